@@ -1,0 +1,3 @@
+//! Reads C as it is written.
+
+pub struct Unit;

@@ -1,0 +1,19 @@
+//! Shows what a change to C code now does differently, and proves that the rest is the same.
+
+mod c;
+
+mod compare;
+
+mod findings;
+
+mod limits;
+
+mod logic;
+
+mod options;
+
+mod pair;
+
+mod relation;
+
+mod tree;

@@ -1,0 +1,88 @@
+//! Budgets. They count work and not time, so the same input always gives the same result.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    FileSize,
+    Nesting,
+    IncludeDepth,
+    Expansion,
+    Configurations,
+    States,
+    Logic,
+    Relation,
+    Users,
+}
+
+impl Limit {
+    pub const ALL: [Limit; 9] = [
+        Limit::FileSize,
+        Limit::Nesting,
+        Limit::IncludeDepth,
+        Limit::Expansion,
+        Limit::Configurations,
+        Limit::States,
+        Limit::Logic,
+        Limit::Relation,
+        Limit::Users,
+    ];
+
+    /// The name that `--limit NAME=N` takes, and the default.
+    fn entry(self) -> (&'static str, usize) {
+        match self {
+            Limit::FileSize => ("file-size", 64 << 20),
+            Limit::Nesting => ("nesting", 1_000),
+            Limit::IncludeDepth => ("include-depth", 200),
+            Limit::Expansion => ("expansion", 1_000_000),
+            Limit::Configurations => ("configurations", 256),
+            Limit::States => ("states", 200_000),
+            Limit::Logic => ("logic", 8_000_000),
+            Limit::Relation => ("relation", 200_000),
+            Limit::Users => ("users", 200),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.entry().0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits([usize; Limit::ALL.len()]);
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits(Limit::ALL.map(|limit| limit.entry().1))
+    }
+}
+
+impl Limits {
+    pub fn get(&self, limit: Limit) -> usize {
+        self.0[limit as usize]
+    }
+
+    pub fn set(&mut self, limit: Limit, value: usize) {
+        self.0[limit as usize] = value;
+    }
+
+    pub fn exceeded(&self, limit: Limit) -> Exceeded {
+        Exceeded {
+            name: limit.name(),
+            value: self.get(limit),
+        }
+    }
+
+    pub fn check(&self, limit: Limit, used: usize) -> Result<(), Exceeded> {
+        if used > self.get(limit) {
+            Err(self.exceeded(limit))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("over the {name} limit of {value}; raise it with --limit {name}=N")]
+pub struct Exceeded {
+    name: &'static str,
+    value: usize,
+}

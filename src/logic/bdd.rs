@@ -1,0 +1,235 @@
+//! Reduced ordered binary decision diagrams in one shared arena.
+//!
+//! The published BDD crates either fix the number of variables up front or start threads, and
+//! none can stop after a given amount of work. The walk needs all three the other way round.
+//!
+//! A larger variable is nearer the root. Variables are numbered as a run meets them, so adding a
+//! test to a path condition costs one node, however long the path is.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(pub u32);
+
+/// A Boolean function. Two from the same arena are equal exactly when their handles are.
+///
+/// The lowest bit negates, so `!f` is free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Bdd(u32);
+
+impl Bdd {
+    pub const FALSE: Bdd = Bdd(0);
+    pub const TRUE: Bdd = Bdd(1);
+
+    pub fn constant(value: bool) -> Bdd {
+        Bdd(value.into())
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.0 < 2
+    }
+
+    /// This function if `positive`, else its negation.
+    pub fn signed(self, positive: bool) -> Bdd {
+        if positive { self } else { !self }
+    }
+
+    fn is_plain(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+impl std::ops::Not for Bdd {
+    type Output = Bdd;
+
+    fn not(self) -> Bdd {
+        Bdd(self.0 ^ 1)
+    }
+}
+
+type Node = (Var, Bdd, Bdd);
+
+/// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
+pub struct Bdds {
+    nodes: Vec<Node>,
+    unique: FxHashMap<Node, Bdd>,
+    conjunctions: FxHashMap<(Bdd, Bdd), Bdd>,
+    fuel: usize,
+}
+
+impl Bdds {
+    /// An arena that takes at most `budget` steps.
+    pub fn new(budget: usize) -> Self {
+        Bdds {
+            nodes: vec![(Var(0), Bdd::FALSE, Bdd::FALSE)],
+            unique: FxHashMap::default(),
+            conjunctions: FxHashMap::default(),
+            fuel: budget,
+        }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.fuel == 0
+    }
+
+    fn spend(&mut self) -> bool {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.fuel > 0
+    }
+
+    pub fn var(&mut self, var: Var) -> Bdd {
+        self.node(var, Bdd::FALSE, Bdd::TRUE)
+    }
+
+    /// The root's variable, and the function where it is false and where it is true.
+    pub fn branch(&self, f: Bdd) -> Option<(Var, Bdd, Bdd)> {
+        let (var, low, high) = self.nodes[(f.0 >> 1) as usize];
+        (!f.is_constant()).then(|| (var, low.signed(f.is_plain()), high.signed(f.is_plain())))
+    }
+
+    /// `f` where `var` is false and where it is true. No variable of `f` may be larger than `var`.
+    pub fn cofactors(&self, f: Bdd, var: Var) -> (Bdd, Bdd) {
+        match self.branch(f) {
+            Some((top, low, high)) if top == var => (low, high),
+            _ => (f, f),
+        }
+    }
+
+    pub fn top(&self, f: Bdd) -> Option<Var> {
+        self.branch(f).map(|(var, ..)| var)
+    }
+
+    fn node(&mut self, var: Var, low: Bdd, high: Bdd) -> Bdd {
+        if low == high {
+            return low;
+        }
+        let plain = low.is_plain();
+        let node = (var, low.signed(plain), high.signed(plain));
+        let found = self.unique.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            Bdd((self.nodes.len() as u32 - 1) << 1)
+        });
+        found.signed(plain)
+    }
+
+    pub fn and(&mut self, f: Bdd, g: Bdd) -> Bdd {
+        let (f, g) = (f.min(g), f.max(g));
+        if f == Bdd::FALSE || f == !g {
+            return Bdd::FALSE;
+        }
+        if f == Bdd::TRUE || f == g {
+            return g;
+        }
+        if let Some(&known) = self.conjunctions.get(&(f, g)) {
+            return known;
+        }
+        if !self.spend() {
+            return Bdd::FALSE;
+        }
+        let var = self
+            .top(f)
+            .max(self.top(g))
+            .expect("constants were handled above");
+        let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
+        let (low, high) = (self.and(f0, g0), self.and(f1, g1));
+        let result = self.node(var, low, high);
+        self.conjunctions.insert((f, g), result);
+        result
+    }
+
+    pub fn or(&mut self, f: Bdd, g: Bdd) -> Bdd {
+        !self.and(!f, !g)
+    }
+
+    pub fn ite(&mut self, test: Bdd, then: Bdd, otherwise: Bdd) -> Bdd {
+        let (then, otherwise) = (self.and(test, then), self.and(!test, otherwise));
+        self.or(then, otherwise)
+    }
+
+    pub fn implies(&mut self, f: Bdd, g: Bdd) -> bool {
+        self.and(f, !g) == Bdd::FALSE
+    }
+
+    /// `f` with the variables that `hidden` picks quantified existentially.
+    pub fn exists(&mut self, f: Bdd, hidden: &dyn Fn(Var) -> bool) -> Bdd {
+        self.exists_with(f, hidden, &mut FxHashMap::default())
+    }
+
+    fn exists_with(
+        &mut self,
+        f: Bdd,
+        hidden: &dyn Fn(Var) -> bool,
+        done: &mut FxHashMap<Bdd, Bdd>,
+    ) -> Bdd {
+        let Some((var, low, high)) = self.branch(f) else {
+            return f;
+        };
+        if let Some(&known) = done.get(&f) {
+            return known;
+        }
+        let (low, high) = (
+            self.exists_with(low, hidden, done),
+            self.exists_with(high, hidden, done),
+        );
+        let result = if hidden(var) {
+            self.or(low, high)
+        } else {
+            self.node(var, low, high)
+        };
+        done.insert(f, result);
+        result
+    }
+
+    /// A function, usually smaller, that agrees with `f` wherever `care` holds (Coudert and Madre).
+    pub fn simplify(&mut self, f: Bdd, care: Bdd) -> Bdd {
+        self.simplify_with(f, care, &mut FxHashMap::default())
+    }
+
+    fn simplify_with(&mut self, f: Bdd, care: Bdd, done: &mut FxHashMap<(Bdd, Bdd), Bdd>) -> Bdd {
+        let (Some((var, f0, f1)), Some((care_var, c0, c1))) = (self.branch(f), self.branch(care))
+        else {
+            return f;
+        };
+        if f == care || f == !care {
+            return Bdd::constant(f == care);
+        }
+        if let Some(&known) = done.get(&(f, care)) {
+            return known;
+        }
+        if !self.spend() {
+            return f;
+        }
+        let result = if care_var > var {
+            let either = self.or(c0, c1);
+            self.simplify_with(f, either, done)
+        } else {
+            match self.cofactors(care, var) {
+                (Bdd::FALSE, c1) => self.simplify_with(f1, c1, done),
+                (c0, Bdd::FALSE) => self.simplify_with(f0, c0, done),
+                (c0, c1) => {
+                    let (low, high) = (
+                        self.simplify_with(f0, c0, done),
+                        self.simplify_with(f1, c1, done),
+                    );
+                    self.node(var, low, high)
+                }
+            }
+        };
+        done.insert((f, care), result);
+        result
+    }
+
+    /// The variables that `f` depends on, in increasing order.
+    pub fn support(&self, f: Bdd) -> Vec<Var> {
+        let (mut seen, mut pending, mut vars) = (FxHashSet::default(), vec![f], Vec::new());
+        while let Some(next) = pending.pop() {
+            if let Some((var, low, high)) = self.branch(next).filter(|_| seen.insert(next.0 >> 1)) {
+                vars.push(var);
+                pending.extend([low, high]);
+            }
+        }
+        vars.sort_unstable();
+        vars.dedup();
+        vars
+    }
+}

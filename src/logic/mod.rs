@@ -1,0 +1,5 @@
+//! Boolean functions, for path conditions and preprocessor configurations.
+
+mod bdd;
+
+pub use bdd::{Bdd, Bdds, Var};

@@ -1,0 +1,48 @@
+//! What the analysis may know of a repository: two trees of files and the paths that differ.
+
+use std::sync::Arc;
+
+use crate::pair::Pair;
+
+/// Equal ids mean equal bytes, across trees too. Caches are keyed by it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ContentId(pub [u8; 32]);
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ReadError {
+    #[error("no such file")]
+    Missing,
+    #[error("a symbolic link")]
+    Symlink,
+    #[error("a submodule")]
+    Submodule,
+    #[error("{0}")]
+    Failed(String),
+}
+
+/// One version of a repository. Paths are relative to its root and use `/`.
+pub trait Tree: Send + Sync {
+    /// The id of the regular file at `path`. Does not list the whole tree.
+    fn id(&self, path: &str) -> Option<ContentId>;
+
+    fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError>;
+
+    /// Every path for which [`is_c`] holds, sorted. Listed on first use.
+    fn c_paths(&self) -> &[String];
+}
+
+/// The files that differ between two trees.
+pub struct Changes {
+    /// What to call each version: `4be1c07`, `index`, `working tree`.
+    pub labels: Pair<String>,
+    pub trees: Pair<Arc<dyn Tree>>,
+    /// Changed C files, sorted. A side is `None` where the file is absent; a rename has two paths.
+    pub files: Vec<Pair<Option<String>>>,
+    /// The paths of the other changed files, which are not read unless C code includes them.
+    pub not_c: Vec<String>,
+}
+
+pub fn is_c(path: &str) -> bool {
+    path.rsplit_once('.')
+        .is_some_and(|(_, ending)| matches!(ending, "c" | "h" | "inc" | "inl"))
+}
