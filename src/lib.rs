@@ -4,6 +4,8 @@ mod c;
 
 mod compare;
 
+mod config;
+
 mod findings;
 
 mod limits;
@@ -15,5 +17,7 @@ mod options;
 mod pair;
 
 mod relation;
+
+mod report;
 
 mod tree;
