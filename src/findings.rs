@@ -50,6 +50,35 @@ pub struct Findings {
     pub violations: Vec<Violation>,
     /// Changed files that are not C.
     pub not_c: usize,
+    /// The relation for the whole change, if relations were asked for and every part has one.
+    pub relation: Option<CommitRelation>,
+}
+
+/// The relations of a change's entry points, joined by choice.
+#[derive(Clone, Debug)]
+pub struct CommitRelation {
+    /// The changed and affected functions that no other one among them calls.
+    pub entry_points: Vec<String>,
+    pub solution: Solution,
+}
+
+/// What `--each-commit` found.
+#[derive(Clone, Debug)]
+pub struct Range {
+    /// Oldest first.
+    pub commits: Vec<CommitFindings>,
+    /// From the base of the range to its tip.
+    pub overall: Findings,
+    /// How many of the functions in `overall` were related by chaining the commits' relations.
+    /// The rest had their two ends compared directly.
+    pub chained: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct CommitFindings {
+    pub id: String,
+    pub subject: String,
+    pub findings: Findings,
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,8 @@
 
 mod c;
 
+mod commit;
+
 mod compare;
 
 mod config;
