@@ -1,3 +1,8 @@
-//! Reads C as it is written.
+//! Reads C as it is written: bytes, tokens, preprocessing, top-level items, lang-c syntax.
 
-pub struct Unit;
+mod api;
+mod condition;
+pub mod marker;
+
+pub use api::*;
+pub use condition::{Atom, Condition};
