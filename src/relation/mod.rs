@@ -1,16 +1,12 @@
 //! Trace-refinement relations.
 
+pub mod distance;
 pub mod product;
+pub mod solution;
 
 use crate::options::Options;
 use product::Product;
-
-#[derive(Clone, Debug)]
-pub struct Solution {
-    pub complete: bool,
-    pub tuple_count: usize,
-    pub hypothesis_count: usize,
-}
+pub use solution::Solution;
 
 /// The best `options.solutions` relations between the two sides of `product`, best first.
 pub fn synthesize(_product: &Product, _options: &Options) -> Vec<Solution> {
