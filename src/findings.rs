@@ -1,5 +1,7 @@
 //! What a run found. The analysis fills this in, and every output format reads it.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use crate::pair::Pair;
 use crate::relation::Solution;
 
@@ -52,6 +54,30 @@ pub struct Findings {
     pub not_c: usize,
     /// The relation for the whole change, if relations were asked for and every part has one.
     pub relation: Option<CommitRelation>,
+    /// Empty, but for the formats that attach findings to lines of the diff.
+    pub edited_lines: EditedLines,
+}
+
+/// For each path of the new version, the lines that a textual diff marks.
+pub type EditedLines = BTreeMap<String, BTreeSet<u32>>;
+
+impl Findings {
+    /// The functions and other changes that count, and whose verdict is `wanted`. Each comes once.
+    pub fn names(&self, wanted: impl Fn(Verdict) -> bool) -> Vec<&str> {
+        let functions = self.functions.iter().filter(|it| it.counts);
+        let functions = functions.map(|it| (it.name.as_str(), it.verdict));
+        let others = self.other_changes.iter();
+        let others = others.map(|it| (it.name.as_str(), it.verdict));
+        let mut seen = BTreeSet::new();
+        let is_new = |&(name, verdict): &_| wanted(verdict) && seen.insert(name);
+        let all = functions.chain(others).filter(is_new);
+        all.map(|(name, _)| name).collect()
+    }
+
+    /// What stands between the change and a proof.
+    pub fn unproved(&self) -> Vec<&str> {
+        self.names(|verdict| !verdict.is_proof())
+    }
 }
 
 /// The relations of a change's entry points, joined by choice.
@@ -162,6 +188,12 @@ pub struct OtherChange {
     pub verdict: Verdict,
     /// Users that a budget left unexamined.
     pub unexamined: usize,
+}
+
+impl OtherChange {
+    pub fn is_harmless(&self) -> bool {
+        self.verdict.is_proof() && self.unexamined == 0
+    }
 }
 
 #[derive(Clone, Debug)]

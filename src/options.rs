@@ -15,7 +15,7 @@ pub enum Mode {
 
 /// A set of glob patterns over names or paths. The default matches nothing.
 #[derive(Clone, Debug, Default)]
-pub struct Globs(GlobSet);
+pub struct Globs(Vec<GlobSet>);
 
 impl Globs {
     pub fn new<S: AsRef<str>>(patterns: &[S]) -> Result<Self, globset::Error> {
@@ -23,15 +23,19 @@ impl Globs {
         for pattern in patterns {
             set.add(Glob::new(pattern.as_ref())?);
         }
-        set.build().map(Globs)
+        Ok(Globs(vec![set.build()?]))
+    }
+
+    pub fn extend(&mut self, more: &Globs) {
+        self.0.extend_from_slice(&more.0);
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.iter().all(GlobSet::is_empty)
     }
 
     pub fn matches(&self, name: &str) -> bool {
-        self.0.is_match(name)
+        self.0.iter().any(|set| set.is_match(name))
     }
 }
 
