@@ -16,6 +16,12 @@ pub enum Policy {
     Off,
 }
 
+/// Whether [`check`] could object to this message, and so needs the commit's own findings.
+pub fn is_made(message: &str, policy: Policy) -> bool {
+    trailers(message, "Trace-Diff").next().is_some()
+        || policy != Policy::Off && phrases::find(message, std::iter::empty()).is_some()
+}
+
 /// Checks the claim in one commit's message against that commit's findings, and applies its
 /// `Trace-Diff-Allow` trailers.
 pub fn check(message: &str, policy: Policy, findings: &mut Findings) {
