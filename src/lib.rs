@@ -2,6 +2,8 @@
 
 mod c;
 
+mod cli;
+
 mod commit;
 
 mod compare;
@@ -9,6 +11,8 @@ mod compare;
 mod config;
 
 mod findings;
+
+mod git;
 
 mod limits;
 
@@ -23,3 +27,5 @@ mod relation;
 mod report;
 
 mod tree;
+
+pub use cli::main;
