@@ -53,6 +53,11 @@ pub enum Tree {
     Choice(Vec<Tree>),
     /// ⋆: the part any number of times, with a case chosen afresh each time.
     Star(Box<Tree>),
+    /// A part with several uses, such as a callee's relation. Only the first use holds the tree.
+    Shared {
+        name: String,
+        tree: Option<Box<Tree>>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +86,7 @@ impl Tree {
                 parts.iter().flat_map(Tree::tuples).collect()
             }
             Tree::Star(body) => body.tuples(),
+            Tree::Shared { tree, .. } => tree.iter().flat_map(|tree| tree.tuples()).collect(),
         }
     }
 }

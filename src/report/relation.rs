@@ -95,6 +95,10 @@ fn tree(node: &Tree, indent: usize, rows: &mut Vec<Row>) {
         Tree::Sequence(parts) => group("in sequence", parts),
         Tree::Choice(parts) => group("one of", parts),
         Tree::Star(body) => group("repeated", std::slice::from_ref(body)),
+        Tree::Shared { name, tree } => match tree {
+            Some(body) => group(&format!("{name}:"), std::slice::from_ref(body)),
+            None => group(&format!("{name}, as above"), &[]),
+        },
         Tree::Same(expression) => rows.push(labelled(indent, "both", expression)),
         Tree::Tuple(tuple) => {
             rows.extend(both(&tuple.restrictions, indent));

@@ -78,6 +78,10 @@ enum Tree<'a> {
     Sequence(Vec<Tree<'a>>),
     Choice(Vec<Tree<'a>>),
     Star(Box<Tree<'a>>),
+    Shared {
+        name: &'a str,
+        tree: Option<Box<Tree<'a>>>,
+    },
 }
 
 impl<'a> Tree<'a> {
@@ -93,6 +97,10 @@ impl<'a> Tree<'a> {
             solution::Tree::Sequence(parts) => Tree::Sequence(each(parts, Tree::of)),
             solution::Tree::Choice(parts) => Tree::Choice(each(parts, Tree::of)),
             solution::Tree::Star(body) => Tree::Star(Box::new(Tree::of(body))),
+            solution::Tree::Shared { name, tree } => Tree::Shared {
+                name,
+                tree: tree.as_deref().map(|tree| Box::new(Tree::of(tree))),
+            },
         }
     }
 }
