@@ -30,16 +30,17 @@ pub const EXAMPLES: [(&str, &str); 4] = [
 pub const EXIT_STATUS: &str = "\
 0 when done; 1 when a rule is broken or --exit-code applies; 2 when the job could not be done.";
 
-/// Show what a change to C code now does differently, and prove that the rest is the same
-///
-/// Finds the functions that a change touches, proves which behave the same, and says for the
-/// others what they now do differently and when. It needs no build. Revisions and pathspecs mean
-/// what they mean to git diff.
+const DESCRIPTION: &str = "\
+Finds the C functions that a change touches, proves which behave the same, and says for the others \
+what they now do differently and when. It needs no build. Revisions and pathspecs mean what they \
+mean to git diff.";
+
 #[derive(Debug, Parser)]
 #[command(
     name = "git-trace-diff",
     version,
     about = "Show what a change to C code does differently, and prove the rest the same",
+    long_about = DESCRIPTION,
     override_usage = USAGE,
     after_help = examples() + "\n\nFor every option: git-trace-diff --help",
     after_long_help = examples() + "\n\nExit status: " + EXIT_STATUS,

@@ -76,7 +76,8 @@ fn data_home() -> Option<PathBuf> {
 }
 
 fn man_page() -> String {
-    let command = Args::command().mut_arg("format", |arg| arg.hide_possible_values(false));
+    let command =
+        Args::command().mut_args(|arg| arg.hide_short_help(false).hide_possible_values(false));
     let man = Man::new(command).manual("Git Manual");
     let mut synopsis = Roff::new();
     synopsis.control("SH", ["SYNOPSIS"]).control("nf", []);

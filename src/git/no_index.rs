@@ -50,27 +50,18 @@ fn compare_folders(roots: Pair<&Path>, labels: Pair<String>) -> Result<Changes, 
 
 fn compare_files(given: Pair<&Path>, labels: Pair<String>) -> Result<Changes, Error> {
     let own_names = given.map(name_of);
-    // `main.c.orig` against `main.c` is C, and so are the pipes of process substitution.
+    // What the user names is C: `main.c.orig`, or the pipe of a process substitution.
     let names = Pair::from_fn(|side| {
         let names = [&own_names[side], &own_names[side.other()]];
-        match names.into_iter().find(|name| is_c(name)) {
-            Some(name) => name.clone(),
-            None if given.old.is_file() && given.new.is_file() => own_names[side].clone(),
-            None => "input.c".to_owned(),
-        }
+        let c_name = names.into_iter().find(|name| is_c(name)).cloned();
+        c_name.unwrap_or_else(|| format!("{}.c", own_names[side]))
     });
     let contents = Pair::try_from_fn(|side| fs::read(given[side]).map_err(Error::at(given[side])))?;
-    let (mut files, mut not_c) = (Vec::new(), Vec::new());
-    if contents.old != contents.new {
-        if is_c(&names.new) {
-            let exists = |side| given[side] != Path::new("/dev/null");
-            files.push(Pair::from_fn(|side| {
-                exists(side).then(|| names[side].clone())
-            }));
-        } else {
-            not_c.push(names.new.clone());
-        }
-    }
+    // Even the same text is compared, as the headers beside it may differ.
+    let exists = |side| given[side] != Path::new("/dev/null");
+    let files = vec![Pair::from_fn(|side| {
+        exists(side).then(|| names[side].clone())
+    })];
     let trees = Pair::from_fn(|side| {
         let tree = DiskTree::around_file(given[side], &names[side], &contents[side], &own_names);
         Arc::new(tree) as Arc<dyn Tree>
@@ -79,7 +70,7 @@ fn compare_files(given: Pair<&Path>, labels: Pair<String>) -> Result<Changes, Er
         labels,
         trees,
         files,
-        not_c,
+        not_c: Vec::new(),
     })
 }
 
