@@ -11,10 +11,11 @@ pub enum Limit {
     Logic,
     Relation,
     Users,
+    Callers,
 }
 
 impl Limit {
-    pub const ALL: [Limit; 9] = [
+    pub const ALL: [Limit; 10] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -24,6 +25,7 @@ impl Limit {
         Limit::Logic,
         Limit::Relation,
         Limit::Users,
+        Limit::Callers,
     ];
 
     /// The name that `--limit NAME=N` takes, and the default.
@@ -38,6 +40,7 @@ impl Limit {
             Limit::Logic => ("logic", 8_000_000),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
+            Limit::Callers => ("callers", 200),
         }
     }
 

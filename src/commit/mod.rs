@@ -1,8 +1,48 @@
 //! From the files that differ to what was found.
+//!
+//! The work goes in this order:
+//!
+//! 1. [`edits`] finds the top-level definitions whose tokens differ, and [`pairing`] matches those
+//!    that moved or were renamed.
+//! 2. [`functions`] compares each pair, and withdraws the renamings that no proof confirms.
+//! 3. [`outside`] says what each edit outside a function means, and [`users`] compares the
+//!    functions whose meaning it moved.
+//! 4. [`helpers`] finds the static functions that do not count, as their users are all proved.
+//! 5. [`callers`] follows each change up the call graph, and [`summary`] puts it all in order.
+//!
+//! Steps 3 and 4 first look only where a change is likely to show. They look everywhere before
+//! the whole change is called proved, so most commits never pay for a search of the tree.
 
-use crate::findings::{CommitFindings, Findings, Range};
+mod bindings;
+mod callers;
+mod declared;
+mod definition;
+mod edits;
+mod functions;
+mod helpers;
+mod judge;
+mod likeness;
+mod outside;
+mod pairing;
+mod range;
+mod rules;
+mod search;
+mod sources;
+mod summary;
+mod tokens;
+mod users;
+
+use std::sync::Arc;
+
+use crate::c::Cache;
+use crate::findings::{CommitFindings, Findings, Range, Verdict};
 use crate::options::Options;
 use crate::tree::Changes;
+use functions::Functions;
+use judge::Judge;
+use search::{Effort, Search, Sieves};
+use sources::Sources;
+use users::Users;
 
 /// Told how many comparisons are done, and how many are known so far.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -10,25 +50,51 @@ pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 /// Analyses commits. One analyzer serves a whole range, so that its commits share what was read.
 pub struct Analyzer {
     options: Options,
+    cache: Arc<Cache>,
+    sieves: Sieves,
 }
 
 impl Analyzer {
     pub fn new(options: &Options) -> Self {
         Analyzer {
             options: options.clone(),
+            cache: Arc::default(),
+            sieves: Sieves::default(),
         }
     }
 
-    pub fn analyze(&self, _changes: &Changes, _progress: Progress) -> Findings {
-        todo!()
+    pub fn analyze(&self, changes: &Changes, progress: Progress) -> Findings {
+        let mut findings = summary::nothing_found(changes);
+        if changes.files.is_empty() && !changes.not_c.iter().any(|it| sources::may_be_c(it)) {
+            return findings;
+        }
+        let mut sources = Sources::read(changes, &self.cache, &self.options);
+        findings.not_c -= sources.add_included(&changes.not_c, &self.sieves);
+        let search = Search::new(&sources, &self.sieves);
+        let mut edits = edits::find(&sources);
+        let unpaired = pairing::pair(&mut edits, &sources);
+
+        let mut judge = Judge::new(&sources, &edits, progress);
+        let mut functions = Functions::compare(&edits, &mut judge, &search);
+        let mut users = Users::new(outside::causes(&edits, &judge, &search));
+        for effort in [Effort::Likely, Effort::Everywhere] {
+            users.examine(&mut functions, &judge, &search, effort);
+            helpers::excuse(&mut functions, &judge, &search, effort);
+            findings.other_changes = users.changes(&functions, &self.options);
+            findings.other_changes.extend(unpaired.iter().cloned());
+            findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
+            if findings.verdict == Verdict::Changed {
+                break;
+            }
+        }
+
+        let reach = callers::follow(&mut functions, &mut judge, &search);
+        summary::complete(&mut findings, functions, reach, &judge);
+        findings
     }
 
     /// Joins the findings of a range's commits, oldest first. `ends` leads from its base to its tip.
     pub fn chain(&self, commits: Vec<CommitFindings>, ends: &Changes, progress: Progress) -> Range {
-        Range {
-            commits,
-            overall: self.analyze(ends, progress),
-            chained: 0,
-        }
+        range::chain(commits, self.analyze(ends, progress))
     }
 }

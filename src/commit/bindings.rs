@@ -1,0 +1,163 @@
+//! Which file-scope names stand for the same thing in the old and the new version of a unit.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::definition::{Definition, Edit, Link};
+use super::sources::{Sources, is_header};
+use crate::c::ItemKind;
+use crate::pair::{Pair, Side};
+
+/// What a comparison between two units is told about names.
+#[derive(Default)]
+pub struct Names {
+    pub renames: BTreeMap<String, String>,
+    pub distinct: BTreeSet<String>,
+}
+
+/// The functions and variables that moved or were renamed.
+pub struct Bindings {
+    /// By their old name.
+    links: FxHashMap<String, Vec<Edit>>,
+    renames: Vec<Edit>,
+}
+
+/// Where a unit gets a name from: the file that defines it as `static`, or else the linker.
+type Home<'a> = Option<&'a str>;
+
+impl Bindings {
+    pub fn new(edits: &[Edit]) -> Self {
+        let mut links: FxHashMap<String, Vec<Edit>> = FxHashMap::default();
+        let mut renames = Vec::new();
+        for edit in edits.iter().filter(|edit| is_symbol(edit.kind())) {
+            let Some(both) = edit.both() else { continue };
+            if edit.is_renamed() {
+                renames.push(edit.clone());
+                continue;
+            }
+            for name in both.old.names() {
+                links.entry(name.to_owned()).or_default().push(edit.clone());
+            }
+        }
+        Bindings { links, renames }
+    }
+
+    /// The renamings that proofs may rest on.
+    pub fn renames(&self) -> &[Edit] {
+        &self.renames
+    }
+
+    pub fn holds(&self, edit: &Edit) -> bool {
+        self.renames.iter().any(|it| same_start(it, edit))
+    }
+
+    pub fn withdraw(&mut self, edit: &Edit) {
+        self.renames.retain(|it| !same_start(it, edit));
+    }
+
+    pub fn names(&self, paths: Pair<&str>, sources: &Sources) -> Names {
+        let is_same_unit = sources.counterpart(Side::Old, paths.old) == Some(paths.new);
+        let statics = Pair::from_fn(|side| Statics::of(side, paths, is_same_unit, sources));
+        let homes = |names: Pair<&str>| Pair::from_fn(|side| statics[side].home(names[side]));
+        let mut names = Names::default();
+        for name in statics.old.0.keys().chain(statics.new.0.keys()) {
+            let homes = homes(Pair::from_fn(|_| name.as_str()));
+            let has_own_copy = |side: Side| statics[side].0.get(name).is_some_and(|it| it.per_unit);
+            let is_copied = !is_same_unit && Side::BOTH.into_iter().any(has_own_copy);
+            if is_copied || !self.is_same(name, homes, sources) {
+                names.distinct.insert(name.clone());
+            }
+        }
+        for both in self.renames.iter().filter_map(Edit::both) {
+            let spelled = both.map(Definition::name);
+            // A unit that has a static of the other name would see two things under one name.
+            let clashes = |side: Side| statics[side].home(spelled[side.other()]).is_some();
+            if homes(spelled) == both.map(home) && !Side::BOTH.into_iter().any(clashes) {
+                names.distinct.remove(spelled.old);
+                names.distinct.remove(spelled.new);
+                let Pair { old, new } = spelled.map(str::to_owned);
+                names.renames.insert(old, new);
+            }
+        }
+        names
+    }
+
+    fn is_same(&self, name: &str, homes: Pair<Home>, sources: &Sources) -> bool {
+        let mut links = self.links.get(name).into_iter().flatten();
+        let stayed = homes.old.zip(homes.new);
+        stayed.is_some_and(|(old, new)| sources.counterpart(Side::Old, old) == Some(new))
+            || links.any(|edit| edit.both().map(|both| both.map(home)) == Some(homes))
+    }
+}
+
+/// Whether a renaming can stand in for the old name wherever that was used. It cannot where the
+/// old code already used the new name for something else, or the new code still uses the old.
+pub fn is_free(edit: &Edit, mentions: impl Fn(Side, &str, &str) -> bool) -> bool {
+    let Some(both) = edit.both() else { return true };
+    let clashes = |side: Side| mentions(side, &both[side].path, both[side.other()].name());
+    edit.link == Link::InPlace || !Side::BOTH.into_iter().any(clashes)
+}
+
+pub fn is_symbol(kind: ItemKind) -> bool {
+    matches!(kind, ItemKind::Function | ItemKind::Data)
+}
+
+fn home(definition: &Definition) -> Home<'_> {
+    let is_static = definition.items().any(|item| item.is_static);
+    is_static.then_some(&definition.path)
+}
+
+fn same_start(one: &Edit, other: &Edit) -> bool {
+    let olds = one.sides.old.as_ref().zip(other.sides.old.as_ref());
+    olds.is_some_and(|(one, other)| one.path == other.path && one.positions == other.positions)
+}
+
+/// The static functions and variables of a unit that may differ from those of the other unit.
+struct Statics(BTreeMap<String, Static>);
+
+struct Static {
+    path: String,
+    /// It is or touches state of which each unit that includes its header has its own copy.
+    per_unit: bool,
+}
+
+impl Statics {
+    fn of(side: Side, paths: Pair<&str>, is_same_unit: bool, sources: &Sources) -> Statics {
+        let others = sources.files_of_unit(side.other(), paths[side.other()]);
+        let mut statics: BTreeMap<String, Static> = BTreeMap::new();
+        for path in sources.files_of_unit(side, paths[side]) {
+            if is_same_unit && !sources.is_changed(side, &path) && others.contains(&path) {
+                continue;
+            }
+            let Ok(file) = sources.versions[side].file(&path) else {
+                continue;
+            };
+            let items = file.items().iter();
+            for item in items.filter(|item| item.is_static && is_symbol(item.kind)) {
+                let has_state = || match item.kind {
+                    ItemKind::Data => !is_constant(file.tokens(item)),
+                    _ => file.tokens(item).skip_while(|it| *it != "{").any(|token| {
+                        token == "static" || statics.get(token).is_some_and(|it| it.per_unit)
+                    }),
+                };
+                let per_unit = !is_same_unit && is_header(&path) && has_state();
+                for name in item.declares.iter().chain([&item.name]) {
+                    let path = path.clone();
+                    statics.insert(name.clone(), Static { path, per_unit });
+                }
+            }
+        }
+        Statics(statics)
+    }
+
+    fn home(&self, name: &str) -> Home<'_> {
+        self.0.get(name).map(|it| it.path.as_str())
+    }
+}
+
+/// Whether a variable's tokens make the variable itself constant, and not what it points to.
+pub fn is_constant<'t>(tokens: impl Iterator<Item = &'t str>) -> bool {
+    let declarator = tokens.take_while(|token| *token != "=");
+    declarator.filter(|it| matches!(*it, "const" | "*")).last() == Some("const")
+}

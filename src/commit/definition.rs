@@ -1,0 +1,152 @@
+//! Top-level definitions, and the edits made to them.
+
+use std::sync::Arc;
+
+use crate::c::{File, Item, ItemKind};
+use crate::findings::Place;
+use crate::pair::{Pair, Side};
+
+/// The items of one file that share a kind and a name: the `#if` variants of one thing.
+#[derive(Clone)]
+pub struct Definition {
+    pub path: String,
+    pub file: Arc<File>,
+    /// Positions among the file's items. Never empty.
+    pub positions: Vec<usize>,
+}
+
+impl Definition {
+    pub fn find(path: &str, file: &Arc<File>, is_part: impl Fn(&Item) -> bool) -> Option<Self> {
+        let items = file.items().iter().enumerate();
+        let parts = items.filter(|(_, item)| is_part(item));
+        let positions: Vec<usize> = parts.map(|(position, _)| position).collect();
+        (!positions.is_empty()).then(|| Definition {
+            path: path.to_owned(),
+            file: file.clone(),
+            positions,
+        })
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.positions.iter().map(|&at| &self.file.items()[at])
+    }
+
+    pub fn first(&self) -> &Item {
+        &self.file.items()[self.positions[0]]
+    }
+
+    pub fn name(&self) -> &str {
+        &self.first().name
+    }
+
+    pub fn kind(&self) -> ItemKind {
+        self.first().kind
+    }
+
+    pub fn is_static(&self) -> bool {
+        self.items().all(|item| item.is_static)
+    }
+
+    /// Its own name, and every other that it declares.
+    pub fn names(&self) -> Vec<&str> {
+        let declared = self.items().flat_map(|item| &item.declares);
+        let mut names: Vec<&str> = declared.map(String::as_str).collect();
+        if names.is_empty() {
+            names.push(self.name());
+        }
+        names
+    }
+
+    pub fn tokens(&self) -> Vec<&str> {
+        let items = self.items();
+        items.flat_map(|item| self.file.tokens(item)).collect()
+    }
+
+    pub fn hashes(&self) -> Vec<u64> {
+        self.items().map(|item| item.hash).collect()
+    }
+
+    pub fn text(&self) -> String {
+        self.file.text(self.first())
+    }
+
+    /// The text before the body or the initialiser.
+    pub fn heading(&self) -> String {
+        let text = self.text();
+        let end = text.find(['{', '=']).unwrap_or(text.len());
+        text[..end].trim_end().to_owned()
+    }
+
+    pub fn place(&self) -> Place {
+        Place {
+            path: self.path.clone(),
+            line: self.first().line,
+        }
+    }
+}
+
+/// Why the two sides of an edit are taken for the same thing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    /// The same name in the same file, or there is only one side.
+    InPlace,
+    /// The same name in another file.
+    Moved,
+    /// Another name, by a guess that only a proof confirms. If none does, they are still shown
+    /// as a pair when they are `alike`.
+    Renamed { alike: bool },
+    /// `--pair`.
+    Forced,
+}
+
+/// The old and the new version of one definition. At least one exists.
+#[derive(Clone)]
+pub struct Edit {
+    pub sides: Pair<Option<Definition>>,
+    pub link: Link,
+}
+
+impl Edit {
+    pub fn between(definitions: Pair<Definition>, link: Link) -> Edit {
+        let sides = definitions.map(Some);
+        Edit { sides, link }
+    }
+
+    pub fn only(side: Side, definition: Definition) -> Edit {
+        let mut sides = Pair::default();
+        sides[side] = Some(definition);
+        let link = Link::InPlace;
+        Edit { sides, link }
+    }
+
+    pub fn both(&self) -> Option<Pair<&Definition>> {
+        Pair::try_from_fn(|side| self.sides[side].as_ref().ok_or(())).ok()
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = (Side, &Definition)> {
+        let sides = Side::BOTH.into_iter();
+        sides.filter_map(|side| Some((side, self.sides[side].as_ref()?)))
+    }
+
+    /// The side that reports name: the new one, unless the definition was removed.
+    pub fn latest(&self) -> (Side, &Definition) {
+        self.each().last().expect("an edit has a side")
+    }
+
+    pub fn name(&self) -> &str {
+        self.latest().1.name()
+    }
+
+    pub fn kind(&self) -> ItemKind {
+        self.latest().1.kind()
+    }
+
+    pub fn is_static(&self) -> bool {
+        self.each().all(|(_, definition)| definition.is_static())
+    }
+
+    pub fn is_renamed(&self) -> bool {
+        let both = self.both();
+        both.is_some_and(|both| both.old.name() != both.new.name())
+    }
+}

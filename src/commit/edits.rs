@@ -1,0 +1,109 @@
+//! Finds the top-level definitions whose tokens differ within each changed file.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::definition::{Definition, Edit, Link};
+use super::sources::{ChangedFile, Sources};
+use crate::c::{File, Item, ItemKind};
+use crate::pair::{Pair, Side};
+
+pub fn find(sources: &Sources) -> Vec<Edit> {
+    sources.files.par_iter().flat_map_iter(in_file).collect()
+}
+
+fn in_file(changed: &ChangedFile) -> Vec<Edit> {
+    let Ok(files) = &changed.read else {
+        return Vec::new();
+    };
+    let mut groups: BTreeMap<_, Pair<Vec<usize>>> = BTreeMap::new();
+    for side in Side::BOTH {
+        let Some(file) = &files[side] else { continue };
+        for (position, item) in file.items().iter().enumerate() {
+            groups.entry(key(file, item)).or_default()[side].push(position);
+        }
+    }
+    let hashes = |side: Side, positions: &[usize]| -> Vec<u64> {
+        let items = files[side].as_ref().map_or(&[][..], |file| file.items());
+        positions.iter().map(|&at| items[at].hash).collect()
+    };
+    let mut edits = Vec::new();
+    for ((kind, ..), mut positions) in groups {
+        let hashes = Pair::from_fn(|side| hashes(side, &positions[side]));
+        if hashes.old == hashes.new {
+            continue;
+        }
+        if !matches!(kind, ItemKind::Function | ItemKind::Macro) {
+            positions = Pair::from_fn(|side| unmatched(&positions[side], &hashes, side));
+        }
+        let sides = Pair::from_fn(|side| {
+            Some(Definition {
+                path: changed.paths[side].clone()?,
+                file: files[side].clone()?,
+                positions: Some(positions[side].clone()).filter(|it| !it.is_empty())?,
+            })
+        });
+        if sides.old.is_some() || sides.new.is_some() {
+            let link = Link::InPlace;
+            edits.push(Edit { sides, link });
+        }
+    }
+    edits.sort_by_key(|edit| edit.latest().1.first().line);
+    edits
+}
+
+/// Items with the same key are versions or variants of one thing. `struct s;` is not a version
+/// of `struct s { … };`.
+fn key<'a>(file: &File, item: &'a Item) -> (ItemKind, &'a str, bool) {
+    let has_body = item.kind == ItemKind::Type && file.tokens(item).any(|token| token == "{");
+    (item.kind, &item.name, has_body)
+}
+
+/// The positions on `side` whose items the other side lacks. If only the order differs, all.
+fn unmatched(positions: &[usize], hashes: &Pair<Vec<u64>>, side: Side) -> Vec<usize> {
+    let sorted = hashes.clone().map(|mut hashes| {
+        hashes.sort_unstable();
+        hashes
+    });
+    if sorted.old == sorted.new {
+        return positions.to_vec();
+    }
+    let mut others: FxHashMap<u64, isize> = FxHashMap::default();
+    for &hash in &hashes[side.other()] {
+        *others.entry(hash).or_default() += 1;
+    }
+    let mut lacks = |hash: u64| {
+        let left = others.entry(hash).or_default();
+        *left -= 1;
+        *left < 0
+    };
+    let items = positions.iter().zip(&hashes[side]);
+    let unmatched = items.filter(|&(_, &hash)| lacks(hash));
+    unmatched.map(|(&position, _)| position).collect()
+}
+
+/// The directives of the new version that now stand on the other side of some unedited item.
+/// Their text is the same, but what they apply to is not.
+pub fn displaced<'a>(files: Pair<&'a Arc<File>>) -> Vec<&'a Item> {
+    let hashes = files.map(|file| FxHashSet::from_iter(file.items().iter().map(|it| it.hash)));
+    let with_predecessors = |side: Side| {
+        let mut before = 0u64;
+        let mut directives = Vec::new();
+        let shared = files[side].items().iter();
+        for item in shared.filter(|item| hashes[side.other()].contains(&item.hash)) {
+            if let ItemKind::Macro | ItemKind::Include | ItemKind::Pragma = item.kind {
+                directives.push((item, before));
+            }
+            before = before.wrapping_add(item.hash);
+        }
+        directives
+    };
+    let old = with_predecessors(Side::Old).into_iter();
+    let old: FxHashSet<(u64, u64)> = old.map(|(item, before)| (item.hash, before)).collect();
+    let new = with_predecessors(Side::New).into_iter();
+    let moved = new.filter(|(item, before)| !old.contains(&(item.hash, *before)));
+    moved.map(|(item, _)| item).collect()
+}

@@ -1,0 +1,187 @@
+//! Finds the static functions that do not count against a change, because every user is proved
+//! without relying on their names.
+//!
+//! All candidates start as excused. One that some user still needs is dropped, which makes it a
+//! user that needs its own helpers in turn, until nothing more is dropped.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::definition::{Definition, Edit, Link};
+use super::functions::{Entry, Functions, Origin, acts_alone};
+use super::judge::Judge;
+use super::search::{Effort, Search, Sense, Word};
+use super::sources::is_header;
+use crate::c::ItemKind;
+use crate::limits::Limit;
+use crate::pair::{Pair, Side};
+
+/// For each candidate, its users. All are positions among the functions.
+type Uses = BTreeMap<usize, BTreeSet<usize>>;
+
+pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort: Effort) {
+    let mut uses = candidates(functions, judge, search, effort);
+    let mut tried = BTreeSet::new();
+    loop {
+        let mut needs: Uses = BTreeMap::new();
+        for (&helper, users) in &uses {
+            for &user in users.iter().filter(|user| !uses.contains_key(user)) {
+                needs.entry(user).or_default().insert(helper);
+            }
+        }
+        let mut trials = Vec::from_iter(needs.keys().map(|&user| (user, inlined(user, &uses))));
+        trials.retain(|(user, helpers)| {
+            let entry = &functions.entries[*user];
+            let is_open =
+                entry.edit.both().is_some() && !needed(entry, helpers, functions).is_empty();
+            is_open && tried.insert((*user, helpers.clone()))
+        });
+        try_inlined(&trials, functions, judge);
+        let dropped = needs.keys().flat_map(|&user| {
+            let entry = &functions.entries[user];
+            let reached = inlined(user, &uses);
+            needed(
+                entry,
+                if entry.is_proved() {
+                    &reached
+                } else {
+                    &needs[&user]
+                },
+                functions,
+            )
+        });
+        let dropped = BTreeSet::from_iter(dropped);
+        if dropped.is_empty() {
+            break;
+        }
+        uses.retain(|helper, _| !dropped.contains(helper));
+    }
+    for (at, entry) in functions.entries.iter_mut().enumerate() {
+        entry.excused = uses.contains_key(&at);
+        entry.is_unused = uses
+            .get(&at)
+            .is_some_and(|users| users.iter().all(|&it| it == at));
+    }
+}
+
+/// The candidates that a function uses, directly or through others.
+fn inlined(user: usize, uses: &Uses) -> BTreeSet<usize> {
+    let mut reached = BTreeSet::new();
+    let mut pending = vec![user];
+    while let Some(user) = pending.pop() {
+        let used = uses.iter().filter(|(_, users)| users.contains(&user));
+        pending.extend(
+            used.map(|(&helper, _)| helper)
+                .filter(|&it| reached.insert(it)),
+        );
+    }
+    reached
+}
+
+/// Those of the helpers that the user is not proved to be independent of.
+fn needed(user: &Entry, helpers: &BTreeSet<usize>, functions: &Functions) -> Vec<usize> {
+    let is_needed = |&at: &usize| !user.is_proved() || user.relies_on(&functions.entries[at].edit);
+    helpers.iter().copied().filter(is_needed).collect()
+}
+
+/// Compares users with their helpers inlined, and keeps each result that is a proof.
+fn try_inlined(trials: &[(usize, BTreeSet<usize>)], functions: &mut Functions, judge: &Judge) {
+    let entries = &functions.entries;
+    let outcomes = judge.each(trials, |(user, helpers)| {
+        let sides = helpers.iter().flat_map(|&at| entries[at].edit.each());
+        let names = sides.map(|(_, it)| it.name().to_owned()).collect();
+        let compare = |options| entries[*user].compare(judge, &names, options);
+        let is_proved = compare(&judge.plain).verdict.is_proof();
+        is_proved.then(|| compare(judge.sources.options))
+    });
+    for ((user, _), outcome) in trials.iter().zip(outcomes) {
+        if let Some(outcome) = outcome {
+            functions.entries[*user].outcome = outcome;
+        }
+    }
+}
+
+/// The unproved static functions that only functions use. Adds those users that are unedited.
+fn candidates(functions: &mut Functions, judge: &Judge, search: &Search, effort: Effort) -> Uses {
+    let entries = &functions.entries;
+    let is_loose = |&at: &usize| {
+        let entry: &Entry = &entries[at];
+        entry.origin == Origin::Edited && !entry.is_proved() && entry.edit.is_static()
+    };
+    let loose = Vec::from_iter((0..entries.len()).filter(is_loose));
+    if effort == Effort::Everywhere && !loose.is_empty() {
+        search.tree(Side::New);
+    }
+    let users = judge.map(&loose, |&at| {
+        let users = users(&entries[at].edit, judge, search, effort)?;
+        let is_edited = |(side, user): &(Side, Definition)| {
+            let position = functions.position(*side, user);
+            position.is_some_and(|user| user != at && entries[user].origin != Origin::Suspected)
+        };
+        let has_edited_user = users.iter().any(is_edited);
+        is_candidate(&entries[at].edit, has_edited_user, judge).then_some(users)
+    });
+    let mut uses = Uses::new();
+    let first_new = functions.entries.len();
+    for (helper, users) in loose.into_iter().zip(users) {
+        let Some(users) = users else { continue };
+        let position = |(side, user): &(Side, Definition)| {
+            functions.position(*side, user).or_else(|| {
+                let edit = Edit::between(search.unedited(*side, user)?, Link::InPlace);
+                Some(functions.push(Entry::new(edit, Origin::Suspected)))
+            })
+        };
+        if let Some(users) = users.iter().map(position).collect() {
+            uses.insert(helper, users);
+        }
+    }
+    let added = Vec::from_iter(first_new..functions.entries.len());
+    super::functions::compare_at(&mut functions.entries, &added, judge);
+    uses
+}
+
+/// A function that keeps its name and does something else is a change of its own, unless its
+/// users changed with it.
+fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
+    let may_be_excused = match edit.both() {
+        Some(both) if !edit.is_renamed() => {
+            let has_same_heading = both.old.heading() == both.new.heading();
+            has_edited_user && !(has_same_heading && is_header(&both.new.path))
+        }
+        Some(_) => has_edited_user,
+        None => true,
+    };
+    may_be_excused && !edit.each().any(|(side, it)| acts_alone(side, it, judge))
+}
+
+/// The functions that use either version, or `None` if anything else does, or too many do.
+fn users(
+    edit: &Edit,
+    judge: &Judge,
+    search: &Search,
+    effort: Effort,
+) -> Option<Vec<(Side, Definition)>> {
+    let mut users = Vec::new();
+    let mut unedited = Pair::<usize>::default();
+    for (side, helper) in edit.each() {
+        let scope = search.around(side, &helper.path, effort);
+        let found = search.users(side, &[Word::new(helper.name(), Sense::Symbol)], &scope);
+        if found.unreadable > 0 {
+            return None;
+        }
+        for user in found.users {
+            let is_shadowed =
+                || user.path != helper.path && search.defines(side, &user.path, helper.name());
+            match user.kind() {
+                ItemKind::Macro | ItemKind::Declaration | ItemKind::Type => {}
+                _ if is_shadowed() => {}
+                ItemKind::Function => {
+                    unedited[side] += usize::from(search.unedited(side, &user).is_some());
+                    users.push((side, user));
+                }
+                _ => return None,
+            }
+        }
+    }
+    let most = judge.sources.options.limits.get(Limit::Users);
+    (unedited.old.max(unedited.new) <= most).then_some(users)
+}

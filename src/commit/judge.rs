@@ -1,0 +1,232 @@
+//! Runs single comparisons, and tells each what it must know about the rest of the commit.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Progress;
+use super::bindings::{Bindings, Names};
+use super::definition::{Definition, Edit};
+use super::outside::Probes;
+use super::sources::Sources;
+use crate::c::{ItemKind, Unit, Version};
+use crate::compare::{self, Comparison, Context, Subject};
+use crate::findings::{Verdict, Violation};
+use crate::options::Options;
+use crate::pair::{Pair, Side};
+
+pub struct Judge<'a> {
+    pub sources: &'a Sources<'a>,
+    /// The user's options, without what serves only to explain a difference.
+    pub plain: Options,
+    pub probes: Probes,
+    bindings: Bindings,
+    names: Mutex<FxHashMap<Pair<String>, Arc<Names>>>,
+    touched: BTreeSet<String>,
+    /// The file that defines each exported function, if just one of the known files does.
+    definers: Pair<FxHashMap<String, Option<String>>>,
+    progress: Progress<'a>,
+    done: AtomicUsize,
+    known: AtomicUsize,
+}
+
+/// One comparison to run.
+pub struct Task<'a> {
+    pub names: Pair<&'a str>,
+    /// The files that are read as translation units.
+    pub units: Pair<&'a str>,
+    pub inline: &'a BTreeSet<String>,
+    pub options: &'a Options,
+}
+
+pub static NOTHING: BTreeSet<String> = BTreeSet::new();
+
+impl<'a> Judge<'a> {
+    pub fn new(sources: &'a Sources, edits: &[Edit], progress: Progress<'a>) -> Self {
+        let functions = edits.iter().filter(|it| it.kind() == ItemKind::Function);
+        let touched = functions.flat_map(Edit::each);
+        let plain = Options {
+            solutions: 0,
+            witness: false,
+            rules: Vec::new(),
+            ..sources.options.clone()
+        };
+        let mut judge = Judge {
+            sources,
+            probes: Probes::new(sources),
+            plain,
+            bindings: Bindings::new(edits),
+            names: Mutex::default(),
+            touched: touched.map(|(_, it)| it.name().to_owned()).collect(),
+            definers: Pair::default(),
+            progress,
+            done: AtomicUsize::new(0),
+            known: AtomicUsize::new(0),
+        };
+        for side in Side::BOTH {
+            for path in sources.changed_paths(side) {
+                judge.learn_definitions(side, path);
+            }
+        }
+        judge
+    }
+
+    /// Lets comparisons inline the exported functions of this file.
+    pub fn learn_definitions(&mut self, side: Side, path: &str) {
+        let Ok(file) = self.sources.versions[side].file(path) else {
+            return;
+        };
+        let items = file.items().iter();
+        for item in items.filter(|it| it.kind == ItemKind::Function && !it.is_static) {
+            let definer = self.definers[side].entry(item.name.clone());
+            definer
+                .or_insert_with(|| Some(path.to_owned()))
+                .take_if(|known| known != path);
+        }
+    }
+
+    pub fn bindings(&self) -> &Bindings {
+        &self.bindings
+    }
+
+    pub fn withdraw(&mut self, renaming: &Edit) {
+        self.bindings.withdraw(renaming);
+        self.names = Mutex::default();
+    }
+
+    pub fn names(&self, units: Pair<&str>) -> Arc<Names> {
+        let key = units.map(str::to_owned);
+        let known = || self.names.lock().expect("nothing panics under this lock");
+        if let Some(names) = known().get(&key) {
+            return names.clone();
+        }
+        let names = Arc::new(self.bindings.names(units, self.sources));
+        known().entry(key).or_insert(names).clone()
+    }
+
+    /// Does quick `work` on each of `jobs` in parallel, and keeps their order.
+    pub fn map<J: Sync, R: Send>(&self, jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
+        jobs.par_iter().map(&work).collect()
+    }
+
+    /// As [`Self::map`], for work that counts as progress.
+    pub fn each<J: Sync, R: Send>(&self, jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
+        self.known.fetch_add(jobs.len(), Ordering::Relaxed);
+        let run = |job| {
+            let result = work(job);
+            let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+            (self.progress)(done, self.known.load(Ordering::Relaxed));
+            result
+        };
+        jobs.par_iter().with_max_len(8).map(run).collect()
+    }
+
+    pub fn compare(&self, task: &Task) -> Comparison {
+        self.compare_in(&self.sources.versions, task, task.units)
+    }
+
+    /// Compares functions of other versions, whose names are bound as in the units `like`.
+    pub fn compare_in(
+        &self,
+        versions: &Pair<Version>,
+        task: &Task,
+        like: Pair<&str>,
+    ) -> Comparison {
+        let compare = || {
+            let subjects = Pair::try_from_fn(|side| {
+                let unit = versions[side].unit(task.units[side]);
+                let name = task.names[side].to_owned();
+                unit.map(|unit| Subject { unit, name })
+            });
+            let subjects = subjects.map_err(|error| error.to_string())?;
+            let compare = |context: &Context| compare::compare(&subjects, context);
+            Ok(self.with_context(&self.names(like), task.inline, task.options, compare))
+        };
+        guarded(compare).and_then(|it| it).unwrap_or_else(unknown)
+    }
+
+    /// Checks the rules on a function that has no old version.
+    pub fn check_added(&self, function: &Definition) -> Result<Vec<Violation>, String> {
+        guarded(|| {
+            let unit = self.sources.versions.new.unit(&function.path);
+            let subject = Subject {
+                unit: unit.map_err(|error| error.to_string())?,
+                name: function.name().to_owned(),
+            };
+            let check = |context: &Context| compare::check_added(&subject, context);
+            Ok(self.with_context(&Names::default(), &NOTHING, self.sources.options, check))
+        })?
+    }
+
+    fn with_context<R>(
+        &self,
+        names: &Names,
+        inline: &BTreeSet<String>,
+        options: &Options,
+        work: impl FnOnce(&Context) -> R,
+    ) -> R {
+        let definer = |side: Side, name: &str| {
+            let path = self.definers[side].get(name)?.as_ref()?;
+            self.unit(side, path)
+        };
+        work(&Context {
+            options,
+            renames: &names.renames,
+            distinct: &names.distinct,
+            inline,
+            touched: &self.touched,
+            definer: &definer,
+        })
+    }
+
+    pub fn unit(&self, side: Side, path: &str) -> Option<Arc<Unit>> {
+        self.sources.versions[side].unit(path).ok()
+    }
+
+    /// Whether both versions expand to the same tokens, and name types that do too.
+    pub fn same_fingerprint(&self, both: Pair<&Definition>) -> bool {
+        let fingerprints = |side: Side| -> Option<Vec<u64>> {
+            let unit = self.unit(side, &both[side].path)?;
+            let items = both[side].items();
+            items.map(|item| unit.fingerprint(item).ok()).collect()
+        };
+        let is_same =
+            || fingerprints(Side::Old).is_some_and(|it| Some(it) == fingerprints(Side::New));
+        guarded(is_same).unwrap_or(false)
+    }
+}
+
+/// Turns a panic into a reason, so that a fault in one analysis costs only that one.
+pub fn guarded<R>(work: impl FnOnce() -> R) -> Result<R, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let owned = panic.downcast_ref::<String>().map(String::as_str);
+        let message = owned.or(panic.downcast_ref::<&str>().copied());
+        format!("internal error: {}", message.unwrap_or("no message"))
+    })
+}
+
+pub fn bare(verdict: Verdict) -> Comparison {
+    Comparison {
+        verdict,
+        reason: None,
+        notes: Vec::new(),
+        ignored: Vec::new(),
+        differences: Vec::new(),
+        relations: Vec::new(),
+        violations: Vec::new(),
+        signature_changed: false,
+        inlined: Pair::default(),
+        relies_on: Pair::default(),
+    }
+}
+
+fn unknown(reason: String) -> Comparison {
+    Comparison {
+        reason: Some(reason),
+        ..bare(Verdict::Unknown)
+    }
+}

@@ -1,0 +1,195 @@
+//! Changes to variables and tables.
+
+use similar::{Algorithm, DiffOp, capture_diff_slices};
+
+use super::probe::{Probe, observe};
+use super::{Cause, Effect, Setting, became, fate, paths};
+use crate::commit::bindings::is_constant;
+use crate::commit::definition::{Definition, Edit};
+use crate::commit::functions::acts_alone;
+use crate::commit::judge::Judge;
+use crate::commit::search::Sense;
+use crate::commit::tokens::{braced, list, spell, split};
+use crate::pair::{Pair, Side};
+
+pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
+    let judge = setting.judge;
+    let Some(both) = edit.both() else {
+        let (side, definition) = edit.latest();
+        let counts = !definition.is_static() || acts_alone(side, definition, judge);
+        return Cause::new(edit, fate(edit)).changed_if(counts);
+    };
+    let tokens = both.map(Definition::tokens);
+    let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
+    let is_hidden = !both.old.is_static() && both.new.is_static();
+    let is_same = !is_hidden && is_same(edit, judge);
+    let detail = match (braced(parts.old.initialiser), braced(parts.new.initialiser)) {
+        _ if edit.is_renamed() => fate(edit),
+        (Some(old), Some(new)) if old.body != new.body => entries(old.body, new.body),
+        _ if parts.old.declarator != parts.new.declarator => {
+            became(edit, parts.as_ref().map(|it| spell(it.declarator)))
+        }
+        _ => became(edit, parts.as_ref().map(|it| spell(it.initialiser))),
+    };
+    let mut cause = Cause::new(edit, detail).changed_if(!is_same);
+    // Code that reads a variable does the same whatever it starts with, unless it is a constant.
+    let is_folded = is_constant(tokens.old.iter().copied()) && !tokens.old.contains(&"{");
+    if !is_same && (is_folded || parts.old.declarator != parts.new.declarator) {
+        cause.effect = Effect::Meaning;
+        cause = cause.naming(both.old.names(), Sense::Meaning);
+    }
+    cause
+}
+
+struct Parts<'a, 't> {
+    declarator: &'a [&'t str],
+    initialiser: &'a [&'t str],
+}
+
+impl<'a, 't> Parts<'a, 't> {
+    fn of(tokens: &'a [&'t str]) -> Self {
+        let tokens = tokens.strip_suffix(&[";"]).unwrap_or(tokens);
+        let declarator = split(tokens, "=").first().copied().unwrap_or_default();
+        let initialiser = tokens.get(declarator.len() + 1..).unwrap_or_default();
+        Parts {
+            declarator,
+            initialiser,
+        }
+    }
+}
+
+/// Names the entries of a table that differ.
+fn entries(old: &[&str], new: &[&str]) -> String {
+    let entries = Pair { old, new }.map(|body| split(body, ","));
+    let mut details = Vec::new();
+    for operation in capture_diff_slices(Algorithm::Myers, &entries.old, &entries.new) {
+        if let DiffOp::Equal { .. } = operation {
+            continue;
+        }
+        let (mut olds, mut news) = (operation.old_range(), operation.new_range());
+        let text = |side: Side, at: usize| spell(entries[side][at]);
+        details.extend(std::iter::from_fn(|| {
+            Some(match (olds.next(), news.next()) {
+                (Some(old), Some(new)) => {
+                    format!(
+                        "entry {new}: {} is now {}",
+                        text(Side::Old, old),
+                        text(Side::New, new)
+                    )
+                }
+                (Some(old), None) => format!("entry {old} removed: {}", text(Side::Old, old)),
+                (None, Some(new)) => format!("entry {new} added: {}", text(Side::New, new)),
+                (None, None) => return None,
+            })
+        }));
+    }
+    if details.is_empty() {
+        return "respelled".to_owned();
+    }
+    list(&details)
+}
+
+/// Whether both versions of a variable have the same type and start with the same value.
+pub fn is_same(edit: &Edit, judge: &Judge) -> bool {
+    edit.both().is_some_and(|both| {
+        let distinct = &judge.names(paths(both)).distinct;
+        let tokens = both.old.tokens();
+        let is_rebound = |it: &&str| distinct.contains(*it) && !both.old.names().contains(it);
+        !tokens.iter().any(is_rebound) && judge.same_fingerprint(both)
+            || means_the_same(both, judge)
+    })
+}
+
+/// Proves the initialisers the same, expression by expression.
+pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
+    let tokens = both.map(Definition::tokens);
+    let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
+    let declarators = Pair::from_fn(|side| {
+        let tokens = parts[side].declarator.iter().filter(|it| **it != "static");
+        Vec::from_iter(tokens.map(|&it| if it == both[side].name() { "" } else { it }))
+    });
+    let leaves = parts.as_ref().map(|parts| Leaves::of(parts.initialiser));
+    let is_plain = |side: Side| {
+        both[side].positions.len() == 1
+            && both[side].names().len() == 1
+            && !tokens[side].contains(&"#")
+    };
+    if declarators.old != declarators.new
+        || leaves.old.shape != leaves.new.shape
+        || !Side::BOTH.into_iter().all(is_plain)
+    {
+        return false;
+    }
+    let is_proved = |only_edited: bool| {
+        let mut probe = Probe::new(paths(both), "");
+        let values = leaves.old.values.iter().zip(&leaves.new.values);
+        for (old, new) in values.filter(|(old, new)| !only_edited || old != new) {
+            probe.body.old += &observe(&old.join(" "));
+            probe.body.new += &observe(&new.join(" "));
+        }
+        // The variable itself: its type, and the configurations in which it exists.
+        probe.parameters = both.map(|it| format!("__typeof__({}) *p", it.name()));
+        for side in Side::BOTH {
+            probe.body[side] += &observe(&format!("sizeof({})", both[side].name()));
+        }
+        probe.is_proved(judge)
+    };
+    is_proved(true) && !undefines_its_macros(both) && is_proved(false)
+}
+
+/// A probe stands at the end of the file, so it cannot see a macro that is gone by then.
+fn undefines_its_macros(both: Pair<&Definition>) -> bool {
+    Side::BOTH.into_iter().any(|side| {
+        let (file, tokens) = (&both[side].file, both[side].tokens());
+        let mut later = file.items()[both[side].positions[0]..].iter();
+        later.any(|item| {
+            item.kind == crate::c::ItemKind::Macro && {
+                let is_undefined = file.tokens(item).any(|token| token == "undef");
+                is_undefined || tokens.contains(&item.name.as_str())
+            }
+        })
+    })
+}
+
+/// An initialiser as its braces and designators, and the expressions between them.
+#[derive(Default)]
+struct Leaves<'a, 't> {
+    shape: Vec<&'t str>,
+    values: Vec<&'a [&'t str]>,
+}
+
+impl<'a, 't> Leaves<'a, 't> {
+    fn of(initialiser: &'a [&'t str]) -> Self {
+        let mut leaves = Leaves::default();
+        let (mut start, mut brackets) = (0, 0);
+        for (at, &token) in initialiser.iter().chain(&[","]).enumerate() {
+            match token {
+                "(" | "[" => brackets += 1,
+                ")" | "]" => brackets -= 1,
+                "{" | "}" | "," | "=" if brackets == 0 => {
+                    leaves.add(&initialiser[start..at], token);
+                    start = at + 1;
+                }
+                _ => {}
+            }
+        }
+        leaves
+    }
+
+    fn add(&mut self, piece: &'a [&'t str], end: &'t str) {
+        match (piece, end) {
+            (_, "=" | "{") => {
+                self.shape.extend(piece);
+                if let ["[", index @ .., "]"] = piece {
+                    self.values.push(index);
+                }
+            }
+            ([], _) => {}
+            _ => {
+                self.shape.push("");
+                self.values.push(piece);
+            }
+        }
+        self.shape.extend(Some(end).filter(|end| *end != ","));
+    }
+}

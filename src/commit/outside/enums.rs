@@ -1,0 +1,106 @@
+//! Changes to enumerations.
+
+use std::collections::BTreeMap;
+
+use super::types::taken_over;
+use super::{Cause, Setting, fate, paths};
+use crate::commit::definition::{Definition, Edit};
+use crate::commit::outside::probe::{Probe, observe};
+use crate::commit::search::Sense;
+use crate::commit::tokens::{Braced, is_word, list, spell, split};
+use crate::pair::{Pair, Side};
+
+/// An enumerator's value: the last expression written, and how many entries ago that was.
+#[derive(PartialEq)]
+struct Value {
+    base: String,
+    offset: i128,
+}
+
+impl Value {
+    fn text(&self) -> String {
+        match (self.base.as_str(), self.offset) {
+            ("", offset) => offset.to_string(),
+            (base, 0) => base.to_owned(),
+            (base, offset) => format!("{base} + {offset}"),
+        }
+    }
+}
+
+fn values<'t>(body: &[&'t str], declared: &[&str]) -> BTreeMap<&'t str, Value> {
+    let (mut base, mut offset) = (String::new(), -1);
+    let mut values = BTreeMap::new();
+    for entry in split(body, ",") {
+        offset += 1;
+        let equals = entry.iter().position(|token| *token == "=");
+        if let Some(equals) = equals {
+            let written = spell(&entry[equals + 1..]);
+            (base, offset) = written
+                .parse()
+                .map_or((written, 0), |it| (String::new(), it));
+        }
+        let mut names = entry[..equals.unwrap_or(entry.len())].iter();
+        let name = names.clone().find(|it| declared.contains(it));
+        if let Some(name) = name.or_else(|| names.rfind(|it| is_word(it))) {
+            let base = base.clone();
+            values.insert(*name, Value { base, offset });
+        }
+    }
+    values
+}
+
+pub fn describe(
+    edit: &Edit,
+    both: Pair<&Definition>,
+    parts: &Pair<Braced>,
+    setting: &Setting,
+) -> Cause {
+    let names = both.map(Definition::names);
+    let values = Pair::from_fn(|side| values(parts[side].body, &names[side]));
+    let only = |side: Side| {
+        let own = values[side].keys().copied();
+        Vec::from_iter(own.filter(|it| !values[side.other()].contains_key(it)))
+    };
+    let (removed, added) = (only(Side::Old), only(Side::New));
+    let kept = Vec::from_iter(
+        values
+            .old
+            .keys()
+            .copied()
+            .filter(|it| !removed.contains(it)),
+    );
+    let mut renumbered = kept.clone();
+    renumbered.retain(|name| values.old[name] != values.new[name]);
+
+    let renumbering = |name: &&str| {
+        let Pair { old, new } = values.as_ref().map(|values| values[name].text());
+        format!("{name} was {old}, is now {new}")
+    };
+    let mut details = Vec::from_iter(added.iter().map(|name| format!("{name} added")));
+    details.extend(removed.iter().map(|name| format!("{name} removed")));
+    details.extend(renumbered.iter().map(renumbering));
+    let detail = if details.is_empty() {
+        fate(edit)
+    } else {
+        list(&details)
+    };
+
+    let body = String::from_iter(kept.iter().map(|name| observe(name)));
+    let has_base_type = |side: Side| parts[side].head.iter().any(|it| matches!(*it, ":" | "("));
+    let is_same_type = parts.old.head == parts.new.head && parts.old.tail == parts.new.tail
+        || !Side::BOTH
+            .into_iter()
+            .any(|side| has_base_type(side) || parts[side].tail.contains(&"("));
+    let moved_out = taken_over(&removed, both.old, setting);
+    let is_same = is_same_type
+        && moved_out != Some(false)
+        && Probe::new(paths(both), &body).is_proved(setting.judge);
+    let mut cause = Cause::new(edit, detail).redefining(is_same);
+    cause.is_far_reaching = !is_same || !renumbered.is_empty() || moved_out.is_some();
+    let suspects = if !is_same && renumbered.is_empty() {
+        kept
+    } else {
+        renumbered
+    };
+    cause.naming([added, removed, suspects].concat(), Sense::Meaning)
+}

@@ -1,0 +1,119 @@
+//! Changes to how functions and variables are declared, marked and linked.
+
+use std::collections::BTreeSet;
+
+use super::{Cause, Effect, Setting, became, fate};
+use crate::commit::declared::{Marking, markings, prototypes};
+use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::search::Sense;
+use crate::commit::tokens::{list, shorten};
+use crate::pair::Pair;
+
+/// What an edit to a function changes besides its body.
+pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
+    let mut causes = Vec::from_iter(binding(edit));
+    let Some(both) = edit.both() else {
+        return causes;
+    };
+    if !both.old.is_static() && edit.link != Link::Forced {
+        if both.new.is_static() {
+            causes.push(Cause::new(edit, "now static, so no longer exported").changed());
+        } else if edit.is_renamed() {
+            let detail = format!("exported under this name instead of {}", both.old.name());
+            causes.push(Cause::new(edit, detail).changed());
+        }
+    }
+    let paths = both.map(|it| Some(it.path.as_str()));
+    causes.extend(remarked(
+        edit,
+        both.map(Definition::name),
+        paths,
+        |_| true,
+        setting,
+    ));
+    causes
+}
+
+/// Unedited code that uses the name of a definition that came, went or moved now means another.
+pub fn binding(edit: &Edit) -> Option<Cause> {
+    let both = edit.both();
+    let is_in_place = both.is_some_and(|both| both.old.names() == both.new.names());
+    if is_in_place && edit.link == Link::InPlace {
+        return None;
+    }
+    let names = edit.each().flat_map(|(_, it)| it.names());
+    let mut cause = Cause::new(edit, fate(edit)).naming(names, Sense::Symbol);
+    (cause.effect, cause.is_listed) = (Effect::Binding, false);
+    // Moving an exported definition binds no name anew.
+    edit.each().any(|(_, it)| it.is_static()).then_some(cause)
+}
+
+/// The attributes that were added or removed, among those that are `of_interest`.
+fn remarked(
+    edit: &Edit,
+    names: Pair<&str>,
+    paths: Pair<Option<&str>>,
+    of_interest: impl Fn(&Marking) -> bool,
+    setting: &Setting,
+) -> Option<Cause> {
+    let all = Pair::from_fn(|side| {
+        let unit = paths[side].and_then(|path| setting.judge.unit(side, path));
+        let mut all = unit.map_or_else(BTreeSet::new, |unit| markings(&unit, names[side]));
+        all.retain(&of_interest);
+        all
+    });
+    let added = all.new.difference(&all.old).map(|it| (it, "added"));
+    let removed = all.old.difference(&all.new).map(|it| (it, "removed"));
+    let changes = Vec::from_iter(added.chain(removed));
+    let details = changes
+        .iter()
+        .map(|(it, fate)| format!("attribute {} {fate}", it.text));
+    let cause = Cause::new(edit, list(&Vec::from_iter(details)));
+    let counts = changes.iter().any(|(marking, _)| !marking.is_hint());
+    (!changes.is_empty()).then(|| cause.changed_if(counts))
+}
+
+/// A prototype or an `extern` variable.
+pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
+    let names = BTreeSet::from_iter(edit.each().flat_map(|(_, it)| it.names()));
+    let follows_definition = names.iter().all(|name| setting.is_defined_by_edit(name));
+    let Some(both) = edit.both() else {
+        let (side, definition) = edit.latest();
+        let mut paths = Pair::from_fn(|_| Some(definition.path.as_str()));
+        paths[side.other()] = setting.judge.sources.counterpart(side, &definition.path);
+        let name = Pair::from_fn(|_| edit.name());
+        let marked = || remarked(edit, name, paths, Marking::acts_alone, setting);
+        let cause = (!follows_definition).then(marked).flatten();
+        let cause = cause.unwrap_or_else(|| Cause::new(edit, fate(edit)));
+        return cause.naming(names, Sense::Meaning);
+    };
+    let spelled = both.map(|it| shorten(it.text().trim_end_matches([';', ' '])));
+    let cause = Cause::new(edit, became(edit, spelled));
+    if follows_definition {
+        return cause.naming(names, Sense::Meaning);
+    }
+    let prototypes = Pair::from_fn(|side| {
+        let unit = setting.judge.unit(side, &both[side].path)?;
+        let each = both[side].names().into_iter();
+        each.map(|name| prototypes(&unit, name, &both[side].path))
+            .collect::<Option<Vec<_>>>()
+    });
+    let paths = both.map(|it| Some(it.path.as_str()));
+    let marks = |of_interest| {
+        remarked(
+            edit,
+            both.map(Definition::name),
+            paths,
+            of_interest,
+            setting,
+        )
+    };
+    if let Some(marked) = marks(|marking: &Marking| !marking.is_hint()) {
+        return marked.naming(names, Sense::Meaning);
+    }
+    let is_same = prototypes.old.is_some() && prototypes.old == prototypes.new;
+    let mut cause = cause.redefining(is_same);
+    cause.is_far_reaching = !is_same;
+    let is_in_place = is_same && edit.link == Link::InPlace;
+    cause.naming(names.into_iter().filter(|_| !is_in_place), Sense::Meaning)
+}

@@ -1,0 +1,154 @@
+//! Changes to macros.
+
+use super::probe::{Probe, observe};
+use super::{Cause, Setting, became, fate, paths};
+use crate::c::ItemKind;
+use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::judge::Judge;
+use crate::commit::search::Sense;
+use crate::commit::sources::is_header;
+use crate::commit::tokens::{spell, split};
+use crate::findings::Verdict;
+use crate::pair::{Pair, Side};
+
+pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
+    let mut cause = match edit.both() {
+        Some(both) => redefined(edit, both, setting),
+        None => added_or_removed(edit, setting),
+    };
+    let may_differ = cause.effect != super::Effect::Respelled;
+    if may_differ && edit.link != Link::Moved && steers_outside_headers(edit, setting) {
+        cause.change.detail += "; headers outside the repository may read it";
+        cause = cause.changed();
+    }
+    cause.naming([edit.name()], Sense::Meaning)
+}
+
+fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
+    let is_same = means_the_same(edit.name(), paths(both), both.map(arity), setting.judge);
+    let mut cause = Cause::new(edit, became(edit, differing_bodies(both))).redefining(is_same);
+    cause.is_far_reaching = !is_same || both.old.tokens() != both.new.tokens();
+    cause
+}
+
+fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
+    let (side, definition) = edit.latest();
+    let name = edit.name();
+    let mut cause = Cause::new(edit, fate(edit));
+    if let (Side::Old, Some(successor)) = (side, setting.successor(name)) {
+        let both = Pair {
+            old: definition,
+            new: successor,
+        };
+        let arities = Pair::from_fn(|_| arity(definition));
+        cause.homes.push(successor.path.clone());
+        return cause.redefining(means_the_same(name, paths(both), arities, setting.judge));
+    }
+    // A switch matters to code that tests it, which the commit need not touch.
+    let is_switch = matches!(body(definition, 0).as_slice(), [] | ["0" | "1"]);
+    let is_taken_over = setting.declaring(side.other(), name).next().is_some();
+    cause.is_far_reaching = is_taken_over || is_switch && !is_used_by_changed_code(edit, setting);
+    cause
+}
+
+fn is_used_by_changed_code(edit: &Edit, setting: &Setting) -> bool {
+    let (side, definition) = edit.latest();
+    let paths = setting.judge.sources.changed_paths(side);
+    let mut indexes = paths.filter_map(|path| setting.search.index(side, path));
+    indexes.any(|index| {
+        let is_elsewhere =
+            |at| index.path != definition.path || !definition.positions.contains(&at);
+        index.mentioning(edit.name()).any(is_elsewhere)
+    })
+}
+
+/// Whether it is a macro such as `NDEBUG` or `_GNU_SOURCE`, whose users cannot be seen.
+fn steers_outside_headers(edit: &Edit, setting: &Setting) -> bool {
+    let name = edit.name();
+    let endings = ["_SOURCE", "_BITS", "_WINNT", "UNICODE", "_REENTRANT"];
+    let is_reserved = name.starts_with('_') && endings.iter().any(|it| name.ends_with(it));
+    let (side, definition) = edit.latest();
+    let precedes_include = || {
+        let mut later = definition.file.items()[definition.positions[0]..].iter();
+        later.any(|item| item.kind == ItemKind::Include)
+    };
+    let is_used = || {
+        let files = setting.judge.sources.files_of_unit(side, &definition.path);
+        let mut indexes = files
+            .iter()
+            .filter_map(|path| setting.search.index(side, path));
+        indexes.any(|index| {
+            let items = index.file.items();
+            let mut users = index.mentioning(name).chain(index.governed_by(name));
+            users.any(|at| items[at].name != name)
+        })
+    };
+    name == "NDEBUG"
+        || is_reserved
+        || !is_header(&definition.path) && precedes_include() && !is_used()
+}
+
+/// The number of its parameters, unless it is object-like.
+fn arity(definition: &Definition) -> Option<usize> {
+    let opening = format!("{}(", definition.name());
+    definition.items().find_map(|item| {
+        let text = definition.file.text(item);
+        let from_name = text.split_once("define")?.1.trim_start();
+        let parameters = from_name.strip_prefix(&opening)?.split(')').next()?;
+        let parameters = Vec::from_iter(parameters.split(',').map(str::trim));
+        Some(split(&parameters, "").concat().len())
+    })
+}
+
+/// What follows the name in one of its variants.
+fn body(definition: &Definition, variant: usize) -> Vec<&str> {
+    let item = definition.items().nth(variant).into_iter();
+    let tokens = item.flat_map(|item| definition.file.tokens(item));
+    let from_name = tokens.skip_while(|token| *token != definition.name());
+    from_name.skip(1).collect()
+}
+
+/// The first variant of each version that the other lacks.
+fn differing_bodies(both: Pair<&Definition>) -> Pair<String> {
+    let bodies = both.map(|it| Vec::from_iter((0..it.positions.len()).map(|at| body(it, at))));
+    Pair::from_fn(|side| {
+        let own = bodies[side]
+            .iter()
+            .find(|it| !bodies[side.other()].contains(it));
+        let mut tokens = own.map_or(&[][..], Vec::as_slice);
+        if arity(both[side]).is_some() {
+            let parameters = tokens.iter().position(|token| *token == ")");
+            tokens = &tokens[parameters.map_or(0, |end| end + 1)..];
+        }
+        spell(tokens)
+    })
+}
+
+/// Whether a use of the macro after these files is proved the same, with arguments that have
+/// effects where it accepts such.
+fn means_the_same(
+    name: &str,
+    paths: Pair<&str>,
+    arity: Pair<Option<usize>>,
+    judge: &Judge,
+) -> bool {
+    if arity.old != arity.new {
+        return false;
+    }
+    let with = |argument: fn(usize) -> String| match arity.new {
+        Some(count) => format!(
+            "{name}({})",
+            Vec::from_iter((0..count).map(argument)).join(", ")
+        ),
+        None => name.to_owned(),
+    };
+    let mut uses = vec![
+        with(|at| format!("(*__tdf_argument{at}())")),
+        with(|at| format!("__tdf_argument{at}")),
+    ];
+    uses.dedup();
+    let bodies = uses.iter().flat_map(|it| [observe(it), format!("{it};\n")]);
+    let mut verdicts = bodies.map(|body| Probe::new(paths, &body).run(judge));
+    let decided = verdicts.find(|verdict| *verdict != Verdict::Unknown);
+    decided.is_some_and(Verdict::is_proof)
+}

@@ -1,0 +1,226 @@
+//! Says what each change outside a function's body is, and which names it may have changed.
+
+mod data;
+mod enums;
+mod files;
+mod linkage;
+mod macros;
+mod probe;
+mod types;
+
+use rustc_hash::FxHashMap;
+
+use super::definition::{Definition, Edit, Link};
+use super::judge::{Judge, guarded};
+use super::search::{Search, Sense, Word};
+use super::sources::is_header;
+use crate::c::ItemKind;
+use crate::findings::{OtherChange, Place, Verdict};
+use crate::pair::{Pair, Side};
+pub use data::{is_same as is_same_data, means_the_same as is_same_initialiser};
+pub use probe::Probes;
+
+/// A change, and what it takes to find the code whose meaning moved with it.
+pub struct Cause {
+    /// Its verdict is that of the change alone, before any user is examined.
+    pub change: OtherChange,
+    pub effect: Effect,
+    pub words: Vec<Word>,
+    /// The files that define the words, as the new version names them.
+    pub homes: Vec<String>,
+    /// Whether unedited code in unchanged files is likely to use the words.
+    pub is_far_reaching: bool,
+    /// Whether it is worth a line even if it is harmless.
+    pub is_listed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// The names came, went or moved.
+    Presence,
+    /// They have another spelling for what is proved the same.
+    Respelled,
+    /// They stand for something else.
+    Meaning,
+    /// They are bound to another function or variable, which no fingerprint shows.
+    Binding,
+    /// It applies to the whole file, and not to names.
+    Ambient,
+}
+
+impl Cause {
+    fn at(kind: &'static str, name: &str, place: Place, detail: impl Into<String>) -> Cause {
+        Cause {
+            homes: vec![place.path.clone()],
+            change: OtherChange {
+                kind,
+                name: name.to_owned(),
+                place,
+                detail: detail.into(),
+                verdict: Verdict::Equivalent,
+                unexamined: 0,
+            },
+            effect: Effect::Presence,
+            words: Vec::new(),
+            is_far_reaching: false,
+            is_listed: true,
+        }
+    }
+
+    fn new(edit: &Edit, detail: impl Into<String>) -> Cause {
+        let place = edit.latest().1.place();
+        let mut cause = Cause::at(kind_name(edit.kind()), edit.name(), place, detail);
+        cause.homes = Vec::from_iter(edit.each().map(|(_, it)| it.path.clone()));
+        cause.homes.dedup();
+        cause
+    }
+
+    fn changed(mut self) -> Cause {
+        self.change.verdict = Verdict::Changed;
+        self
+    }
+
+    fn changed_if(self, is_changed: bool) -> Cause {
+        if is_changed { self.changed() } else { self }
+    }
+
+    fn naming<'n>(mut self, names: impl IntoIterator<Item = &'n str>, sense: Sense) -> Cause {
+        let words = names.into_iter().map(|name| Word::new(name, sense));
+        self.words.extend(words);
+        self
+    }
+
+    /// For names that exist in both versions. In a header a new meaning always counts, as code
+    /// outside the repository may use it.
+    fn redefining(mut self, is_same: bool) -> Cause {
+        self.is_far_reaching = true;
+        self.effect = if is_same {
+            Effect::Respelled
+        } else {
+            Effect::Meaning
+        };
+        let is_public = self.homes.iter().any(|home| is_header(home));
+        self.changed_if(!is_same && is_public)
+    }
+}
+
+pub fn kind_name(kind: ItemKind) -> &'static str {
+    match kind {
+        ItemKind::Macro => "macro",
+        ItemKind::Type => "type",
+        ItemKind::Data => "data",
+        ItemKind::Function | ItemKind::Declaration => "declaration",
+        ItemKind::Include => "include",
+        ItemKind::Pragma => "pragma",
+        ItemKind::Other => "other",
+    }
+}
+
+/// What the description of one edit may ask about the others.
+struct Setting<'a> {
+    judge: &'a Judge<'a>,
+    search: &'a Search<'a>,
+    /// The edited definitions that declare each name.
+    declaring: Pair<FxHashMap<&'a str, Vec<&'a Definition>>>,
+}
+
+impl<'a> Setting<'a> {
+    fn declaring(&self, side: Side, name: &str) -> impl Iterator<Item = &'a Definition> {
+        self.declaring[side]
+            .get(name)
+            .into_iter()
+            .flatten()
+            .copied()
+    }
+
+    /// Whether the commit edits, adds or removes the function or variable's own definition.
+    fn is_defined_by_edit(&self, name: &str) -> bool {
+        let mut all = Side::BOTH
+            .into_iter()
+            .flat_map(|side| self.declaring(side, name));
+        all.any(|it| matches!(it.kind(), ItemKind::Function | ItemKind::Data))
+    }
+
+    /// The macro or enum that defines a constant in the new version.
+    fn successor(&self, name: &str) -> Option<&'a Definition> {
+        let mut all = self.declaring(Side::New, name);
+        all.find(|it| !matches!(it.kind(), ItemKind::Function | ItemKind::Declaration))
+    }
+}
+
+pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
+    let mut declaring: Pair<FxHashMap<_, Vec<_>>> = Pair::default();
+    for (side, definition) in edits.iter().flat_map(Edit::each) {
+        for name in definition.names() {
+            declaring[side].entry(name).or_default().push(definition);
+        }
+    }
+    let setting = Setting {
+        judge,
+        search,
+        declaring,
+    };
+    let describe = |edit: &Edit| {
+        guarded(|| describe(edit, &setting)).unwrap_or_else(|reason| {
+            let mut cause = Cause::new(edit, reason);
+            cause.change.verdict = Verdict::Unknown;
+            vec![cause]
+        })
+    };
+    let of_files = judge.map(&judge.sources.files, |file| files::describe(file, &setting));
+    let of_edits = judge.map(edits, describe);
+    let mut causes = Vec::from_iter(of_files.into_iter().chain(of_edits).flatten());
+    for home in causes.iter_mut().flat_map(|cause| &mut cause.homes) {
+        if let Some(renamed) = judge.sources.counterpart(Side::Old, home) {
+            *home = renamed.to_owned();
+        }
+    }
+    causes
+}
+
+fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
+    let cause = match edit.kind() {
+        ItemKind::Function => return linkage::of_function(edit, setting),
+        ItemKind::Data => {
+            let binding = linkage::binding(edit);
+            return Vec::from_iter([data::describe(edit, setting)].into_iter().chain(binding));
+        }
+        ItemKind::Macro => macros::describe(edit, setting),
+        ItemKind::Type => types::describe(edit, setting),
+        ItemKind::Declaration => linkage::of_declaration(edit, setting),
+        ItemKind::Include => files::of_include(edit, setting),
+        ItemKind::Pragma => files::of_pragma(edit),
+        ItemKind::Other => files::of_other(edit, setting),
+    };
+    vec![cause]
+}
+
+/// What happened to a definition, where its tokens do not tell.
+fn fate(edit: &Edit) -> String {
+    match (edit.both(), edit.latest().0) {
+        (None, Side::Old) => "removed".to_owned(),
+        (None, Side::New) => "added".to_owned(),
+        (Some(both), _) if edit.is_renamed() => format!("renamed from {}", both.old.name()),
+        (Some(both), _) if edit.link == Link::Moved => format!("moved from {}", both.old.path),
+        (Some(_), _) => "its #if conditions changed".to_owned(),
+    }
+}
+
+/// `old is now new`, or else the definition's fate.
+fn became(edit: &Edit, texts: Pair<String>) -> String {
+    if texts.old == texts.new {
+        return fate(edit);
+    }
+    let Pair { old, new } = texts.map(|it| {
+        if it.is_empty() {
+            "nothing".to_owned()
+        } else {
+            it
+        }
+    });
+    format!("{old} is now {new}")
+}
+
+fn paths<'a>(both: Pair<&'a Definition>) -> Pair<&'a str> {
+    both.map(|definition| definition.path.as_str())
+}

@@ -1,0 +1,244 @@
+//! Changes to typedefs, structs and unions.
+
+use super::probe::{Probe, observe};
+use super::{Cause, Setting, became, enums, fate, paths};
+use crate::commit::definition::{Definition, Edit};
+use crate::commit::search::Sense;
+use crate::commit::tokens::{Braced, braced, is_word, list, member_names, members, spell};
+use crate::pair::{Pair, Side};
+
+pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
+    let Some(both) = edit.both() else {
+        return added_or_removed(edit, setting);
+    };
+    let tokens = both.map(Definition::tokens);
+    let is_single = both.old.positions.len() == 1 && both.new.positions.len() == 1;
+    let parts = Pair::try_from_fn(|side| braced(&tokens[side]).ok_or(()));
+    match parts.ok().filter(|_| is_single) {
+        Some(parts) if parts.old.head.contains(&"enum") && parts.new.head.contains(&"enum") => {
+            enums::describe(edit, both, &parts, setting)
+        }
+        Some(parts) if tokens.old != tokens.new => record(edit, both, &parts, setting),
+        _ => alias(edit, both, setting),
+    }
+}
+
+fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
+    let (side, definition) = edit.latest();
+    let cause = Cause::new(edit, fate(edit));
+    if is_forward_declaration(definition) {
+        return cause;
+    }
+    let names = definition.names();
+    let cause = cause.naming(names.iter().copied(), Sense::Meaning);
+    let tokens = definition.tokens();
+    let constants = braced(&tokens).filter(|it| it.head.contains(&"enum"));
+    let mut constants = Vec::from_iter(constants.into_iter().flat_map(|it| it.body).copied());
+    constants.retain(|name| side == Side::Old && names.contains(name));
+    match taken_over(&constants, definition, setting) {
+        Some(is_same) => cause.redefining(is_same),
+        None => cause,
+    }
+}
+
+fn is_forward_declaration(definition: &Definition) -> bool {
+    matches!(
+        definition.tokens()[..],
+        ["struct" | "union" | "enum", _, ";"]
+    )
+}
+
+/// If other definitions now give any of these constants: whether they give the same values.
+pub fn taken_over(names: &[&str], old: &Definition, setting: &Setting) -> Option<bool> {
+    let mut bodies = std::collections::BTreeMap::<&str, String>::new();
+    for name in names {
+        if let Some(successor) = setting.successor(name) {
+            *bodies.entry(&successor.path).or_default() += &observe(name);
+        }
+    }
+    let is_same = |(&new, body): (&&str, &String)| {
+        let old = old.path.as_str();
+        Probe::new(Pair { old, new }, body).is_proved(setting.judge)
+    };
+    (!bodies.is_empty()).then(|| bodies.iter().all(is_same))
+}
+
+/// A typedef, a type with several variants, or one that only moved.
+fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
+    let tokens = both.map(Definition::tokens);
+    let has_body = tokens.old.contains(&"{") || tokens.new.contains(&"{");
+    let is_same = is_forward_declaration(both.old) && tokens.old == tokens.new
+        || setting.judge.same_fingerprint(both)
+        || !has_body && both.old.names() == both.new.names() && is_same_alias(both, setting);
+    let spelled = tokens
+        .as_ref()
+        .map(|it| spell(it.strip_suffix(&[";"]).unwrap_or(it)));
+    let mut cause = Cause::new(edit, became(edit, spelled)).redefining(is_same);
+    cause.is_far_reaching = !is_same;
+    cause.naming(
+        [both.old.names(), both.new.names()].concat(),
+        Sense::Meaning,
+    )
+}
+
+fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {
+    let tokens = both.new.tokens();
+    let is_tag = |name: &str| {
+        let before = tokens
+            .iter()
+            .zip(&tokens[1..])
+            .filter(|(_, it)| **it == name);
+        { before }.all(|(keyword, _)| matches!(*keyword, "struct" | "union" | "enum"))
+    };
+    both.new
+        .names()
+        .into_iter()
+        .filter(|it| !is_tag(it))
+        .all(|name| {
+            let body = observe("*p") + &observe("sizeof(*p)");
+            let mut probe = Probe::new(paths(both), &body);
+            probe.parameters = Pair::from_fn(|_| format!("{name} *p, {name} value"));
+            probe.is_proved(setting.judge)
+        })
+}
+
+struct Member<'a, 't> {
+    name: &'t str,
+    declaration: &'a [&'t str],
+}
+
+fn named_members<'a, 't>(body: &'a [&'t str]) -> Vec<Member<'a, 't>> {
+    let named = |declaration| {
+        let names = member_names(declaration).into_iter();
+        names.map(move |name| Member { name, declaration })
+    };
+    members(body).into_iter().flat_map(named).collect()
+}
+
+/// A struct or union with other tokens between its braces, or around them.
+fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &Setting) -> Cause {
+    let members = parts.as_ref().map(|parts| named_members(parts.body));
+    let names = members
+        .as_ref()
+        .map(|all| Vec::from_iter(all.iter().map(|it| it.name)));
+    let only = |side: Side| {
+        let own = names[side].iter().copied();
+        Vec::from_iter(own.filter(|name| !names[side.other()].contains(name)))
+    };
+    let (removed, added) = (only(Side::Old), only(Side::New));
+    if let Some(cause) = members_renamed(edit, both, &removed, &added) {
+        return cause;
+    }
+    let mut details = Vec::from_iter(added.iter().map(|name| format!("member {name} added")));
+    details.extend(removed.iter().map(|name| format!("member {name} removed")));
+    let mut retyped = Vec::new();
+    for new in &members.new {
+        let olds = Vec::from_iter(members.old.iter().filter(|old| old.name == new.name));
+        if !olds.is_empty() && olds.iter().all(|old| old.declaration != new.declaration) {
+            let (was, is) = (spell(olds[0].declaration), spell(new.declaration));
+            details.push(format!("member {was} is now {is}"));
+            retyped.extend([olds[0], new]);
+        }
+    }
+    if details.is_empty() {
+        let is_reordered = names.old != names.new;
+        details.push(
+            if is_reordered {
+                "members reordered"
+            } else {
+                "layout or name changed"
+            }
+            .to_owned(),
+        );
+    }
+    let is_same = names.old == names.new && is_same_layout(both, parts, &retyped, setting);
+    let mut cause = Cause::new(edit, list(&details)).redefining(is_same);
+    cause.is_far_reaching = !is_same;
+    let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Meaning);
+    cause.naming([both.old.names(), both.new.names()].concat(), Sense::Layout)
+}
+
+/// The cause, if the only edit is to give members names that are new.
+fn members_renamed(
+    edit: &Edit,
+    both: Pair<&Definition>,
+    removed: &[&str],
+    added: &[&str],
+) -> Option<Cause> {
+    let tokens = both.map(Definition::tokens);
+    let renamed = |token| {
+        removed
+            .iter()
+            .position(|it| *it == token)
+            .map_or(token, |at| added[at])
+    };
+    let is_renaming = !removed.is_empty()
+        && removed.len() == added.len()
+        && both.old.names() == both.new.names()
+        && !tokens.old.contains(&"#")
+        && tokens
+            .old
+            .iter()
+            .copied()
+            .map(renamed)
+            .eq(tokens.new.iter().copied())
+        && removed.iter().all(|name| is_member_name(&tokens.old, name));
+    let renamings = removed.iter().zip(added);
+    let details =
+        Vec::from_iter(renamings.map(|(old, new)| format!("member {old} renamed to {new}")));
+    is_renaming.then(|| Cause::new(edit, list(&details)))
+}
+
+/// Whether a type surely stands before the word, which is then no macro that declares members.
+fn is_member_name(tokens: &[&str], name: &str) -> bool {
+    let mut uses = tokens.windows(3).filter(|window| window[1] == name);
+    uses.all(|window| {
+        (is_word(window[0]) || matches!(window[0], "*" | "," | ")"))
+            && matches!(window[2], ";" | "," | "[" | ":" | ")")
+            && name.contains(char::is_lowercase)
+    })
+}
+
+/// For members that have the same names in the same order.
+fn is_same_layout(
+    both: Pair<&Definition>,
+    parts: &Pair<Braced>,
+    retyped: &[&Member],
+    setting: &Setting,
+) -> bool {
+    let is_plain = |member: &&Member| {
+        let is_special = |it: &&str| {
+            matches!(
+                *it,
+                ":" | "=" | "#" | "__attribute__" | "_Alignas" | "alignas"
+            )
+        };
+        !member.declaration.iter().any(is_special)
+    };
+    let nesting = parts.as_ref().map(|parts| {
+        let marks = parts
+            .body
+            .iter()
+            .filter(|it| matches!(**it, "{" | "}" | "union"));
+        marks.count()
+    });
+    let is_same_shape = parts.old.head == parts.new.head && parts.old.tail == parts.new.tail;
+    if !is_same_shape || nesting != Pair::default() || !retyped.iter().all(is_plain) {
+        return setting.judge.same_fingerprint(both);
+    }
+    let spelled = match parts.new.head {
+        [.., keyword @ ("struct" | "union"), tag] => format!("{keyword} {tag}"),
+        _ => both.new.name().to_owned(),
+    };
+    let mut body = observe("sizeof(*p)");
+    for Member { name, .. } in retyped {
+        body += &(observe(&format!("p->{name}")) + &observe(&format!("sizeof(p->{name})")));
+    }
+    let mut probe = Probe::new(paths(both), &body);
+    let types = retyped
+        .iter()
+        .map(|it| format!(", __typeof__((({spelled} *)0)->{}) *", it.name));
+    let types = String::from_iter(types.enumerate().map(|(at, it)| format!("{it}m{at}")));
+    probe.parameters = Pair::from_fn(|_| format!("{spelled} *p{types}"));
+    probe.is_proved(setting.judge)
+}

@@ -1,0 +1,255 @@
+//! Finds by their text the definitions that may depend on a name, directly or through macros
+//! and types. It errs towards finding too much: fingerprints and proofs sort the rest out.
+
+mod index;
+mod sieve;
+mod word;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::definition::Definition;
+use super::sources::{Sources, file_name, is_header};
+use crate::c::ItemKind;
+use crate::pair::{Pair, Side};
+use index::Index;
+pub use sieve::Sieves;
+use sieve::{Key, Sieve};
+pub use word::{Sense, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    /// Where a change is likely to show.
+    Likely,
+    /// Wherever it can show. A proof of the whole change needs this.
+    Everywhere,
+}
+
+/// Files to search. Those with no sieve are lexed in any case.
+pub type Scope = Arc<[(String, Option<Arc<Sieve>>)]>;
+
+pub struct Search<'a> {
+    sources: &'a Sources<'a>,
+    sieves: &'a Sieves,
+    indexes: Pair<Mutex<FxHashMap<String, Option<Arc<Index>>>>>,
+    trees: Pair<Mutex<Option<Scope>>>,
+}
+
+#[derive(Default)]
+pub struct Found {
+    /// By path and position.
+    pub users: Vec<Definition>,
+    /// Files that may mention a word, but cannot be read.
+    pub unreadable: usize,
+}
+
+const UNPOISONED: &str = "nothing panics under this lock";
+
+impl<'a> Search<'a> {
+    pub fn new(sources: &'a Sources, sieves: &'a Sieves) -> Self {
+        Search {
+            sources,
+            sieves,
+            indexes: Pair::default(),
+            trees: Pair::default(),
+        }
+    }
+
+    pub fn index(&self, side: Side, path: &str) -> Option<Arc<Index>> {
+        if let Some(index) = self.indexes[side].lock().expect(UNPOISONED).get(path) {
+            return index.clone();
+        }
+        let file = self.sources.versions[side].file(path).ok();
+        let read = file.zip(self.sources.trees[side].read(path).ok());
+        let index = read.map(|(file, bytes)| Arc::new(Index::new(path, file, &bytes)));
+        let mut known = self.indexes[side].lock().expect(UNPOISONED);
+        known.entry(path.to_owned()).or_insert(index).clone()
+    }
+
+    pub fn file_mentions(&self, side: Side, path: &str, word: &str) -> bool {
+        self.index(side, path).is_some_and(|index| index.has(word))
+    }
+
+    pub fn defines(&self, side: Side, path: &str, function: &str) -> bool {
+        let index = self.index(side, path);
+        index.is_some_and(|index| index.function(function).is_some())
+    }
+
+    pub fn all_in(&self, side: Side, path: &str) -> Vec<Definition> {
+        let Some(index) = self.index(side, path) else {
+            return Vec::new();
+        };
+        let all = (0..index.file.items().len()).map(|at| (at, index.definition(at)));
+        all.filter_map(|(at, it)| (it.positions[0] == at).then_some(it))
+            .collect()
+    }
+
+    /// Both versions of a definition, if its tokens are the same in both.
+    pub fn unedited(&self, side: Side, definition: &Definition) -> Option<Pair<Definition>> {
+        let path = self.sources.counterpart(side, &definition.path)?;
+        let file = self.sources.versions[side.other()].file(path).ok()?;
+        let mut both = Pair::from_fn(|_| definition.clone());
+        if path != definition.path || !Arc::ptr_eq(&file, &definition.file) {
+            both[side.other()] = self.index(side.other(), path)?.twin(definition)?;
+        }
+        Some(both)
+    }
+
+    pub fn files<'p>(&self, paths: impl IntoIterator<Item = &'p str>) -> Scope {
+        paths.into_iter().map(|it| (it.to_owned(), None)).collect()
+    }
+
+    fn sieved<'p>(&self, side: Side, paths: impl Iterator<Item = &'p String>) -> Scope {
+        let paths = Vec::from_iter(paths.filter(|it| !self.sources.options.exclude.matches(it)));
+        let tree = &*self.sources.trees[side];
+        let sieved = |path: &String| Some((path.clone(), Some(self.sieves.get(tree, path)?)));
+        let files: Vec<_> = paths.into_par_iter().filter_map(sieved).collect();
+        files.into()
+    }
+
+    /// Every C file. This reads the whole tree.
+    pub fn tree(&self, side: Side) -> Scope {
+        if let Some(scope) = &*self.trees[side].lock().expect(UNPOISONED) {
+            return scope.clone();
+        }
+        let changed = self.sources.changed_paths(side).map(str::to_owned);
+        let mut paths = BTreeSet::from_iter(changed);
+        paths.extend(self.sources.trees[side].c_paths().iter().cloned());
+        let scope = self.sieved(side, paths.iter());
+        *self.trees[side].lock().expect(UNPOISONED) = Some(scope.clone());
+        scope
+    }
+
+    /// The files in which a definition of the file `home` may be used.
+    pub fn around(&self, side: Side, home: &str, effort: Effort) -> Scope {
+        match (is_header(home), effort) {
+            (false, Effort::Likely) => self.files([home]),
+            (true, Effort::Likely) => self.files(self.sources.changed_paths(side)),
+            (true, Effort::Everywhere) => self.tree(side),
+            (false, Effort::Everywhere) => {
+                let mut paths = self.sources.files_of_unit(side, home);
+                for includer in self.includers(side, home) {
+                    paths.extend(self.sources.files_of_unit(side, &includer));
+                }
+                self.sieved(side, paths.iter())
+            }
+        }
+    }
+
+    /// The files that include the one at `path` by name. This reads the whole tree.
+    pub fn includers(&self, side: Side, path: &str) -> Vec<String> {
+        let key = Key::of_include(file_name(path));
+        let tree = self.tree(side);
+        let files = tree.par_iter().filter(|(_, sieve)| may_hold(sieve, key));
+        let includes =
+            |file: &String| file != path && self.sources.files_of_unit(side, file).contains(path);
+        files
+            .map(|(file, _)| file.clone())
+            .filter(includes)
+            .collect()
+    }
+
+    /// The definitions in `scope` that depend on any of the words.
+    pub fn users(&self, side: Side, words: &[Word], scope: &Scope) -> Found {
+        let mut users: BTreeMap<(usize, usize), Definition> = BTreeMap::new();
+        let mut unreadable = BTreeSet::new();
+        // A word that a `.c` file defines is looked for in that file alone.
+        let mut pending = Vec::from_iter(words.iter().map(|word| (word.clone(), None)));
+        let mut seen: FxHashSet<(Word, Option<usize>)> = pending.iter().cloned().collect();
+        while !pending.is_empty() {
+            let work = Vec::from_iter(by_file(&pending, scope));
+            let look = |(file, words): &(usize, Vec<&Word>)| {
+                let index = self.index(side, &scope[*file].0);
+                (*file, index.map(|index| self.users_in(side, &index, words)))
+            };
+            let results: Vec<_> = work.par_iter().map(look).collect();
+            pending.clear();
+            for (file, result) in results {
+                let Some((found, passed_on)) = result else {
+                    unreadable.insert(file);
+                    continue;
+                };
+                users.extend(found.into_iter().map(|it| ((file, it.positions[0]), it)));
+                let only_in = (!is_header(&scope[file].0)).then_some(file);
+                let passed_on = passed_on.into_iter().map(|word| (word, only_in));
+                pending.extend(passed_on.filter(|it| seen.insert(it.clone())));
+            }
+        }
+        Found {
+            users: users.into_values().collect(),
+            unreadable: unreadable.len(),
+        }
+    }
+
+    /// The direct users of the words in one file, and the words that those pass the change on to.
+    fn users_in(&self, side: Side, index: &Index, words: &[&Word]) -> (Vec<Definition>, Vec<Word>) {
+        let (mut users, mut passed_on) = (Vec::new(), Vec::new());
+        for word in words {
+            for user in index.mentioning(&word.text).map(|at| index.definition(at)) {
+                if word.matters_to(&user) {
+                    passed_on.extend(word.passed_on(&user));
+                    users.push(user);
+                }
+            }
+            if word.sense == Sense::Meaning {
+                for user in index.governed_by(&word.text).map(|at| index.definition(at)) {
+                    passed_on.extend(self.defined_by(side, &user));
+                    users.push(user);
+                }
+            }
+        }
+        (users, passed_on)
+    }
+
+    /// The names that come and go with an item, when an `#if` around it changes.
+    fn defined_by(&self, side: Side, item: &Definition) -> Vec<Word> {
+        match item.kind() {
+            ItemKind::Include => {
+                let text = item.text();
+                let files = self.sources.files_of_unit(side, &item.path).into_iter();
+                let included = files.filter(|path| text.contains(file_name(path)));
+                included
+                    .flat_map(|path| self.defined_in(side, &path))
+                    .collect()
+            }
+            ItemKind::Macro | ItemKind::Type => {
+                let names = item.names().into_iter();
+                names.map(|it| Word::new(it, Sense::Meaning)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Every name that the file declares.
+    pub fn defined_in(&self, side: Side, path: &str) -> Vec<Word> {
+        let file = self.sources.versions[side].file(path);
+        let items = file.iter().flat_map(|file| file.items());
+        let names = items.flat_map(|item| item.declares.iter().chain([&item.name]));
+        let names = BTreeSet::from_iter(names.filter(|name| super::tokens::is_word(name)));
+        let words = names.into_iter().map(|it| Word::new(it, Sense::Meaning));
+        words.collect()
+    }
+}
+
+fn may_hold(sieve: &Option<Arc<Sieve>>, key: Key) -> bool {
+    sieve.as_ref().is_none_or(|sieve| sieve.may_hold(key))
+}
+
+/// The words to look for in each file of the scope.
+fn by_file<'w>(
+    words: &'w [(Word, Option<usize>)],
+    scope: &Scope,
+) -> BTreeMap<usize, Vec<&'w Word>> {
+    let mut work: BTreeMap<usize, Vec<&Word>> = BTreeMap::new();
+    for (word, only_in) in words {
+        let key = Key::of(word.text.as_bytes());
+        let files = only_in.map_or(0..scope.len(), |file| file..file + 1);
+        for file in files.filter(|&file| may_hold(&scope[file].1, key)) {
+            work.entry(file).or_default().push(word);
+        }
+    }
+    work
+}

@@ -1,0 +1,148 @@
+//! The two versions of the code, and the files that differ between them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::search::{Search, Sieves};
+use crate::c::{Cache, File, Unreadable, Version};
+use crate::options::Options;
+use crate::pair::{Pair, Side};
+use crate::tree::{Changes, Tree};
+
+pub struct Sources<'a> {
+    pub options: &'a Options,
+    pub cache: Arc<Cache>,
+    pub trees: Pair<Arc<dyn Tree>>,
+    pub versions: Pair<Version>,
+    pub files: Vec<ChangedFile>,
+    /// The position in `files` of each path.
+    positions: Pair<FxHashMap<String, usize>>,
+}
+
+pub struct ChangedFile {
+    pub paths: Pair<Option<String>>,
+    pub read: Result<Pair<Option<Arc<File>>>, Unreadable>,
+}
+
+impl ChangedFile {
+    /// Its new path, unless it was removed.
+    pub fn path(&self) -> &str {
+        let path = self.paths.new.as_ref().or(self.paths.old.as_ref());
+        path.expect("a changed file exists in one version")
+    }
+}
+
+impl<'a> Sources<'a> {
+    pub fn read(changes: &Changes, cache: &Arc<Cache>, options: &'a Options) -> Self {
+        let trees = changes.trees.clone();
+        let version = |tree| Version::new(tree, cache.clone(), options);
+        let mut sources = Sources {
+            options,
+            cache: cache.clone(),
+            versions: trees.clone().map(version),
+            trees,
+            files: Vec::new(),
+            positions: Pair::default(),
+        };
+        sources.add(&changes.files);
+        sources
+    }
+
+    /// Adds those of the files that C code includes, and returns how many that is.
+    pub fn add_included(&mut self, not_c: &[String], sieves: &Sieves) -> usize {
+        let search = Search::new(self, sieves);
+        let is_included = |path: &&String| !search.includers(Side::New, path).is_empty();
+        let included = not_c.iter().filter(|it| may_be_c(it)).filter(is_included);
+        let where_present =
+            |path: &String| Pair::from_fn(|side| self.trees[side].id(path).map(|_| path.clone()));
+        let included: Vec<_> = included.map(where_present).collect();
+        self.add(&included);
+        included.len()
+    }
+
+    fn add(&mut self, files: &[Pair<Option<String>>]) {
+        let is_wanted = |path: &String| !self.options.exclude.matches(path);
+        let files: Vec<ChangedFile> = files
+            .par_iter()
+            .filter(|paths| paths.old.iter().chain(&paths.new).any(is_wanted))
+            .map(|paths| self.read_file(paths))
+            .collect();
+        for file in files {
+            for side in Side::BOTH {
+                let position = file.paths[side].clone().map(|it| (it, self.files.len()));
+                self.positions[side].extend(position);
+            }
+            self.files.push(file);
+        }
+    }
+
+    fn read_file(&self, paths: &Pair<Option<String>>) -> ChangedFile {
+        let read = |side: Side| {
+            let path = paths[side].as_ref();
+            path.map(|path| self.versions[side].file(path)).transpose()
+        };
+        let (old, new) = rayon::join(|| read(Side::Old), || read(Side::New));
+        ChangedFile {
+            paths: paths.clone(),
+            read: new.and_then(|new| Ok(Pair { old: old?, new })),
+        }
+    }
+
+    pub fn is_changed(&self, side: Side, path: &str) -> bool {
+        self.positions[side].contains_key(path)
+    }
+
+    /// What the other version calls the file at `path`, if it has that file.
+    pub fn counterpart<'p>(&'p self, side: Side, path: &'p str) -> Option<&'p str> {
+        match self.positions[side].get(path) {
+            Some(&position) => self.files[position].paths[side.other()].as_deref(),
+            None => Some(path),
+        }
+    }
+
+    pub fn changed_paths(&self, side: Side) -> impl Iterator<Item = &str> {
+        let files = self.files.iter();
+        files.filter_map(move |file| file.paths[side].as_deref())
+    }
+
+    /// The file and every file of the repository that it includes.
+    pub fn files_of_unit(&self, side: Side, path: &str) -> BTreeSet<String> {
+        let mut files = BTreeSet::from([path.to_owned()]);
+        if let Ok(unit) = self.versions[side].unit(path) {
+            files.extend(unit.includes().map(str::to_owned));
+        }
+        files
+    }
+
+    /// For each version of a unit, the files that only it includes.
+    pub fn included_by_one(&self, paths: Pair<&str>) -> Pair<Vec<String>> {
+        let files = Pair::from_fn(|side| self.files_of_unit(side, paths[side]));
+        Pair::from_fn(|side| {
+            let is_shared = |path: &str| {
+                let other = self.counterpart(side, path);
+                other.is_some_and(|other| files[side.other()].contains(other))
+            };
+            let own = files[side].iter().filter(|path| !is_shared(path));
+            own.cloned().collect()
+        })
+    }
+}
+
+/// Whether the file is meant to be included, so that code outside the repository may use it.
+pub fn is_header(path: &str) -> bool {
+    !path.ends_with(".c")
+}
+
+/// Whether the name ends as those of tables and templates that C code includes.
+pub fn may_be_c(path: &str) -> bool {
+    let endings = ["def", "defs", "i", "ic", "tab", "tbl", "x", "xbm", "xpm"];
+    let ending = path.rsplit_once('.');
+    ending.is_some_and(|(_, ending)| endings.contains(&ending))
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
