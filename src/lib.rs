@@ -14,6 +14,8 @@ mod findings;
 
 mod git;
 
+mod kat;
+
 mod limits;
 
 mod logic;
@@ -29,3 +31,4 @@ mod report;
 mod tree;
 
 pub use cli::main;
+pub use kat::{KatAnswer, KatError, decide_kat};
