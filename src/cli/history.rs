@@ -64,7 +64,7 @@ impl<'a> History<'a> {
         let changes = self.changes(ends)?;
         let progress = Progress::counting("functions");
         let progress = |done, total| progress.show(done, total);
-        let mut range = if self.is_unbroken_line(&commits, ends) {
+        let mut range = if self.pathspecs.is_empty() && self.is_unbroken_line(&commits, ends) {
             self.analyzer.chain(found, &changes, &progress)
         } else {
             Range {

@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use lang_c::ast::{
-    Attribute, Declarator, DeclaratorKind, Extension, Initializer, ParameterDeclaration, Statement,
-    StructType,
+    Attribute, Declarator, DeclaratorKind, Extension, Identifier, Initializer,
+    ParameterDeclaration, Statement, StructType,
 };
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
-use crate::c::{Namespace, Syntax, Unit};
+use super::definition::Definition;
+use crate::c::{ItemKind, Namespace, Reading, Syntax, Unit};
 
 /// Attributes that steer only warnings and code generation.
 const HINTS: &[&str] = &[
@@ -105,6 +106,40 @@ impl<'ast> Visit<'ast> for Markings<'_> {
     fn visit_initializer(&mut self, _: &'ast Initializer, _: &'ast Span) {}
 
     fn visit_statement(&mut self, _: &'ast Statement, _: &'ast Span) {}
+}
+
+/// Whether a function or variable holds the word once its macros are expanded. One that cannot be
+/// read may.
+pub fn may_expand_to(unit: &Unit, user: &Definition, word: &str) -> bool {
+    let holds = |variants: &[Syntax]| {
+        let mut finder = Finder { word, found: false };
+        for syntax in variants {
+            finder.visit_external_declaration(&syntax.root, &Span::none());
+        }
+        finder.found || variants.is_empty()
+    };
+    match user.kind() {
+        ItemKind::Function => {
+            let function = unit.function(user.name(), &Reading::default());
+            function.is_some_and(|it| it.map_or(true, |it| holds(&it.variants)))
+        }
+        ItemKind::Data => {
+            let declarations = unit.lookup(Namespace::Ordinary, user.name());
+            declarations.iter().any(|it| holds(&it.variants))
+        }
+        _ => false,
+    }
+}
+
+struct Finder<'a> {
+    word: &'a str,
+    found: bool,
+}
+
+impl<'ast> Visit<'ast> for Finder<'_> {
+    fn visit_identifier(&mut self, identifier: &'ast Identifier, _: &'ast Span) {
+        self.found |= identifier.name == self.word;
+    }
 }
 
 /// The expanded text of each declaration of `name` in the file at `path`, without `extern`, blanks

@@ -6,9 +6,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::declared::may_expand_to;
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin, acts_alone};
-use super::judge::Judge;
+use super::judge::{Judge, guarded};
 use super::search::{Effort, Search, Sense, Word};
 use super::sources::is_header;
 use crate::c::ItemKind;
@@ -168,11 +169,14 @@ fn users(
         if found.unreadable > 0 {
             return None;
         }
-        for user in found.users {
+        let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
+        let pasting = may_be_pasted.then(|| pasting(side, helper, judge, search));
+        for user in found.users.into_iter().chain(pasting.into_iter().flatten()) {
             let is_shadowed =
                 || user.path != helper.path && search.defines(side, &user.path, helper.name());
             match user.kind() {
-                ItemKind::Macro | ItemKind::Declaration | ItemKind::Type => {}
+                ItemKind::Macro | ItemKind::Type => {}
+                ItemKind::Declaration if !names_by_attribute(&user, helper.name()) => {}
                 _ if is_shadowed() => {}
                 ItemKind::Function => {
                     unedited[side] += usize::from(search.unedited(side, &user).is_some());
@@ -184,4 +188,25 @@ fn users(
     }
     let most = judge.sources.options.limits.get(Limit::Users);
     (unedited.old.max(unedited.new) <= most).then_some(users)
+}
+
+/// Whether a declaration makes another symbol of the helper: `alias("helper")`.
+fn names_by_attribute(declaration: &Definition, helper: &str) -> bool {
+    let tokens = declaration.tokens();
+    tokens.contains(&format!("\"{helper}\"").as_str())
+}
+
+/// The definitions beside the helper that paste its name together from parts.
+fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
+    let name = helper.name();
+    let is_part = |token: &&str| name.starts_with(token) || name.ends_with(token);
+    let pastes = |user: &Definition| {
+        let tokens = user.tokens();
+        let may_paste = !tokens.contains(&name) && tokens.iter().any(is_part);
+        let unit = || judge.unit(side, &user.path);
+        may_paste && unit().is_none_or(|unit| may_expand_to(&unit, user, name))
+    };
+    let mut all = search.all_in(side, &helper.path);
+    all.retain(|user| guarded(|| pastes(user)).unwrap_or(true));
+    all
 }

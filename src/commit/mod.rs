@@ -95,6 +95,6 @@ impl Analyzer {
 
     /// Joins the findings of a range's commits, oldest first. `ends` leads from its base to its tip.
     pub fn chain(&self, commits: Vec<CommitFindings>, ends: &Changes, progress: Progress) -> Range {
-        range::chain(commits, self.analyze(ends, progress))
+        range::chain(commits, self.analyze(ends, progress), &self.options)
     }
 }

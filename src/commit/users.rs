@@ -171,10 +171,6 @@ impl Users {
             entry.causes.insert(cause.change.name.clone());
         }
         self.functions[at].insert(position);
-        // Where the bytes of a struct go cannot be told from its users, even if they are proved.
-        if has_new_layout(cause) {
-            cause.change.verdict = Verdict::Changed;
-        }
     }
 
     fn take_edited(&mut self, at: usize, user: &Definition, functions: &Functions) {
@@ -185,7 +181,7 @@ impl Users {
             ItemKind::Type | ItemKind::Data | ItemKind::Other
         );
         let is_own = user.place() == cause.change.place;
-        if cause.effect == Effect::Meaning && !is_own && (is_carrier || has_new_layout(cause)) {
+        if cause.effect == Effect::Meaning && !is_own && is_carrier {
             cause.change.verdict = Verdict::Changed;
         }
     }

@@ -18,6 +18,10 @@ struct Value {
 }
 
 impl Value {
+    fn may_be_negative(&self) -> bool {
+        self.offset < 0 || self.base.trim_start_matches('(').starts_with(['-', '~'])
+    }
+
     fn text(&self) -> String {
         match (self.base.as_str(), self.offset) {
             ("", offset) => offset.to_string(),
@@ -92,6 +96,11 @@ pub fn describe(
             .into_iter()
             .any(|side| has_base_type(side) || parts[side].tail.contains(&"("));
     let moved_out = taken_over(&removed, both.old, setting);
+    // Compilers make an enum signed only if it has a negative value.
+    let may_be_signed = values
+        .as_ref()
+        .map(|it| it.values().any(Value::may_be_negative));
+    let is_same_type = is_same_type && may_be_signed.old == may_be_signed.new;
     let is_same = is_same_type
         && moved_out != Some(false)
         && Probe::new(paths(both), &body).is_proved(setting.judge);
@@ -102,5 +111,9 @@ pub fn describe(
     } else {
         renumbered
     };
-    cause.naming([added, removed, suspects].concat(), Sense::Meaning)
+    let retyped = if is_same_type { &[][..] } else { &names.new };
+    cause.naming(
+        [&added, &removed, &suspects, retyped].concat(),
+        Sense::Meaning,
+    )
 }

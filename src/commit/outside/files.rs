@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::{Cause, Effect, Setting, became, fate};
-use crate::c::ItemKind;
+use crate::c::{Item, ItemKind};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::edits::displaced;
 use crate::commit::search::Sense;
-use crate::commit::sources::ChangedFile;
+use crate::commit::sources::{ChangedFile, Sources};
 use crate::commit::tokens::shorten;
 use crate::findings::{Place, Verdict};
 use crate::pair::{Pair, Side};
@@ -90,7 +90,37 @@ fn with_included_names(mut cause: Cause, side: Side, path: &str, setting: &Setti
         files.flat_map(move |path| setting.search.defined_in(side, path))
     });
     cause.words = Vec::from_iter(BTreeSet::from_iter(words));
-    cause
+    let mut files = Side::BOTH
+        .into_iter()
+        .flat_map(|side| included[side].iter().map(move |it| (side, it)));
+    match files.find_map(|(side, path)| live_definition(side, path, sources)) {
+        Some(name) => {
+            cause.change.detail += &format!(", and with it the definition of {name}");
+            cause.changed()
+        }
+        None => cause,
+    }
+}
+
+/// Something that an unchanged file defines, and that matters even if its includer never names it.
+fn live_definition(side: Side, path: &str, sources: &Sources) -> Option<String> {
+    let file = sources.versions[side].file(path).ok();
+    let file = file.filter(|_| !sources.is_changed(side, path))?;
+    let is_live = |item: &&Item| {
+        let heading = Vec::from_iter(file.tokens(item).take_while(|it| *it != "{"));
+        let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
+        // What a macro decorates may well be static.
+        let is_plain = !heading
+            .iter()
+            .any(|it| it.chars().all(|c| c.is_uppercase() || c == '_'));
+        let is_exported = !item.is_static && is_plain && !has("inline");
+        match item.kind {
+            ItemKind::Function => is_exported || has("constructor") || has("destructor"),
+            ItemKind::Data => is_exported && heading.contains(&"="),
+            _ => false,
+        }
+    };
+    Some(file.items().iter().find(is_live)?.name.clone())
 }
 
 pub fn of_pragma(edit: &Edit) -> Cause {

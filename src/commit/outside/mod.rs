@@ -187,6 +187,9 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         }
         ItemKind::Macro => macros::describe(edit, setting),
         ItemKind::Type => types::describe(edit, setting),
+        ItemKind::Declaration if types::is_forward_declaration(edit.latest().1) => {
+            Cause::new(edit, fate(edit))
+        }
         ItemKind::Declaration => linkage::of_declaration(edit, setting),
         ItemKind::Include => files::of_include(edit, setting),
         ItemKind::Pragma => files::of_pragma(edit),

@@ -41,7 +41,7 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
     }
 }
 
-fn is_forward_declaration(definition: &Definition) -> bool {
+pub fn is_forward_declaration(definition: &Definition) -> bool {
     matches!(
         definition.tokens()[..],
         ["struct" | "union" | "enum", _, ";"]
@@ -73,7 +73,8 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let spelled = tokens
         .as_ref()
         .map(|it| spell(it.strip_suffix(&[";"]).unwrap_or(it)));
-    let mut cause = Cause::new(edit, became(edit, spelled)).redefining(is_same);
+    let cause = Cause::new(edit, became(edit, spelled)).redefining(is_same);
+    let mut cause = cause.changed_if(has_body && !is_same);
     cause.is_far_reaching = !is_same;
     cause.naming(
         [both.old.names(), both.new.names()].concat(),
@@ -152,7 +153,9 @@ fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &
         );
     }
     let is_same = names.old == names.new && is_same_layout(both, parts, &retyped, setting);
-    let mut cause = Cause::new(edit, list(&details)).redefining(is_same);
+    // Where the bytes of a struct go cannot be told from its users, even if they are proved.
+    let cause = Cause::new(edit, list(&details)).redefining(is_same);
+    let mut cause = cause.changed_if(!is_same);
     cause.is_far_reaching = !is_same;
     let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Meaning);
     cause.naming([both.old.names(), both.new.names()].concat(), Sense::Layout)

@@ -43,7 +43,14 @@ impl Index {
             }
             let mut previous = "";
             for token in file.tokens(item) {
-                index.note(previous, token, position);
+                // Attributes such as `alias` name a function by a string.
+                let is_quoted_name = item.kind == ItemKind::Declaration && previous == "(";
+                let word = if is_quoted_name {
+                    token.trim_matches('"')
+                } else {
+                    token
+                };
+                index.note(previous, word, position);
                 previous = token;
             }
         }

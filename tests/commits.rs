@@ -1,0 +1,203 @@
+//! What the analysis of a whole commit does beyond single verdicts: budgets, callers, selection,
+//! relations and ranges.
+
+mod common;
+
+use serde_json::{Value, json};
+
+use common::Repo;
+
+const LAST: [&str; 2] = ["HEAD~1", "HEAD"];
+
+fn report(repo: &Repo, flags: &[&str]) -> Value {
+    repo.json(&[flags, &LAST].concat())
+}
+
+/// The values of `keys` in each element of a list, joined by blanks.
+fn listed(list: &Value, keys: &[&str]) -> Vec<String> {
+    let spell = |value: &Value| value.as_str().map_or(value.to_string(), str::to_owned);
+    let row = |it: &Value| Vec::from_iter(keys.iter().map(|key| spell(&it[key]))).join(" ");
+    list.as_array().unwrap().iter().map(row).collect()
+}
+
+/// A header's macro goes from `old` to `new`, and has one user in each of five other files.
+fn with_five_users(old: &str, new: &str) -> Repo {
+    let repo = Repo::new();
+    for n in 0..5 {
+        let user = format!("#include \"limits.h\"\nint user{n}(void) {{ return LIMIT; }}\n");
+        repo.write(&format!("src/user{n}.c"), user);
+    }
+    repo.write("src/bystander.c", "int bystander(void) { return 1; }\n");
+    for value in [old, new] {
+        repo.write("include/limits.h", format!("#define LIMIT {value}\n"));
+        repo.commit(value);
+    }
+    repo
+}
+
+#[test]
+fn the_users_of_a_macro_are_found_in_unchanged_files() {
+    let report = report(&with_five_users("1", "2"), &[]);
+    let wanted = Vec::from_iter((0..5).map(|n| format!("user{n} changed [\"LIMIT\"]")));
+    let keys = ["name", "verdict", "causes"];
+    assert_eq!(listed(&report["functions"], &keys), wanted);
+}
+
+#[test]
+fn users_that_were_not_examined_are_counted_and_prevent_a_proof() {
+    let repo = with_five_users("16", "0x10");
+    assert_eq!(report(&repo, &[])["verdict"], "equivalent");
+    let bounded = report(&repo, &["--limit", "users=2"]);
+    assert_eq!(bounded["verdict"], "unknown");
+    assert_eq!(bounded["functions"].as_array().unwrap().len(), 2);
+    let keys = ["name", "unexamined"];
+    assert_eq!(listed(&bounded["other_changes"], &keys), ["LIMIT 3"]);
+}
+
+#[test]
+fn a_selected_function_is_compared_through_its_macros() {
+    let repo = with_five_users("1", "2");
+    let selected = report(&repo, &["--function", "user3"]);
+    let keys = ["name", "verdict"];
+    assert_eq!(listed(&selected["functions"], &keys), ["user3 changed"]);
+    let other = report(&repo, &["--function", "bystander"]);
+    assert_eq!(other["verdict"], "equivalent");
+}
+
+#[test]
+fn a_pairing_that_cannot_be_made_is_no_proof() {
+    let repo = Repo::with_change("int f(void) { return 1; }", "int f(void) { return (1); }");
+    let report = report(&repo, &["--pair", "missing=f"]);
+    assert_eq!(report["verdict"], "unknown");
+    let details = listed(&report["other_changes"], &["detail"]);
+    assert_eq!(
+        details,
+        ["no changed file defines missing in the old version"]
+    );
+}
+
+#[test]
+fn a_file_that_cannot_be_read_costs_only_itself() {
+    let repo = Repo::new();
+    for (value, junk) in [("1", "\0\0\0\x01"), ("(1)", "\0\0\0\x02")] {
+        repo.write("main.c", format!("int f(void) {{ return {value}; }}\n"));
+        repo.write("junk.h", junk).commit(value);
+    }
+    let report = report(&repo, &[]);
+    assert_eq!(report["verdict"], "unknown");
+    let keys = ["name", "verdict"];
+    assert_eq!(listed(&report["functions"], &keys), ["f equivalent"]);
+    assert_eq!(listed(&report["other_changes"], &keys), ["junk.h unknown"]);
+}
+
+/// `emit` changes where its argument is over 5. It has callers in its own file and in another.
+fn with_callers() -> Repo {
+    let repo = Repo::new();
+    repo.write(
+        "far.c",
+        "void emit(int);
+         void far(int n) { emit(n); }
+         void (*pointer(void))(int) { return emit; }",
+    );
+    repo.write(
+        "own.c",
+        "static void emit(int n) {}\nvoid own(int n) { emit(n); }",
+    );
+    for call in ["lock", "unlock"] {
+        let source = format!(
+            "void emit(int n) {{ if (n > 5) {call}(); }}
+             void sometimes(int on) {{ if (on) emit(9); }}
+             void never(void) {{ emit(1); }}
+             void top(void) {{ sometimes(1); never(); }}"
+        );
+        repo.write("main.c", source).commit(call);
+    }
+    repo
+}
+
+#[test]
+fn callers_come_with_their_conditions() {
+    let report = report(&with_callers(), &[]);
+    assert_eq!(
+        listed(&report["affected"], &["name", "reaches", "when"]),
+        ["sometimes emit on", "top emit null"]
+    );
+}
+
+#[test]
+fn a_flag_follows_callers_through_the_tree() {
+    let report = report(&with_callers(), &["--all-callers"]);
+    assert_eq!(
+        listed(&report["affected"], &["name"]),
+        ["far", "sometimes", "top"]
+    );
+}
+
+#[test]
+fn the_relation_of_a_commit_starts_at_its_entry_points() {
+    let report = report(&with_callers(), &["--relation", "--all-callers"]);
+    assert_eq!(report["relation"]["entry_points"], json!(["far", "top"]));
+    assert_eq!(report["relation"]["complete"], true);
+    assert!(report["relation"]["hypothesis_count"].as_u64() > Some(0));
+}
+
+#[test]
+fn recursive_callers_are_followed_once() {
+    let source = |call: &str| {
+        format!(
+            "void odd(int n);
+             void leaf(void) {{ {call}(); }}
+             void even(int n) {{ if (n) odd(n - 1); else leaf(); }}
+             void odd(int n) {{ if (n) even(n - 1); }}"
+        )
+    };
+    let report = report(&Repo::with_change(&source("lock"), &source("unlock")), &[]);
+    assert_eq!(listed(&report["affected"], &["name"]), ["even", "odd"]);
+    assert_eq!(report["relation"]["entry_points"], json!(["even", "odd"]));
+}
+
+#[test]
+fn the_report_does_not_depend_on_the_number_of_threads() {
+    for repo in [with_callers(), with_five_users("1", "2")] {
+        let run = |jobs| report(&repo, &["--all-callers", "--relation", "--jobs", jobs]);
+        assert_eq!(run("1"), run("4"));
+    }
+}
+
+fn range(versions: &[&str], flags: &[&str]) -> Value {
+    let repo = Repo::new();
+    for version in versions {
+        repo.write("main.c", version).commit("a version");
+    }
+    let range = format!("HEAD~{}..", versions.len() - 1);
+    repo.json(&[flags, &["--each-commit", &range]].concat())
+}
+
+#[test]
+fn the_relations_of_a_range_are_chained() {
+    let report = range(
+        &[
+            "void f(void) { a(); }",
+            "void f(void) { a(); b(); }",
+            "void f(void) { a(); b(); c(); }",
+        ],
+        &["--relation"],
+    );
+    assert_eq!(report["chained"], 1);
+    let relation = &report["functions"][0]["relation"];
+    assert_eq!(relation["complete"], true);
+    assert_eq!(relation["hypothesis_count"], 2);
+}
+
+#[test]
+fn proofs_of_single_functions_do_not_chain_across_a_helper_that_changes() {
+    let report = range(
+        &[
+            "void f(void) { a(); }",
+            "static void h(void) { a(); }\nvoid f(void) { h(); }",
+            "static void h(void) { b(); }\nvoid f(void) { h(); }",
+        ],
+        &["--function", "f"],
+    );
+    assert_eq!(report["verdict"], "changed");
+}
