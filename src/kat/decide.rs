@@ -226,10 +226,8 @@ impl Search<'_> {
     }
 
     fn follow(&mut self, at: usize, action: Action, region: Region) -> Result<(), Spent> {
-        let known = match self.automaton.rewriting.unchanged_by(action) {
-            [] => Guard::TRUE,
-            tests => self.automaton.kat.guards.project(region.guard, tests)?,
-        };
+        let Automaton { kat, rewriting, .. } = &mut self.automaton;
+        let known = rewriting.carry(&mut kat.guards, action, region.guard)?;
         let states = region.to.map(|mut states| {
             states.sort_unstable();
             states.dedup();

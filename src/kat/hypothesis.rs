@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::budget::Spent;
 use super::expr::Action;
 use super::guard::{Guard, Guards};
 use crate::logic::Var;
@@ -31,14 +32,6 @@ impl Hypothesis {
             Self::Commute(a, b) => Self::Commute(action(a), test(b)),
             Self::SameAction(a, b) => Self::SameAction(action(a), action(b)),
             Self::SameTest(a, b, sign) => Self::SameTest(test(a), test(b), sign),
-        }
-    }
-
-    pub fn mentions(self, action: Action) -> bool {
-        match self {
-            Self::Erase(a) | Self::Commute(a, _) => a == action,
-            Self::SameAction(a, b) => a == action || b == action,
-            Self::Fix(..) | Self::SameTest(..) => false,
         }
     }
 }
@@ -128,8 +121,16 @@ impl Rewriting {
         result
     }
 
-    /// The tests that keep their value across a rewritten action.
-    pub(super) fn unchanged_by(&self, action: Action) -> &[Var] {
-        self.unchanged_by.get(&action).map_or(&[], Vec::as_slice)
+    /// What is still known after a rewritten action that was taken under `guard`.
+    pub(super) fn carry(
+        &self,
+        guards: &mut Guards,
+        action: Action,
+        guard: Guard,
+    ) -> Result<Guard, Spent> {
+        match self.unchanged_by.get(&action) {
+            Some(tests) => guards.project(guard, tests),
+            None => Ok(Guard::TRUE),
+        }
     }
 }

@@ -21,11 +21,12 @@ mod sat;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod vacuity;
 
 pub use budget::Spent;
 pub use claim::{KatAnswer, KatError, decide_kat};
 pub use decide::{Counterexample, Goal, Trace};
 pub use expr::{Action, Expr, Kat, Shape};
-pub use guard::Guard;
+pub use guard::{Formula, Guard, Guards};
 pub use hypothesis::{Hypothesis, Rewriting};
 pub use print::{Names, Printer};

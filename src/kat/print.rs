@@ -39,7 +39,7 @@ struct Usage {
 }
 
 pub struct Printer<'a, N> {
-    kat: &'a mut Kat,
+    pub kat: &'a mut Kat,
     pub names: N,
     usage: FxHashMap<Item, Usage>,
     labels: usize,

@@ -17,6 +17,7 @@ pub struct Product {
     pub nodes: Vec<Vec<Edge>>,
 }
 
+#[derive(Clone)]
 pub struct TestSymbol {
     pub text: String,
     pub place: Place,
@@ -24,6 +25,7 @@ pub struct TestSymbol {
     pub made_by: Pair<bool>,
 }
 
+#[derive(Clone)]
 pub struct ActionSymbol {
     pub text: String,
     pub place: Place,

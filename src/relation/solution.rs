@@ -2,6 +2,11 @@
 //!
 //! Every expression and hypothesis here is text in the syntax of [`crate::kat`].
 
+use std::fmt;
+use std::sync::Arc;
+
+use super::algebra::Algebra;
+use super::factored::Relation;
 use crate::findings::Place;
 use crate::limits::Exceeded;
 use crate::pair::Pair;
@@ -18,6 +23,21 @@ pub struct Solution {
     pub stopped: Option<Exceeded>,
     /// Present under `--relation`.
     pub details: Option<Details>,
+    /// The solver's own form, which composition works on.
+    pub source: Option<Source>,
+}
+
+/// A relation, with the algebra that gives its expressions their meaning.
+#[derive(Clone)]
+pub struct Source {
+    pub(super) algebra: Arc<Algebra>,
+    pub(super) relation: Relation,
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Source").finish_non_exhaustive()
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -100,6 +100,7 @@ fn solution() -> Solution {
         tuple_count: 2,
         hypothesis_count: 1,
         stopped: None,
+        source: None,
         details: Some(Details {
             symbols: symbols.map(symbol).into(),
             programs: pair("L.U", "L.(a + !a.U)"),
