@@ -17,6 +17,8 @@ use crate::pair::Side;
 
 /// How many calls deep a condition is worked out. Each level is inlined into the next.
 const DEEPEST_CONDITION: usize = 2;
+/// Past this many pairs of a change and a caller, each caller passes on only one more change.
+const MOST_PATHS: usize = 10_000;
 
 /// The call graph above the changed functions. Its nodes are positions among the functions.
 #[derive(Default)]
@@ -41,12 +43,13 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
     if judge.sources.options.all_callers && !level.is_empty() {
         search.tree(Side::New);
     }
-    let mut seen = BTreeSet::from_iter(level.iter().map(|carrier| carrier.at));
+    let roots = BTreeSet::from_iter(level.iter().map(|carrier| carrier.at));
+    let (mut seen, mut known) = (BTreeSet::new(), BTreeMap::new());
     let mut budget = judge.sources.options.limits.get(Limit::Callers);
     let mut conditions: BTreeMap<(usize, usize), Option<String>> = BTreeMap::new();
     let mut reach = Reach::default();
     for depth in 1.. {
-        let calls = calls(&level, functions, judge, search);
+        let calls = calls(&level, &mut known, functions, judge, search);
         let is_worked_out = |&(caller, _): &(usize, &Carrier)| {
             let is_unedited = functions.entries[caller].origin == Origin::Suspected;
             let is_wanted = is_unedited && depth <= DEEPEST_CONDITION && budget > 0;
@@ -69,7 +72,8 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
             known
                 .or_insert_with(|| when.clone())
                 .take_if(|known| Some(&*known) != when.as_ref());
-            if seen.insert(caller) {
+            let root = (seen.len() < MOST_PATHS).then_some(callee.root);
+            if !roots.contains(&caller) && seen.insert((root, caller)) {
                 next.push(callee.called_by(caller, functions, depth));
             }
         }
@@ -105,36 +109,37 @@ fn roots(functions: &Functions) -> Vec<Carrier> {
     changed.map(root).collect()
 }
 
-/// Each caller of each of the carriers. Adds those that are not yet among the functions.
+/// Each caller of each of the carriers. Adds those that are not yet among the functions, and
+/// keeps the callers of each function in `known`.
 fn calls<'c>(
     level: &'c [Carrier],
+    known: &mut BTreeMap<usize, Vec<usize>>,
     functions: &mut Functions,
     judge: &mut Judge,
     search: &Search,
 ) -> Vec<(usize, &'c Carrier)> {
-    let callee = |carrier: &Carrier| functions.entries[carrier.at].edit.latest().1.clone();
-    let callees = Vec::from_iter(level.iter().map(callee));
-    let callers = judge.map(&callees, |callee| callers(callee, judge, search));
-    let mut calls = Vec::new();
-    for ((carrier, callee), callers) in level.iter().zip(&callees).zip(callers) {
+    let fresh = level.iter().map(|it| it.at);
+    let fresh = BTreeSet::from_iter(fresh.filter(|at| !known.contains_key(at)));
+    let callee = |at: usize| (at, functions.entries[at].edit.latest().1.clone());
+    let callees = Vec::from_iter(fresh.into_iter().map(callee));
+    let found = judge.map(&callees, |(_, callee)| callers(callee, judge, search));
+    for ((at, callee), callers) in callees.iter().zip(found) {
         if !judge.sources.is_changed(Side::New, &callee.path) && !callers.is_empty() {
             for side in Side::BOTH {
                 judge.learn_definitions(side, &callee.path);
             }
         }
-        for caller in callers {
-            let position = functions.position(Side::New, &caller).or_else(|| {
-                let edit = Edit::between(search.unedited(Side::New, &caller)?, Link::InPlace);
+        let position = |caller: &Definition| {
+            functions.position(Side::New, caller).or_else(|| {
+                let edit = Edit::between(search.unedited(Side::New, caller)?, Link::InPlace);
                 Some(functions.push(Entry::unexamined(edit)))
-            });
-            calls.extend(
-                position
-                    .filter(|&it| it != carrier.at)
-                    .map(|it| (it, carrier)),
-            );
-        }
+            })
+        };
+        let positions = callers.iter().filter_map(position);
+        known.insert(*at, positions.filter(|it| it != at).collect());
     }
-    calls
+    let calls_of = |callee: &'c Carrier| known[&callee.at].iter().map(move |&it| (it, callee));
+    level.iter().flat_map(calls_of).collect()
 }
 
 /// The functions that call it by name, themselves or through a macro.

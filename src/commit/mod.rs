@@ -8,7 +8,8 @@
 //! 3. [`outside`] says what each edit outside a function means, and [`users`] compares the
 //!    functions whose meaning it moved.
 //! 4. [`helpers`] finds the static functions that do not count, as their users are all proved.
-//! 5. [`callers`] follows each change up the call graph, and [`summary`] puts it all in order.
+//! 5. [`callers`] follows each change up the call graph, [`whole`] composes the relations along
+//!    it, and [`summary`] puts it all in order.
 //!
 //! Steps 3 and 4 first look only where a change is likely to show. They look everywhere before
 //! the whole change is called proved, so most commits never pay for a search of the tree.
@@ -31,6 +32,7 @@ mod sources;
 mod summary;
 mod tokens;
 mod users;
+mod whole;
 
 use std::sync::Arc;
 

@@ -1,7 +1,14 @@
 //! Carries proofs and relations along the commits of a range.
 
-use crate::findings::{CommitFindings, Findings, Range, Verdict};
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::judge::guarded;
+use crate::findings::{CommitFindings, Findings, FunctionFinding, Range, Verdict};
 use crate::options::Options;
+use crate::relation::{Solution, compose};
 
 /// `overall` compares the two ends directly.
 pub fn chain(commits: Vec<CommitFindings>, mut overall: Findings, options: &Options) -> Range {
@@ -10,11 +17,45 @@ pub fn chain(commits: Vec<CommitFindings>, mut overall: Findings, options: &Opti
     if let Some(proof) = proof.filter(|_| !overall.verdict.is_proof()) {
         prove(&mut overall, proof, &commits);
     }
+    let chained = chain_relations(&commits, &mut overall, options);
     Range {
         commits,
         overall,
-        chained: 0,
+        chained,
     }
+}
+
+/// Gives the chained relation to each function that has one, and returns how many do.
+fn chain_relations(commits: &[CommitFindings], overall: &mut Findings, options: &Options) -> usize {
+    let mut steps: FxHashMap<_, Vec<&FunctionFinding>> = FxHashMap::default();
+    for step in commits.iter().flat_map(|it| &it.findings.functions) {
+        steps
+            .entry((&step.place.path, &step.name))
+            .or_default()
+            .push(step);
+    }
+    let chain = |function: &mut FunctionFinding| {
+        let steps = steps.get(&(&function.place.path, &function.name))?;
+        let chained = guarded(|| joined(steps, options)).ok()??;
+        // Steps that cancel out leave hypotheses that the ends do not need.
+        let direct = function.relations.first_mut()?;
+        let is_as_good = chained.complete >= direct.complete
+            && chained.hypothesis_count <= direct.hypothesis_count;
+        is_as_good.then(|| *direct = chained)
+    };
+    overall.functions.par_iter_mut().filter_map(chain).count()
+}
+
+fn joined(steps: &[&FunctionFinding], options: &Options) -> Option<Solution> {
+    let [first, second, rest @ ..] = steps else {
+        return None;
+    };
+    let link = |so_far: &Solution, step: &FunctionFinding| {
+        compose::chain(so_far, step.relations.first()?, options)
+    };
+    let start = link(first.relations.first()?, second)?;
+    rest.iter()
+        .try_fold(start, |so_far, step| link(&so_far, step))
 }
 
 /// A proof about a part of the code does not survive a later change to the rest.
@@ -25,7 +66,7 @@ fn covers_everything(options: &Options) -> bool {
 /// Equivalence and inclusion are transitive, so what the direct comparison left open is proved.
 fn prove(overall: &mut Findings, proof: Verdict, commits: &[CommitFindings]) {
     let steps = || commits.iter().flat_map(|it| &it.findings.functions);
-    let ignored = std::collections::BTreeSet::from_iter(steps().flat_map(|it| &it.ignored));
+    let ignored = BTreeSet::from_iter(steps().flat_map(|it| &it.ignored));
     for function in overall
         .functions
         .iter_mut()
