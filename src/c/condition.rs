@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::hash::{self, Digest};
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
     True,
@@ -19,4 +21,130 @@ pub struct Atom {
     pub text: String,
     /// Equal keys mean equal truth, across units and versions.
     pub key: u64,
+}
+
+/// Longer lists are not searched for repeats.
+const SHORT: usize = 48;
+
+impl Condition {
+    pub(super) fn constant(value: bool) -> Condition {
+        if value { Self::True } else { Self::False }
+    }
+
+    /// A question about names from outside, which its text identifies.
+    pub(super) fn question(text: String) -> Condition {
+        let key = hash::of(&text);
+        Self::keyed(text, key)
+    }
+
+    pub(super) fn keyed(text: String, key: u64) -> Condition {
+        Self::Atom(Arc::new(Atom { text, key }))
+    }
+
+    /// This condition, or one atom that stands for it if it has more than `atoms`.
+    pub(super) fn at_most(self, atoms: usize, text: impl FnOnce() -> String) -> Condition {
+        if self.size() > atoms {
+            Self::keyed(text(), self.key())
+        } else {
+            self
+        }
+    }
+
+    pub(super) fn negated(&self) -> Condition {
+        match self {
+            Self::True => Self::False,
+            Self::False => Self::True,
+            Self::Not(inner) => (**inner).clone(),
+            _ => Self::Not(Arc::new(self.clone())),
+        }
+    }
+
+    pub(super) fn all_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
+        Self::join(parts, true)
+    }
+
+    pub(super) fn any_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
+        Self::join(parts, false)
+    }
+
+    fn join(parts: impl IntoIterator<Item = Condition>, all: bool) -> Condition {
+        let mut kept: Vec<Condition> = Vec::new();
+        for part in parts {
+            let members = match (&part, all) {
+                (Self::True, true) | (Self::False, false) => continue,
+                (Self::True, false) | (Self::False, true) => return part,
+                (Self::And(members), true) | (Self::Or(members), false) => members,
+                _ => std::slice::from_ref(&part),
+            };
+            let earlier = kept.len().min(SHORT);
+            for member in members {
+                if kept[..earlier].iter().any(|other| other.opposes(member)) {
+                    return Self::constant(!all);
+                }
+                if !kept[..earlier].contains(member) {
+                    kept.push(member.clone());
+                }
+            }
+        }
+        match (kept.len(), all) {
+            (0, _) => Self::constant(all),
+            (1, _) => kept.remove(0),
+            (_, true) => Self::And(kept.into()),
+            (_, false) => Self::Or(kept.into()),
+        }
+    }
+
+    pub(super) fn opposes(&self, other: &Condition) -> bool {
+        match (self, other) {
+            (Self::Not(inner), plain) | (plain, Self::Not(inner)) => **inner == *plain,
+            _ => false,
+        }
+    }
+
+    pub(super) fn conjuncts(&self) -> &[Condition] {
+        match self {
+            Self::True => &[],
+            Self::And(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Self::True | Self::False => 0,
+            Self::Atom(_) => 1,
+            Self::Not(inner) => inner.size(),
+            Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::size).sum(),
+        }
+    }
+
+    /// Equal keys mean equal truth.
+    pub(super) fn key(&self) -> u64 {
+        match self {
+            Self::True => 1,
+            Self::False => !1,
+            Self::Atom(atom) => atom.key,
+            Self::Not(inner) => !inner.key(),
+            Self::And(parts) => Digest(2).set(parts.iter().map(Self::key)).0,
+            Self::Or(parts) => !Digest(2).set(parts.iter().map(|part| !part.key())).0,
+        }
+    }
+
+    /// The condition as `#if` would spell it.
+    pub(super) fn spelling(&self) -> String {
+        let operand = |part: &Condition| match part {
+            Self::Atom(atom) if !atom.text.contains(' ') => atom.text.clone(),
+            Self::Not(_) => part.spelling(),
+            _ => format!("({})", part.spelling()),
+        };
+        let list = |parts: &[Condition]| parts.iter().map(operand).collect::<Vec<_>>();
+        match self {
+            Self::True => "1".to_owned(),
+            Self::False => "0".to_owned(),
+            Self::Atom(atom) => atom.text.clone(),
+            Self::Not(inner) => format!("!{}", operand(inner)),
+            Self::And(parts) => list(parts).join(" && "),
+            Self::Or(parts) => list(parts).join(" || "),
+        }
+    }
 }

@@ -35,3 +35,9 @@ pub const EXCEPT: &str = "__tdf_except";
 pub const FINALLY: &str = "__tdf_finally";
 /// `__tdf_leave();` is `__leave;`.
 pub const LEAVE: &str = "__tdf_leave";
+/// `__tdf_pragma("omp parallel");` is a pragma that may change what the code does.
+pub const PRAGMA: &str = "__tdf_pragma";
+/// `__tdf_error();` stands for code that holds an `#error`.
+pub const ERROR: &str = "__tdf_error";
+/// The typedef name for the result of a function that a macro from outside defines.
+pub const RESULT: &str = "__tdf_result";

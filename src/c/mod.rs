@@ -1,8 +1,35 @@
 //! Reads C as it is written: bytes, tokens, preprocessing, top-level items, lang-c syntax.
+//!
+//! - [`text`] knows one file alone. Its results are cached by content.
+//! - [`preprocess`] knows a translation unit, and expands any part of it in every configuration.
+//! - [`repair`] rewrites expanded tokens as C that lang-c reads.
+//!
+//! All but lexing is lazy, so cost follows what is asked for.
 
-mod api;
+mod cache;
 mod condition;
+mod context;
+mod declarator;
+mod external;
+mod fingerprint;
+mod hash;
+mod index;
 pub mod marker;
+mod piece;
+mod preprocess;
+mod repair;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod text;
+mod unit;
+mod version;
+mod words;
 
-pub use api::*;
+pub use cache::Cache;
 pub use condition::{Atom, Condition};
+pub use index::Namespace;
+pub use syntax::{Origin, Syntax};
+pub use text::{File, Item, ItemKind};
+pub use unit::{Declaration, Function, Reading, Unit};
+pub use version::{Unreadable, Version};

@@ -1,0 +1,140 @@
+//! Finds the file that an `#include` means, with no build to say.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use crate::c::cache::Memo;
+use crate::c::hash::{self, Digest};
+use crate::tree::{ContentId, Tree};
+
+/// With more equally good matches than this, the header counts as one from outside.
+const TIES: usize = 4;
+
+/// Headers of the C library and the platforms. A file elsewhere with such a name is a stand-in.
+const SYSTEM_NAMES: &str = "aio alloca assert complex conio cpio crypt ctype direct dirent dlfcn \
+    elf endian err errno error execinfo fcntl features fenv float fnmatch ftw getopt glob grp iconv \
+    ifaddrs intrin inttypes io iso646 langinfo libgen libintl limits link locale malloc math memory \
+    mqueue netdb paths poll process pthread pty pwd regex resolv sched search semaphore setjmp signal \
+    spawn stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn \
+    string strings syslog tchar term termios tgmath threads time uchar unistd util utime utmp utmpx \
+    wchar wctype windows winsock2 wordexp ws2tcpip";
+const SYSTEM_FOLDERS: [&str; 6] = ["sys/", "arpa/", "net/", "netinet/", "bits/", "machine/"];
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub name: &'a str,
+    pub is_quoted: bool,
+    /// `#include_next`, which never means the file that holds it.
+    pub is_next: bool,
+}
+
+impl<'a> Request<'a> {
+    pub fn parse(operand: &'a str, is_next: bool) -> Option<Self> {
+        let operand = operand.trim_start();
+        let is_quoted = operand.starts_with('"');
+        let (name, _) = operand.strip_prefix(['"', '<'])?.split_once(if is_quoted { '"' } else { '>' })?;
+        Some(Request { name, is_quoted, is_next })
+    }
+}
+
+pub type Matches = Arc<[(Arc<str>, ContentId)]>;
+
+pub struct Includes {
+    tree: Arc<dyn Tree>,
+    folders: Vec<String>,
+    known: Memo<u64, Matches>,
+    /// Indices into the tree's C paths, by the hash of the last component.
+    by_name: OnceLock<FxHashMap<u64, Vec<usize>>>,
+}
+
+impl Includes {
+    pub fn new(tree: Arc<dyn Tree>, folders: &[String]) -> Includes {
+        Includes {
+            tree,
+            folders: folders.to_vec(),
+            known: Memo::default(),
+            by_name: OnceLock::new(),
+        }
+    }
+
+    /// The files that `request` may mean in the file `from`. None means a header from outside.
+    pub(super) fn resolve(&self, from: &str, request: Request) -> Matches {
+        let is_namesake = file_name(from) == file_name(request.name);
+        let place = if is_namesake { from } else { parent(from) };
+        let flags = u64::from(request.is_quoted) + 2 * u64::from(request.is_next);
+        let key = Digest(flags).text(place).text(request.name).0;
+        self.known.get(key, || self.search(from, request).into())
+    }
+
+    fn search(&self, from: &str, request: Request) -> Vec<(Arc<str>, ContentId)> {
+        let name = &request.name.replace('\\', "/");
+        let existing = |path: &str| Some((Arc::from(path), self.tree.id(path)?));
+        let other = |folder: &str| existing(&join(folder, name).filter(|path| path != from)?);
+        let beside = (request.is_quoted && !request.is_next).then(|| existing(&join(parent(from), name)?));
+        let given = || self.folders.iter().find_map(|folder| other(folder));
+        if let Some(found) = beside.flatten().or_else(given) {
+            return vec![found];
+        }
+        if name.starts_with('/') || request.is_next {
+            return Vec::new();
+        }
+        if !request.is_quoted && is_system(name) {
+            return Vec::from_iter(other("include"));
+        }
+        let mut folders = std::iter::successors(Some(parent(from)), |folder| (!folder.is_empty()).then(|| parent(folder)));
+        match folders.find_map(|folder| other(folder).or_else(|| other(&join(folder, "include")?))) {
+            Some(found) => vec![found],
+            None if is_system(name) && !name.contains('/') && !request.is_quoted => Vec::new(),
+            None => self.best_matches(from, name).into_iter().filter_map(existing).collect(),
+        }
+    }
+
+    /// The paths that end in `name` and lie nearest to `from`.
+    fn best_matches(&self, from: &str, name: &str) -> Vec<&str> {
+        let paths = self.tree.c_paths();
+        let by_name = self.by_name.get_or_init(|| {
+            let mut by_name: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
+            for (index, path) in paths.iter().enumerate() {
+                by_name.entry(hash::of(file_name(path))).or_default().push(index);
+            }
+            by_name
+        });
+        let ending = format!("/{}", name.trim_start_matches("../").trim_start_matches("./"));
+        let namesakes = by_name.get(&hash::of(file_name(name))).into_iter().flatten();
+        let mut found: Vec<&str> = namesakes.map(|&index| paths[index].as_str()).filter(|&path| path != from && path.ends_with(&ending)).collect();
+        let rank = |path: &str| {
+            let shared = path.split('/').zip(from.split('/')).take_while(|(a, b)| a == b);
+            (shared.count(), std::cmp::Reverse(path.matches('/').count()))
+        };
+        let best = found.iter().map(|path| rank(path)).max();
+        found.retain(|path| Some(rank(path)) == best);
+        if found.len() > TIES { Vec::new() } else { found }
+    }
+}
+
+fn is_system(name: &str) -> bool {
+    let stem = name.strip_suffix(".h").unwrap_or(name);
+    SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder)) || SYSTEM_NAMES.split(' ').any(|known| known == stem)
+}
+
+fn parent(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
+
+/// `None` if the path leaves the repository.
+fn join(folder: &str, name: &str) -> Option<String> {
+    let mut parts = Vec::new();
+    for part in folder.split('/').chain(name.split('/')) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop()?),
+            _ => parts.push(part),
+        }
+    }
+    (!parts.is_empty() && !name.starts_with('/')).then(|| parts.join("/"))
+}

@@ -1,0 +1,21 @@
+//! The preprocessor. It keeps every configuration that the repository leaves open.
+//!
+//! [`walk`] visits the directives of a unit once and notes them in a [`Table`], without reading
+//! macro bodies or most `#if` lines. A [`Reader`] then expands any range of tokens on demand.
+
+mod arithmetic;
+mod balance;
+mod definition;
+mod evaluate;
+mod expand;
+mod include;
+mod meaning;
+mod read;
+mod reader;
+mod substitute;
+mod table;
+mod walk;
+
+pub use include::Includes;
+pub use reader::{Failure, Reader};
+pub use table::{Inclusion, Table};

@@ -1,0 +1,206 @@
+//! The directives of a unit in the order that a compiler meets them.
+//!
+//! Time is counted in events. The table only grows, so it answers for any moment, and the test of
+//! an `#if` can wait until somebody asks.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::evaluate;
+use super::meaning::Meanings;
+use crate::c::cache::Memo;
+use crate::c::hash::Digest;
+use crate::c::text::Directive;
+use crate::c::{Condition, File};
+use crate::options::Options;
+
+/// Conditions with more atoms are abbreviated, so that a long chain of `#elif` stays linear.
+const LARGEST_CONDITION: usize = 200;
+
+pub struct Table {
+    pub options: Arc<Options>,
+    /// The command line, the unit's own file, then each visit to a header.
+    pub inclusions: Vec<Inclusion>,
+    pub(super) events: Vec<Event>,
+    /// The last event for each name.
+    pub(super) latest: FxHashMap<u64, u32>,
+    pub(super) regions: Vec<Region>,
+    /// The times at which a header from outside was included.
+    pub(super) outside: Vec<u32>,
+    pub(super) meanings: Memo<(u32, u32), Meanings>,
+}
+
+/// One visit to a file.
+pub struct Inclusion {
+    pub path: Arc<str>,
+    pub file: Arc<File>,
+    /// The state before the first directive, and after each.
+    pub(super) steps: Vec<Step>,
+    /// The index of an `#include`, and an inclusion that it led to. Sorted.
+    pub(super) children: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub time: u32,
+    pub region: RegionId,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    pub action: Action,
+    pub inclusion: u32,
+    pub directive: u32,
+    pub region: RegionId,
+    /// The event before it with the same name.
+    pub previous: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Action {
+    Define,
+    /// Defines an include guard, which nothing outside does.
+    Guard,
+    Undefine,
+    /// `#pragma pop_macro`: the name means what it did at this time.
+    Restore(u32),
+    Pragma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct RegionId(pub u32);
+
+impl RegionId {
+    pub const ALWAYS: RegionId = RegionId(0);
+    pub const NEVER: RegionId = RegionId(1);
+}
+
+/// One branch of a conditional, in one inclusion.
+pub(super) struct Region {
+    pub parent: RegionId,
+    /// The branch before it.
+    pub sibling: Option<RegionId>,
+    pub inclusion: u32,
+    pub directive: u32,
+    pub time: u32,
+    pub logic: OnceLock<Logic>,
+}
+
+pub(super) struct Logic {
+    /// Its own test, which may count on the enclosing ones holding and the earlier ones failing.
+    pub test: Condition,
+    pub taken: Condition,
+    /// When the next branch is tried.
+    pub passed: Condition,
+}
+
+impl Logic {
+    pub fn new(reached: &Condition, test: Condition) -> Logic {
+        let both = |test: Condition| {
+            let text = test.clone();
+            Condition::all_of([reached.clone(), test]).at_most(LARGEST_CONDITION, || format!("{} && ...", text.spelling()))
+        };
+        Logic {
+            taken: both(test.clone()),
+            passed: both(test.negated()),
+            test,
+        }
+    }
+}
+
+impl Inclusion {
+    /// The inclusions that the directive with this index led to.
+    pub fn children(&self, directive: usize) -> impl Iterator<Item = usize> {
+        let first = self.children.partition_point(|&(at, _)| (at as usize) < directive);
+        let own = self.children[first..].iter().take_while(move |&&(at, _)| at as usize == directive);
+        own.map(|&(_, child)| child as usize)
+    }
+
+    pub(super) fn step_at(&self, token: usize) -> Step {
+        self.steps[self.file.directives_before(token)]
+    }
+}
+
+impl Table {
+    /// The index of the unit's own file among the inclusions.
+    pub const MAIN: usize = 1;
+
+    pub(super) fn logic(&self, id: RegionId) -> &Logic {
+        let region = &self.regions[id.0 as usize];
+        region.logic.get_or_init(|| {
+            let reached = match region.sibling {
+                Some(sibling) => &self.logic(sibling).passed,
+                None => &self.logic(region.parent).taken,
+            };
+            match reached {
+                Condition::False => Logic::new(reached, Condition::False),
+                _ => Logic::new(reached, evaluate::test(self, region, reached)),
+            }
+        })
+    }
+
+    pub(super) fn condition(&self, region: RegionId) -> &Condition {
+        &self.logic(region).taken
+    }
+
+    /// When this token of this inclusion is compiled.
+    pub fn condition_at(&self, inclusion: usize, token: usize) -> &Condition {
+        self.condition(self.inclusions[inclusion].step_at(token).region)
+    }
+
+    pub(super) fn directive(&self, inclusion: u32, index: u32) -> (Directive, &str) {
+        let file = &self.inclusions[inclusion as usize].file;
+        (file.directives[index as usize], &file.source.text)
+    }
+
+    /// What follows `#define` or `#pragma`.
+    pub(super) fn operand(&self, event: u32) -> &str {
+        let event = self.events[event as usize];
+        let (directive, text) = self.directive(event.inclusion, event.directive);
+        directive.operand(text)
+    }
+
+    pub fn now(&self) -> u32 {
+        self.events.len() as u32
+    }
+
+    /// The events for a name before `time`, latest first.
+    pub(super) fn history(&self, name: u64, time: u32) -> impl Iterator<Item = u32> {
+        let latest = self.latest.get(&name).copied();
+        let all = std::iter::successors(latest, |&event| self.events[event as usize].previous);
+        all.skip_while(move |&event| event >= time)
+    }
+
+    /// Whether any `#define` or `#undef` has the name with this hash.
+    pub fn mentions(&self, name: u64) -> bool {
+        self.latest.contains_key(&name)
+    }
+
+    pub fn is_macro(&self, name: u64) -> bool {
+        let mut events = self.history(name, u32::MAX).map(|event| self.events[event as usize]);
+        events.any(|event| matches!(event.action, Action::Define | Action::Guard) && *self.condition(event.region) != Condition::False)
+    }
+
+    /// A hash of the `#pragma pack` lines in force at this token.
+    pub fn packing(&self, inclusion: usize, token: usize) -> u64 {
+        let time = self.inclusions[inclusion].step_at(token).time;
+        let mut pops: Vec<&Condition> = Vec::new();
+        let mut digest = Digest::default();
+        for event in self.history(PACK, time) {
+            let condition = self.condition(self.events[event as usize].region);
+            let words: Vec<&str> = crate::c::text::Lexer::words(self.operand(event)).collect();
+            match words[1..] {
+                _ if *condition == Condition::False => {}
+                ["(", "pop", ")"] => pops.push(condition),
+                ["(", "push", ..] if pops.last() == Some(&condition) => drop(pops.pop()),
+                ["(", ")"] if pops.is_empty() && *condition == Condition::True => break,
+                _ => digest = words.into_iter().fold(digest, Digest::text).number(condition.key()).number(pops.len() as u64),
+            }
+        }
+        pops.iter().fold(digest, |digest, pop| digest.number(pop.key())).0
+    }
+}
+
+/// The name under which `#pragma pack` lines are events.
+pub(super) const PACK: u64 = 1;

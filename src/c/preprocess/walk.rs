@@ -1,0 +1,235 @@
+//! Visits the directives of a unit and its headers, and fills the table.
+
+use std::sync::{Arc, OnceLock};
+
+use bumpalo::Bump;
+use rustc_hash::FxHashMap;
+
+use super::include::Request;
+use super::table::{Action, Event, Inclusion, Logic, PACK, Region, RegionId, Step};
+use super::{Reader, Table};
+use crate::c::context::Context;
+use crate::c::hash::{self, Digest};
+use crate::c::piece::spelling;
+use crate::c::text::{Directive, Lexer, Verb};
+use crate::c::{Condition, File, Unreadable, Version};
+use crate::limits::{Exceeded, Limit};
+
+struct Walk<'v> {
+    version: &'v Version,
+    table: Table,
+    depth: usize,
+    visited: usize,
+    /// The times of the open `#pragma push_macro` lines of each name.
+    pushed: FxHashMap<u64, Vec<u32>>,
+}
+
+/// Where the walk is in one file.
+#[derive(Clone, Copy)]
+struct Position {
+    inclusion: u32,
+    directive: u32,
+    region: RegionId,
+}
+
+impl Table {
+    pub fn new(version: &Version, path: &str, file: Arc<File>) -> Result<Table, Unreadable> {
+        let table = Table {
+            options: version.options.clone(),
+            inclusions: Vec::new(),
+            events: Vec::with_capacity(1024),
+            latest: FxHashMap::with_capacity_and_hasher(1024, Default::default()),
+            regions: Vec::new(),
+            outside: Vec::new(),
+            meanings: Default::default(),
+        };
+        let mut walk = Walk { version, table, depth: 0, visited: 0, pushed: FxHashMap::default() };
+        for value in [true, false] {
+            walk.settled(RegionId::ALWAYS, Logic::new(&Condition::True, Condition::constant(value)));
+        }
+        walk.file("<command line>".into(), version.command_line.clone(), RegionId::ALWAYS)?;
+        walk.file(path.into(), file, RegionId::ALWAYS)?;
+        Ok(walk.table)
+    }
+}
+
+impl Walk<'_> {
+    fn file(&mut self, path: Arc<str>, file: Arc<File>, region: RegionId) -> Result<(), Unreadable> {
+        let inclusion = self.table.inclusions.len();
+        let mut steps = Vec::with_capacity(file.directives.len() + 1);
+        steps.push(Step { time: self.table.now(), region });
+        self.table.inclusions.push(Inclusion { path, file: file.clone(), steps: Vec::new(), children: Vec::new() });
+        let mut here = Position { inclusion: inclusion as u32, directive: 0, region };
+        while let Some(&directive) = file.directives.get(here.directive as usize) {
+            let around = steps[directive.opener as usize].region;
+            match directive.verb {
+                Verb::If => here.region = self.branch(here, around, None),
+                Verb::Guard => here.region = self.guard(here, directive.name, directive.next, &file),
+                Verb::Else => here.region = self.branch(here, around, Some(here.region)),
+                Verb::Endif => here.region = around,
+                Verb::Define => {
+                    let is_guard = here.directive > 0 && file.directives[here.directive as usize - 1].verb == Verb::Guard;
+                    match is_guard {
+                        // Whether or not the guard lets this visit in, it is defined afterwards.
+                        true => self.event(directive.name, Action::Guard, Position { region: steps[steps.len() - 2].region, ..here }),
+                        false => self.event(directive.name, Action::Define, here),
+                    }
+                }
+                Verb::Undef => self.event(directive.name, Action::Undefine, here),
+                Verb::Include => self.include(here, directive, &file)?,
+                Verb::Pragma => self.pragma(here, directive.operand(&file.source.text), file.id),
+                Verb::Error | Verb::Other => {}
+            }
+            let is_skipped = directive.verb == Verb::Guard && here.region == RegionId::NEVER;
+            here.directive = if is_skipped { directive.next } else { here.directive + 1 };
+            steps.resize(here.directive as usize + 1, Step { time: self.table.now(), region: here.region });
+        }
+        self.table.inclusions[inclusion].steps = steps;
+        Ok(())
+    }
+
+    fn event(&mut self, name: u64, action: Action, here: Position) {
+        let previous = self.table.latest.insert(name, self.table.events.len() as u32);
+        let Position { inclusion, directive, region } = here;
+        self.table.events.push(Event { action, inclusion, directive, region, previous });
+    }
+
+    fn branch(&mut self, here: Position, parent: RegionId, sibling: Option<RegionId>) -> RegionId {
+        self.table.regions.push(Region {
+            parent,
+            sibling,
+            inclusion: here.inclusion,
+            directive: here.directive,
+            time: self.table.now(),
+            logic: OnceLock::new(),
+        });
+        RegionId(self.table.regions.len() as u32 - 1)
+    }
+
+    fn settled(&mut self, parent: RegionId, logic: Logic) -> RegionId {
+        let id = self.branch(Position { inclusion: 0, directive: 0, region: parent }, parent, None);
+        self.table.regions[id.0 as usize].logic = logic.into();
+        id
+    }
+
+    fn within(&mut self, parent: RegionId, test: Condition) -> RegionId {
+        self.settled(parent, Logic::new(self.table.condition(parent), test))
+    }
+
+    fn guard(&mut self, here: Position, name: u64, end: u32, file: &File) -> RegionId {
+        match self.first_visit(name, here.region) {
+            Condition::False if file.directives[end as usize].verb == Verb::Endif => RegionId::NEVER,
+            test => self.within(here.region, test),
+        }
+    }
+
+    /// When, within `region`, the guard `name` is not yet defined.
+    fn first_visit(&self, name: u64, region: RegionId) -> Condition {
+        let table = &self.table;
+        let Some(&last) = table.latest.get(&name) else {
+            return Condition::True;
+        };
+        let last = table.events[last as usize];
+        let mut enclosing = std::iter::successors(Some(region), |&id| (id != RegionId::ALWAYS).then(|| table.regions[id.0 as usize].parent));
+        if last.action == Action::Guard && enclosing.any(|id| id == last.region) {
+            return Condition::False;
+        }
+        let defined = table.when_defined(name, table.now(), || Condition::False);
+        Context::new(table.condition(region)).simplify(&defined.negated())
+    }
+
+    fn pragma(&mut self, here: Position, operand: &str, file: u64) {
+        let mut words = Lexer::words(operand);
+        let (word, argument) = (words.next(), words.nth(1).unwrap_or_default());
+        let name = hash::of(argument.trim_matches('"'));
+        match word {
+            Some("once") => self.event(file, Action::Guard, here),
+            Some("pack") => self.event(PACK, Action::Pragma, here),
+            Some("push_macro") => self.pushed.entry(name).or_default().push(self.table.now()),
+            Some("pop_macro") => {
+                if let Some(time) = self.pushed.entry(name).or_default().pop() {
+                    self.event(name, Action::Restore(time), here);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn include(&mut self, here: Position, directive: Directive, file: &File) -> Result<(), Unreadable> {
+        let text = &file.source.text;
+        let is_next = directive.word(text) == "include_next";
+        if directive.word(text) == "embed" {
+            return Ok(());
+        }
+        if let Some(request) = Request::parse(directive.operand(text), is_next) {
+            return self.request(here, request);
+        }
+        let arena = Bump::new();
+        let mut reader = Reader::new(&self.table, &arena, self.table.condition(here.region));
+        let names = reader.line(directive.operand(text), self.table.now()).and_then(|line| reader.configurations(&line));
+        let names = names.unwrap_or_default().into_iter();
+        let names: Vec<_> = names.map(|(when, name)| (when, spelling(&name))).collect();
+        self.table.outside.push(self.table.now());
+        for (when, name) in names {
+            if let Some(request) = Request::parse(&name, is_next) {
+                let region = self.within(here.region, when);
+                self.request(Position { region, ..here }, request)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn request(&mut self, here: Position, request: Request) -> Result<(), Unreadable> {
+        let from = &self.table.inclusions[here.inclusion as usize].path;
+        let matches = self.version.includes.resolve(from, request);
+        if matches.is_empty() {
+            self.table.outside.push(self.table.now());
+        }
+        // Equally good matches are configurations too.
+        let mut earlier_failed = Condition::True;
+        for (index, (path, id)) in matches.iter().enumerate() {
+            if *self.table.condition(here.region) == Condition::False {
+                break;
+            }
+            let mut region = here.region;
+            if matches.len() > 1 {
+                let text = format!("__has_include(\"{path}\")");
+                let key = Digest::default().text(request.name).text(path).0;
+                let test = if index + 1 < matches.len() { Condition::keyed(text, key) } else { Condition::True };
+                region = self.within(region, Condition::all_of([earlier_failed.clone(), test.clone()]));
+                earlier_failed = Condition::all_of([earlier_failed, test.negated()]);
+            }
+            let file = self.version.load(path, Some(*id))?;
+            self.enter(Position { region, ..here }, path, file)?;
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, here: Position, path: &Arc<str>, file: Arc<File>) -> Result<(), Unreadable> {
+        let guard = file.directives.first().filter(|first| first.verb == Verb::Guard && first.token == 0 && file.directives[first.next as usize].token as usize + 1 == file.lexemes.len());
+        if guard.is_some_and(|guard| self.first_visit(guard.name, here.region) == Condition::False) {
+            return Ok(());
+        }
+        let region = match self.first_visit(file.id, here.region) {
+            Condition::False => return Ok(()),
+            Condition::True => here.region,
+            test => self.within(here.region, test),
+        };
+        self.visited += file.directives.len() + 1;
+        self.depth += 1;
+        let limits = &self.table.options.limits;
+        let within = limits.check(Limit::IncludeDepth, self.depth).and(limits.check(Limit::Expansion, self.visited));
+        within.map_err(|exceeded| self.failure(here, exceeded))?;
+        let child = self.table.inclusions.len() as u32;
+        self.table.inclusions[here.inclusion as usize].children.push((here.directive, child));
+        self.file(path.clone(), file, region)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn failure(&self, here: Position, exceeded: Exceeded) -> Unreadable {
+        let Inclusion { path, file, .. } = &self.table.inclusions[here.inclusion as usize];
+        let token = file.directives[here.directive as usize].token;
+        Unreadable::new(exceeded, path, file.line(token as usize))
+    }
+}

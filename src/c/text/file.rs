@@ -1,0 +1,78 @@
+//! A lexed file. What it holds depends on its bytes alone.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::outline::Outline;
+use super::{Directive, Item, Kind, Lexeme, Lexer, Source, directive, item, one_line};
+
+pub struct File {
+    /// Equal ids mean equal text.
+    pub(in crate::c) id: u64,
+    pub(in crate::c) source: Source,
+    pub(in crate::c) lexemes: Vec<Lexeme>,
+    pub(in crate::c) directives: Vec<Directive>,
+    outline: OnceLock<Outline>,
+    items: OnceLock<Vec<Item>>,
+}
+
+impl File {
+    pub(in crate::c) fn new(id: u64, source: Source) -> File {
+        let mut lexemes = Vec::with_capacity(source.text.len() / 8);
+        lexemes.extend(Lexer::file(&source.text));
+        File {
+            id,
+            directives: directive::directives(&source.text, &lexemes),
+            source,
+            lexemes,
+            outline: OnceLock::new(),
+            items: OnceLock::new(),
+        }
+    }
+
+    /// Everything at the top level, in every `#if` branch, in source order.
+    pub fn items(&self) -> &[Item] {
+        self.items.get_or_init(|| item::items(self))
+    }
+
+    pub fn tokens(&self, item: &Item) -> impl Iterator<Item = &str> {
+        self.words(self.outline().entries[item.entry].tokens.clone())
+    }
+
+    /// The item on one line.
+    pub fn text(&self, item: &Item) -> String {
+        self.written(self.outline().entries[item.entry].tokens.clone())
+    }
+
+    pub(in crate::c) fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| Outline::new(self))
+    }
+
+    pub(in crate::c) fn spelling(&self, token: usize) -> &str {
+        let lexeme = self.lexemes.get(token);
+        lexeme.map_or("", |lexeme| lexeme.text(&self.source.text))
+    }
+
+    pub(in crate::c) fn line(&self, token: usize) -> u32 {
+        self.source.line(self.lexemes[token].start)
+    }
+
+    /// How many directives come before `token`.
+    pub(in crate::c) fn directives_before(&self, token: usize) -> usize {
+        self.directives.partition_point(|directive| (directive.token as usize) < token)
+    }
+
+    pub(super) fn words(&self, tokens: Range<usize>) -> impl Iterator<Item = &str> {
+        self.lexemes[tokens].iter().flat_map(|lexeme| {
+            let text = lexeme.text(&self.source.text);
+            let is_line = lexeme.kind == Kind::Directive;
+            let line = is_line.then(|| Lexer::words(text)).into_iter().flatten();
+            line.chain((!is_line).then_some(text))
+        })
+    }
+
+    pub(super) fn written(&self, tokens: Range<usize>) -> String {
+        let (first, last) = (self.lexemes[tokens.start], self.lexemes[tokens.end - 1]);
+        self.source.display(one_line(self.source.slice(first.start, last.end)))
+    }
+}

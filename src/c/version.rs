@@ -1,0 +1,125 @@
+//! One version of a repository, read as C.
+
+use std::sync::{Arc, OnceLock};
+
+use super::cache::Memo;
+use super::preprocess::{Includes, Table};
+use super::text::{Flaw, Shape, Source};
+use super::{Cache, File, Unit, hash};
+use crate::findings::Place;
+use crate::limits::Limit;
+use crate::options::Options;
+use crate::tree::{ContentId, Tree};
+
+/// A unit takes about a megabyte, and is cheap to make again.
+const UNITS_KEPT: usize = 48;
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{reason} at {}:{}", place.path, place.line)]
+pub struct Unreadable {
+    pub reason: String,
+    pub place: Place,
+}
+
+impl Unreadable {
+    pub(super) fn new(reason: impl ToString, path: &str, line: u32) -> Unreadable {
+        let path = path.to_owned();
+        Unreadable {
+            reason: reason.to_string(),
+            place: Place { path, line },
+        }
+    }
+}
+
+type Slot<T> = Arc<OnceLock<Result<Arc<T>, Unreadable>>>;
+
+pub struct Version {
+    tree: Arc<dyn Tree>,
+    cache: Arc<Cache>,
+    pub(super) options: Arc<Options>,
+    pub(super) includes: Includes,
+    /// `-D` and `-U`, as a file that every unit starts with.
+    pub(super) command_line: Arc<File>,
+    units: Memo<String, Slot<Unit>>,
+}
+
+impl Version {
+    pub fn new(tree: Arc<dyn Tree>, cache: Arc<Cache>, options: &Options) -> Version {
+        let mut lines = String::from("#undef __cplusplus\n");
+        for define in &options.defines {
+            let (name, value) = define.split_once('=').unwrap_or((define, "1"));
+            lines += &format!("#define {name} {}\n", value.replace('\n', " "));
+        }
+        lines.extend(options.undefines.iter().map(|name| format!("#undef {name}\n")));
+        Version {
+            includes: Includes::new(tree.clone(), &options.include_folders),
+            tree,
+            cache,
+            options: Arc::new(options.clone()),
+            command_line: Arc::new(File::new(hash::of(&lines), Source::new(&lines))),
+            units: Memo::default(),
+        }
+    }
+
+    pub fn tree(&self) -> &dyn Tree {
+        &*self.tree
+    }
+
+    /// The file alone, with no includes and no expansion.
+    pub fn file(&self, path: &str) -> Result<Arc<File>, Unreadable> {
+        let file = self.load(path, self.tree.id(path))?;
+        match cplusplus(&file) {
+            Some(token) => Err(Unreadable::new("C++ code", path, file.line(token))),
+            None => Ok(file),
+        }
+    }
+
+    /// The file as a translation unit, with the repository's headers.
+    pub fn unit(&self, path: &str) -> Result<Arc<Unit>, Unreadable> {
+        self.units.forget_all_over(UNITS_KEPT);
+        let read = || {
+            let table = Table::new(self, path, self.file(path)?)?;
+            Ok(Arc::new(Unit::new(table)))
+        };
+        self.units.get(path.to_owned(), Slot::default).get_or_init(read).clone()
+    }
+
+    pub(super) fn load(&self, path: &str, id: Option<ContentId>) -> Result<Arc<File>, Unreadable> {
+        let read = || {
+            let bytes = self.tree.read(path).map_err(|error| Flaw::new(error, 1))?;
+            let limits = &self.options.limits;
+            limits.check(Limit::FileSize, bytes.len()).map_err(|error| Flaw::new(error, 1))?;
+            // Offsets have 32 bits, and decoding may make four bytes of one.
+            if bytes.len() >= 1 << 30 {
+                return Err(Flaw::new("a file of a gigabyte or more", 1));
+            }
+            let id = xxhash_rust::xxh3::xxh3_64(&bytes);
+            Ok(Arc::new(File::new(id, Source::decode(&bytes)?)))
+        };
+        let file = match id {
+            Some(id) => self.cache.file(id, read),
+            None => read(),
+        };
+        file.map_err(|flaw| Unreadable::new(flaw.reason, path, flaw.line))
+    }
+}
+
+/// The first token of an item that only C++ has, unless the file is written for both languages.
+fn cplusplus(file: &File) -> Option<usize> {
+    let code = file.outline().entries.iter().filter(|entry| matches!(entry.shape, Shape::Function(_) | Shape::Declaration));
+    let is_cplusplus = |&token: &usize| {
+        matches!(
+            [0, 1, 2].map(|ahead| file.spelling(token + ahead)),
+            ["template", "<", _] | ["using", "namespace", _] | ["namespace", "{", _] | ["class" | "namespace", _, "{" | ":"] | ["enum", "class", _] | ["struct", _, ":"] | [_, ":", ":"]
+        )
+    };
+    let is_for_cplusplus = |&token: &usize| {
+        let before = &file.directives[..file.directives_before(token)];
+        let text = &file.source.text;
+        before.iter().any(|directive| {
+            let end = file.directives.get(directive.next as usize);
+            directive.is_conditional() && directive.operand(text).contains("__cplusplus") && end.is_some_and(|end| end.token as usize > token)
+        })
+    };
+    code.map(|entry| entry.tokens.start).filter(is_cplusplus).find(|token| !is_for_cplusplus(token))
+}
