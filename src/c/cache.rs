@@ -26,7 +26,11 @@ struct Generations {
 }
 
 impl Cache {
-    pub(super) fn file(&self, id: ContentId, read: impl FnOnce() -> Result<Arc<File>, Flaw>) -> Result<Arc<File>, Flaw> {
+    pub(super) fn file(
+        &self,
+        id: ContentId,
+        read: impl FnOnce() -> Result<Arc<File>, Flaw>,
+    ) -> Result<Arc<File>, Flaw> {
         let mut generations = lock(&self.0);
         if let Some(slot) = generations.young.get(&id).cloned() {
             drop(generations);

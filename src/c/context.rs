@@ -63,7 +63,11 @@ impl Context {
             return answer;
         }
         self.solver = None;
-        if was_fresh { None } else { self.decide(question) }
+        if was_fresh {
+            None
+        } else {
+            self.decide(question)
+        }
     }
 
     fn look_up(&self, question: &Condition) -> Option<bool> {
@@ -141,7 +145,8 @@ impl Solver {
             Condition::False => Bdd::FALSE,
             Condition::Atom(atom) => {
                 let next = Var(self.variables.len() as u32 + 1);
-                self.bdds.var(*self.variables.entry(atom.key).or_insert(next))
+                self.bdds
+                    .var(*self.variables.entry(atom.key).or_insert(next))
             }
             Condition::Not(inner) => !self.build(inner),
             Condition::And(parts) => self.conjoin(parts, true),

@@ -43,7 +43,10 @@ pub fn after_tag(nodes: &[Node], keyword: usize) -> usize {
         index += match node.class() {
             _ if node.is("{") => return index + 1,
             Some(Class::Attribute) => 2,
-            Some(Class::Plain) if has_arguments && names == 0 && words::is_macro_like(node.text()) => {
+            None if node.is_attribute_list() => 1,
+            Some(Class::Plain)
+                if has_arguments && names == 0 && words::is_macro_like(node.text()) =>
+            {
                 tag_end = Some(index + 2);
                 2
             }
@@ -81,8 +84,10 @@ pub fn locate(nodes: &[Node], mut has_type: bool) -> Spot {
                 }
             }
             None if node.is("*") => (has_type, words) = (true, SmallVec::new()),
-            None if node.is("(") && follows_type && is_nested(nodes, index, has_type, &words) => return Spot::Nested(index),
-            None if node.is("(") || node.is_a(Kind::String) => {}
+            None if node.is("(") && follows_type && is_nested(nodes, index, has_type, &words) => {
+                return Spot::Nested(index);
+            }
+            None if node.is("(") || node.is_a(Kind::String) || node.is_attribute_list() => {}
             None => break,
         }
         index += 1;
@@ -109,7 +114,10 @@ fn is_nested(nodes: &[Node], index: usize, has_type: bool, words: &[usize]) -> b
 fn takes_parameters(nodes: &[Node], word: usize) -> bool {
     let brackets = at(nodes, word + 1);
     let first = brackets.inside().first().and_then(Piece::token);
-    brackets.is("(") && first.is_none_or(|first| matches!(first.text, "..." | "[") || first.kind == Kind::Name && first.text != "sizeof")
+    brackets.is("(")
+        && first.is_none_or(|first| {
+            matches!(first.text, "..." | "[") || first.kind == Kind::Name && first.text != "sizeof"
+        })
 }
 
 fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
@@ -117,30 +125,61 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
     let mut candidates = words;
     if !has_type {
         // The first word that can be a type is not the name.
-        let first = words.iter().position(|&word| !words::is_decoration(text(word)));
+        let first = words
+            .iter()
+            .position(|&word| !words::is_decoration(text(word)));
         let first = first.unwrap_or(0);
         let is_called = |&word: &usize| at(nodes, word + 1).is("(");
         match &words[first.min(words.len())..] {
             [word] if is_called(word) => return untyped(nodes, *word),
-            [word, ..] if is_called(word) && !words::is_macro_like(text(*word)) && takes_parameters(nodes, *word) => return untyped(nodes, *word),
-            [_] if first > 0 && !words::is_type_like(text(words[first])) => return Spot::Name(words[first]),
+            [word, ..]
+                if is_called(word)
+                    && !words::is_macro_like(text(*word))
+                    && takes_parameters(nodes, *word) =>
+            {
+                return untyped(nodes, *word);
+            }
+            [_] if first > 0 && !words::is_type_like(text(words[first])) => {
+                return Spot::Name(words[first]);
+            }
             rest => candidates = rest.get(1..).unwrap_or_default(),
         }
     }
-    if candidates.len() > 1 || candidates.first().is_some_and(|&word| at(nodes, word + 1).is("(")) {
+    if candidates.len() > 1
+        || candidates
+            .first()
+            .is_some_and(|&word| at(nodes, word + 1).is("("))
+    {
         let rank = |&&word: &&usize| {
             let is_function = takes_parameters(nodes, word);
             let is_possible = is_function || !at(nodes, word + 1).is("(");
             let is_likely = is_function && !is_name_list(nodes[word + 1]);
             let order = if is_function { usize::MAX - word } else { word };
-            (is_possible, !words::is_decoration(text(word)), is_likely, !words::is_macro_like(text(word)), order)
+            (
+                is_possible,
+                !words::is_decoration(text(word)),
+                is_likely,
+                !words::is_macro_like(text(word)),
+                order,
+            )
         };
-        let best = *candidates.iter().max_by_key(rank).expect("there is a candidate");
+        let best = *candidates
+            .iter()
+            .max_by_key(rank)
+            .expect("there is a candidate");
         let is_made = at(nodes, best + 1).is("(")
-            && (!takes_parameters(nodes, best) || matches!(at(nodes, best + 2).text(), "(" | "[") || words::is_capitals(text(best)) && is_name_list(nodes[best + 1]));
-        return if is_made { Spot::Macro(best) } else { Spot::Name(best) };
+            && (!takes_parameters(nodes, best)
+                || matches!(at(nodes, best + 2).text(), "(" | "[")
+                || words::is_capitals(text(best)) && is_name_list(nodes[best + 1]));
+        return if is_made {
+            Spot::Macro(best)
+        } else {
+            Spot::Name(best)
+        };
     }
-    candidates.first().map_or(Spot::Abstract, |&word| Spot::Name(word))
+    candidates
+        .first()
+        .map_or(Spot::Abstract, |&word| Spot::Name(word))
 }
 
 /// `word(...)` with no type: a macro use, or an old function that returns `int`.
@@ -148,7 +187,10 @@ fn untyped(nodes: &[Node], word: usize) -> Spot {
     let name = nodes[word].text();
     let brackets = nodes[word + 1];
     let is_old_style = is_name_list(brackets) && at(nodes, word + 2).is_a(Kind::Name);
-    let is_typed = brackets.inside().first().is_none_or(|first| words::class(first.text()) != Class::Plain);
+    let is_typed = brackets
+        .inside()
+        .first()
+        .is_none_or(|first| words::class(first.text()) != Class::Plain);
     if !words::is_capitals(name) && (is_old_style || is_typed || name == "main") {
         Spot::Name(word)
     } else {
@@ -174,7 +216,14 @@ pub fn name_of<'a>(nodes: &[Node<'_, 'a>], has_type: bool) -> Option<(Token<'a>,
         match locate(nodes, has_type) {
             Spot::Name(index) => {
                 let is_function = at(nodes, index + 1).is("(") || is_called && nodes.len() == 1;
-                return Some((*nodes[index].token()?, if is_function { Role::Function } else { Role::Variable }));
+                return Some((
+                    *nodes[index].token()?,
+                    if is_function {
+                        Role::Function
+                    } else {
+                        Role::Variable
+                    },
+                ));
             }
             Spot::Macro(index) => return Some((*nodes[index].token()?, Role::Call)),
             Spot::Nested(index) => {
@@ -191,24 +240,41 @@ pub fn name_of<'a>(nodes: &[Node<'_, 'a>], has_type: bool) -> Option<(Token<'a>,
 }
 
 /// Reports each name that a declaration, or the head of a function definition, declares.
-pub fn declared<'a>(nodes: &[Node<'_, 'a>], is_definition: bool, found: &mut impl FnMut(Token<'a>, Role)) {
+pub fn declared<'a>(
+    nodes: &[Node<'_, 'a>],
+    is_definition: bool,
+    found: &mut impl FnMut(Token<'a>, Role),
+) {
     let is_typedef = nodes.iter().any(|node| node.is("typedef"));
     let declarators = nodes.split(|node| matches!(node.text(), "," | ";"));
-    for (index, declarator) in declarators.take(if is_definition { 1 } else { usize::MAX }).enumerate() {
+    for (index, declarator) in declarators
+        .take(if is_definition { 1 } else { usize::MAX })
+        .enumerate()
+    {
         let end = declarator.iter().position(|node| node.is("="));
         let declarator = &declarator[..end.unwrap_or(declarator.len())];
         let name = name_of(declarator, index > 0);
         match name {
-            Some((token, Role::Variable | Role::Function)) if is_typedef => found(token, Role::Typedef),
+            Some((token, Role::Variable | Role::Function)) if is_typedef => {
+                found(token, Role::Typedef)
+            }
             Some((token, role)) => found(token, role),
             None => {}
         }
-        let first = declarator.iter().position(|node| !matches!(node.class(), Some(Class::Storage | Class::Qualifier)));
+        let first = declarator
+            .iter()
+            .position(|node| !matches!(node.class(), Some(Class::Storage | Class::Qualifier)));
         let first = first.filter(|&first| index == 0 && declarator[first].is_name());
-        if let Some((first, &token)) = first.and_then(|first| Some((first, declarator[first].token()?))) {
+        if let Some((first, &token)) =
+            first.and_then(|first| Some((first, declarator[first].token()?)))
+        {
             match name {
                 None => found(token, Role::Word),
-                Some((name, _)) if name.text != token.text && takes_parameters(declarator, first) => found(token, Role::Maker),
+                Some((name, _))
+                    if name.text != token.text && takes_parameters(declarator, first) =>
+                {
+                    found(token, Role::Maker)
+                }
                 Some(_) => {}
             }
         }
@@ -230,12 +296,19 @@ fn tags<'a>(nodes: &[Node<'_, 'a>], depth: usize, found: &mut impl FnMut(Token<'
         if !body.is("{") {
             continue;
         }
-        if let Some(&tag) = tag_of(&nodes[index + 1..end - 1]).and_then(|tag| nodes[index + 1 + tag].token()) {
+        if let Some(&tag) =
+            tag_of(&nodes[index + 1..end - 1]).and_then(|tag| nodes[index + 1 + tag].token())
+        {
             found(tag, Role::Tag);
         }
         if node.is("enum") {
             enumerators(&body.children(), true, found);
-        } else if depth < 64 && body.inside().iter().any(|piece| matches!(piece.text(), "{" | "")) {
+        } else if depth < 64
+            && body
+                .inside()
+                .iter()
+                .any(|piece| matches!(piece.text(), "{" | ""))
+        {
             tags(&body.children(), depth + 1, found);
         }
     }
@@ -247,21 +320,42 @@ pub fn tag_of(nodes: &[Node]) -> Option<usize> {
     let names = before_type.filter(|&index| nodes[index].is_name());
     names
         .filter(|&index| !words::is_decoration(nodes[index].text()))
-        .max_by_key(|&index| (!at(nodes, index + 1).is("("), !words::is_macro_like(nodes[index].text())))
+        .max_by_key(|&index| {
+            (
+                !at(nodes, index + 1).is("("),
+                !words::is_macro_like(nodes[index].text()),
+            )
+        })
 }
 
 /// Returns whether an enumerator may start after `nodes`.
-fn enumerators<'a>(nodes: &[Node<'_, 'a>], mut at_start: bool, found: &mut impl FnMut(Token<'a>, Role)) -> bool {
+fn enumerators<'a>(
+    nodes: &[Node<'_, 'a>],
+    mut at_start: bool,
+    found: &mut impl FnMut(Token<'a>, Role),
+) -> bool {
     for (index, node) in nodes.iter().enumerate() {
         if let Some(choice) = node.choice() {
-            let ends = choice.branches().map(|branch| enumerators(&super::piece::nodes(branch), at_start, found));
+            let ends = choice
+                .branches()
+                .map(|branch| enumerators(&super::piece::nodes(branch), at_start, found));
             at_start = ends[0] || ends[1];
             continue;
         }
         // Where `#if` lines are left out, one enumerator can follow another with no comma.
         let follows_operand = index > 0 && !nodes[index - 1].is_a(Kind::Punctuator);
-        if let Some(&token) = node.token().filter(|token| node.is_name() && (at_start || follows_operand && token.opens_line)) {
-            found(token, if at(nodes, index + 1).is("(") { Role::Maker } else { Role::Enumerator });
+        if let Some(&token) = node
+            .token()
+            .filter(|token| node.is_name() && (at_start || follows_operand && token.opens_line))
+        {
+            found(
+                token,
+                if at(nodes, index + 1).is("(") {
+                    Role::Maker
+                } else {
+                    Role::Enumerator
+                },
+            );
         }
         at_start = node.is(",");
     }

@@ -53,14 +53,22 @@ impl<'a> Token<'a> {
 
     /// Another token in the same place.
     pub fn spelled(self, kind: Kind, text: &'a str) -> Self {
-        Token { kind, text, binding: Binding::Open, ..self }
+        Token {
+            kind,
+            text,
+            binding: Binding::Open,
+            ..self
+        }
     }
 
     /// Short, fixed words in the same place, given with blanks between them.
     pub fn followed_by(self, words: &'static str) -> impl Iterator<Item = Piece<'a>> {
         super::text::Lexer::line(words).map(move |lexeme| {
             let token = self.spelled(lexeme.kind, lexeme.text(words));
-            Piece::Token(Token { opens_line: false, ..token })
+            Piece::Token(Token {
+                opens_line: false,
+                ..token
+            })
         })
     }
 }
@@ -98,7 +106,9 @@ impl<'a> Choice<'a> {
 
     /// Whether `test` holds for a node outside brackets, in any branch.
     pub fn has(&self, test: &impl Fn(Node<'_, 'a>) -> bool) -> bool {
-        self.branches().iter().any(|branch| has(&nodes(branch), test))
+        self.branches()
+            .iter()
+            .any(|branch| has(&nodes(branch), test))
     }
 }
 
@@ -149,6 +159,14 @@ pub fn first_choice<'p, 'a>(pieces: &'p [Piece<'a>]) -> Option<&'p Choice<'a>> {
     })
 }
 
+/// The first token of any branch.
+pub fn first_token<'a>(pieces: &[Piece<'a>]) -> Option<Token<'a>> {
+    pieces.iter().find_map(|piece| match piece {
+        Piece::Token(token) => Some(*token),
+        Piece::Choice(choice) => choice.branches().into_iter().find_map(first_token),
+    })
+}
+
 /// The tokens outside choices, with the blanks that they were written with.
 pub fn spelling(pieces: &[Piece]) -> String {
     let mut text = String::new();
@@ -164,7 +182,9 @@ pub fn spelling(pieces: &[Piece]) -> String {
 pub fn same(left: &[Piece], right: &[Piece]) -> bool {
     let is_same = |pair| match pair {
         (&Piece::Token(ref a), &Piece::Token(ref b)) => a.text == b.text && a.kind == b.kind,
-        (Piece::Choice(a), Piece::Choice(b)) => a.fork.condition == b.fork.condition && same(&a.yes, &b.yes) && same(&a.no, &b.no),
+        (Piece::Choice(a), Piece::Choice(b)) => {
+            a.fork.condition == b.fork.condition && same(&a.yes, &b.yes) && same(&a.no, &b.no)
+        }
         _ => false,
     };
     left.len() == right.len() && left.iter().zip(right).all(is_same)
@@ -204,7 +224,10 @@ pub fn at<'p, 'a>(nodes: &[Node<'p, 'a>], index: usize) -> Node<'p, 'a> {
 
 /// Whether `test` holds for one of `nodes`, looking into choices and not into brackets.
 pub fn has<'a>(nodes: &[Node<'_, 'a>], test: &impl Fn(Node<'_, 'a>) -> bool) -> bool {
-    nodes.iter().any(|&node| node.choice().map_or_else(|| test(node), |choice| choice.has(test)))
+    nodes.iter().any(|&node| {
+        node.choice()
+            .map_or_else(|| test(node), |choice| choice.has(test))
+    })
 }
 
 /// Whether `test` holds for what comes first in some configuration. That may be the end of input.
@@ -226,6 +249,11 @@ impl<'p, 'a> Node<'p, 'a> {
     /// The token, or the opening bracket.
     pub fn token(self) -> Option<&'p Token<'a>> {
         self.0.first()?.token()
+    }
+
+    /// The token, or the closing bracket.
+    pub fn last_token(self) -> Option<&'p Token<'a>> {
+        self.0.last()?.token()
     }
 
     pub fn choice(self) -> Option<&'p Choice<'a>> {
@@ -258,9 +286,20 @@ impl<'p, 'a> Node<'p, 'a> {
         self.class() == Some(Class::Plain)
     }
 
+    /// `[[...]]`.
+    pub fn is_attribute_list(self) -> bool {
+        self.is("[")
+            && self
+                .inside()
+                .first()
+                .is_some_and(|first| first.text() == "[")
+    }
+
     /// What lies between the brackets.
     pub fn inside(self) -> &'p [Piece<'a>] {
-        self.0.get(1..self.0.len().saturating_sub(1)).unwrap_or_default()
+        self.0
+            .get(1..self.0.len().saturating_sub(1))
+            .unwrap_or_default()
     }
 
     pub fn children(self) -> Vec<Node<'p, 'a>> {

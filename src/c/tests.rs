@@ -1,1 +1,1 @@
-
+//! Tests of the reader as a whole.

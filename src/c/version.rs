@@ -50,7 +50,12 @@ impl Version {
             let (name, value) = define.split_once('=').unwrap_or((define, "1"));
             lines += &format!("#define {name} {}\n", value.replace('\n', " "));
         }
-        lines.extend(options.undefines.iter().map(|name| format!("#undef {name}\n")));
+        lines.extend(
+            options
+                .undefines
+                .iter()
+                .map(|name| format!("#undef {name}\n")),
+        );
         Version {
             includes: Includes::new(tree.clone(), &options.include_folders),
             tree,
@@ -81,14 +86,19 @@ impl Version {
             let table = Table::new(self, path, self.file(path)?)?;
             Ok(Arc::new(Unit::new(table)))
         };
-        self.units.get(path.to_owned(), Slot::default).get_or_init(read).clone()
+        self.units
+            .get(path.to_owned(), Slot::default)
+            .get_or_init(read)
+            .clone()
     }
 
     pub(super) fn load(&self, path: &str, id: Option<ContentId>) -> Result<Arc<File>, Unreadable> {
         let read = || {
             let bytes = self.tree.read(path).map_err(|error| Flaw::new(error, 1))?;
             let limits = &self.options.limits;
-            limits.check(Limit::FileSize, bytes.len()).map_err(|error| Flaw::new(error, 1))?;
+            limits
+                .check(Limit::FileSize, bytes.len())
+                .map_err(|error| Flaw::new(error, 1))?;
             // Offsets have 32 bits, and decoding may make four bytes of one.
             if bytes.len() >= 1 << 30 {
                 return Err(Flaw::new("a file of a gigabyte or more", 1));
@@ -106,11 +116,21 @@ impl Version {
 
 /// The first token of an item that only C++ has, unless the file is written for both languages.
 fn cplusplus(file: &File) -> Option<usize> {
-    let code = file.outline().entries.iter().filter(|entry| matches!(entry.shape, Shape::Function(_) | Shape::Declaration));
+    let code = file
+        .outline()
+        .entries
+        .iter()
+        .filter(|entry| matches!(entry.shape, Shape::Function(_) | Shape::Declaration));
     let is_cplusplus = |&token: &usize| {
         matches!(
             [0, 1, 2].map(|ahead| file.spelling(token + ahead)),
-            ["template", "<", _] | ["using", "namespace", _] | ["namespace", "{", _] | ["class" | "namespace", _, "{" | ":"] | ["enum", "class", _] | ["struct", _, ":"] | [_, ":", ":"]
+            ["template", "<", _]
+                | ["using", "namespace", _]
+                | ["namespace", "{", _]
+                | ["class" | "namespace", _, "{" | ":"]
+                | ["enum", "class", _]
+                | ["struct", _, ":"]
+                | [_, ":", ":"]
         )
     };
     let is_for_cplusplus = |&token: &usize| {
@@ -118,8 +138,12 @@ fn cplusplus(file: &File) -> Option<usize> {
         let text = &file.source.text;
         before.iter().any(|directive| {
             let end = file.directives.get(directive.next as usize);
-            directive.is_conditional() && directive.operand(text).contains("__cplusplus") && end.is_some_and(|end| end.token as usize > token)
+            directive.is_conditional()
+                && directive.operand(text).contains("__cplusplus")
+                && end.is_some_and(|end| end.token as usize > token)
         })
     };
-    code.map(|entry| entry.tokens.start).filter(is_cplusplus).find(|token| !is_for_cplusplus(token))
+    code.map(|entry| entry.tokens.start)
+        .filter(is_cplusplus)
+        .find(|token| !is_for_cplusplus(token))
 }

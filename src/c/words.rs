@@ -21,14 +21,18 @@ pub enum Class {
 
 pub fn class(word: &str) -> Class {
     match standard(word) {
-        "void" | "char" | "short" | "int" | "long" | "float" | "double" | "signed" | "unsigned" | "_Bool" | "_Complex" | "__int64" | "__int128" | "__auto_type" => Class::Type,
-        "_Float16" | "_Float32" | "_Float64" | "_Float128" | "_Float32x" | "_Float64x" | "_Decimal32" | "_Decimal64" | "_Decimal128" => Class::Type,
+        "void" | "char" | "short" | "int" | "long" | "float" | "double" | "signed" | "unsigned"
+        | "_Bool" | "_Complex" | "__int64" | "__int128" | "__auto_type" => Class::Type,
+        "_Float16" | "_Float32" | "_Float64" | "_Float128" | "_Float32x" | "_Float64x"
+        | "_Decimal32" | "_Decimal64" | "_Decimal128" => Class::Type,
         "struct" | "union" | "enum" => Class::Tag,
         "typeof" => Class::Typeof,
         "const" | "volatile" | "restrict" | "_Atomic" => Class::Qualifier,
-        "typedef" | "extern" | "static" | "auto" | "register" | "inline" | "_Thread_local" | "_Noreturn" => Class::Storage,
+        "typedef" | "extern" | "static" | "auto" | "register" | "inline" | "_Thread_local"
+        | "_Noreturn" => Class::Storage,
         "__attribute__" | "__declspec" | "_Alignas" | "asm" => Class::Attribute,
-        "if" | "else" | "for" | "while" | "do" | "switch" | "case" | "default" | "break" | "continue" | "return" | "goto" | "_Static_assert" => Class::Statement,
+        "if" | "else" | "for" | "while" | "do" | "switch" | "case" | "default" | "break"
+        | "continue" | "return" | "goto" | "_Static_assert" => Class::Statement,
         "sizeof" | "_Alignof" => Class::Measure,
         _ => Class::Plain,
     }
@@ -59,7 +63,8 @@ pub fn standard(word: &str) -> &str {
 }
 
 pub fn is_capitals(word: &str) -> bool {
-    !word.bytes().any(|byte| byte.is_ascii_lowercase()) && word.bytes().any(|byte| byte.is_ascii_uppercase())
+    !word.bytes().any(|byte| byte.is_ascii_lowercase())
+        && word.bytes().any(|byte| byte.is_ascii_uppercase())
 }
 
 /// Spelled as macros are, and as the names of variables and functions seldom are.
@@ -74,38 +79,127 @@ pub fn is_harmless(word: &str) -> bool {
         inline cold hot likely unlikely nonstring flatten artificial leaf nothrow warning user \
         kernel force iomem rcu bitwise nullable null_unspecified acquires releases must_hold";
     let word = word.trim_matches('_');
-    HARMLESS.split(' ').any(|known| known.eq_ignore_ascii_case(word))
+    HARMLESS
+        .split(' ')
+        .any(|known| known.eq_ignore_ascii_case(word))
 }
 
 /// A name that is surely neither a type nor the thing declared.
 pub fn is_decoration(word: &str) -> bool {
     const ENDINGS: [&str; 16] = [
-        "API", "CALL", "DECL", "EXPORT", "IMPORT", "EXTERN", "INLINE", "UNUSED", "NORETURN", "PACKED", "CALLBACK", "STATIC", "PUBLIC", "DEPRECATED", "APIENTRY", "_ATTR",
+        "API",
+        "CALL",
+        "DECL",
+        "EXPORT",
+        "IMPORT",
+        "EXTERN",
+        "INLINE",
+        "UNUSED",
+        "NORETURN",
+        "PACKED",
+        "CALLBACK",
+        "STATIC",
+        "PUBLIC",
+        "DEPRECATED",
+        "APIENTRY",
+        "_ATTR",
     ];
     if !is_macro_like(word) {
-        return matches!(word, "asmlinkage" | "noinline" | "notrace" | "noreturn" | "_Nonnull" | "_Nullable") || word.starts_with("_In_") || word.starts_with("_Out_") || word.starts_with("_Inout_");
+        return matches!(
+            word,
+            "asmlinkage" | "noinline" | "notrace" | "noreturn" | "_Nonnull" | "_Nullable"
+        ) || word.starts_with("_In_")
+            || word.starts_with("_Out_")
+            || word.starts_with("_Inout_");
     }
-    matches!(word, "__init" | "__exit" | "__stdcall" | "__cdecl" | "__fastcall" | "__dead" | "__packed" | "__weak" | "__read_mostly" | "FAR" | "CONST")
-        || ENDINGS.iter().any(|ending| word.ends_with(ending))
+    matches!(
+        word,
+        "__init"
+            | "__exit"
+            | "__stdcall"
+            | "__cdecl"
+            | "__fastcall"
+            | "__dead"
+            | "__packed"
+            | "__weak"
+            | "__read_mostly"
+            | "FAR"
+            | "CONST"
+    ) || ENDINGS.iter().any(|ending| word.ends_with(ending))
         || word.contains("ATTRIBUTE")
         || is_harmless(word)
 }
 
 /// A name from outside that is a type by convention.
 pub fn is_type_like(word: &str) -> bool {
-    let stem = word.trim_start_matches('_').trim_end_matches(|c: char| c.is_ascii_digit());
-    let is_sized = ["8", "16", "32", "64", "128"].iter().any(|bits| word.ends_with(bits));
+    let stem = word
+        .trim_start_matches('_')
+        .trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_sized = ["8", "16", "32", "64", "128"]
+        .iter()
+        .any(|bits| word.ends_with(bits));
     word.ends_with("_t")
-        || word.ends_with("_PTR") && matches!(word, "INT_PTR" | "UINT_PTR" | "LONG_PTR" | "ULONG_PTR" | "DWORD_PTR")
-        || is_sized && matches!(stem, "u" | "s" | "i" | "le" | "be" | "sum" | "int" | "uint" | "INT" | "UINT" | "float")
-        || matches!(word, "bool" | "FILE" | "DIR" | "va_list" | "__builtin_va_list" | "jmp_buf" | "fd_set" | "uint" | "ulong" | "ushort" | "uchar")
-        || matches!(word, "u_char" | "u_short" | "u_int" | "u_long" | "BOOL" | "BYTE" | "WORD" | "DWORD" | "HANDLE" | "SOCKET" | "SIZE_T")
-        || matches!(word, "CHAR" | "WCHAR" | "TCHAR" | "UCHAR" | "USHORT" | "INT" | "UINT" | "LONG" | "ULONG" | "LONGLONG" | "ULONGLONG" | "PVOID" | "LPVOID")
+        || word.ends_with("_PTR")
+            && matches!(
+                word,
+                "INT_PTR" | "UINT_PTR" | "LONG_PTR" | "ULONG_PTR" | "DWORD_PTR"
+            )
+        || is_sized
+            && matches!(
+                stem,
+                "u" | "s" | "i" | "le" | "be" | "sum" | "int" | "uint" | "INT" | "UINT" | "float"
+            )
+        || matches!(
+            word,
+            "bool"
+                | "FILE"
+                | "DIR"
+                | "va_list"
+                | "__builtin_va_list"
+                | "jmp_buf"
+                | "fd_set"
+                | "uint"
+                | "ulong"
+                | "ushort"
+                | "uchar"
+        )
+        || matches!(
+            word,
+            "u_char"
+                | "u_short"
+                | "u_int"
+                | "u_long"
+                | "BOOL"
+                | "BYTE"
+                | "WORD"
+                | "DWORD"
+                | "HANDLE"
+                | "SOCKET"
+                | "SIZE_T"
+        )
+        || matches!(
+            word,
+            "CHAR"
+                | "WCHAR"
+                | "TCHAR"
+                | "UCHAR"
+                | "USHORT"
+                | "INT"
+                | "UINT"
+                | "LONG"
+                | "ULONG"
+                | "LONGLONG"
+                | "ULONGLONG"
+                | "PVOID"
+                | "LPVOID"
+        )
 }
 
 pub fn is_iterator(word: &str) -> bool {
     let word = word.to_ascii_lowercase();
-    ["foreach", "for_each", "forall", "for_all", "_iter"].iter().any(|part| word.contains(part))
+    ["foreach", "for_each", "forall", "for_all", "_iter"]
+        .iter()
+        .any(|part| word.contains(part))
 }
 
 /// How tightly a binary operator binds. Assignments are 1 and the comma is 0.

@@ -13,7 +13,10 @@ struct Value {
 
 impl From<bool> for Value {
     fn from(truth: bool) -> Value {
-        Value { bits: truth.into(), is_unsigned: false }
+        Value {
+            bits: truth.into(),
+            is_unsigned: false,
+        }
     }
 }
 
@@ -25,7 +28,10 @@ pub fn evaluate(mut words: &[&str]) -> Option<bool> {
 
 fn binary(words: &mut &[&str], lowest: u8, depth: usize) -> Option<Value> {
     let mut left = unary(words, depth)?;
-    while let Some((&operator, level)) = words.first().and_then(|word| Some((word, precedence(word)?))) {
+    while let Some((&operator, level)) = words
+        .first()
+        .and_then(|word| Some((word, precedence(word)?)))
+    {
         if level < lowest || operator == ":" {
             break;
         }
@@ -35,7 +41,10 @@ fn binary(words: &mut &[&str], lowest: u8, depth: usize) -> Option<Value> {
             words.split_off_first().filter(|word| **word == ":")?;
             let no = binary(words, level, depth + 1)?;
             let bits = if left.bits != 0 { yes.bits } else { no.bits };
-            Value { bits, is_unsigned: yes.is_unsigned || no.is_unsigned }
+            Value {
+                bits,
+                is_unsigned: yes.is_unsigned || no.is_unsigned,
+            }
         } else {
             apply(operator, left, binary(words, level + 1, depth + 1)?)?
         };
@@ -48,11 +57,20 @@ fn unary(words: &mut &[&str], depth: usize) -> Option<Value> {
     match word {
         "(" => {
             let value = binary(words, 0, depth + 1)?;
-            words.split_off_first().filter(|word| **word == ")").and(Some(value))
+            words
+                .split_off_first()
+                .filter(|word| **word == ")")
+                .and(Some(value))
         }
         "+" => unary(words, depth + 1),
-        "-" => unary(words, depth + 1).map(|value| Value { bits: value.bits.wrapping_neg(), ..value }),
-        "~" => unary(words, depth + 1).map(|value| Value { bits: !value.bits, ..value }),
+        "-" => unary(words, depth + 1).map(|value| Value {
+            bits: value.bits.wrapping_neg(),
+            ..value
+        }),
+        "~" => unary(words, depth + 1).map(|value| Value {
+            bits: !value.bits,
+            ..value
+        }),
         "!" => unary(words, depth + 1).map(|value| (value.bits == 0).into()),
         _ => literal(word),
     }
@@ -60,9 +78,14 @@ fn unary(words: &mut &[&str], depth: usize) -> Option<Value> {
 
 fn literal(word: &str) -> Option<Value> {
     if let [b'\'', character @ b' '..=b'~', b'\''] = word.as_bytes() {
-        return Some(Value { bits: (*character).into(), is_unsigned: false });
+        return Some(Value {
+            bits: (*character).into(),
+            is_unsigned: false,
+        });
     }
-    let word = word.starts_with(|c: char| c.is_ascii_digit()).then(|| word.replace('\'', "").to_ascii_lowercase())?;
+    let word = word
+        .starts_with(|c: char| c.is_ascii_digit())
+        .then(|| word.replace('\'', "").to_ascii_lowercase())?;
     let digits = word.trim_end_matches(['u', 'l']);
     let (radix, number) = match digits.as_bytes() {
         [b'0', b'x', ..] => (16, &digits[2..]),
@@ -71,15 +94,30 @@ fn literal(word: &str) -> Option<Value> {
         _ => (10, digits),
     };
     let bits = u64::from_str_radix(number, radix).ok()? as i64;
-    Some(Value { bits, is_unsigned: bits < 0 || word.contains('u') })
+    Some(Value {
+        bits,
+        is_unsigned: bits < 0 || word.contains('u'),
+    })
 }
 
 fn apply(operator: &str, left: Value, right: Value) -> Option<Value> {
     let is_unsigned = left.is_unsigned || right.is_unsigned;
-    let widen = |value: Value, is_unsigned| if is_unsigned { i128::from(value.bits as u64) } else { value.bits.into() };
+    let widen = |value: Value, is_unsigned| {
+        if is_unsigned {
+            i128::from(value.bits as u64)
+        } else {
+            value.bits.into()
+        }
+    };
     let (a, b) = (widen(left, is_unsigned), widen(right, is_unsigned));
-    let number = |result: i128| Value { bits: result as i64, is_unsigned };
-    let shifted = |result: i128| Value { bits: result as i64, ..left };
+    let number = |result: i128| Value {
+        bits: result as i64,
+        is_unsigned,
+    };
+    let shifted = |result: i128| Value {
+        bits: result as i64,
+        ..left
+    };
     Some(match operator {
         "||" => (a != 0 || b != 0).into(),
         "&&" => (a != 0 && b != 0).into(),

@@ -37,8 +37,14 @@ impl<'a> Reader<'a> {
             let Some(reach) = self.reach(choice, &done, &pieces[index..])? else {
                 return Ok(None);
             };
-            let whole = [&done.split_off(reach.start), &pieces[index..index + reach.end]].concat();
-            let [Some(yes), Some(no)] = self.split(&choice.fork, &whole, |reader, side| reader.widen(&side))? else {
+            let whole = [
+                &done.split_off(reach.start),
+                &pieces[index..index + reach.end],
+            ]
+            .concat();
+            let [Some(yes), Some(no)] =
+                self.split(&choice.fork, &whole, |reader, side| reader.widen(&side))?
+            else {
                 return Ok(None);
             };
             done.push(Piece::choice(choice.fork.clone(), yes, no));
@@ -48,7 +54,12 @@ impl<'a> Reader<'a> {
     }
 
     /// From where in `before` to where in `rest` the brackets match on both sides of the choice.
-    fn reach(&mut self, choice: &Choice, before: &[Piece], rest: &[Piece]) -> Result<Option<Range<usize>>, Failure> {
+    fn reach(
+        &mut self,
+        choice: &Choice,
+        before: &[Piece],
+        rest: &[Piece],
+    ) -> Result<Option<Range<usize>>, Failure> {
         let (mut depths, mut lowest) = ([0, 0], 0);
         for (index, piece) in rest.iter().enumerate() {
             for (depth, holds) in depths.iter_mut().zip([true, false]) {

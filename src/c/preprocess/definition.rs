@@ -14,32 +14,46 @@ pub struct Definition<'a> {
 impl<'a> Definition<'a> {
     /// `line` is what follows `#define`.
     pub fn parse(line: &'a str) -> Self {
-        let mut tokens = Lexer::line(line).skip(1).map(|lexeme| Token::new(lexeme, line)).peekable();
+        let mut tokens = Lexer::line(line)
+            .skip(1)
+            .map(|lexeme| Token::new(lexeme, line))
+            .peekable();
         let mut is_variadic = false;
-        let parameters = tokens.next_if(|next| next.text == "(" && !next.spaced).map(|_| {
-            let mut names = Vec::new();
-            let mut after_name = false;
-            for token in tokens.by_ref().take_while(|token| token.text != ")") {
-                is_variadic |= token.text == "...";
-                if token.kind == Kind::Name {
-                    names.push(token.text);
-                } else if token.text == "..." && !after_name {
-                    names.push("__VA_ARGS__");
+        let parameters = tokens
+            .next_if(|next| next.text == "(" && !next.spaced)
+            .map(|_| {
+                let mut names = Vec::new();
+                let mut after_name = false;
+                for token in tokens.by_ref().take_while(|token| token.text != ")") {
+                    is_variadic |= token.text == "...";
+                    if token.kind == Kind::Name {
+                        names.push(token.text);
+                    } else if token.text == "..." && !after_name {
+                        names.push("__VA_ARGS__");
+                    }
+                    after_name = token.kind == Kind::Name;
                 }
-                after_name = token.kind == Kind::Name;
-            }
-            names
-        });
-        Definition { parameters, is_variadic, body: tokens.collect() }
+                names
+            });
+        Definition {
+            parameters,
+            is_variadic,
+            body: tokens.collect(),
+        }
     }
 
     pub fn parameter(&self, token: &Token) -> Option<usize> {
-        self.parameters.as_ref()?.iter().position(|name| *name == token.text)
+        self.parameters
+            .as_ref()?
+            .iter()
+            .position(|name| *name == token.text)
     }
 }
 
 /// Equal for definitions that are spelled alike.
 pub fn key(line: &str) -> u64 {
     let has_parameters = Lexer::line(line).nth(1).is_some_and(|next| !next.spaced);
-    Lexer::words(line).fold(Digest(has_parameters.into()), Digest::text).0
+    Lexer::words(line)
+        .fold(Digest(has_parameters.into()), Digest::text)
+        .0
 }

@@ -57,26 +57,44 @@ impl<'a> Reader<'a> {
     }
 
     fn connectives(&mut self, list: &[Node<'_, 'a>], written: &str) -> Result<Condition, Failure> {
-        if let [only] = list && let Some(choice) = only.choice() {
+        if let [only] = list
+            && let Some(choice) = only.choice()
+        {
             let yes = self.truth(&nodes(&choice.yes), written)?;
             let no = self.truth(&nodes(&choice.no), written)?;
             return Ok(either(&choice.fork.condition, yes, no));
         }
-        let is_loose = |node: Node| precedence(node.text()).is_some_and(|level| level <= 4) || node.is_a(Kind::Close) || node.is_a(Kind::Open) && node.0.iter().map(Piece::step).sum::<isize>() != 0;
-        let hides_operator = list.iter().any(|node| node.choice().is_some_and(|choice| choice.has(&is_loose)));
+        let is_loose = |node: Node| {
+            precedence(node.text()).is_some_and(|level| level <= 4)
+                || node.is_a(Kind::Close)
+                || node.is_a(Kind::Open) && node.0.iter().map(Piece::step).sum::<isize>() != 0
+        };
+        let hides_operator = list
+            .iter()
+            .any(|node| node.choice().is_some_and(|choice| choice.has(&is_loose)));
         if hides_operator || has(list, &|node| matches!(node.text(), "?" | ",")) {
             return self.comparison(&flatten(list), written);
         }
         for operator in ["||", "&&"] {
             if list.iter().any(|node| node.is(operator)) {
-                let parts = list.split(|node| node.is(operator)).map(|part| self.truth(part, written));
+                let parts = list
+                    .split(|node| node.is(operator))
+                    .map(|part| self.truth(part, written));
                 let parts = parts.collect::<Result<Vec<_>, _>>()?;
-                return Ok(if operator == "||" { Condition::any_of(parts) } else { Condition::all_of(parts) });
+                return Ok(if operator == "||" {
+                    Condition::any_of(parts)
+                } else {
+                    Condition::all_of(parts)
+                });
             }
         }
         match list {
             [only] if only.is("(") => self.truth(&only.children(), written),
-            [not, rest @ ..] if not.is("!") && !has(rest, &|node| precedence(node.text()).is_some()) => Ok(self.truth(rest, written)?.negated()),
+            [not, rest @ ..]
+                if not.is("!") && !has(rest, &|node| precedence(node.text()).is_some()) =>
+            {
+                Ok(self.truth(rest, written)?.negated())
+            }
             _ => self.comparison(&flatten(list), written),
         }
     }
@@ -84,10 +102,15 @@ impl<'a> Reader<'a> {
     fn comparison(&mut self, pieces: &[Piece<'a>], written: &str) -> Result<Condition, Failure> {
         let cases = self.configurations(pieces)?;
         let values: Vec<Condition> = cases.iter().map(|(_, tokens)| plain(tokens)).collect();
-        if let [first, rest @ ..] = &values[..] && rest.iter().all(|value| value == first) {
+        if let [first, rest @ ..] = &values[..]
+            && rest.iter().all(|value| value == first)
+        {
             return Ok(first.clone());
         }
-        let cases = cases.into_iter().zip(values).map(|((when, _), value)| Condition::all_of([when, value]));
+        let cases = cases
+            .into_iter()
+            .zip(values)
+            .map(|((when, _), value)| Condition::all_of([when, value]));
         Ok(Condition::any_of(cases).at_most(LARGEST_COMPARISON, || one_line(written)))
     }
 }
@@ -97,7 +120,10 @@ fn either(test: &Condition, yes: Condition, no: Condition) -> Condition {
         _ if yes == no => yes,
         (Condition::True, _) => Condition::any_of([test.clone(), no]),
         (_, Condition::True) => Condition::any_of([test.negated(), yes]),
-        _ => Condition::any_of([Condition::all_of([test.clone(), yes]), Condition::all_of([test.negated(), no])]),
+        _ => Condition::any_of([
+            Condition::all_of([test.clone(), yes]),
+            Condition::all_of([test.negated(), no]),
+        ]),
     }
 }
 
@@ -115,7 +141,9 @@ fn plain(pieces: &[Piece]) -> Condition {
     let mut text = String::new();
     for (index, word) in words.iter().enumerate() {
         let previous = index.checked_sub(1).map_or("(", |before| words[before]);
-        let is_tight = matches!(previous, "(" | "!" | "~") || matches!(*word, ")" | ",") || *word == "(" && precedence(previous).is_none();
+        let is_tight = matches!(previous, "(" | "!" | "~")
+            || matches!(*word, ")" | ",")
+            || *word == "(" && precedence(previous).is_none();
         text.extend([if is_tight { "" } else { " " }, word]);
     }
     Condition::question(text)

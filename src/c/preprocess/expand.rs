@@ -40,7 +40,10 @@ impl<'a> Stream<'a> {
     fn may_open(&self) -> bool {
         let is_open = |node: Node| node.is("(") || node.is_end();
         match self.input.last() {
-            Some(Piece::Choice(choice)) => choice.branches().iter().any(|branch| may_start(&nodes(branch), &is_open)),
+            Some(Piece::Choice(choice)) => choice
+                .branches()
+                .iter()
+                .any(|branch| may_start(&nodes(branch), &is_open)),
             next => next.is_some_and(|next| next.text() == "("),
         }
     }
@@ -65,7 +68,11 @@ impl<'a> Reader<'a> {
     fn run(&mut self, mut input: Vec<Piece<'a>>) -> Result<Stream<'a>, Failure> {
         input.reverse();
         let output = Vec::with_capacity(input.len());
-        let mut stream = Stream { input, output, wants: Wants::Nothing };
+        let mut stream = Stream {
+            input,
+            output,
+            wants: Wants::Nothing,
+        };
         while let Some(piece) = stream.input.pop() {
             match piece {
                 Piece::Token(token) if token.kind == Kind::Name => self.name(token, &mut stream)?,
@@ -96,17 +103,28 @@ impl<'a> Reader<'a> {
                 }
                 _ => {}
             }
-            stream.output.push(Piece::choice(choice.fork.clone(), yes.output, no.output));
+            stream
+                .output
+                .push(Piece::choice(choice.fork.clone(), yes.output, no.output));
             return Ok(());
         }
     }
 
-    fn one_way(&mut self, choice: &Choice<'a>, holds: bool, taken: &[Piece<'a>]) -> Result<Stream<'a>, Failure> {
+    fn one_way(
+        &mut self,
+        choice: &Choice<'a>,
+        holds: bool,
+        taken: &[Piece<'a>],
+    ) -> Result<Stream<'a>, Failure> {
         let input = [choice.branch(holds), taken].concat();
         self.spend(1 + taken.len())?;
         self.under(&choice.fork, holds, |reader| {
             if let Some(in_full) = &choice.fork.in_full {
-                reader.context.assume(&if holds { in_full.clone() } else { in_full.negated() });
+                reader.context.assume(&if holds {
+                    in_full.clone()
+                } else {
+                    in_full.negated()
+                });
             }
             reader.run(input)
         })
@@ -116,7 +134,9 @@ impl<'a> Reader<'a> {
         let meaning = match token.binding {
             Binding::Never => Meaning::Outside,
             Binding::To(event) => Meaning::Macro(event),
-            Binding::Open if self.in_test && token.text == "defined" => return self.defined(token, stream),
+            Binding::Open if self.in_test && token.text == "defined" => {
+                return self.defined(token, stream);
+            }
             Binding::Open => match self.table.look_up(hash::of(token.text), token.time) {
                 Lookup::One(meaning @ (Meaning::Outside | Meaning::Undefined)) => meaning,
                 _ if self.is_expanding(&token)? => {
@@ -152,14 +172,24 @@ impl<'a> Reader<'a> {
 
     fn bind(&self, token: Token<'a>, meaning: Meaning) -> Token<'a> {
         match meaning {
-            Meaning::Macro(event) => Token { binding: Binding::To(event), ..token },
+            Meaning::Macro(event) => Token {
+                binding: Binding::To(event),
+                ..token
+            },
             Meaning::Undefined if self.in_test => token.spelled(Kind::Number, "0"),
-            _ => Token { binding: Binding::Never, ..token },
+            _ => Token {
+                binding: Binding::Never,
+                ..token
+            },
         }
     }
 
     /// A choice between the token's meanings, as far as the context leaves it open.
-    fn alternatives(&mut self, token: Token<'a>, meanings: &[(Condition, Meaning)]) -> Result<Vec<Piece<'a>>, Failure> {
+    fn alternatives(
+        &mut self,
+        token: Token<'a>,
+        meanings: &[(Condition, Meaning)],
+    ) -> Result<Vec<Piece<'a>>, Failure> {
         let mut open = Vec::new();
         let mut last = Meaning::Outside;
         for (condition, meaning) in meanings {
@@ -178,10 +208,16 @@ impl<'a> Reader<'a> {
         for (condition, meaning) in open.into_iter().rev() {
             let mut fork = self.fork(self.context.without_facts(condition));
             if fork.condition.size() > LARGEST_CONDITION {
-                fork.condition = condition.clone().at_most(0, || self.describe(token.text, meaning));
+                fork.condition = condition
+                    .clone()
+                    .at_most(0, || self.describe(token.text, meaning));
                 fork.in_full = Some(condition.clone());
             }
-            pieces = vec![Piece::choice(fork, vec![Piece::Token(self.bind(token, meaning))], pieces)];
+            pieces = vec![Piece::choice(
+                fork,
+                vec![Piece::Token(self.bind(token, meaning))],
+                pieces,
+            )];
         }
         Ok(pieces)
     }
@@ -205,15 +241,24 @@ impl<'a> Reader<'a> {
             return Err(Failure::new("`defined` takes one name", None));
         };
         let condition = self.table.defined(name.text, token.time, &mut self.context);
-        let [yes, no] = ["1", "0"].map(|digit| vec![Piece::Token(token.spelled(Kind::Number, digit))]);
+        let [yes, no] =
+            ["1", "0"].map(|digit| vec![Piece::Token(token.spelled(Kind::Number, digit))]);
         stream.output.extend(self.choose(&condition, yes, no));
         Ok(())
     }
 
-    fn invoke(&mut self, name: Token<'a>, event: u32, stream: &mut Stream<'a>) -> Result<(), Failure> {
+    fn invoke(
+        &mut self,
+        name: Token<'a>,
+        event: u32,
+        stream: &mut Stream<'a>,
+    ) -> Result<(), Failure> {
         let parse = || Rc::new(Definition::parse(self.table.operand(event)));
         let definition = self.definitions.entry(event).or_insert_with(parse).clone();
-        let name = Token { binding: Binding::To(event), ..name };
+        let name = Token {
+            binding: Binding::To(event),
+            ..name
+        };
         let mut written = Vec::new();
         if definition.parameters.is_some() {
             let is_kept = self.keeps_ignored && self.table.options.ignore.matches(name.text);
@@ -229,7 +274,12 @@ impl<'a> Reader<'a> {
                 stream.unread(&written);
                 return self.retry(name, obstacle, stream);
             }
-            if written.iter().map(|piece| isize::from(piece.text() == "(") - isize::from(piece.text() == ")")).sum::<isize>() > 0 {
+            if written
+                .iter()
+                .map(|piece| isize::from(piece.text() == "(") - isize::from(piece.text() == ")"))
+                .sum::<isize>()
+                > 0
+            {
                 stream.wants = Wants::ClosingBracket;
                 stream.output.push(Piece::Token(name));
                 stream.output.extend(written);
@@ -239,7 +289,10 @@ impl<'a> Reader<'a> {
         match Call::new(name, &definition, &written) {
             // With the wrong number of arguments this configuration does not compile.
             None => {
-                stream.output.push(Piece::Token(Token { binding: Binding::Never, ..name }));
+                stream.output.push(Piece::Token(Token {
+                    binding: Binding::Never,
+                    ..name
+                }));
                 stream.unread(&written);
             }
             Some(call) => match self.substitute(call)? {
@@ -254,7 +307,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Puts a macro's name back, to be read again on each side of the choice that stood in its way.
-    fn retry(&mut self, name: Token<'a>, obstacle: Option<Fork>, stream: &mut Stream<'a>) -> Result<(), Failure> {
+    fn retry(
+        &mut self,
+        name: Token<'a>,
+        obstacle: Option<Fork>,
+        stream: &mut Stream<'a>,
+    ) -> Result<(), Failure> {
         let name = Piece::Token(name);
         stream.input.push(match obstacle {
             Some(fork) => {
@@ -267,7 +325,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a macro's brackets, up to a choice that changes where its arguments end.
-    fn collect(&mut self, stream: &mut Stream<'a>, written: &mut Vec<Piece<'a>>) -> Result<Option<Fork>, Failure> {
+    fn collect(
+        &mut self,
+        stream: &mut Stream<'a>,
+        written: &mut Vec<Piece<'a>>,
+    ) -> Result<Option<Fork>, Failure> {
         let mut depth = 0;
         while let Some(piece) = stream.input.pop() {
             if let Piece::Choice(choice) = &piece {
@@ -278,7 +340,12 @@ impl<'a> Reader<'a> {
                     }
                     continue;
                 }
-                if depth == 0 || !choice.branches().iter().all(|branch| stays_in_argument(branch, depth > 1)) {
+                if depth == 0
+                    || !choice
+                        .branches()
+                        .iter()
+                        .all(|branch| stays_in_argument(branch, depth > 1))
+                {
                     let fork = choice.fork.clone();
                     stream.input.push(piece);
                     return Ok(Some(fork));
@@ -297,7 +364,10 @@ impl<'a> Reader<'a> {
 fn stays_in_argument(pieces: &[Piece], allows_commas: bool) -> bool {
     let mut depth = 0;
     let stays = |piece: &Piece| match piece {
-        Piece::Choice(choice) => choice.branches().iter().all(|branch| stays_in_argument(branch, allows_commas || depth > 0)),
+        Piece::Choice(choice) => choice
+            .branches()
+            .iter()
+            .all(|branch| stays_in_argument(branch, allows_commas || depth > 0)),
         Piece::Token(token) => {
             depth += isize::from(token.text == "(") - isize::from(token.text == ")");
             depth >= 0 && (token.text != "," || allows_commas || depth > 0)

@@ -33,8 +33,15 @@ impl<'a> Request<'a> {
     pub fn parse(operand: &'a str, is_next: bool) -> Option<Self> {
         let operand = operand.trim_start();
         let is_quoted = operand.starts_with('"');
-        let (name, _) = operand.strip_prefix(['"', '<'])?.split_once(if is_quoted { '"' } else { '>' })?;
-        Some(Request { name, is_quoted, is_next })
+        let (name, _) =
+            operand
+                .strip_prefix(['"', '<'])?
+                .split_once(if is_quoted { '"' } else { '>' })?;
+        Some(Request {
+            name,
+            is_quoted,
+            is_next,
+        })
     }
 }
 
@@ -71,7 +78,8 @@ impl Includes {
         let name = &request.name.replace('\\', "/");
         let existing = |path: &str| Some((Arc::from(path), self.tree.id(path)?));
         let other = |folder: &str| existing(&join(folder, name).filter(|path| path != from)?);
-        let beside = (request.is_quoted && !request.is_next).then(|| existing(&join(parent(from), name)?));
+        let beside =
+            (request.is_quoted && !request.is_next).then(|| existing(&join(parent(from), name)?));
         let given = || self.folders.iter().find_map(|folder| other(folder));
         if let Some(found) = beside.flatten().or_else(given) {
             return vec![found];
@@ -82,11 +90,18 @@ impl Includes {
         if !request.is_quoted && is_system(name) {
             return Vec::from_iter(other("include"));
         }
-        let mut folders = std::iter::successors(Some(parent(from)), |folder| (!folder.is_empty()).then(|| parent(folder)));
-        match folders.find_map(|folder| other(folder).or_else(|| other(&join(folder, "include")?))) {
+        let mut folders = std::iter::successors(Some(parent(from)), |folder| {
+            (!folder.is_empty()).then(|| parent(folder))
+        });
+        match folders.find_map(|folder| other(folder).or_else(|| other(&join(folder, "include")?)))
+        {
             Some(found) => vec![found],
             None if is_system(name) && !name.contains('/') && !request.is_quoted => Vec::new(),
-            None => self.best_matches(from, name).into_iter().filter_map(existing).collect(),
+            None => self
+                .best_matches(from, name)
+                .into_iter()
+                .filter_map(existing)
+                .collect(),
         }
     }
 
@@ -96,26 +111,46 @@ impl Includes {
         let by_name = self.by_name.get_or_init(|| {
             let mut by_name: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
             for (index, path) in paths.iter().enumerate() {
-                by_name.entry(hash::of(file_name(path))).or_default().push(index);
+                by_name
+                    .entry(hash::of(file_name(path)))
+                    .or_default()
+                    .push(index);
             }
             by_name
         });
-        let ending = format!("/{}", name.trim_start_matches("../").trim_start_matches("./"));
-        let namesakes = by_name.get(&hash::of(file_name(name))).into_iter().flatten();
-        let mut found: Vec<&str> = namesakes.map(|&index| paths[index].as_str()).filter(|&path| path != from && path.ends_with(&ending)).collect();
+        let ending = format!(
+            "/{}",
+            name.trim_start_matches("../").trim_start_matches("./")
+        );
+        let namesakes = by_name
+            .get(&hash::of(file_name(name)))
+            .into_iter()
+            .flatten();
+        let mut found: Vec<&str> = namesakes
+            .map(|&index| paths[index].as_str())
+            .filter(|&path| path != from && path.ends_with(&ending))
+            .collect();
         let rank = |path: &str| {
-            let shared = path.split('/').zip(from.split('/')).take_while(|(a, b)| a == b);
+            let shared = path
+                .split('/')
+                .zip(from.split('/'))
+                .take_while(|(a, b)| a == b);
             (shared.count(), std::cmp::Reverse(path.matches('/').count()))
         };
         let best = found.iter().map(|path| rank(path)).max();
         found.retain(|path| Some(rank(path)) == best);
-        if found.len() > TIES { Vec::new() } else { found }
+        if found.len() > TIES {
+            Vec::new()
+        } else {
+            found
+        }
     }
 }
 
 fn is_system(name: &str) -> bool {
     let stem = name.strip_suffix(".h").unwrap_or(name);
-    SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder)) || SYSTEM_NAMES.split(' ').any(|known| known == stem)
+    SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder))
+        || SYSTEM_NAMES.split(' ').any(|known| known == stem)
 }
 
 fn parent(path: &str) -> &str {

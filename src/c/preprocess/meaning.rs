@@ -43,7 +43,9 @@ impl Table {
             events.any(|event| self.events[event as usize].action == Action::Undefine)
         });
         let included = included.unwrap_or(0).min(last + 1);
-        let meanings = self.meanings.get((last, included), || self.merge(self.candidates(name, time, included)));
+        let meanings = self.meanings.get((last, included), || {
+            self.merge(self.candidates(name, time, included))
+        });
         match *meanings {
             [(_, meaning)] => Lookup::One(meaning),
             _ => Lookup::Several(meanings),
@@ -65,12 +67,19 @@ impl Table {
                     initial = Meaning::Undefined;
                     found.push((condition, Meaning::Macro(index)));
                 }
-                Action::Undefine if event.inclusion > 0 && index < included => found.push((condition, Meaning::Outside)),
+                Action::Undefine if event.inclusion > 0 && index < included => {
+                    found.push((condition, Meaning::Outside))
+                }
                 Action::Undefine | Action::Pragma => found.push((condition, Meaning::Undefined)),
                 Action::Restore(then) => match self.look_up(name, then) {
                     Lookup::One(meaning) => found.push((condition, meaning)),
                     Lookup::Several(earlier) => {
-                        found.extend(earlier.iter().map(|(when, meaning)| (Condition::all_of([condition.clone(), when.clone()]), *meaning)));
+                        found.extend(earlier.iter().map(|(when, meaning)| {
+                            (
+                                Condition::all_of([condition.clone(), when.clone()]),
+                                *meaning,
+                            )
+                        }));
                     }
                 },
             }
@@ -103,8 +112,12 @@ impl Table {
             match groups.iter().position(|group| group.2 == key) {
                 Some(index) => {
                     let mark = anywhere.assume(&condition);
-                    let between = groups[index + 1..].iter().filter(|group| anywhere.decide(&group.0) != Some(false));
-                    let own = Condition::all_of(between.map(|group| group.0.negated()).chain([condition]));
+                    let between = groups[index + 1..]
+                        .iter()
+                        .filter(|group| anywhere.decide(&group.0) != Some(false));
+                    let own = Condition::all_of(
+                        between.map(|group| group.0.negated()).chain([condition]),
+                    );
                     anywhere.forget(mark);
                     let joined = Condition::any_of([groups[index].0.clone(), own]);
                     groups[index].0 = joined.at_most(5_000, || "...".to_owned());
@@ -118,11 +131,19 @@ impl Table {
         if let Some(last) = groups.last_mut() {
             last.0 = Condition::True;
         }
-        groups.into_iter().map(|(condition, meaning, _)| (condition, meaning)).collect()
+        groups
+            .into_iter()
+            .map(|(condition, meaning, _)| (condition, meaning))
+            .collect()
     }
 
     /// When the name is a macro, given when it is one outside.
-    pub(super) fn when_defined(&self, name: u64, time: u32, outside: impl Fn() -> Condition) -> Condition {
+    pub(super) fn when_defined(
+        &self,
+        name: u64,
+        time: u32,
+        outside: impl Fn() -> Condition,
+    ) -> Condition {
         let truth = |meaning| match meaning {
             Meaning::Macro(_) => Condition::True,
             Meaning::Undefined => Condition::False,
@@ -130,11 +151,21 @@ impl Table {
         };
         match self.look_up(name, time) {
             Lookup::One(meaning) => truth(meaning),
-            Lookup::Several(meanings) => meanings.iter().rev().fold(Condition::False, |rest, (when, meaning)| match truth(*meaning) {
-                Condition::True => Condition::any_of([rest, when.clone()]),
-                Condition::False => Condition::all_of([rest, when.negated()]),
-                open => Condition::any_of([Condition::all_of([when.clone(), open]), Condition::all_of([when.negated(), rest])]),
-            }),
+            Lookup::Several(meanings) => {
+                meanings
+                    .iter()
+                    .rev()
+                    .fold(Condition::False, |rest, (when, meaning)| {
+                        match truth(*meaning) {
+                            Condition::True => Condition::any_of([rest, when.clone()]),
+                            Condition::False => Condition::all_of([rest, when.negated()]),
+                            open => Condition::any_of([
+                                Condition::all_of([when.clone(), open]),
+                                Condition::all_of([when.negated(), rest]),
+                            ]),
+                        }
+                    })
+            }
         }
     }
 

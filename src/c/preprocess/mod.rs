@@ -17,5 +17,5 @@ mod table;
 mod walk;
 
 pub use include::Includes;
-pub use reader::{Failure, Reader};
+pub use reader::{Failure, Reader, Stop};
 pub use table::{Inclusion, Table};

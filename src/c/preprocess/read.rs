@@ -7,7 +7,7 @@ use super::table::{Inclusion, RegionId};
 use super::{Failure, Reader, Table};
 use crate::c::Condition;
 use crate::c::piece::{Binding, Piece, Token};
-use crate::c::text::{Kind, Lexer, Verb, one_line};
+use crate::c::text::{Kind, Lexeme, Lexer, Verb, one_line};
 
 /// A conditional being read: what came before it, and its branches so far.
 struct Open<'a> {
@@ -20,8 +20,11 @@ impl Table {
     /// `tokens.start`, or the earliest `#if` whose later branches or end lie within `tokens`.
     fn outermost(&self, inclusion: usize, tokens: &Range<usize>) -> usize {
         let file = &self.inclusions[inclusion].file;
-        let inside = &file.directives[file.directives_before(tokens.start)..file.directives_before(tokens.end)];
-        let openers = inside.iter().map(|directive| file.directives[directive.opener as usize].token as usize);
+        let inside = &file.directives
+            [file.directives_before(tokens.start)..file.directives_before(tokens.end)];
+        let openers = inside
+            .iter()
+            .map(|directive| file.directives[directive.opener as usize].token as usize);
         openers.fold(tokens.start, usize::min)
     }
 
@@ -33,14 +36,37 @@ impl Table {
 
 impl<'a> Reader<'a> {
     /// The expansion of these tokens of an inclusion.
-    pub fn read(&mut self, inclusion: usize, tokens: Range<usize>) -> Result<Vec<Piece<'a>>, Failure> {
+    pub fn read(
+        &mut self,
+        inclusion: usize,
+        tokens: Range<usize>,
+    ) -> Result<Vec<Piece<'a>>, Failure> {
+        self.inclusion = inclusion;
         let pieces = self.unexpanded(inclusion, tokens, None)?;
         self.expand(pieces)
     }
 
     /// The expansion of text that is in no file.
     pub fn line(&mut self, text: &'a str, time: u32) -> Result<Vec<Piece<'a>>, Failure> {
-        let token = |lexeme| Piece::Token(Token { time, start: 0, end: 0, ..Token::new(lexeme, text) });
+        let token = |lexeme| {
+            Piece::Token(Token {
+                time,
+                start: 0,
+                end: 0,
+                ..Token::new(lexeme, text)
+            })
+        };
+        self.expand(Lexer::line(text).map(token).collect())
+    }
+
+    /// The same, as if a macro at `place` had made the text.
+    pub fn line_at(&mut self, text: &'a str, place: Token<'a>) -> Result<Vec<Piece<'a>>, Failure> {
+        let token = |lexeme: Lexeme| {
+            Piece::Token(Token {
+                from_body: true,
+                ..place.spelled(lexeme.kind, lexeme.text(text))
+            })
+        };
         self.expand(Lexer::line(text).map(token).collect())
     }
 
@@ -48,18 +74,29 @@ impl<'a> Reader<'a> {
     pub fn body(&mut self, line: &'a str) -> Result<Vec<Piece<'a>>, Failure> {
         let definition = Definition::parse(line);
         let count = definition.parameters.as_ref().map(Vec::len);
-        let head = self.arena.alloc_str(&format!("{count:?} {}", definition.is_variadic));
+        let head = self
+            .arena
+            .alloc_str(&format!("{count:?} {}", definition.is_variadic));
         let mut pieces = Vec::new();
         for (index, token) in definition.body.iter().enumerate() {
             let mut token = match definition.parameter(token) {
-                Some(number) => token.spelled(Kind::Name, self.arena.alloc_str(&format!("${number}"))),
+                Some(number) => {
+                    token.spelled(Kind::Name, self.arena.alloc_str(&format!("${number}")))
+                }
                 None => *token,
             };
-            let mut neighbours = definition.body.iter().take(index + 2).skip(index.saturating_sub(1));
+            let mut neighbours = definition
+                .body
+                .iter()
+                .take(index + 2)
+                .skip(index.saturating_sub(1));
             if neighbours.any(|neighbour| neighbour.text == "##") {
                 token.binding = Binding::Never;
             }
-            pieces.push(Piece::Token(Token { time: self.table.now(), ..token }));
+            pieces.push(Piece::Token(Token {
+                time: self.table.now(),
+                ..token
+            }));
         }
         let mut pieces = self.expand(pieces)?;
         pieces.extend(Lexer::line(head).map(|lexeme| Piece::Token(Token::new(lexeme, head))));
@@ -67,7 +104,12 @@ impl<'a> Reader<'a> {
     }
 
     /// `place` is the `#include` that stands for these tokens in the user's file.
-    fn unexpanded(&mut self, index: usize, tokens: Range<usize>, place: Option<Token<'a>>) -> Result<Vec<Piece<'a>>, Failure> {
+    fn unexpanded(
+        &mut self,
+        index: usize,
+        tokens: Range<usize>,
+        place: Option<Token<'a>>,
+    ) -> Result<Vec<Piece<'a>>, Failure> {
         let table = self.table;
         let inclusion = &table.inclusions[index];
         let file = &*inclusion.file;
@@ -90,11 +132,18 @@ impl<'a> Reader<'a> {
             match file.directives[directive].verb {
                 Verb::If | Verb::Guard => {
                     self.check_depth(open.len())?;
-                    open.push(Open { before: std::mem::take(&mut pieces), branches: Vec::new(), test: test() });
+                    open.push(Open {
+                        before: std::mem::take(&mut pieces),
+                        branches: Vec::new(),
+                        test: test(),
+                    });
                 }
                 Verb::Else => {
                     if let Some(open) = open.last_mut() {
-                        open.branches.push((std::mem::replace(&mut open.test, test()), std::mem::take(&mut pieces)));
+                        open.branches.push((
+                            std::mem::replace(&mut open.test, test()),
+                            std::mem::take(&mut pieces),
+                        ));
                     }
                 }
                 Verb::Endif => pieces = self.close(&mut open, pieces)?,
@@ -109,18 +158,30 @@ impl<'a> Reader<'a> {
         Ok(pieces)
     }
 
-    fn close(&mut self, all: &mut Vec<Open<'a>>, last: Vec<Piece<'a>>) -> Result<Vec<Piece<'a>>, Failure> {
+    fn close(
+        &mut self,
+        all: &mut Vec<Open<'a>>,
+        last: Vec<Piece<'a>>,
+    ) -> Result<Vec<Piece<'a>>, Failure> {
         let Some(mut open) = all.pop() else {
             return Ok(last);
         };
         open.branches.push((open.test, last));
         self.check_depth(all.len() + open.branches.len())?;
         let branches = open.branches.into_iter().rev();
-        open.before.extend(branches.fold(Vec::new(), |rest, (test, branch)| self.choose(test, branch, rest)));
+        open.before
+            .extend(branches.fold(Vec::new(), |rest, (test, branch)| {
+                self.choose(test, branch, rest)
+            }));
         Ok(open.before)
     }
 
-    pub(super) fn choose(&mut self, test: &Condition, yes: Vec<Piece<'a>>, no: Vec<Piece<'a>>) -> Vec<Piece<'a>> {
+    pub(super) fn choose(
+        &mut self,
+        test: &Condition,
+        yes: Vec<Piece<'a>>,
+        no: Vec<Piece<'a>>,
+    ) -> Vec<Piece<'a>> {
         match test {
             Condition::True => yes,
             Condition::False => no,
@@ -129,7 +190,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn directive(&mut self, inclusion: &'a Inclusion, index: usize, token: Token<'a>, pieces: &mut Vec<Piece<'a>>) -> Result<(), Failure> {
+    fn directive(
+        &mut self,
+        inclusion: &'a Inclusion,
+        index: usize,
+        token: Token<'a>,
+        pieces: &mut Vec<Piece<'a>>,
+    ) -> Result<(), Failure> {
         let directive = inclusion.file.directives[index];
         let operand = directive.operand(&inclusion.file.source.text);
         let line = |text| &*self.arena.alloc_str(&one_line(text));
@@ -142,8 +209,10 @@ impl<'a> Reader<'a> {
             Verb::Include => {
                 for child in inclusion.children(index) {
                     let included = &self.table.inclusions[child];
-                    let tokens = self.unexpanded(child, 0..included.file.lexemes.len(), Some(token))?;
-                    let test = self.test_between(inclusion.steps[index].region, included.steps[0].region);
+                    let tokens =
+                        self.unexpanded(child, 0..included.file.lexemes.len(), Some(token))?;
+                    let test =
+                        self.test_between(inclusion.steps[index].region, included.steps[0].region);
                     pieces.extend(self.choose(&test, tokens, Vec::new()));
                 }
             }
@@ -153,7 +222,9 @@ impl<'a> Reader<'a> {
     }
 
     fn test_between(&self, outer: RegionId, inner: RegionId) -> Condition {
-        let regions = std::iter::successors(Some(inner), |region| Some(self.table.regions[region.0 as usize].parent));
+        let regions = std::iter::successors(Some(inner), |region| {
+            Some(self.table.regions[region.0 as usize].parent)
+        });
         let between = regions.take_while(|&region| region != outer && region != RegionId::ALWAYS);
         Condition::all_of(between.map(|region| self.table.logic(region).test.clone()))
     }

@@ -32,6 +32,19 @@ impl From<Exceeded> for Failure {
     }
 }
 
+/// Why some work on pieces ended early.
+pub enum Stop {
+    /// It needs plain tokens where this choice is, and can be done again on each side of it.
+    Split(Fork),
+    Failed(Failure),
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Stop {
+        Stop::Failed(failure)
+    }
+}
+
 pub struct Reader<'a> {
     pub table: &'a Table,
     /// Holds the text of the tokens that no file has.
@@ -41,6 +54,8 @@ pub struct Reader<'a> {
     pub keeps_ignored: bool,
     /// The ranges of the macro uses that the user wrote.
     pub uses: Vec<(u32, u32)>,
+    /// The inclusion that the places of tokens refer to.
+    pub inclusion: usize,
     pub(super) in_test: bool,
     pub(super) definitions: FxHashMap<u32, Rc<Definition<'a>>>,
     /// For each expansion, its macro's name and the expansion that it lies in.
@@ -59,6 +74,7 @@ impl<'a> Reader<'a> {
             context: Context::new(known),
             keeps_ignored: false,
             uses: Vec::new(),
+            inclusion: Table::MAIN,
             in_test: false,
             definitions: FxHashMap::default(),
             expansions: Vec::new(),
@@ -68,9 +84,17 @@ impl<'a> Reader<'a> {
         }
     }
 
+    pub fn file(&self) -> &'a crate::c::File {
+        &self.table.inclusions[self.inclusion].file
+    }
+
     pub fn spend(&mut self, tokens: usize) -> Result<(), Failure> {
         self.spent += tokens;
-        Ok(self.table.options.limits.check(Limit::Expansion, self.spent)?)
+        Ok(self
+            .table
+            .options
+            .limits
+            .check(Limit::Expansion, self.spent)?)
     }
 
     /// Starts the count of tokens again, as each stage has the whole budget.
@@ -79,7 +103,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn check_depth(&self, more: usize) -> Result<(), Failure> {
-        Ok(self.table.options.limits.check(Limit::Nesting, self.depth + more)?)
+        Ok(self
+            .table
+            .options
+            .limits
+            .check(Limit::Nesting, self.depth + more)?)
     }
 
     pub fn descend(&mut self) -> Result<(), Failure> {
@@ -95,14 +123,22 @@ impl<'a> Reader<'a> {
     pub fn fork(&mut self, condition: Condition) -> Fork {
         self.splits.push(0);
         let id = self.splits.len() as u32 - 1;
-        Fork { id, condition, in_full: None }
+        Fork {
+            id,
+            condition,
+            in_full: None,
+        }
     }
 
     /// Notes that code is copied for the sake of `fork`. Choices that multiply split one fork often.
     pub fn count_split(&mut self, fork: &Fork) -> Result<(), Failure> {
         let count = &mut self.splits[fork.id as usize];
         *count += 1;
-        Ok(self.table.options.limits.check(Limit::Configurations, 2 * *count)?)
+        Ok(self
+            .table
+            .options
+            .limits
+            .check(Limit::Configurations, 2 * *count)?)
     }
 
     pub fn decide(&mut self, fork: &Fork) -> Option<bool> {
@@ -124,7 +160,12 @@ impl<'a> Reader<'a> {
         self.ascend();
     }
 
-    pub fn under<T>(&mut self, fork: &Fork, holds: bool, work: impl FnOnce(&mut Self) -> Result<T, Failure>) -> Result<T, Failure> {
+    pub fn under<T>(
+        &mut self,
+        fork: &Fork,
+        holds: bool,
+        work: impl FnOnce(&mut Self) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let mark = self.enter(fork, holds)?;
         let result = work(self);
         self.leave(mark);
@@ -143,8 +184,10 @@ impl<'a> Reader<'a> {
             match self.context.decide(&choice.fork.condition) {
                 Some(holds) => resolved.extend(self.resolve(choice.branch(holds))?),
                 None => {
-                    let yes = self.under(&choice.fork, true, |reader| reader.resolve(&choice.yes))?;
-                    let no = self.under(&choice.fork, false, |reader| reader.resolve(&choice.no))?;
+                    let yes =
+                        self.under(&choice.fork, true, |reader| reader.resolve(&choice.yes))?;
+                    let no =
+                        self.under(&choice.fork, false, |reader| reader.resolve(&choice.no))?;
                     resolved.push(Piece::choice(choice.fork.clone(), yes, no));
                 }
             }
@@ -170,14 +213,23 @@ impl<'a> Reader<'a> {
     }
 
     /// Each plain run of tokens that `pieces` can be, and when.
-    pub fn configurations(&mut self, pieces: &[Piece<'a>]) -> Result<Vec<(Condition, Vec<Piece<'a>>)>, Failure> {
+    pub fn configurations(
+        &mut self,
+        pieces: &[Piece<'a>],
+    ) -> Result<Vec<(Condition, Vec<Piece<'a>>)>, Failure> {
         let Some(choice) = first_choice(pieces) else {
             return Ok(vec![(Condition::True, pieces.to_vec())]);
         };
-        let sides = self.split(&choice.fork, pieces, |reader, side| reader.configurations(&side))?;
-        let tests = [choice.fork.condition.clone(), choice.fork.condition.negated()];
+        let sides = self.split(&choice.fork, pieces, |reader, side| {
+            reader.configurations(&side)
+        })?;
+        let tests = [
+            choice.fork.condition.clone(),
+            choice.fork.condition.negated(),
+        ];
         let all = sides.into_iter().zip(tests).flat_map(|(side, test)| {
-            side.into_iter().map(move |(when, tokens)| (Condition::all_of([test.clone(), when]), tokens))
+            side.into_iter()
+                .map(move |(when, tokens)| (Condition::all_of([test.clone(), when]), tokens))
         });
         Ok(all.collect())
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::definition::Definition;
-use super::{Failure, Reader};
+use super::{Failure, Reader, Stop};
 use crate::c::piece::{Fork, Piece, Token, each_token, first_choice};
 use crate::c::text::{Kind, Lexer};
 
@@ -17,21 +17,13 @@ pub struct Call<'c, 'a> {
     expanded: Vec<Option<Vec<Piece<'a>>>>,
 }
 
-enum Stop {
-    /// An operator needs plain tokens, and this choice is among them.
-    Split(Fork),
-    Failed(Failure),
-}
-
-impl From<Failure> for Stop {
-    fn from(failure: Failure) -> Stop {
-        Stop::Failed(failure)
-    }
-}
-
 impl<'c, 'a> Call<'c, 'a> {
     /// `written` is the arguments with their brackets. `None` if their number is wrong.
-    pub fn new(name: Token<'a>, definition: &'c Definition<'a>, written: &'c [Piece<'a>]) -> Option<Self> {
+    pub fn new(
+        name: Token<'a>,
+        definition: &'c Definition<'a>,
+        written: &'c [Piece<'a>],
+    ) -> Option<Self> {
         let mut arguments = Vec::new();
         if let Some(parameters) = &definition.parameters {
             let inside = &written[1..written.len() - 1];
@@ -40,7 +32,11 @@ impl<'c, 'a> Call<'c, 'a> {
                 depth += isize::from(piece.text() == "(") - isize::from(piece.text() == ")");
                 depth == 0 && piece.text() == ","
             };
-            let most = if definition.is_variadic { parameters.len() } else { usize::MAX };
+            let most = if definition.is_variadic {
+                parameters.len()
+            } else {
+                usize::MAX
+            };
             if !(inside.is_empty() && parameters.is_empty()) {
                 arguments.extend(inside.splitn(most, is_separator));
             }
@@ -53,7 +49,11 @@ impl<'c, 'a> Call<'c, 'a> {
         }
         Some(Call {
             name,
-            last: written.last().and_then(Piece::token).copied().unwrap_or(name),
+            last: written
+                .last()
+                .and_then(Piece::token)
+                .copied()
+                .unwrap_or(name),
             definition,
             expanded: vec![None; arguments.len()],
             arguments,
@@ -73,7 +73,10 @@ impl<'c, 'a> Call<'c, 'a> {
 
 impl<'a> Reader<'a> {
     /// The replacement, not yet rescanned, or the choice that must be made first.
-    pub(super) fn substitute(&mut self, mut call: Call<'_, 'a>) -> Result<Result<Vec<Piece<'a>>, Fork>, Failure> {
+    pub(super) fn substitute(
+        &mut self,
+        mut call: Call<'_, 'a>,
+    ) -> Result<Result<Vec<Piece<'a>>, Fork>, Failure> {
         let whole = 0..call.definition.body.len();
         let mut pieces = match self.replace(&mut call, whole) {
             Ok(pieces) => pieces,
@@ -96,44 +99,69 @@ impl<'a> Reader<'a> {
         self.spend(count).map(|()| Ok(pieces))
     }
 
-    fn replace(&mut self, call: &mut Call<'_, 'a>, range: Range<usize>) -> Result<Vec<Piece<'a>>, Stop> {
+    fn replace(
+        &mut self,
+        call: &mut Call<'_, 'a>,
+        range: Range<usize>,
+    ) -> Result<Vec<Piece<'a>>, Stop> {
         let body = &call.definition.body[..range.end];
         let mut pieces = Vec::with_capacity(range.len());
         let mut index = range.start;
         // Where the left operand of a `##` starts.
         let mut left = 0;
         while index < body.len() {
-            let is_pasted = body[index].text == "##" && index > range.start && index + 1 < body.len();
+            let is_pasted =
+                body[index].text == "##" && index > range.start && index + 1 < body.len();
             index += usize::from(is_pasted);
             let (start, first) = (pieces.len(), body[index]);
             index = self.operand(call, index..range.end, is_pasted, &mut pieces)?;
             if let Some(Piece::Token(token)) = pieces.get_mut(start) {
                 token.spaced = first.spaced && !is_pasted;
             }
-            let is_rest = call.definition.is_variadic && call.definition.parameter(&first) == Some(call.arguments.len() - 1);
+            let is_rest = call.definition.is_variadic
+                && call.definition.parameter(&first) == Some(call.arguments.len() - 1);
             if !is_pasted {
                 left = start;
             } else if is_rest && left < start && pieces[start - 1].text() == "," {
                 // GNU's `, ## __VA_ARGS__` drops the comma before nothing.
-                pieces.truncate(if start == pieces.len() { start - 1 } else { pieces.len() });
+                pieces.truncate(if start == pieces.len() {
+                    start - 1
+                } else {
+                    pieces.len()
+                });
             } else if left < start && start < pieces.len() {
                 self.paste(call, &mut pieces, start)?;
             }
-            self.table.options.limits.check(crate::limits::Limit::Expansion, pieces.len()).map_err(Failure::from)?;
+            self.table
+                .options
+                .limits
+                .check(crate::limits::Limit::Expansion, pieces.len())
+                .map_err(Failure::from)?;
         }
         Ok(pieces)
     }
 
     /// Appends the replacement of what `rest` of the body starts with, and returns where that ends.
-    fn operand(&mut self, call: &mut Call<'_, 'a>, rest: Range<usize>, is_pasted: bool, pieces: &mut Vec<Piece<'a>>) -> Result<usize, Stop> {
+    fn operand(
+        &mut self,
+        call: &mut Call<'_, 'a>,
+        rest: Range<usize>,
+        is_pasted: bool,
+        pieces: &mut Vec<Piece<'a>>,
+    ) -> Result<usize, Stop> {
         let definition = call.definition;
         let (body, index) = (&definition.body[..rest.end], rest.start);
         let (token, next) = (&body[index], body.get(index + 1));
         let is_option = |token: &Token| definition.is_variadic && token.text == "__VA_OPT__";
-        if token.text == "#" && next.is_some_and(|next| definition.parameter(next).is_some() || is_option(next)) {
+        if token.text == "#"
+            && next.is_some_and(|next| definition.parameter(next).is_some() || is_option(next))
+        {
             let mut operand = Vec::new();
             let end = self.operand(call, index + 1..rest.end, true, &mut operand)?;
-            pieces.push(Piece::Token(call.own(token).spelled(Kind::String, self.stringize(&operand)?)));
+            pieces.push(Piece::Token(
+                call.own(token)
+                    .spelled(Kind::String, self.stringize(&operand)?),
+            ));
             return Ok(end);
         }
         if is_option(token) && next.is_some_and(|next| next.text == "(") {
@@ -160,7 +188,9 @@ impl<'a> Reader<'a> {
                 pieces.push(Piece::Token(call.own(token)));
                 return Ok(index + 1);
             }
-            Some(number) if is_pasted || next.is_some_and(|next| next.text == "##") => pieces.extend_from_slice(call.arguments[number]),
+            Some(number) if is_pasted || next.is_some_and(|next| next.text == "##") => {
+                pieces.extend_from_slice(call.arguments[number])
+            }
             Some(number) => pieces.extend_from_slice(self.expanded(call, number)?),
         }
         for piece in &mut pieces[start..] {
@@ -171,7 +201,11 @@ impl<'a> Reader<'a> {
         Ok(index + 1)
     }
 
-    fn expanded<'c>(&mut self, call: &'c mut Call<'_, 'a>, number: usize) -> Result<&'c [Piece<'a>], Failure> {
+    fn expanded<'c>(
+        &mut self,
+        call: &'c mut Call<'_, 'a>,
+        number: usize,
+    ) -> Result<&'c [Piece<'a>], Failure> {
         if call.expanded[number].is_none() {
             self.descend()?;
             let expanded = self.expand(call.arguments[number].to_vec());
@@ -191,7 +225,9 @@ impl<'a> Reader<'a> {
                 text.push(' ');
             }
             match token.kind {
-                Kind::String | Kind::Character => text.push_str(&token.text.replace('\\', "\\\\").replace('"', "\\\"")),
+                Kind::String | Kind::Character => {
+                    text.push_str(&token.text.replace('\\', "\\\\").replace('"', "\\\""))
+                }
                 _ => text.push_str(token.text),
             }
         });
@@ -201,7 +237,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Joins the piece at `right` to the one before it.
-    fn paste(&mut self, call: &Call<'_, 'a>, pieces: &mut Vec<Piece<'a>>, right: usize) -> Result<(), Stop> {
+    fn paste(
+        &mut self,
+        call: &Call<'_, 'a>,
+        pieces: &mut Vec<Piece<'a>>,
+        right: usize,
+    ) -> Result<(), Stop> {
         let pair = &pieces[right - 1..=right];
         if let Some(choice) = first_choice(pair) {
             return Err(Stop::Split(choice.fork.clone()));
@@ -209,9 +250,13 @@ impl<'a> Reader<'a> {
         let text = [pair[0].text(), pair[1].text()].concat();
         self.spend(text.len() / 8)?;
         // Two tokens that make no one token stay as they are, as compilers that accept them do.
-        let joined = Lexer::line(&text).next().filter(|lexeme| lexeme.start == 0 && lexeme.end as usize == text.len());
+        let joined = Lexer::line(&text)
+            .next()
+            .filter(|lexeme| lexeme.start == 0 && lexeme.end as usize == text.len());
         if let (Some(lexeme), Piece::Token(left)) = (joined, &pair[0]) {
-            let token = call.own(left).spelled(lexeme.kind, self.arena.alloc_str(lexeme.text(&text)));
+            let token = call
+                .own(left)
+                .spelled(lexeme.kind, self.arena.alloc_str(lexeme.text(&text)));
             pieces[right - 1] = Piece::Token(token);
             pieces.remove(right);
         }

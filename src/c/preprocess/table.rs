@@ -99,7 +99,8 @@ impl Logic {
     pub fn new(reached: &Condition, test: Condition) -> Logic {
         let both = |test: Condition| {
             let text = test.clone();
-            Condition::all_of([reached.clone(), test]).at_most(LARGEST_CONDITION, || format!("{} && ...", text.spelling()))
+            Condition::all_of([reached.clone(), test])
+                .at_most(LARGEST_CONDITION, || format!("{} && ...", text.spelling()))
         };
         Logic {
             taken: both(test.clone()),
@@ -112,8 +113,12 @@ impl Logic {
 impl Inclusion {
     /// The inclusions that the directive with this index led to.
     pub fn children(&self, directive: usize) -> impl Iterator<Item = usize> {
-        let first = self.children.partition_point(|&(at, _)| (at as usize) < directive);
-        let own = self.children[first..].iter().take_while(move |&&(at, _)| at as usize == directive);
+        let first = self
+            .children
+            .partition_point(|&(at, _)| (at as usize) < directive);
+        let own = self.children[first..]
+            .iter()
+            .take_while(move |&&(at, _)| at as usize == directive);
         own.map(|&(_, child)| child as usize)
     }
 
@@ -178,8 +183,13 @@ impl Table {
     }
 
     pub fn is_macro(&self, name: u64) -> bool {
-        let mut events = self.history(name, u32::MAX).map(|event| self.events[event as usize]);
-        events.any(|event| matches!(event.action, Action::Define | Action::Guard) && *self.condition(event.region) != Condition::False)
+        let mut events = self
+            .history(name, u32::MAX)
+            .map(|event| self.events[event as usize]);
+        events.any(|event| {
+            matches!(event.action, Action::Define | Action::Guard)
+                && *self.condition(event.region) != Condition::False
+        })
     }
 
     /// A hash of the `#pragma pack` lines in force at this token.
@@ -195,10 +205,18 @@ impl Table {
                 ["(", "pop", ")"] => pops.push(condition),
                 ["(", "push", ..] if pops.last() == Some(&condition) => drop(pops.pop()),
                 ["(", ")"] if pops.is_empty() && *condition == Condition::True => break,
-                _ => digest = words.into_iter().fold(digest, Digest::text).number(condition.key()).number(pops.len() as u64),
+                _ => {
+                    digest = words
+                        .into_iter()
+                        .fold(digest, Digest::text)
+                        .number(condition.key())
+                        .number(pops.len() as u64)
+                }
             }
         }
-        pops.iter().fold(digest, |digest, pop| digest.number(pop.key())).0
+        pops.iter()
+            .fold(digest, |digest, pop| digest.number(pop.key()))
+            .0
     }
 }
 

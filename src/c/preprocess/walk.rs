@@ -43,35 +43,75 @@ impl Table {
             outside: Vec::new(),
             meanings: Default::default(),
         };
-        let mut walk = Walk { version, table, depth: 0, visited: 0, pushed: FxHashMap::default() };
+        let mut walk = Walk {
+            version,
+            table,
+            depth: 0,
+            visited: 0,
+            pushed: FxHashMap::default(),
+        };
         for value in [true, false] {
-            walk.settled(RegionId::ALWAYS, Logic::new(&Condition::True, Condition::constant(value)));
+            walk.settled(
+                RegionId::ALWAYS,
+                Logic::new(&Condition::True, Condition::constant(value)),
+            );
         }
-        walk.file("<command line>".into(), version.command_line.clone(), RegionId::ALWAYS)?;
+        walk.file(
+            "<command line>".into(),
+            version.command_line.clone(),
+            RegionId::ALWAYS,
+        )?;
         walk.file(path.into(), file, RegionId::ALWAYS)?;
         Ok(walk.table)
     }
 }
 
 impl Walk<'_> {
-    fn file(&mut self, path: Arc<str>, file: Arc<File>, region: RegionId) -> Result<(), Unreadable> {
+    fn file(
+        &mut self,
+        path: Arc<str>,
+        file: Arc<File>,
+        region: RegionId,
+    ) -> Result<(), Unreadable> {
         let inclusion = self.table.inclusions.len();
         let mut steps = Vec::with_capacity(file.directives.len() + 1);
-        steps.push(Step { time: self.table.now(), region });
-        self.table.inclusions.push(Inclusion { path, file: file.clone(), steps: Vec::new(), children: Vec::new() });
-        let mut here = Position { inclusion: inclusion as u32, directive: 0, region };
+        steps.push(Step {
+            time: self.table.now(),
+            region,
+        });
+        self.table.inclusions.push(Inclusion {
+            path,
+            file: file.clone(),
+            steps: Vec::new(),
+            children: Vec::new(),
+        });
+        let mut here = Position {
+            inclusion: inclusion as u32,
+            directive: 0,
+            region,
+        };
         while let Some(&directive) = file.directives.get(here.directive as usize) {
             let around = steps[directive.opener as usize].region;
             match directive.verb {
                 Verb::If => here.region = self.branch(here, around, None),
-                Verb::Guard => here.region = self.guard(here, directive.name, directive.next, &file),
+                Verb::Guard => {
+                    here.region = self.guard(here, directive.name, directive.next, &file)
+                }
                 Verb::Else => here.region = self.branch(here, around, Some(here.region)),
                 Verb::Endif => here.region = around,
                 Verb::Define => {
-                    let is_guard = here.directive > 0 && file.directives[here.directive as usize - 1].verb == Verb::Guard;
+                    let is_guard = here.directive > 0
+                        && file.directives[here.directive as usize - 1].verb == Verb::Guard;
                     match is_guard {
                         // Whether or not the guard lets this visit in, it is defined afterwards.
-                        true => self.event(directive.name, Action::Guard, Position { region: steps[steps.len() - 2].region, ..here }),
+                        true => self.event(
+                            directive.name,
+                            Action::Guard,
+                            Position {
+                                region: steps[steps.len() - 2].region,
+                                ..here
+                            },
+                        ),
                         false => self.event(directive.name, Action::Define, here),
                     }
                 }
@@ -81,17 +121,40 @@ impl Walk<'_> {
                 Verb::Error | Verb::Other => {}
             }
             let is_skipped = directive.verb == Verb::Guard && here.region == RegionId::NEVER;
-            here.directive = if is_skipped { directive.next } else { here.directive + 1 };
-            steps.resize(here.directive as usize + 1, Step { time: self.table.now(), region: here.region });
+            here.directive = if is_skipped {
+                directive.next
+            } else {
+                here.directive + 1
+            };
+            steps.resize(
+                here.directive as usize + 1,
+                Step {
+                    time: self.table.now(),
+                    region: here.region,
+                },
+            );
         }
         self.table.inclusions[inclusion].steps = steps;
         Ok(())
     }
 
     fn event(&mut self, name: u64, action: Action, here: Position) {
-        let previous = self.table.latest.insert(name, self.table.events.len() as u32);
-        let Position { inclusion, directive, region } = here;
-        self.table.events.push(Event { action, inclusion, directive, region, previous });
+        let previous = self
+            .table
+            .latest
+            .insert(name, self.table.events.len() as u32);
+        let Position {
+            inclusion,
+            directive,
+            region,
+        } = here;
+        self.table.events.push(Event {
+            action,
+            inclusion,
+            directive,
+            region,
+            previous,
+        });
     }
 
     fn branch(&mut self, here: Position, parent: RegionId, sibling: Option<RegionId>) -> RegionId {
@@ -107,7 +170,15 @@ impl Walk<'_> {
     }
 
     fn settled(&mut self, parent: RegionId, logic: Logic) -> RegionId {
-        let id = self.branch(Position { inclusion: 0, directive: 0, region: parent }, parent, None);
+        let id = self.branch(
+            Position {
+                inclusion: 0,
+                directive: 0,
+                region: parent,
+            },
+            parent,
+            None,
+        );
         self.table.regions[id.0 as usize].logic = logic.into();
         id
     }
@@ -118,7 +189,9 @@ impl Walk<'_> {
 
     fn guard(&mut self, here: Position, name: u64, end: u32, file: &File) -> RegionId {
         match self.first_visit(name, here.region) {
-            Condition::False if file.directives[end as usize].verb == Verb::Endif => RegionId::NEVER,
+            Condition::False if file.directives[end as usize].verb == Verb::Endif => {
+                RegionId::NEVER
+            }
             test => self.within(here.region, test),
         }
     }
@@ -130,7 +203,9 @@ impl Walk<'_> {
             return Condition::True;
         };
         let last = table.events[last as usize];
-        let mut enclosing = std::iter::successors(Some(region), |&id| (id != RegionId::ALWAYS).then(|| table.regions[id.0 as usize].parent));
+        let mut enclosing = std::iter::successors(Some(region), |&id| {
+            (id != RegionId::ALWAYS).then(|| table.regions[id.0 as usize].parent)
+        });
         if last.action == Action::Guard && enclosing.any(|id| id == last.region) {
             return Condition::False;
         }
@@ -155,7 +230,12 @@ impl Walk<'_> {
         }
     }
 
-    fn include(&mut self, here: Position, directive: Directive, file: &File) -> Result<(), Unreadable> {
+    fn include(
+        &mut self,
+        here: Position,
+        directive: Directive,
+        file: &File,
+    ) -> Result<(), Unreadable> {
         let text = &file.source.text;
         let is_next = directive.word(text) == "include_next";
         if directive.word(text) == "embed" {
@@ -166,7 +246,9 @@ impl Walk<'_> {
         }
         let arena = Bump::new();
         let mut reader = Reader::new(&self.table, &arena, self.table.condition(here.region));
-        let names = reader.line(directive.operand(text), self.table.now()).and_then(|line| reader.configurations(&line));
+        let names = reader
+            .line(directive.operand(text), self.table.now())
+            .and_then(|line| reader.configurations(&line));
         let names = names.unwrap_or_default().into_iter();
         let names: Vec<_> = names.map(|(when, name)| (when, spelling(&name))).collect();
         self.table.outside.push(self.table.now());
@@ -195,8 +277,15 @@ impl Walk<'_> {
             if matches.len() > 1 {
                 let text = format!("__has_include(\"{path}\")");
                 let key = Digest::default().text(request.name).text(path).0;
-                let test = if index + 1 < matches.len() { Condition::keyed(text, key) } else { Condition::True };
-                region = self.within(region, Condition::all_of([earlier_failed.clone(), test.clone()]));
+                let test = if index + 1 < matches.len() {
+                    Condition::keyed(text, key)
+                } else {
+                    Condition::True
+                };
+                region = self.within(
+                    region,
+                    Condition::all_of([earlier_failed.clone(), test.clone()]),
+                );
                 earlier_failed = Condition::all_of([earlier_failed, test.negated()]);
             }
             let file = self.version.load(path, Some(*id))?;
@@ -205,9 +294,19 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn enter(&mut self, here: Position, path: &Arc<str>, file: Arc<File>) -> Result<(), Unreadable> {
-        let guard = file.directives.first().filter(|first| first.verb == Verb::Guard && first.token == 0 && file.directives[first.next as usize].token as usize + 1 == file.lexemes.len());
-        if guard.is_some_and(|guard| self.first_visit(guard.name, here.region) == Condition::False) {
+    fn enter(
+        &mut self,
+        here: Position,
+        path: &Arc<str>,
+        file: Arc<File>,
+    ) -> Result<(), Unreadable> {
+        let guard = file.directives.first().filter(|first| {
+            first.verb == Verb::Guard
+                && first.token == 0
+                && file.directives[first.next as usize].token as usize + 1 == file.lexemes.len()
+        });
+        if guard.is_some_and(|guard| self.first_visit(guard.name, here.region) == Condition::False)
+        {
             return Ok(());
         }
         let region = match self.first_visit(file.id, here.region) {
@@ -218,10 +317,14 @@ impl Walk<'_> {
         self.visited += file.directives.len() + 1;
         self.depth += 1;
         let limits = &self.table.options.limits;
-        let within = limits.check(Limit::IncludeDepth, self.depth).and(limits.check(Limit::Expansion, self.visited));
+        let within = limits
+            .check(Limit::IncludeDepth, self.depth)
+            .and(limits.check(Limit::Expansion, self.visited));
         within.map_err(|exceeded| self.failure(here, exceeded))?;
         let child = self.table.inclusions.len() as u32;
-        self.table.inclusions[here.inclusion as usize].children.push((here.directive, child));
+        self.table.inclusions[here.inclusion as usize]
+            .children
+            .push((here.directive, child));
         self.file(path.clone(), file, region)?;
         self.depth -= 1;
         Ok(())

@@ -62,7 +62,9 @@ impl Directive {
         match (self.word(text), words) {
             ("ifdef", ["__cplusplus", ..]) => Some(false),
             ("ifndef", ["__cplusplus", ..]) => Some(true),
-            ("if" | "elif", ["0" | "__cplusplus", "", ..] | ["defined", "__cplusplus", "", _]) => Some(false),
+            ("if" | "elif", ["0" | "__cplusplus", "", ..] | ["defined", "__cplusplus", "", _]) => {
+                Some(false)
+            }
             ("if" | "elif", ["1", "", ..] | ["!", "defined", "__cplusplus", ""]) => Some(true),
             _ => None,
         }
@@ -139,7 +141,9 @@ fn link(all: &mut [Directive]) {
 /// No build defines a guard's macro, unlike that of `#ifndef SIZE`, `#define SIZE 1`, `#endif`.
 fn is_guard(text: &str, all: &[Directive], index: usize, tokens: usize) -> bool {
     let test = all[index];
-    let (Verb::If, Some(define), Some(end)) = (test.verb, all.get(index + 1), all.get(test.next as usize)) else {
+    let (Verb::If, Some(define), Some(end)) =
+        (test.verb, all.get(index + 1), all.get(test.next as usize))
+    else {
         return false;
     };
     if define.verb != Verb::Define || end.token <= define.token + 1 {
@@ -147,15 +151,20 @@ fn is_guard(text: &str, all: &[Directive], index: usize, tokens: usize) -> bool 
     }
     let mut words = Lexer::words(test.operand(text)).filter(|word| !matches!(*word, "(" | ")"));
     let words: [_; 4] = std::array::from_fn(|_| words.next().unwrap_or_default());
-    let (("ifndef", [name, ..]) | ("if", ["!", "defined", name, ""])) = (test.word(text), words) else {
+    let (("ifndef", [name, ..]) | ("if", ["!", "defined", name, ""])) = (test.word(text), words)
+    else {
         return false;
     };
     if hash::of(name) != define.name {
         return false;
     }
     let stem = name.trim_end_matches('_');
-    let is_named_so = ["_H", "_h", "_INCLUDED"].iter().any(|end| stem.ends_with(end));
-    let is_whole_file = test.token == 0 && end.verb == Verb::Endif && end.token as usize + 1 == tokens;
+    let is_named_so = ["_H", "_h", "_INCLUDED"]
+        .iter()
+        .any(|end| stem.ends_with(end));
+    let is_whole_file =
+        test.token == 0 && end.verb == Verb::Endif && end.token as usize + 1 == tokens;
     let value = Lexer::words(define.operand(text)).nth(1);
-    (is_whole_file || is_named_so && !name.starts_with("HAVE_")) && value.is_none_or(|value| value == "1" || value == name)
+    (is_whole_file || is_named_so && !name.starts_with("HAVE_"))
+        && value.is_none_or(|value| value == "1" || value == name)
 }

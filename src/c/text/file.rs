@@ -59,10 +59,11 @@ impl File {
 
     /// How many directives come before `token`.
     pub(in crate::c) fn directives_before(&self, token: usize) -> usize {
-        self.directives.partition_point(|directive| (directive.token as usize) < token)
+        self.directives
+            .partition_point(|directive| (directive.token as usize) < token)
     }
 
-    pub(super) fn words(&self, tokens: Range<usize>) -> impl Iterator<Item = &str> {
+    pub(in crate::c) fn words(&self, tokens: Range<usize>) -> impl Iterator<Item = &str> {
         self.lexemes[tokens].iter().flat_map(|lexeme| {
             let text = lexeme.text(&self.source.text);
             let is_line = lexeme.kind == Kind::Directive;
@@ -73,6 +74,7 @@ impl File {
 
     pub(super) fn written(&self, tokens: Range<usize>) -> String {
         let (first, last) = (self.lexemes[tokens.start], self.lexemes[tokens.end - 1]);
-        self.source.display(one_line(self.source.slice(first.start, last.end)))
+        self.source
+            .display(one_line(self.source.slice(first.start, last.end)))
     }
 }

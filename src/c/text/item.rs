@@ -38,13 +38,19 @@ pub fn items(file: &File) -> Vec<Item> {
         let around = conditions[file.directives_before(entry.tokens.start)];
         let names = &file.outline().names[entry.names.clone()];
         let (kind, name, declares) = match entry.shape {
-            Shape::Directive(at) | Shape::Inner(at) => describe_directive(file, file.directives[at])?,
+            Shape::Directive(at) | Shape::Inner(at) => {
+                describe_directive(file, file.directives[at])?
+            }
             _ => {
                 let (kind, name) = describe(file, entry, names);
                 (kind, name, declares(file, names))
             }
         };
-        let mut head = entry.tokens.clone().map(|token| file.spelling(token)).take_while(|text| !matches!(*text, "{" | "[" | "="));
+        let mut head = entry
+            .tokens
+            .clone()
+            .map(|token| file.spelling(token))
+            .take_while(|text| !matches!(*text, "{" | "[" | "="));
         Some(Item {
             kind,
             name,
@@ -56,21 +62,30 @@ pub fn items(file: &File) -> Vec<Item> {
             entry: index,
         })
     };
-    file.outline().entries.iter().enumerate().filter_map(item).collect()
+    file.outline()
+        .entries
+        .iter()
+        .enumerate()
+        .filter_map(item)
+        .collect()
 }
 
 impl File {
     /// The token that gives an entry its line.
     pub(in crate::c) fn name_token(&self, entry: &Entry) -> usize {
         match entry.shape {
-            Shape::Function(_) => self.function_name(entry).map_or(entry.tokens.start, |name| name.token as usize),
+            Shape::Function(_) => self
+                .function_name(entry)
+                .map_or(entry.tokens.start, |name| name.token as usize),
             _ => entry.tokens.start,
         }
     }
 
     fn function_name(&self, entry: &Entry) -> Option<&Name> {
         let names = &self.outline().names[entry.names.clone()];
-        names.iter().find(|name| matches!(name.role, Role::Function | Role::Variable | Role::Call))
+        names
+            .iter()
+            .find(|name| matches!(name.role, Role::Function | Role::Variable | Role::Call))
     }
 
     /// The name of the function that `entry` defines.
@@ -84,7 +99,8 @@ impl File {
         }
         let mut depth = 0;
         let close = (token + 1..body).find(|&at| {
-            depth += i32::from(self.lexemes[at].kind == Kind::Open) - i32::from(self.lexemes[at].kind == Kind::Close);
+            depth += i32::from(self.lexemes[at].kind == Kind::Open)
+                - i32::from(self.lexemes[at].kind == Kind::Close);
             depth <= 0
         });
         let mut text = String::new();
@@ -107,7 +123,9 @@ fn conditions(file: &File) -> Vec<Digest> {
     for (index, directive) in file.directives.iter().enumerate() {
         let token = directive.token as usize;
         after.push(match directive.verb {
-            Verb::If | Verb::Else => file.words(token..token + 1).fold(after[index], Digest::text),
+            Verb::If | Verb::Else => file
+                .words(token..token + 1)
+                .fold(after[index], Digest::text),
             Verb::Endif => after[directive.opener as usize],
             _ => after[index],
         });
@@ -116,19 +134,28 @@ fn conditions(file: &File) -> Vec<Digest> {
 }
 
 fn digest(file: &File, entry: &Entry, around: Digest) -> Digest {
-    entry.tokens.clone().fold(around.text("\n"), |digest, token| {
-        let text = file.spelling(token);
-        if file.lexemes[token].kind != Kind::Directive {
-            return digest.text(text);
-        }
-        // The blank in `#define A (x)` has a meaning.
-        let after_name = Lexer::line(text).nth(3);
-        let has_parameters = after_name.is_some_and(|next| !next.spaced && next.text(text) == "(");
-        Lexer::words(text).fold(digest, Digest::text).number(has_parameters.into())
-    })
+    entry
+        .tokens
+        .clone()
+        .fold(around.text("\n"), |digest, token| {
+            let text = file.spelling(token);
+            if file.lexemes[token].kind != Kind::Directive {
+                return digest.text(text);
+            }
+            // The blank in `#define A (x)` has a meaning.
+            let after_name = Lexer::line(text).nth(3);
+            let has_parameters =
+                after_name.is_some_and(|next| !next.spaced && next.text(text) == "(");
+            Lexer::words(text)
+                .fold(digest, Digest::text)
+                .number(has_parameters.into())
+        })
 }
 
-fn describe_directive(file: &File, directive: Directive) -> Option<(ItemKind, String, Vec<String>)> {
+fn describe_directive(
+    file: &File,
+    directive: Directive,
+) -> Option<(ItemKind, String, Vec<String>)> {
     let text = &file.source.text;
     let operand = directive.operand(text);
     let line = || file.source.display(one_line(operand));
@@ -137,10 +164,18 @@ fn describe_directive(file: &File, directive: Directive) -> Option<(ItemKind, St
             let name = Lexer::words(operand).next().unwrap_or_default().to_owned();
             (ItemKind::Macro, name.clone(), vec![name])
         }
-        Verb::Include => (ItemKind::Include, line().trim_matches(['"', '<', '>']).to_owned(), Vec::new()),
+        Verb::Include => (
+            ItemKind::Include,
+            line().trim_matches(['"', '<', '>']).to_owned(),
+            Vec::new(),
+        ),
         Verb::Pragma => (ItemKind::Pragma, line(), Vec::new()),
         _ if directive.word(text).is_empty() => return None,
-        _ => (ItemKind::Other, format!("#{}", directive.word(text)), Vec::new()),
+        _ => (
+            ItemKind::Other,
+            format!("#{}", directive.word(text)),
+            Vec::new(),
+        ),
     })
 }
 
@@ -148,23 +183,44 @@ fn describe(file: &File, entry: &Entry, names: &[Name]) -> (ItemKind, String) {
     if let Some(name) = file.function(entry) {
         return (ItemKind::Function, name.into_owned());
     }
-    let find = |role| names.iter().find(|name| name.role == role).map(|name| name.token as usize);
-    let has = |word| entry.tokens.clone().any(|token| file.spelling(token) == word);
+    let find = |role| {
+        names
+            .iter()
+            .find(|name| name.role == role)
+            .map(|name| name.token as usize)
+    };
+    let has = |word| {
+        entry
+            .tokens
+            .clone()
+            .any(|token| file.spelling(token) == word)
+    };
     let spelled = |token| file.spelling(token).to_owned();
     let first = entry.tokens.start;
     if let Some(token) = find(Role::Typedef) {
         (ItemKind::Type, spelled(token))
     } else if let Some(token) = find(Role::Variable) {
         let is_defined = has("=") || !has("extern");
-        (if is_defined { ItemKind::Data } else { ItemKind::Declaration }, spelled(token))
+        (
+            if is_defined {
+                ItemKind::Data
+            } else {
+                ItemKind::Declaration
+            },
+            spelled(token),
+        )
     } else if let Some(token) = find(Role::Function) {
         (ItemKind::Declaration, spelled(token))
     } else if let Some(token) = find(Role::Tag).or(find(Role::Enumerator)) {
         (ItemKind::Type, spelled(token))
     } else if let Some(token) = find(Role::Call) {
         let argument = file.spelling(token + 2).trim_start_matches(')');
-        (ItemKind::Other, format!("{}({argument})", file.spelling(token)))
-    } else if matches!(file.spelling(first), "struct" | "union" | "enum") && entry.tokens.len() == 3 {
+        (
+            ItemKind::Other,
+            format!("{}({argument})", file.spelling(token)),
+        )
+    } else if matches!(file.spelling(first), "struct" | "union" | "enum") && entry.tokens.len() == 3
+    {
         (ItemKind::Declaration, spelled(first + 1))
     } else {
         (ItemKind::Other, file.written(first..first + 1))

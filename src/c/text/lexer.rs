@@ -50,7 +50,8 @@ const IN_NAME: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0;
     while byte < 256 {
-        table[byte] = matches!(byte as u8, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'$' | 128..);
+        table[byte] =
+            matches!(byte as u8, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'$' | 128..);
         byte += 1;
     }
     table
@@ -187,10 +188,14 @@ impl<'a> Lexer<'a> {
             [b'<', b':' | b'%', ..] => (2, Kind::Open),
             [b':' | b'%', b'>', ..] => (2, Kind::Close),
             [b'%', b':', b'%', b':', ..] => (4, Kind::Punctuator),
-            [b'.', b'.', b'.', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => (3, Kind::Punctuator),
+            [b'.', b'.', b'.', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => {
+                (3, Kind::Punctuator)
+            }
             [b'-', b'>', ..] | [b'%', b':', ..] => (2, Kind::Punctuator),
             [first, b'=', ..] if b"+-*/%&|^<>=!".contains(first) => (2, Kind::Punctuator),
-            [first, second, ..] if first == second && b"+-&|<>#".contains(first) => (2, Kind::Punctuator),
+            [first, second, ..] if first == second && b"+-&|<>#".contains(first) => {
+                (2, Kind::Punctuator)
+            }
             [b'@' | b'`' | b'\\' | ..b' ' | 0x7F, ..] => (1, Kind::Other),
             _ => (1, Kind::Punctuator),
         };

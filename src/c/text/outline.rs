@@ -103,7 +103,9 @@ struct Cutter<'f> {
 
 impl Outline {
     pub fn new(file: &File) -> Outline {
-        let mut entries = Cutter::run(file, false).or_else(|| Cutter::run(file, true)).unwrap_or_default();
+        let mut entries = Cutter::run(file, false)
+            .or_else(|| Cutter::run(file, true))
+            .unwrap_or_default();
         entries.sort_by_key(|entry| entry.tokens.start);
         let mut names = Vec::new();
         let mut pieces = Vec::new();
@@ -160,7 +162,12 @@ impl Cutter<'_> {
     }
 
     fn push(&mut self, tokens: Range<usize>, shape: Shape, is_tangled: bool) {
-        self.entries.push(Entry { tokens, shape, names: 0..0, is_tangled });
+        self.entries.push(Entry {
+            tokens,
+            shape,
+            names: 0..0,
+            is_tangled,
+        });
     }
 
     fn finish(&mut self, end: usize) {
@@ -256,7 +263,12 @@ impl Cutter<'_> {
             }
             return;
         }
-        if self.state.is_done && self.conditionals.last().is_some_and(|c| c.before.depth == 0) {
+        if self.state.is_done
+            && self
+                .conditionals
+                .last()
+                .is_some_and(|c| c.before.depth == 0)
+        {
             self.finish(token);
         }
         let text = self.file.spelling(token);
@@ -272,7 +284,9 @@ impl Cutter<'_> {
         }
         match kind {
             Kind::Open if !is_linkage => self.state.depth = 1,
-            Kind::Name if self.start == Some(token) => self.state.is_done = self.is_lone_macro(token),
+            Kind::Name if self.start == Some(token) => {
+                self.state.is_done = self.is_lone_macro(token)
+            }
             _ => {}
         }
         self.finish_if_done(token + 1);
@@ -281,7 +295,13 @@ impl Cutter<'_> {
     fn close(&mut self, token: usize) {
         self.state.depth -= 1;
         let lexeme = self.file.lexemes[token];
-        if self.trusts_layout && self.file.source.slice(lexeme.start.saturating_sub(1), lexeme.end) == "\n}" {
+        if self.trusts_layout
+            && self
+                .file
+                .source
+                .slice(lexeme.start.saturating_sub(1), lexeme.end)
+                == "\n}"
+        {
             self.state.depth = 0;
         }
         if self.state.depth == 0 {
@@ -292,7 +312,12 @@ impl Cutter<'_> {
 
     fn blank_line_follows(&self, token: usize) -> bool {
         let (this, next) = (self.file.lexemes[token], self.file.lexemes[token + 1]);
-        self.file.source.slice(this.end, next.start).matches('\n').nth(1).is_some()
+        self.file
+            .source
+            .slice(this.end, next.start)
+            .matches('\n')
+            .nth(1)
+            .is_some()
     }
 
     /// `BEGIN_DECLS`, which no semicolon ends.
@@ -302,7 +327,8 @@ impl Cutter<'_> {
         };
         next.opens_line
             && words::is_capitals(self.file.spelling(token))
-            && (next.kind == Kind::Directive || next.kind == Kind::Name && self.blank_line_follows(token))
+            && (next.kind == Kind::Directive
+                || next.kind == Kind::Name && self.blank_line_follows(token))
     }
 
     /// `DEFINE_LIST(x)` or `static DEFINE_LIST(x)`, which no semicolon ends.
@@ -314,18 +340,25 @@ impl Cutter<'_> {
             return false;
         };
         let name = start + usize::from(file.spelling(start) == "static");
-        if file.spelling(name + 1) != "(" || file.spelling(token) != ")" || words::class(file.spelling(name)) != Class::Plain {
+        if file.spelling(name + 1) != "("
+            || file.spelling(token) != ")"
+            || words::class(file.spelling(name)) != Class::Plain
+        {
             return false;
         }
         let is_macro = words::is_capitals(file.spelling(name));
         let following = file.spelling(token + 1);
         match next.kind {
             Kind::Directive => {
-                let code = (token + 1..file.lexemes.len()).take(8).find(|&at| file.lexemes[at].kind != Kind::Directive);
+                let code = (token + 1..file.lexemes.len())
+                    .take(8)
+                    .find(|&at| file.lexemes[at].kind != Kind::Directive);
                 is_macro && code.is_none_or(|at| file.spelling(at) != "{")
             }
             Kind::Name if self.blank_line_follows(token) => true,
-            Kind::Name if file.spelling(token + 2) == "(" => words::is_capitals(following) || following == file.spelling(name),
+            Kind::Name if file.spelling(token + 2) == "(" => {
+                words::is_capitals(following) || following == file.spelling(name)
+            }
             Kind::Name => is_macro && name == start,
             _ => false,
         }
@@ -334,12 +367,22 @@ impl Cutter<'_> {
     /// Takes back the entries of `f(a, b) int a; int b;` when its body turns up.
     fn take_old_style_head(&mut self) -> Option<usize> {
         let is_declaration = |entry: &&Entry| entry.shape == Shape::Declaration;
-        let recent = self.entries.iter().rev().take_while(is_declaration).take(64);
+        let recent = self
+            .entries
+            .iter()
+            .rev()
+            .take_while(is_declaration)
+            .take(64);
         let is_head = |entry: &Entry| {
             let kind = |token: usize| self.file.lexemes[token].kind;
-            let mut closers = entry.tokens.clone().filter(|&token| self.file.spelling(token) == ")");
+            let mut closers = entry
+                .tokens
+                .clone()
+                .filter(|&token| self.file.spelling(token) == ")");
             closers.next().is_some_and(|close| {
-                let ends_names = close > entry.tokens.start + 2 && kind(close - 1) == Kind::Name && matches!(self.file.spelling(close - 2), "(" | ",");
+                let ends_names = close > entry.tokens.start + 2
+                    && kind(close - 1) == Kind::Name
+                    && matches!(self.file.spelling(close - 2), "(" | ",");
                 ends_names && close + 1 < entry.tokens.end && kind(close + 1) == Kind::Name
             })
         };

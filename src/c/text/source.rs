@@ -111,7 +111,11 @@ impl Source {
 
     /// The width of the blanks that open the line of `offset`.
     pub fn indent(&self, offset: u32) -> usize {
-        let line = self.slice(0, offset).rsplit('\n').next().unwrap_or_default();
+        let line = self
+            .slice(0, offset)
+            .rsplit('\n')
+            .next()
+            .unwrap_or_default();
         let blanks = line.bytes().take_while(u8::is_ascii_whitespace);
         blanks.map(|blank| if blank == b'\t' { 8 } else { 1 }).sum()
     }

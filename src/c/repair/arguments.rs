@@ -1,0 +1,149 @@
+//! Calls by name. A name from outside may be a macro, whose arguments can be anything.
+
+use super::{Done, Repair, Sort, Use, all_fixed, never_vanishes, none_hides};
+use crate::c::marker;
+use crate::c::piece::{Node, Piece, at, each_token, flatten, has, nodes};
+use crate::c::preprocess::Stop;
+use crate::c::text::Kind;
+use crate::c::words::{Class, precedence};
+
+impl<'a> Repair<'_, 'a> {
+    /// Writes each part of `list` between commas.
+    pub(super) fn separated(
+        &mut self,
+        list: &[Node<'_, 'a>],
+        mut part: impl FnMut(&mut Self, &[Node<'_, 'a>]) -> Done,
+    ) -> Done {
+        none_hides(list, &|node| node.is(","))?;
+        let mut start = 0;
+        for end in (0..=list.len())
+            .filter(|&index| !list.is_empty() && list.get(index).is_none_or(|node| node.is(",")))
+        {
+            never_vanishes(&list[start..end])?;
+            part(self, &list[start..end])?;
+            if end < list.len() {
+                self.copy(list[end]);
+            }
+            start = end + 1;
+        }
+        Ok(())
+    }
+
+    pub(super) fn named_call(&mut self, name: Node<'_, 'a>, brackets: Node<'_, 'a>) -> Done {
+        let is_outside = self.sort(name) != Sort::Value;
+        let (keyword, parts): (_, [fn(&mut Self, &[Node<'_, 'a>]) -> Done; 2]) = match name.text() {
+            "va_arg" | "__builtin_va_arg" if is_outside => {
+                ("__builtin_va_arg", [Self::expression, Self::type_name])
+            }
+            "offsetof" | "__builtin_offsetof" if is_outside => {
+                ("__builtin_offsetof", [Self::type_name, Self::member_path])
+            }
+            "_Generic" => ("_Generic", [Self::expression, Self::association]),
+            _ => {
+                self.name(name, Use::Value);
+                let may_be_macro = !self.scopes.is_local(name.text());
+                return self.bracketed(brackets, |this, inside| {
+                    this.separated(
+                        inside,
+                        if may_be_macro {
+                            Self::argument
+                        } else {
+                            Self::expression
+                        },
+                    )
+                });
+            }
+        };
+        self.write(name, keyword, Use::Plain);
+        let mut parts = [parts[0]].into_iter().chain(std::iter::repeat(parts[1]));
+        self.bracketed(brackets, |this, inside| {
+            this.separated(inside, |this, part| {
+                parts.next().map_or(Ok(()), |write| write(this, part))
+            })
+        })
+    }
+
+    fn member_path(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        all_fixed(list)?;
+        for &node in list {
+            match node.text() {
+                "[" => self.bracketed(node, Self::expression)?,
+                _ if node.is_name() => self.name(node, Use::Plain),
+                "." | "->" => self.copy(node),
+                _ => return self.unexpected(node),
+            }
+        }
+        Ok(())
+    }
+
+    fn association(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        let Some(colon) = list.iter().position(|node| node.is(":")) else {
+            return all_fixed(list).and_then(|()| self.unexpected(at(list, 0)));
+        };
+        match list[0].is("default") {
+            true => self.copy(list[0]),
+            false => self.type_name(&list[..colon])?,
+        }
+        self.operator(list[colon]);
+        self.expression(&list[colon + 1..])
+    }
+
+    pub(super) fn argument(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        let is_statement = |node: Node| node.is(";") || node.class() == Some(Class::Statement);
+        let is_block =
+            matches!(list, [only] if only.is("{") && has(&only.children(), &is_statement));
+        if is_block || has(list, &is_statement) {
+            return self.statements_argument(list);
+        }
+        let attempt = self.tentatively(|this| {
+            if this.is_type(list)? != Some(true) {
+                return this.expression(list);
+            }
+            this.open_marker(marker::TYPE, at(list, 0));
+            this.mark("sizeof (");
+            this.type_name(list).map(|()| this.mark(") )"))
+        });
+        match attempt {
+            Err(Stop::Failed(failure)) if failure.at.is_some() && self.is_inert(list) => {
+                self.open_marker(marker::TOKENS, at(list, 0));
+                self.quote(list).map(|()| self.mark(")"))
+            }
+            other => other,
+        }
+    }
+
+    fn statements_argument(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        self.open_marker(marker::BLOCK, at(list, 0));
+        self.mark("( {");
+        let mut pieces = flatten(list);
+        pieces.extend(
+            pieces
+                .last()
+                .and_then(Piece::token)
+                .copied()
+                .unwrap_or(self.anchor)
+                .followed_by(";"),
+        );
+        self.scoped(|this| this.items(&nodes(&pieces)))?;
+        self.mark("} ) )");
+        Ok(())
+    }
+
+    /// Whether the tokens surely call nothing, assign nothing and read no local.
+    fn is_inert(&self, list: &[Node<'_, 'a>]) -> bool {
+        let (mut is_inert, mut previous) = (true, (Kind::Other, ""));
+        for node in list {
+            each_token(node.0, &mut |token| {
+                let is_call = token.text == "(" && matches!(previous.0, Kind::Name | Kind::Close);
+                let is_local = token.kind == Kind::Name
+                    && !matches!(previous.1, "." | "->")
+                    && self.scopes.is_local(token.text);
+                let assigns = matches!(token.text, "++" | "--")
+                    || precedence(token.text) == Some(1) && list.len() > 1;
+                is_inert &= !is_call && !is_local && !assigns;
+                previous = (token.kind, token.text);
+            });
+        }
+        is_inert
+    }
+}

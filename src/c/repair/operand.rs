@@ -1,0 +1,225 @@
+//! Operands: prefix operators and casts, a primary expression, and postfix operators.
+
+use super::expression::OPERATORS_PER_LEVEL;
+use super::{Done, Form, Repair, Sort, Use, all_fixed, attribute, fixed};
+use crate::c::piece::{Node, at, has};
+use crate::c::text::Kind;
+use crate::c::words::Class;
+use crate::c::{marker, words};
+
+/// With more choices among adjacent strings than this, they are not multiplied out.
+const STRING_CHOICES: usize = 3;
+
+/// Splits if `node` is brackets around a choice, which could not be assigned to or called by name.
+pub fn is_one_place(node: Node) -> Done {
+    let mut pieces = node.0;
+    while pieces.first().is_some_and(|first| first.text() == "(") {
+        let children = Node(pieces).children();
+        all_fixed(&children)?;
+        pieces = at(&children, 0).0;
+    }
+    Ok(())
+}
+
+impl<'a> Repair<'_, 'a> {
+    pub(super) fn operand(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
+        if self.has_many_strings(list) {
+            return self.optional_strings(list);
+        }
+        all_fixed(list)?;
+        self.reader.check_depth(
+            list.len() / OPERATORS_PER_LEVEL * usize::from(!at(list, 1).is_a(Kind::String)),
+        )?;
+        let mut casts = 0;
+        loop {
+            let (first, rest) = (at(list, 0), list.get(1..).unwrap_or_default());
+            match first.text() {
+                "&" | "++" | "--" => is_one_place(at(rest, 0)).map(|()| self.copy(first))?,
+                "*" | "+" | "-" | "!" | "~" => self.copy(first),
+                "(" if !at(rest, 0).is("{") && self.is_cast(first, rest)? => {
+                    casts += 1;
+                    self.reader.check_depth(casts)?;
+                    self.bracketed(first, Self::type_name)?;
+                }
+                "&&" if rest.len() == 1 => {
+                    self.write(first, marker::LABEL, Use::Plain);
+                    self.mark("(");
+                    return self.label_name(rest[0]).map(|()| self.mark(")"));
+                }
+                "__real__" | "__real" | "__imag__" | "__imag" => {
+                    self.write(
+                        first,
+                        if first.text().starts_with("__r") {
+                            "creal"
+                        } else {
+                            "cimag"
+                        },
+                        Use::Value,
+                    );
+                    return self.deeper(|this| this.one_expression(rest));
+                }
+                _ if first.class() == Some(Class::Measure) => {
+                    return self.deeper(|this| this.measure(first, rest));
+                }
+                _ => break,
+            }
+            list = rest;
+        }
+        let length = self.primary(list)?;
+        if matches!(at(list, length).text(), "." | "(" | "++" | "--") {
+            is_one_place(list[0])?;
+        }
+        self.postfix(&list[length..])
+    }
+
+    fn measure(&mut self, keyword: Node<'_, 'a>, rest: &[Node<'_, 'a>]) -> Done {
+        self.keyword(keyword);
+        is_one_place(at(rest, 0))?;
+        if let [brackets] = rest
+            && brackets.is("(")
+            && self.is_type(&brackets.children())? == Some(true)
+        {
+            return self.bracketed(*brackets, Self::type_name);
+        }
+        let is_size = keyword.is("sizeof");
+        self.mark(if is_size { "(" } else { "( typeof ( (" });
+        if !at(rest, 0).is("(") {
+            self.mark_as("", " ");
+        }
+        self.operand(rest)?;
+        self.mark(if is_size { ")" } else { ") ) )" });
+        Ok(())
+    }
+
+    /// Writes the primary expression that `list` starts with, and returns its length.
+    fn primary(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
+        let (first, second) = (at(list, 0), at(list, 1));
+        if first.is_a(Kind::String) || first.is_name() && self.joins_strings(list) {
+            return self.strings(list);
+        }
+        match first.token().map(|token| token.kind) {
+            Some(Kind::Number | Kind::Character) => self.literal(first),
+            Some(Kind::Error) => {
+                self.write(first, marker::ERROR, Use::Plain);
+                self.mark("( )");
+            }
+            Some(Kind::Name) if first.is_name() && second.is("(") => {
+                return self.named_call(first, second).map(|()| 2);
+            }
+            Some(Kind::Name) if first.is_name() => self.name(first, Use::Value),
+            _ if !first.is("(") => return self.unexpected(first),
+            _ if second.is("{") => {
+                self.bracketed(first, Self::type_name)?;
+                return self.initializer_list(second, true).map(|()| 2);
+            }
+            _ => self.bracketed(first, |this, inside| match inside {
+                [block] if block.is("{") => this.block(*block),
+                _ => super::none_hides(inside, &|node| node.is("{"))
+                    .and_then(|()| this.expression(inside)),
+            })?,
+        }
+        Ok(1)
+    }
+
+    fn postfix(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
+        while let Some(&first) = list.split_off_first() {
+            match first.text() {
+                "++" | "--" => self.copy(first),
+                "[" => self.bracketed(first, Self::expression)?,
+                "(" => self.bracketed(first, |this, inside| {
+                    this.separated(inside, Self::expression)
+                })?,
+                "." | "->" if at(list, 0).is_a(Kind::Name) => {
+                    self.copy(first);
+                    self.name(list[0], Use::Plain);
+                    list = &list[1..];
+                }
+                _ => return self.unexpected(first),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the name that `list` starts with is a macro from outside for a string.
+    fn joins_strings(&self, list: &[Node<'_, 'a>]) -> bool {
+        let next = at(list, 1 + usize::from(at(list, 1).is("(")));
+        (next.is_a(Kind::String) || next.is_name() && words::is_macro_like(next.text()))
+            && !self.scopes.is_local(list[0].text())
+    }
+
+    /// Adjacent strings, among which macros from outside may stand.
+    fn strings(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
+        let is_part = |&index: &usize| {
+            list[index].is_a(Kind::String)
+                || list[index].is_name()
+                || list[index].is("(") && list[index - 1].is_name()
+        };
+        let parts = &list[..(0..list.len()).take_while(is_part).count()];
+        if parts.iter().all(|part| part.is_a(Kind::String)) {
+            parts.iter().for_each(|&part| self.literal(part));
+            return Ok(parts.len());
+        }
+        self.open_marker(marker::STRING, list[0]);
+        let is_one = |left: &Node, right: &Node| {
+            right.is("(") || left.is_a(Kind::String) && right.is_a(Kind::String)
+        };
+        for (index, part) in parts.chunk_by(is_one).enumerate() {
+            if index > 0 {
+                self.mark_as(",", " ");
+            }
+            self.primary(part)?;
+        }
+        self.mark(")");
+        Ok(parts.len())
+    }
+
+    fn has_many_strings(&self, list: &[Node<'_, 'a>]) -> bool {
+        list.iter().filter(|node| node.choice().is_some()).count() > STRING_CHOICES
+            && list.iter().any(|node| node.is_a(Kind::String))
+            && !has(list, &|node| !node.is_a(Kind::String) && !node.is_name())
+    }
+
+    fn optional_strings(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        self.open_marker(marker::STRING, list[0]);
+        self.mark("\"\"");
+        for part in list.chunk_by(|left, right| left.is_a(Kind::String) && right.is_a(Kind::String))
+        {
+            self.mark_as(",", " ");
+            match part[0].choice() {
+                Some(choice) => self.either(
+                    &choice.fork,
+                    part,
+                    Form::Operand,
+                    &Self::optional_strings_side,
+                )?,
+                None => drop(self.primary(part)?),
+            }
+        }
+        self.mark(")");
+        Ok(())
+    }
+
+    fn optional_strings_side(&mut self, side: &[Node<'_, 'a>]) -> Done {
+        match side {
+            [] => self.mark_as("\"\"", "\"\""),
+            _ if side.iter().any(|node| node.choice().is_some()) => self.optional_strings(side)?,
+            _ => self.operand(side)?,
+        }
+        Ok(())
+    }
+
+    /// `typeof (...)`, whose brackets hold a type or an expression.
+    pub(super) fn type_of(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        self.keyword(list[0]);
+        is_one_place(fixed(list, 1)?)?;
+        self.bracketed(self.expect(list, 1, "(")?, |this, inside| {
+            let is_named =
+                matches!(inside, [name] if name.is_name() && this.sort(*name) == Sort::Type);
+            if !is_named && this.is_type(inside)? != Some(true) {
+                return this.one_expression(inside);
+            }
+            this.mark(attribute::NONE);
+            this.type_name(inside)
+        })
+    }
+}

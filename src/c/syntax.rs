@@ -1,0 +1,274 @@
+//! A lang-c tree, and the way back from its spans to what the user wrote.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lang_c::ast::ExternalDeclaration;
+use lang_c::span::Span;
+use rustc_hash::FxHashMap;
+
+use super::parse::{Parsed, parse};
+use super::preprocess::{Failure, Reader};
+use super::repair::{Draft, Use, Word};
+use super::text::one_line;
+use super::{Condition, File};
+
+pub struct Syntax {
+    pub root: ExternalDeclaration,
+    /// When this is the code that is compiled.
+    pub condition: Condition,
+    path: Arc<str>,
+    file: Arc<File>,
+    /// What lang-c read, and where each word starts in it.
+    text: String,
+    offsets: Vec<u32>,
+    /// The expansion as a reader is shown it.
+    shown: String,
+    places: Vec<Place>,
+    choices: Vec<Condition>,
+    /// From each of these words on, the items of lists exist under this condition.
+    conditions: Vec<(usize, Option<Condition>)>,
+    /// From each side of a choice to the whole choice.
+    sides: FxHashMap<Range<usize>, Range<usize>>,
+    /// The user's macro uses in order, each with the index of the one that holds it.
+    uses: Vec<(Range<u32>, Option<usize>)>,
+}
+
+/// Where one word stands.
+#[derive(Clone, Copy)]
+struct Place {
+    start: u32,
+    end: u32,
+    /// Its end in [`Syntax::shown`].
+    shown: u32,
+    from_body: bool,
+    is_marker: bool,
+    /// 1 for `(`, -1 for `)`.
+    bracket: i8,
+}
+
+/// A range of the user's file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub line: u32,
+    pub start: u32,
+    pub end: u32,
+    /// The code is only a part of what the macro in this range expands to.
+    pub inside_macro: bool,
+}
+
+impl Syntax {
+    pub(super) fn parse(draft: Draft, reader: &Reader) -> Result<Syntax, Failure> {
+        let Parsed {
+            root,
+            text,
+            offsets,
+        } = parse(&draft.words)?;
+        let inclusion = &reader.table.inclusions[reader.inclusion];
+        let (shown, places) = lay_out(&draft.words);
+        Ok(Syntax {
+            root,
+            condition: reader.context.condition(),
+            path: inclusion.path.clone(),
+            file: inclusion.file.clone(),
+            text,
+            offsets,
+            shown,
+            places,
+            choices: draft.choices,
+            conditions: steps(draft.conditions),
+            sides: draft
+                .sides
+                .into_iter()
+                .filter(|(side, whole)| side != whole)
+                .collect(),
+            uses: nest(reader.uses.clone()),
+        })
+    }
+
+    /// The condition of [`CONFIG`](super::marker::CONFIG)`(k)`.
+    pub fn choice(&self, k: usize) -> &Condition {
+        self.choices.get(k).unwrap_or(&Condition::False)
+    }
+
+    /// When the member, enumerator or item of an initialiser at `span` exists, unless always.
+    pub fn condition_at(&self, span: Span) -> Option<&Condition> {
+        let word = self.words(span).start;
+        let step = self
+            .conditions
+            .partition_point(|&(start, _)| start <= word)
+            .checked_sub(1)?;
+        self.conditions[step].1.as_ref()
+    }
+
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    pub fn origin(&self, span: Span) -> Origin {
+        let words = self.words(span);
+        let all = &self.places[words.start.min(self.places.len() - 1)
+            ..words.end.max(words.start + 1).min(self.places.len())];
+        let has_own = all.iter().any(|place| !place.is_marker);
+        let own = all.iter().filter(|place| !place.is_marker || !has_own);
+        let (start, end, from_body) =
+            own.fold((u32::MAX, 0, false), |(start, end, from_body), place| {
+                (
+                    place.start.min(start),
+                    place.end.max(end),
+                    from_body || place.from_body,
+                )
+            });
+        let Range { start, end } = self.with_whole_uses(start..end);
+        Origin {
+            line: self.file.source.line(start),
+            start,
+            end,
+            inside_macro: from_body && self.has_neighbour_in(words, start..end),
+        }
+    }
+
+    /// The user's text, on one line and without comments.
+    pub fn written(&self, origin: &Origin) -> String {
+        let source = &self.file.source;
+        source.display(one_line(source.slice(origin.start, origin.end)))
+    }
+
+    /// The code with its macros expanded. Its blanks do not depend on how it was laid out.
+    pub fn expanded(&self, span: Span) -> String {
+        let words = self.words(span);
+        let end_of = |count: usize| {
+            count
+                .checked_sub(1)
+                .map_or(0, |last| self.places[last].shown as usize)
+        };
+        self.file.source.display(
+            self.shown[end_of(words.start)..end_of(words.end)]
+                .trim()
+                .to_owned(),
+        )
+    }
+
+    /// What lang-c read, with a blank between each two tokens.
+    pub fn spelled(&self, span: Span) -> &str {
+        self.text.get(span.start..span.end).unwrap_or_default()
+    }
+
+    fn words(&self, span: Span) -> Range<usize> {
+        let before = |offset: usize| {
+            self.offsets
+                .partition_point(|&start| (start as usize) < offset)
+        };
+        before(span.start)..before(span.end.max(span.start))
+    }
+
+    /// Widens a range that starts or ends among a macro's arguments and goes on outside them.
+    fn with_whole_uses(&self, range: Range<u32>) -> Range<u32> {
+        let mut whole = range.clone();
+        for offset in [range.start, range.end.saturating_sub(1)] {
+            let last = self
+                .uses
+                .partition_point(|(other, _)| other.start <= offset)
+                .checked_sub(1);
+            for index in std::iter::successors(last, |&index| self.uses[index].1) {
+                let other = &self.uses[index].0;
+                if other.contains(&offset) && (range.start < other.start || range.end > other.end) {
+                    whole = whole.start.min(other.start)..whole.end.max(other.end);
+                }
+            }
+        }
+        whole
+    }
+
+    /// Whether the code next to these words, past brackets and choices, also comes from `range`.
+    fn has_neighbour_in(&self, mut words: Range<usize>, range: Range<u32>) -> bool {
+        loop {
+            let neighbours =
+                [words.start.wrapping_sub(1), words.end].map(|index| self.places.get(index));
+            words = match (self.sides.get(&words), neighbours) {
+                (Some(whole), _) => whole.clone(),
+                (None, [Some(before), Some(after)])
+                    if before.bracket == 1 && after.bracket == -1 =>
+                {
+                    words.start - 1..words.end + 1
+                }
+                _ => {
+                    return neighbours.into_iter().flatten().any(|place| {
+                        !place.is_marker && range.start <= place.start && place.end <= range.end
+                    });
+                }
+            };
+        }
+    }
+}
+
+fn lay_out(words: &[Word]) -> (String, Vec<Place>) {
+    let mut shown = String::with_capacity(4 * words.len());
+    let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '"' | '\'');
+    let place = |word: &Word| {
+        let (token, last) = (word.token, shown.chars().next_back().unwrap_or(' '));
+        let is_operator = word.role == Use::Operator && token.text != ",";
+        let would_join = is_in_word(last) && token.text.starts_with(is_in_word)
+            || matches!(last, '+' | '-' | '&') && token.text.starts_with(last);
+        let follows_type = token.text == "*" && is_in_word(last);
+        if last != ' ' && (is_operator || would_join || follows_type || matches!(last, ',' | ';')) {
+            shown.push(' ');
+        }
+        shown.push_str(if shown.ends_with(' ') {
+            token.text.trim_start()
+        } else {
+            token.text
+        });
+        if is_operator {
+            shown.push(' ');
+        }
+        Place {
+            start: token.start,
+            end: token.end,
+            shown: shown.len() as u32,
+            from_body: token.from_body,
+            is_marker: word.role == Use::Marker,
+            bracket: i8::from(word.text == "(") - i8::from(word.text == ")"),
+        }
+    };
+    let places = words.iter().map(place).collect();
+    (shown, places)
+}
+
+/// Turns nested ranges, inner ones first, into the points at which their conjunction changes.
+fn steps(mut ranges: Vec<(Range<usize>, Condition)>) -> Vec<(usize, Option<Condition>)> {
+    ranges.retain(|(range, _)| !range.is_empty());
+    ranges.reverse();
+    ranges.sort_by_key(|(range, _)| range.start);
+    let (mut steps, mut open) = (Vec::new(), Vec::<(usize, Condition)>::new());
+    for (range, condition) in ranges
+        .into_iter()
+        .chain([(usize::MAX..usize::MAX, Condition::True)])
+    {
+        while let Some((end, _)) = open.pop_if(|(end, _)| *end <= range.start) {
+            steps.push((end, open.last().map(|(_, outer)| outer.clone())));
+        }
+        let both = Condition::all_of(
+            open.last()
+                .map(|(_, outer)| outer.clone())
+                .into_iter()
+                .chain([condition]),
+        );
+        steps.push((range.start, Some(both.clone())));
+        open.push((range.end, both));
+    }
+    steps
+}
+
+fn nest(mut uses: Vec<(u32, u32)>) -> Vec<(Range<u32>, Option<usize>)> {
+    uses.sort_unstable_by_key(|&(start, end)| (start, std::cmp::Reverse(end)));
+    uses.dedup();
+    let mut nested: Vec<(Range<u32>, Option<usize>)> = Vec::with_capacity(uses.len());
+    for (start, end) in uses {
+        let mut earlier =
+            std::iter::successors(nested.len().checked_sub(1), |&index| nested[index].1);
+        let outer = earlier.find(|&index| nested[index].0.end > start);
+        nested.push((start..end, outer));
+    }
+    nested
+}
