@@ -1,0 +1,8 @@
+void evB(void);
+void evC(void);
+void evA(void);
+
+void f(int n)
+{
+	evA();
+}

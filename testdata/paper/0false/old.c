@@ -1,0 +1,6 @@
+void eventA(void);
+
+void f(int x)
+{
+	eventA();
+}

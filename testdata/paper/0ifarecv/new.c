@@ -1,0 +1,11 @@
+void init(void);
+int recv(void);
+void send(void);
+
+void f(void)
+{
+	init();
+	int a = recv();
+	if (a > 0)
+		send();
+}

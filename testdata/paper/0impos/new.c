@@ -1,0 +1,7 @@
+void evB(void);
+void evA(void);
+
+void f(void)
+{
+	evA();
+}

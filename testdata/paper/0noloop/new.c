@@ -1,0 +1,11 @@
+void evA(void);
+void assume(int);
+
+void f(int count)
+{
+	assume(count > 4);
+	while (count <= 4) {
+		evA();
+		count = count + 1;
+	}
+}

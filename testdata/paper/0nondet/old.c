@@ -1,0 +1,27 @@
+int nondet(void);
+void B(void);
+void C(void);
+void D(void);
+void G(void);
+void H(void);
+
+void f(int a, int b, int c, int d)
+{
+	int i = nondet();
+	int j = nondet();
+	while (i > 0) {
+		if (c > 0)
+			B();
+		else
+			C();
+		i = nondet();
+	}
+	D();
+	while (j > 0) {
+		if (d > 0)
+			G();
+		else
+			H();
+		j = nondet();
+	}
+}

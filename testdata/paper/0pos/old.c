@@ -1,0 +1,7 @@
+void evA(void);
+void evB(void);
+
+void f(int x)
+{
+	evA();
+}

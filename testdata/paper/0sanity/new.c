@@ -1,0 +1,8 @@
+void foo(void);
+void bar(void);
+
+void f(void)
+{
+	foo();
+	bar();
+}

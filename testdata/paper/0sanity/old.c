@@ -1,0 +1,7 @@
+void foo(void);
+void bar(void);
+
+void f(void)
+{
+	foo(), bar();
+}

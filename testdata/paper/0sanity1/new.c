@@ -1,0 +1,8 @@
+void bar(void);
+void foo(void);
+
+void f(void)
+{
+	foo();
+	bar();
+}

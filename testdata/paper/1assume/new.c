@@ -1,0 +1,12 @@
+int nondet(void);
+void assume(int);
+void print(int);
+
+void f(int number)
+{
+	int count = nondet();
+	while (count <= 4) {
+		print(count);
+		count = count + 1;
+	}
+}

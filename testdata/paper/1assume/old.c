@@ -1,0 +1,13 @@
+int nondet(void);
+void assume(int);
+void print(int);
+
+void f(int number)
+{
+	int count = nondet();
+	assume(number >= 0);
+	while (count <= 4 && number >= 0) {
+		print(count);
+		count = count + 1;
+	}
+}

@@ -1,0 +1,13 @@
+void eventA(void);
+
+void f(int i, int j)
+{
+	while (i <= 4 || j <= 3) {
+		int a = i + j;
+		eventA();
+		i = i + 1;
+		j = j + 1;
+		if (a > 5)
+			eventA();
+	}
+}

@@ -1,0 +1,9 @@
+void eventA(void);
+void eventB(void);
+
+void f(void)
+{
+	eventA();
+	eventB();
+	eventB();
+}
