@@ -160,30 +160,6 @@ impl Kat {
         }
     }
 
-    /// `expr` with actions replaced where `image` gives an expression.
-    pub fn substitute(&mut self, expr: Expr, image: &impl Fn(Action) -> Option<Expr>) -> Expr {
-        self.substitute_with(expr, image, &mut FxHashMap::default())
-    }
-
-    fn substitute_with(
-        &mut self,
-        expr: Expr,
-        image: &impl Fn(Action) -> Option<Expr>,
-        done: &mut FxHashMap<Expr, Expr>,
-    ) -> Expr {
-        match self.shape(expr) {
-            Shape::Test(_) => expr,
-            Shape::Action(action) => image(*action).unwrap_or(expr),
-            _ if done.contains_key(&expr) => done[&expr],
-            shape => {
-                let shape = shape.clone();
-                let result = self.rebuild(&shape, |kat, it| kat.substitute_with(it, image, done));
-                done.insert(expr, result);
-                result
-            }
-        }
-    }
-
     fn rebuild(&mut self, shape: &Shape, mut image: impl FnMut(&mut Kat, Expr) -> Expr) -> Expr {
         let operands: Operands = shape.operands().iter().map(|&it| image(self, it)).collect();
         match shape {
@@ -206,10 +182,7 @@ impl Kat {
         for shape in &other.shapes {
             let copy = match shape {
                 Shape::Test(guard) => self.test(guard_of(*guard)),
-                // An action with no name was a placeholder, and no result mentions it.
-                Shape::Action(action) => actions
-                    .get(action.0 as usize)
-                    .map_or(Expr::ZERO, |&action| self.action(action)),
+                Shape::Action(action) => self.action(actions[action.0 as usize]),
                 _ => self.rebuild(shape, |_, it| copies[it.0 as usize]),
             };
             copies.push(copy);

@@ -25,7 +25,7 @@ mod vacuity;
 
 pub use budget::Spent;
 pub use claim::{KatAnswer, KatError, decide_kat};
-pub use decide::{Counterexample, Goal, Trace};
+pub use decide::{Counterexample, Goal};
 pub use expr::{Action, Expr, Kat, Shape};
 pub use guard::{Formula, Guard, Guards};
 pub use hypothesis::{Hypothesis, Rewriting};

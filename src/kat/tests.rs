@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::guard::Formula;
+use super::decide::Trace;
 use super::parse::Parser;
 use super::testing::{ACTIONS, Syntax, random_hypothesis};
 use super::*;
@@ -284,10 +284,10 @@ fn what_is_printed_reads_back() {
         let text = Printer::new(&mut kat, Numbered(String::new())).expr(expr);
         // The leading names make the parser number the actions from 2, as they were printed.
         let text = format!("b0.b1.A2.A3.A4 {text}");
-        let mut parser = Parser::new(&mut kat, &text);
+        let mut other = Kat::new(usize::MAX);
+        let mut parser = Parser::new(&mut other, &text);
         let [_, read] = [(); 2].map(|()| parser.sum().unwrap());
-        let images = [0, 1, 2].map(|it| kat.action(Action(it)));
-        let new = kat.substitute(read, &|it| Some(images[it.0 as usize - 2]));
+        let new = kat.absorb(&other, &[0, 1].map(Var), &[0, 0, 0, 1, 2].map(Action))(read);
         let found = kat.difference(Pair { old: expr, new }, Goal::Equivalence, &[]);
         assert!(found.unwrap().is_none(), "{text}");
     }

@@ -64,8 +64,8 @@ fn program(product: &Product, side: Side, kat: &mut Kat) -> Expr {
             .collect();
         for row in 0..last {
             let into = std::mem::replace(&mut rows[row][last], Expr::ZERO);
-            for column in 0..=end {
-                let through = kat.product(&[into, rows[last][column]]);
+            for (column, onward) in rows[last].clone().into_iter().enumerate() {
+                let through = kat.product(&[into, onward]);
                 rows[row][column] = kat.sum(&[rows[row][column], through]);
             }
         }
