@@ -3,16 +3,18 @@
 use rustc_hash::FxHashMap;
 
 use super::Condition;
+use super::witness::Witness;
 use crate::logic::{Bdd, Bdds, Var};
 
 /// Past this many steps a question stays open, which only keeps a branch that cannot be taken.
-const STEPS: usize = 30_000;
+const STEPS: usize = 5_000;
 
 /// A stack of facts.
 #[derive(Default)]
 pub struct Context {
     facts: Vec<Condition>,
     solver: Option<Solver>,
+    witness: Witness,
 }
 
 struct Solver {
@@ -26,7 +28,7 @@ impl Context {
     pub fn new(known: &Condition) -> Context {
         Context {
             facts: known.conjuncts().to_vec(),
-            solver: None,
+            ..Context::default()
         }
     }
 
@@ -54,6 +56,12 @@ impl Context {
             return Some(answer);
         }
         if is_literal(question) && self.facts.iter().all(is_literal) {
+            return None;
+        }
+        if [true, false]
+            .into_iter()
+            .all(|answer| self.witness.exists(&self.facts, question, answer))
+        {
             return None;
         }
         let was_fresh = self.solver.is_none();

@@ -16,6 +16,8 @@ pub fn each<'a>(
     while let Some(first) = list.first() {
         let length = match first_end(list) {
             _ if first.is_a(Kind::Pragma) || first.is_a(Kind::Error) || first.is(";") => 1,
+            // A configuration with an `#error` is not compiled.
+            Ok(length) if list[..length].iter().any(|node| node.is_a(Kind::Error)) => length,
             Ok(length) => visit(reader, &list[..length]).map(|()| length)?,
             Err(choice) => {
                 let length = sure_end(list);

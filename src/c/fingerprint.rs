@@ -5,12 +5,12 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
-use super::Condition;
 use super::cache::Memo;
-use super::hash::{self, Digest};
-use super::index::{Index, Namespace, Site};
+use super::hash::Digest;
+use super::index::{Index, Namespace};
 use super::piece::Piece;
 use super::preprocess::{Failure, Table};
+use super::site::Site;
 use super::text::{Kind, Shape, Verb};
 
 /// The hash of one expansion, and the entries that declare the names in it.
@@ -54,8 +54,11 @@ impl Fingerprints {
 impl Print {
     fn new(table: &Table, index: &Index, site: Site, with_body: bool) -> Result<Print, Failure> {
         let (file, entry, arena) = (site.file(table), site.entry(table), Bump::new());
+        let is_diagnostic = |name: &str| index.is_diagnostic(table, name);
         let mut reader = site.reader(table, &arena);
+        reader.is_diagnostic = &is_diagnostic;
         let pieces = match entry.shape {
+            _ if !site.is_live(table) => Vec::new(),
             Shape::Function(_) | Shape::Declaration => site.expand(&mut reader, with_body)?,
             Shape::Directive(at) | Shape::Inner(at) if file.directives[at].verb == Verb::Define => {
                 reader.body(file.directives[at].operand(&file.source.text))?
@@ -75,7 +78,7 @@ impl Print {
             reaches: Vec::new(),
         };
         let mut bytes = Vec::with_capacity(8 * pieces.len());
-        print.add(&pieces, "", index, &mut bytes);
+        print.add(&pieces, "", (table, index), &mut bytes);
         print.digest = print.digest.number(xxhash_rust::xxh3::xxh3_64(&bytes));
         if bytes.contains(&b'{') {
             print.digest = print
@@ -84,9 +87,7 @@ impl Print {
         }
         print.reaches.sort_unstable();
         print.reaches.dedup();
-        print
-            .reaches
-            .retain(|other| *other.condition(table) != Condition::False);
+        print.reaches.retain(|other| other.is_live(table));
         Ok(print)
     }
 
@@ -95,7 +96,7 @@ impl Print {
         &mut self,
         pieces: &[Piece<'a>],
         mut previous: &'a str,
-        index: &Index,
+        (table, index): (&Table, &Index),
         bytes: &mut Vec<u8>,
     ) -> &'a str {
         // UTF-8 has no bytes from 0xFD up, so they can separate.
@@ -104,16 +105,15 @@ impl Print {
                 Piece::Token(token) => {
                     bytes.extend(token.text.bytes().chain([0xFF]));
                     if token.kind == Kind::Name && !matches!(previous, "." | "->") {
-                        let name = hash::of(token.text);
-                        let mentions = [Namespace::Ordinary, Namespace::Tag]
-                            .map(|space| index.mentions(space, name));
-                        let spaces = match previous {
-                            "struct" | "union" | "enum" => &mentions[1..],
-                            "" | ")" => &mentions[..],
-                            _ => &mentions[..1],
+                        let spaces: &[_] = match previous {
+                            "struct" | "union" | "enum" => &[Namespace::Tag],
+                            "" | ")" => &[Namespace::Ordinary, Namespace::Tag],
+                            _ => &[Namespace::Ordinary],
                         };
-                        self.reaches
-                            .extend(spaces.iter().copied().flatten().map(|mention| mention.site));
+                        let mentions = spaces
+                            .iter()
+                            .flat_map(|&space| index.mentions(table, space, token.text));
+                        self.reaches.extend(mentions.map(|mention| mention.site));
                     }
                     token.text
                 }
@@ -124,7 +124,7 @@ impl Print {
                             .chain(choice.fork.condition.key().to_le_bytes()),
                     );
                     for branch in choice.branches() {
-                        self.add(branch, previous, index, bytes);
+                        self.add(branch, previous, (table, index), bytes);
                         bytes.push(0xFD);
                     }
                     ""

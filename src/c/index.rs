@@ -1,31 +1,32 @@
 //! Where each name of a unit is declared.
 //!
-//! The outlines of its files tell most of that. Only entries whose names involve a macro are expanded.
+//! The outlines of its files tell most of that. Only entries whose names involve a macro are
+//! expanded, and a long expansion waits until somebody asks for a name that it could hold.
 
-use std::ops::Range;
+use std::sync::OnceLock;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::declarator::Role;
-use super::piece::{Node, Piece, nodes};
-use super::preprocess::{Failure, Reader, Table};
-use super::repair::{Sort, tidy};
+use super::piece::{Node, each_token};
+use super::preprocess::{Failure, Table};
+use super::repair::Sort;
+use super::site::Site;
 use super::text::{Entry, Kind, Shape};
-use super::{Condition, File, external, hash, words};
+use super::vocabulary::Vocabulary;
+use super::{File, external, hash, words};
+
+/// An expansion of more tokens than this waits.
+const LONG: usize = 3_000;
+/// Each one that waits slows every look-up a little.
+const MOST_WAITING: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Namespace {
     Ordinary,
     Tag,
-}
-
-/// One entry of one inclusion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Site {
-    pub inclusion: usize,
-    pub entry: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,66 +39,20 @@ pub struct Mention {
 }
 
 #[derive(Default)]
-pub struct Index {
-    mentions: FxHashMap<(Namespace, u64), SmallVec<[Mention; 1]>>,
-    /// Function definitions by the hash of their names as written.
-    written: FxHashMap<u64, SmallVec<[Site; 1]>>,
+struct Names(FxHashMap<(Namespace, u64), SmallVec<[Mention; 1]>>);
+
+struct Waiting {
+    site: Site,
+    vocabulary: Vocabulary,
+    names: OnceLock<Names>,
 }
 
-impl Site {
-    pub fn file(self, table: &Table) -> &File {
-        &table.inclusions[self.inclusion].file
-    }
-
-    pub fn entry(self, table: &Table) -> &Entry {
-        &self.file(table).outline().entries[self.entry]
-    }
-
-    pub fn condition(self, table: &Table) -> &Condition {
-        table.condition_around(self.inclusion, &self.entry(table).tokens)
-    }
-
-    pub fn reader<'a>(self, table: &'a Table, arena: &'a Bump) -> Reader<'a> {
-        Reader::new(table, arena, self.condition(table))
-    }
-
-    /// The entry's tokens, expanded. A function's body is left empty unless `with_body`.
-    pub fn expand<'a>(
-        self,
-        reader: &mut Reader<'a>,
-        with_body: bool,
-    ) -> Result<Vec<Piece<'a>>, Failure> {
-        let entry = self.entry(reader.table);
-        let tokens: Range<usize> = match entry.shape {
-            Shape::Function(body) if !with_body && !entry.is_tangled => {
-                entry.tokens.start..body + 1
-            }
-            _ => return reader.read(self.inclusion, entry.tokens.clone()),
-        };
-        let mut pieces = reader.read(self.inclusion, tokens)?;
-        pieces.extend(
-            pieces
-                .last()
-                .and_then(Piece::token)
-                .copied()
-                .into_iter()
-                .flat_map(|open| open.followed_by("}")),
-        );
-        Ok(pieces)
-    }
-
-    /// Visits each declaration and definition that the entry expands to.
-    pub fn each_external<'a>(
-        self,
-        reader: &mut Reader<'a>,
-        with_body: bool,
-        visit: &mut external::Visit<'_, 'a>,
-    ) -> Result<(), Failure> {
-        let pieces = self.expand(reader, with_body)?;
-        reader.next_stage();
-        let pieces = reader.balance(tidy(&pieces, reader.arena))?;
-        external::each(reader, &nodes(&pieces), visit)
-    }
+#[derive(Default)]
+pub struct Index {
+    names: Names,
+    waiting: Vec<Waiting>,
+    /// Function definitions by the hash of their names as written.
+    written: FxHashMap<u64, SmallVec<[Site; 1]>>,
 }
 
 /// What [`Mention::part`] holds for a declaration.
@@ -110,34 +65,117 @@ pub fn part_of(list: &[Node]) -> Option<u64> {
 impl Index {
     pub fn new(table: &Table) -> Index {
         let mut index = Index::default();
+        let count = table
+            .inclusions
+            .iter()
+            .map(|visit| visit.file.outline().names.len());
+        index.names.0.reserve(count.take(1_000).sum());
+        // A file included in the middle of a declaration holds no declarations of its own.
         let mut is_fragment = vec![false; table.inclusions.len()];
         let mut guesses = Vec::new();
         for (inclusion, visit) in table.inclusions.iter().enumerate() {
-            if is_fragment[inclusion] {
-                continue;
-            }
             for (number, entry) in visit.file.outline().entries.iter().enumerate() {
+                let site = Site {
+                    inclusion,
+                    entry: number,
+                };
                 match entry.shape {
+                    _ if is_fragment[inclusion] => break,
                     Shape::Inner(directive) => visit
                         .children(directive)
                         .for_each(|child| is_fragment[child] = true),
-                    Shape::Function(_) | Shape::Declaration => index.add_entry(
-                        table,
-                        Site {
-                            inclusion,
-                            entry: number,
-                        },
-                        &mut guesses,
-                    ),
+                    Shape::Function(_) | Shape::Declaration => index.add(table, site, &mut guesses),
                     Shape::Directive(_) | Shape::Dead => {}
                 }
             }
         }
-        guesses.retain(|(name, _)| !index.mentions.contains_key(&(Namespace::Ordinary, *name)));
-        guesses
-            .into_iter()
-            .for_each(|(name, mention)| index.add(name, mention));
+        guesses.retain(|&(name, _)| index.names.get(Namespace::Ordinary, name).is_empty());
+        for (name, mention) in guesses {
+            index.names.add(name, mention);
+        }
         index
+    }
+
+    fn add(&mut self, table: &Table, site: Site, guesses: &mut Vec<(u64, Mention)>) {
+        let (file, entry) = (site.file(table), site.entry(table));
+        if let Some(name) = file.function(entry) {
+            self.written.entry(hash::of(&name)).or_default().push(site);
+        }
+        let names = &file.outline().names[entry.names.clone()];
+        if !entry.is_tangled && !names.iter().any(|name| table.mentions(name.hash)) {
+            return self.names.add_as_written(table, site, guesses);
+        }
+        let has_directives =
+            file.directives_before(entry.tokens.start) < file.directives_before(entry.tokens.end);
+        if has_directives || self.waiting.len() == MOST_WAITING {
+            self.names.add_in_full(table, site);
+        } else if self.names.add_expansion(table, site, LONG).is_err() {
+            let vocabulary = Vocabulary::new(table, file.words(entry.tokens.clone()));
+            self.waiting.push(Waiting {
+                site,
+                vocabulary,
+                names: OnceLock::new(),
+            });
+        }
+    }
+
+    pub fn mentions<'i>(
+        &'i self,
+        table: &'i Table,
+        space: Namespace,
+        name: &'i str,
+    ) -> impl Iterator<Item = &'i Mention> {
+        let waiting = self
+            .waiting
+            .iter()
+            .filter(move |waiting| waiting.vocabulary.can_make(name));
+        let expanded = waiting.map(move |waiting| {
+            waiting.names.get_or_init(|| {
+                let mut names = Names::default();
+                names.add_in_full(table, waiting.site);
+                names
+            })
+        });
+        let name = hash::of(name);
+        [&self.names]
+            .into_iter()
+            .chain(expanded)
+            .flat_map(move |names| names.get(space, name))
+    }
+
+    pub fn written(&self, name: &str) -> &[Site] {
+        self.written.get(&hash::of(name)).map_or(&[], |sites| sites)
+    }
+
+    pub fn sort(&self, table: &Table, name: &str) -> Sort {
+        let mentions = self.mentions(table, Namespace::Ordinary, name);
+        mentions.fold(Sort::Outside, |sort, mention| match (sort, mention.role) {
+            (Sort::Type, _) | (_, Role::Typedef) => Sort::Type,
+            _ => Sort::Value,
+        })
+    }
+
+    /// Whether the function is declared so that the compiler complains of any call to it.
+    pub fn is_diagnostic(&self, table: &Table, name: &str) -> bool {
+        self.mentions(table, Namespace::Ordinary, name)
+            .any(|mention| {
+                let (arena, mut recent, mut is_marked) = (Bump::new(), [""; 3], false);
+                let pieces = mention
+                    .site
+                    .expand(&mut mention.site.reader(table, &arena), false);
+                each_token(&pieces.unwrap_or_default(), &mut |token| {
+                    is_marked |= recent == ["__attribute__", "(", "("]
+                        && matches!(token.text.trim_matches('_'), "warning" | "error");
+                    recent = [recent[1], recent[2], token.text];
+                });
+                is_marked
+            })
+    }
+}
+
+impl Names {
+    fn get(&self, space: Namespace, name: u64) -> &[Mention] {
+        self.0.get(&(space, name)).map_or(&[], |mentions| mentions)
     }
 
     fn add(&mut self, name: u64, mention: Mention) {
@@ -146,29 +184,19 @@ impl Index {
         } else {
             Namespace::Ordinary
         };
-        let known = self.mentions.entry((space, name)).or_default();
-        if !known
+        let known = self.0.entry((space, name)).or_default();
+        let mut same_site = known
             .iter()
             .rev()
-            .take_while(|other| other.site == mention.site)
-            .any(|other| *other == mention)
-        {
+            .take_while(|other| other.site == mention.site);
+        if !same_site.any(|other| *other == mention) {
             known.push(mention);
         }
     }
 
-    fn add_entry(&mut self, table: &Table, site: Site, guesses: &mut Vec<(u64, Mention)>) {
+    fn add_as_written(&mut self, table: &Table, site: Site, guesses: &mut Vec<(u64, Mention)>) {
         let (file, entry) = (site.file(table), site.entry(table));
-        let names = &file.outline().names[entry.names.clone()];
-        if let Some(name) = file.function(entry) {
-            self.written.entry(hash::of(&name)).or_default().push(site);
-        }
-        let needs_expanding =
-            entry.is_tangled || names.iter().any(|name| table.mentions(name.hash));
-        if needs_expanding && self.add_expansion(table, site).is_ok() {
-            return;
-        }
-        for name in names {
+        for name in &file.outline().names[entry.names.clone()] {
             let is_definition =
                 matches!(entry.shape, Shape::Function(_)) && name.role == Role::Function;
             let mention = Mention {
@@ -187,74 +215,58 @@ impl Index {
         }
     }
 
-    fn add_expansion(&mut self, table: &Table, site: Site) -> Result<(), Failure> {
-        if *site.condition(table) == Condition::False {
+    fn add_in_full(&mut self, table: &Table, site: Site) {
+        if self.add_expansion(table, site, usize::MAX).is_err() {
+            self.add_as_written(table, site, &mut Vec::new());
+        }
+    }
+
+    fn add_expansion(
+        &mut self,
+        table: &Table,
+        site: Site,
+        allowance: usize,
+    ) -> Result<(), Failure> {
+        if !site.is_live(table) {
             return Ok(());
         }
-        site.each_external(
-            &mut site.reader(table, &Bump::new()),
-            false,
-            &mut |_, list| {
-                let names = external::names(list);
-                let part = names.first().map(|(first, _)| hash::of(first.text));
-                for (name, role) in names {
-                    let is_definition = role == Role::Function && external::is_definition(list);
-                    self.add(
-                        hash::of(name.text),
-                        Mention {
-                            site,
-                            role,
-                            part,
-                            is_definition,
-                        },
-                    );
-                }
-                Ok(())
-            },
-        )
-    }
-
-    pub fn mentions(&self, space: Namespace, name: u64) -> &[Mention] {
-        self.mentions
-            .get(&(space, name))
-            .map_or(&[], |mentions| mentions)
-    }
-
-    pub fn written(&self, name: &str) -> &[Site] {
-        self.written.get(&hash::of(name)).map_or(&[], |sites| sites)
-    }
-
-    pub fn sort(&self, name: &str) -> Sort {
-        let roles = self
-            .mentions(Namespace::Ordinary, hash::of(name))
-            .iter()
-            .map(|mention| mention.role);
-        roles.fold(Sort::Outside, |sort, role| match (sort, role) {
-            (Sort::Type, _) | (_, Role::Typedef) => Sort::Type,
-            _ => Sort::Value,
+        let arena = Bump::new();
+        let mut reader = site.reader(table, &arena);
+        reader.allowance = allowance;
+        site.each_external(&mut reader, false, &mut |_, list| {
+            let names = external::names(list);
+            let part = names.first().map(|(first, _)| hash::of(first.text));
+            for (name, role) in names {
+                let is_definition = role == Role::Function && external::is_definition(list);
+                self.add(
+                    hash::of(name.text),
+                    Mention {
+                        site,
+                        role,
+                        part,
+                        is_definition,
+                    },
+                );
+            }
+            Ok(())
         })
     }
 }
 
-/// The names that `DEFINE_LOCK(name)` from outside may declare.
-fn defined_by_macro(file: &File, token: usize, entry: &Entry) -> impl Iterator<Item = u64> {
-    let defines = entry.shape == Shape::Declaration
-        && ["DEFINE", "DECLARE", "HEAD"]
-            .iter()
-            .any(|word| file.spelling(token).contains(word));
-    let arguments = (token + 2..entry.tokens.end).filter(move |_| defines);
-    let is_name = move |&at: &usize| {
+/// The name that `DEFINE_LOCK(name)` from outside may declare.
+fn defined_by_macro(file: &File, token: usize, entry: &Entry) -> Option<u64> {
+    let defines = ["DEFINE", "DECLARE", "HEAD"]
+        .iter()
+        .any(|word| file.spelling(token).contains(word));
+    let is_name = |&at: &usize| {
         let word = file.spelling(at);
         let stands_alone = matches!(file.spelling(at - 1), "(" | ",")
             && matches!(file.spelling(at + 1), ")" | ",");
-        file.lexemes[at].kind == Kind::Name
-            && stands_alone
-            && words::class(word) == words::Class::Plain
-            && !words::is_type_like(word)
-            && !words::is_capitals(word)
+        let is_plain =
+            file.lexemes[at].kind == Kind::Name && words::class(word) == words::Class::Plain;
+        stands_alone && is_plain && !words::is_type_like(word) && !words::is_capitals(word)
     };
-    arguments
-        .filter(is_name)
-        .take(1)
+    let name = (token + 2..entry.tokens.end).find(is_name);
+    name.filter(|_| defines && entry.shape == Shape::Declaration)
         .map(|at| hash::of(file.spelling(at)))
 }

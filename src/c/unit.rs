@@ -5,37 +5,23 @@ use std::sync::{Arc, OnceLock};
 use bumpalo::Bump;
 
 use super::cache::Memo;
-use super::context::Context;
+use super::definition::{self, Function, Reading};
 use super::fingerprint::Fingerprints;
-use super::index::{self, Index, Mention, Namespace, Site};
-use super::piece::{Node, Piece, flatten, nodes};
+use super::index::{self, Index, Mention, Namespace};
+use super::piece::{Node, flatten, nodes};
 use super::preprocess::{Failure, Reader, Stop, Table};
 use super::repair::{Setting, repair};
-use super::{Condition, Item, Syntax, Unreadable, external, hash, marker};
+use super::site::Site;
+use super::{Item, Syntax, Unreadable, hash};
 use crate::findings::Place;
 
 pub struct Unit {
-    table: Table,
+    pub(super) table: Table,
     index: OnceLock<Index>,
     fingerprints: Fingerprints,
     functions: Memo<(u64, Reading), Option<Result<Arc<Function>, Unreadable>>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
     lookups: Memo<(Namespace, u64), Arc<[Arc<Declaration>]>>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Reading {
-    /// Leave the function-like macros that `--ignore` names as calls.
-    pub keep_ignored: bool,
-    /// Open the body with the `--assume` condition.
-    pub assume: bool,
-}
-
-pub struct Function {
-    pub name: String,
-    pub place: Place,
-    /// At least one. Their conditions exclude each other.
-    pub variants: Vec<Syntax>,
 }
 
 /// A declaration at file scope. A function definition appears without its body.
@@ -74,6 +60,13 @@ impl Unit {
         self.table.is_macro(hash::of(name))
     }
 
+    /// Each macro, with a hash of its own tokens and conditions at the end of the unit.
+    pub fn macros(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.table
+            .macro_names()
+            .map(|name| (name, self.table.final_meaning(name)))
+    }
+
     /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
     pub fn fingerprint(&self, item: &Item) -> Result<u64, Unreadable> {
         let visits = self
@@ -107,14 +100,15 @@ impl Unit {
     /// The definition with this name, as an [`Item`] has it or as a macro makes it.
     pub fn function(&self, name: &str, how: &Reading) -> Option<Result<Arc<Function>, Unreadable>> {
         self.functions.get((hash::of(name), how.clone()), || {
-            self.read_function(name, how).transpose()
+            definition::read(self, name, how)
+                .map(|found| found.map(Arc::new))
+                .transpose()
         })
     }
 
     /// Every declaration of the name. One that nests a tag is returned whole.
     pub fn lookup(&self, space: Namespace, name: &str) -> Arc<[Arc<Declaration>]> {
-        let name = hash::of(name);
-        self.lookups.get((space, name), || {
+        self.lookups.get((space, hash::of(name)), || {
             let mut keys: Vec<_> = self
                 .live(space, name)
                 .map(|mention| (mention.site, mention.part))
@@ -128,16 +122,20 @@ impl Unit {
         })
     }
 
-    fn index(&self) -> &Index {
+    pub(super) fn index(&self) -> &Index {
         self.index.get_or_init(|| Index::new(&self.table))
     }
 
-    fn live(&self, space: Namespace, name: u64) -> impl Iterator<Item = &Mention> {
-        let mentions = self.index().mentions(space, name).iter();
-        mentions.filter(|mention| *mention.site.condition(&self.table) != Condition::False)
+    pub(super) fn live<'u>(
+        &'u self,
+        space: Namespace,
+        name: &'u str,
+    ) -> impl Iterator<Item = &'u Mention> {
+        let mentions = self.index().mentions(&self.table, space, name);
+        mentions.filter(|mention| mention.site.is_live(&self.table))
     }
 
-    fn place(&self, site: Site) -> Place {
+    pub(super) fn place(&self, site: Site) -> Place {
         let file = site.file(&self.table);
         Place {
             path: self.table.inclusions[site.inclusion].path.to_string(),
@@ -145,7 +143,7 @@ impl Unit {
         }
     }
 
-    fn unreadable(&self, site: Site, failure: Failure) -> Unreadable {
+    pub(super) fn unreadable(&self, site: Site, failure: Failure) -> Unreadable {
         let Place { path, line } = self.place(site);
         let source = &site.file(&self.table).source;
         Unreadable::new(
@@ -195,107 +193,7 @@ impl Unit {
         }
     }
 
-    /// The entries that define the function, and whether they have its name as written.
-    fn definitions(&self, name: &str) -> (Vec<Site>, bool) {
-        let mut sites = self.index().written(name).to_vec();
-        if sites.iter().any(|site| site.inclusion == Table::MAIN) {
-            sites.retain(|site| site.inclusion == Table::MAIN);
-            return (sites, true);
-        }
-        let mentions = self
-            .live(Namespace::Ordinary, hash::of(name))
-            .filter(|mention| mention.is_definition);
-        let mut expanded: Vec<Site> = mentions.map(|mention| mention.site).collect();
-        expanded.dedup();
-        if expanded.is_empty() {
-            (sites, true)
-        } else {
-            (expanded, false)
-        }
-    }
-
-    fn read_function(
-        &self,
-        name: &str,
-        how: &Reading,
-    ) -> Result<Option<Arc<Function>>, Unreadable> {
-        let (sites, is_written) = self.definitions(name);
-        let Some(&first) = sites.first() else {
-            return Ok(None);
-        };
-        let (mut variants, mut earlier) = (Vec::new(), Context::default());
-        for &site in &sites {
-            let found = self.read_definition(site, (!is_written).then_some(name), how);
-            for mut variant in found.map_err(|failure| self.unreadable(site, failure))? {
-                // No build has two definitions, so each may count on the earlier ones being absent.
-                let own = variant.condition.clone();
-                if earlier.decide(&own) == Some(false) {
-                    return Err(self
-                        .unreadable(site, Failure::new(format!("{name} is defined twice"), None)));
-                }
-                let mut here = Context::new(&own);
-                let others = variants
-                    .iter()
-                    .map(|other: &Syntax| &other.condition)
-                    .filter(|other| here.decide(other) != Some(false));
-                variant.condition =
-                    Condition::all_of(others.map(Condition::negated).chain([own.clone()]));
-                earlier.assume(&own.negated());
-                variants.push(variant);
-            }
-        }
-        if variants.is_empty() {
-            return Err(self.unreadable(
-                first,
-                Failure::new(
-                    format!("no configuration defines {name} with matching brackets"),
-                    None,
-                ),
-            ));
-        }
-        Ok(Some(Arc::new(Function {
-            name: name.to_owned(),
-            place: self.place(first),
-            variants,
-        })))
-    }
-
-    /// With no `name`, it is the definition whose body the user wrote.
-    fn read_definition(
-        &self,
-        site: Site,
-        name: Option<&str>,
-        how: &Reading,
-    ) -> Result<Vec<Syntax>, Failure> {
-        let (arena, mut variants) = (Bump::new(), Vec::new());
-        if *site.condition(&self.table) == Condition::False {
-            return Ok(variants);
-        }
-        let mut reader = site.reader(&self.table, &arena);
-        reader.keeps_ignored = how.keep_ignored;
-        site.each_external(&mut reader, true, &mut |reader, list| {
-            let is_meant = match name {
-                Some(name) => external::names(list)
-                    .iter()
-                    .any(|(declared, _)| declared.text == name),
-                None => list.last().is_some_and(|body| {
-                    body.token().is_some_and(|open| !open.from_body)
-                        || body.last_token().is_some_and(|close| !close.from_body)
-                }),
-            };
-            match &self.table.options.assume {
-                _ if !is_meant || !external::is_definition(list) => Ok(()),
-                Some(given) if how.assume => {
-                    let pieces = with_assumption(reader, list, given)?;
-                    self.parse(reader, site, &nodes(&pieces), false, &mut variants)
-                }
-                _ => self.parse(reader, site, list, false, &mut variants),
-            }
-        })?;
-        Ok(variants)
-    }
-
-    fn parse<'a>(
+    pub(super) fn parse<'a>(
         &self,
         reader: &mut Reader<'a>,
         site: Site,
@@ -311,7 +209,7 @@ impl Unit {
             reader,
             list,
             Setting {
-                sort: &|name| index.sort(name),
+                sort: &|name| index.sort(&self.table, name),
                 packing,
                 drops_body,
             },
@@ -326,24 +224,4 @@ impl Unit {
         }
         Ok(())
     }
-}
-
-/// The definition with [`marker::GIVEN`] at the start of its body.
-fn with_assumption<'a>(
-    reader: &mut Reader<'a>,
-    list: &[Node<'_, 'a>],
-    given: &str,
-) -> Result<Vec<Piece<'a>>, Failure> {
-    let mut pieces = flatten(list);
-    let body = pieces.len() - list.last().map_or(0, |body| body.0.len());
-    let Some(&open) = pieces.get(body).and_then(Piece::token) else {
-        return Ok(pieces);
-    };
-    let statement = reader.arena.alloc_str(&format!(
-        "{}(({}));",
-        marker::GIVEN,
-        given.replace('\n', " ")
-    ));
-    pieces.splice(body + 1..=body, reader.line_at(statement, open)?);
-    Ok(pieces)
 }

@@ -6,12 +6,13 @@
 
 use std::rc::Rc;
 
+use super::checks::Checks;
 use super::definition::Definition;
 use super::meaning::{Lookup, Meaning};
 use super::substitute::Call;
 use super::{Failure, Reader};
 use crate::c::piece::{Binding, Choice, Fork, Node, Piece, Token, may_start, nodes};
-use crate::c::text::{Kind, one_line};
+use crate::c::text::Kind;
 use crate::c::{Condition, hash};
 
 /// A longer condition for one of a macro's definitions is abbreviated.
@@ -77,7 +78,7 @@ impl<'a> Reader<'a> {
             match piece {
                 Piece::Token(token) if token.kind == Kind::Name => self.name(token, &mut stream)?,
                 Piece::Token(_) => stream.output.push(piece),
-                Piece::Choice(choice) => match self.decide(&choice.fork) {
+                Piece::Choice(choice) => match self.context.decide(&choice.fork.condition) {
                     Some(holds) => stream.unread(choice.branch(holds)),
                     None => self.both_ways(&choice, &mut stream)?,
                 },
@@ -226,9 +227,7 @@ impl<'a> Reader<'a> {
         let Meaning::Macro(event) = meaning else {
             return format!("!defined({name})");
         };
-        let line = one_line(self.table.operand(event));
-        let line: String = line.chars().take(name.len() + 40).collect();
-        format!("defined({line})")
+        format!("{name} as in {}", self.table.place(event))
     }
 
     fn defined(&mut self, token: Token<'a>, stream: &mut Stream<'a>) -> Result<(), Failure> {
@@ -253,8 +252,7 @@ impl<'a> Reader<'a> {
         event: u32,
         stream: &mut Stream<'a>,
     ) -> Result<(), Failure> {
-        let parse = || Rc::new(Definition::parse(self.table.operand(event)));
-        let definition = self.definitions.entry(event).or_insert_with(parse).clone();
+        let definition = self.definition(event, name.time);
         let name = Token {
             binding: Binding::To(event),
             ..name
@@ -306,6 +304,28 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn definition(&mut self, event: u32, time: u32) -> Rc<Definition<'a>> {
+        let parse = || {
+            let line = self.table.operand(event);
+            let mut definition = Definition::parse(line);
+            let mut checks = Checks {
+                table: self.table,
+                time,
+                is_diagnostic: self.is_diagnostic,
+                known: Default::default(),
+            };
+            if let Some(block) = line
+                .contains("__builtin_constant_p")
+                .then(|| checks.find(&definition))
+                .flatten()
+            {
+                definition.body.drain(block);
+            }
+            Rc::new(definition)
+        };
+        self.definitions.entry(event).or_insert_with(parse).clone()
+    }
+
     /// Puts a macro's name back, to be read again on each side of the choice that stood in its way.
     fn retry(
         &mut self,
@@ -333,7 +353,7 @@ impl<'a> Reader<'a> {
         let mut depth = 0;
         while let Some(piece) = stream.input.pop() {
             if let Piece::Choice(choice) = &piece {
-                if let Some(holds) = self.decide(&choice.fork) {
+                if let Some(holds) = self.context.decide(&choice.fork.condition) {
                     stream.unread(choice.branch(holds));
                     if depth == 0 {
                         break;

@@ -6,7 +6,7 @@ use super::table::Action;
 use super::{Table, definition};
 use crate::c::Condition;
 use crate::c::context::Context;
-use crate::c::hash;
+use crate::c::hash::{self, Digest};
 
 /// A longer account of when a macro is defined reads worse than `defined(NAME)`.
 const LARGEST_DERIVATION: usize = 3;
@@ -104,11 +104,7 @@ impl Table {
                 continue;
             }
             unmatched.assume(&condition.negated());
-            let key = match meaning {
-                Meaning::Macro(event) => definition::key(self.operand(event)),
-                Meaning::Undefined => 0,
-                Meaning::Outside => 1,
-            };
+            let key = self.key(meaning);
             match groups.iter().position(|group| group.2 == key) {
                 Some(index) => {
                     let mark = anywhere.assume(&condition);
@@ -135,6 +131,26 @@ impl Table {
             .into_iter()
             .map(|(condition, meaning, _)| (condition, meaning))
             .collect()
+    }
+
+    /// A hash of what the name is defined as at the end of the unit, and when.
+    pub fn final_meaning(&self, name: &str) -> u64 {
+        let keyed = |digest: Digest, (when, meaning): &(Condition, Meaning)| {
+            digest.number(when.key()).number(self.key(*meaning))
+        };
+        match self.look_up(hash::of(name), self.now()) {
+            Lookup::One(meaning) => self.key(meaning),
+            Lookup::Several(meanings) => meanings.iter().fold(Digest::default(), keyed).0,
+        }
+    }
+
+    /// Equal for meanings that are spelled alike.
+    fn key(&self, meaning: Meaning) -> u64 {
+        match meaning {
+            Meaning::Macro(event) => definition::key(self.operand(event)),
+            Meaning::Undefined => 0,
+            Meaning::Outside => 1,
+        }
     }
 
     /// When the name is a macro, given when it is one outside.

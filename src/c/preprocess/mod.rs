@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod balance;
+mod checks;
 mod definition;
 mod evaluate;
 mod expand;
@@ -18,4 +19,4 @@ mod walk;
 
 pub use include::Includes;
 pub use reader::{Failure, Reader, Stop};
-pub use table::{Inclusion, Table};
+pub use table::Table;

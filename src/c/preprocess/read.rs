@@ -35,14 +35,9 @@ impl Table {
 }
 
 impl<'a> Reader<'a> {
-    /// The expansion of these tokens of an inclusion.
-    pub fn read(
-        &mut self,
-        inclusion: usize,
-        tokens: Range<usize>,
-    ) -> Result<Vec<Piece<'a>>, Failure> {
-        self.inclusion = inclusion;
-        let pieces = self.unexpanded(inclusion, tokens, None)?;
+    /// The expansion of these tokens of the reader's file.
+    pub fn read(&mut self, tokens: Range<usize>) -> Result<Vec<Piece<'a>>, Failure> {
+        let pieces = self.unexpanded(self.inclusion, tokens, None)?;
         self.expand(pieces)
     }
 

@@ -52,6 +52,10 @@ pub struct Reader<'a> {
     pub context: Context,
     /// Leave the function-like macros that `--ignore` names as calls.
     pub keeps_ignored: bool,
+    /// Whether the compiler complains of any call to the function with this name.
+    pub is_diagnostic: &'a dyn Fn(&str) -> bool,
+    /// Give up after this many tokens, though the budget allows more.
+    pub allowance: usize,
     /// The ranges of the macro uses that the user wrote.
     pub uses: Vec<(u32, u32)>,
     /// The inclusion that the places of tokens refer to.
@@ -73,6 +77,8 @@ impl<'a> Reader<'a> {
             arena,
             context: Context::new(known),
             keeps_ignored: false,
+            is_diagnostic: &|_| false,
+            allowance: usize::MAX,
             uses: Vec::new(),
             inclusion: Table::MAIN,
             in_test: false,
@@ -90,6 +96,9 @@ impl<'a> Reader<'a> {
 
     pub fn spend(&mut self, tokens: usize) -> Result<(), Failure> {
         self.spent += tokens;
+        if self.spent > self.allowance {
+            return Err(Failure::new("a long expansion", None));
+        }
         Ok(self
             .table
             .options
@@ -139,11 +148,6 @@ impl<'a> Reader<'a> {
             .options
             .limits
             .check(Limit::Configurations, 2 * *count)?)
-    }
-
-    pub fn decide(&mut self, fork: &Fork) -> Option<bool> {
-        let answer = self.context.decide(&fork.condition);
-        answer.or_else(|| self.context.decide(fork.in_full.as_ref()?))
     }
 
     /// Enters one side of a fork, and returns the mark that [`Reader::leave`] takes.

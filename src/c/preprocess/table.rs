@@ -7,11 +7,12 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::definition::Definition;
 use super::evaluate;
 use super::meaning::Meanings;
 use crate::c::cache::Memo;
-use crate::c::hash::Digest;
-use crate::c::text::Directive;
+use crate::c::hash::{self, Digest};
+use crate::c::text::{Directive, Lexer};
 use crate::c::{Condition, File};
 use crate::options::Options;
 
@@ -166,6 +167,14 @@ impl Table {
         directive.operand(text)
     }
 
+    /// `config.h:12`.
+    pub(super) fn place(&self, event: u32) -> String {
+        let event = self.events[event as usize];
+        let Inclusion { path, file, .. } = &self.inclusions[event.inclusion as usize];
+        let line = file.line(file.directives[event.directive as usize].token as usize);
+        format!("{}:{line}", path.rsplit('/').next().unwrap_or(path))
+    }
+
     pub fn now(&self) -> u32 {
         self.events.len() as u32
     }
@@ -192,6 +201,36 @@ impl Table {
         })
     }
 
+    /// The words in the bodies of the name's definitions, other than parameters.
+    pub fn body_words(&self, name: &str) -> impl Iterator<Item = &str> {
+        let events = self.history(hash::of(name), u32::MAX);
+        events
+            .filter(|&event| self.events[event as usize].action == Action::Define)
+            .flat_map(|event| {
+                let definition = Definition::parse(self.operand(event));
+                let own = definition
+                    .body
+                    .iter()
+                    .filter(|token| definition.parameter(token).is_none());
+                Vec::from_iter(own.map(|token| token.text))
+            })
+    }
+
+    /// The name of each macro that some `#define` has, once. Include guards are left out.
+    pub fn macro_names(&self) -> impl Iterator<Item = &str> {
+        let is_definition =
+            move |&event: &u32| self.events[event as usize].action == Action::Define;
+        let earlier = move |event: u32| {
+            std::iter::successors(self.events[event as usize].previous, |&event| {
+                self.events[event as usize].previous
+            })
+        };
+        let firsts = (0..self.now())
+            .filter(is_definition)
+            .filter(move |&event| !earlier(event).any(|other| is_definition(&other)));
+        firsts.filter_map(|event| Lexer::words(self.operand(event)).next())
+    }
+
     /// A hash of the `#pragma pack` lines in force at this token.
     pub fn packing(&self, inclusion: usize, token: usize) -> u64 {
         let time = self.inclusions[inclusion].step_at(token).time;
@@ -199,7 +238,7 @@ impl Table {
         let mut digest = Digest::default();
         for event in self.history(PACK, time) {
             let condition = self.condition(self.events[event as usize].region);
-            let words: Vec<&str> = crate::c::text::Lexer::words(self.operand(event)).collect();
+            let words: Vec<&str> = Lexer::words(self.operand(event)).collect();
             match words[1..] {
                 _ if *condition == Condition::False => {}
                 ["(", "pop", ")"] => pops.push(condition),

@@ -137,6 +137,7 @@ impl<'a> Repair<'_, 'a> {
         let ends_macro = close.from_body && next.token().is_none_or(|next| next.start >= close.end);
         let is_by_hand = is_written_after(open, word) && !ends_macro;
         Ok(match next.text() {
+            "(" if following.len() > 1 && self.is_type(&next.children())? == Some(true) => true,
             "(" => {
                 name.text()
                     .starts_with(|letter: char| letter.is_ascii_uppercase())

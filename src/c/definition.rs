@@ -1,0 +1,208 @@
+//! Reads the definitions of one function.
+
+use bumpalo::Bump;
+
+use super::context::Context;
+use super::index::Namespace;
+use super::piece::{Node, Piece, Token, flatten, nodes};
+use super::preprocess::{Failure, Reader, Table};
+use super::site::Site;
+use super::text::Shape;
+use super::{Condition, Syntax, Unit, Unreadable, external, marker};
+use crate::findings::Place;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Reading {
+    /// Leave the function-like macros that `--ignore` names as calls.
+    pub keep_ignored: bool,
+    /// Open the body with the `--assume` condition.
+    pub assume: bool,
+}
+
+pub struct Function {
+    pub name: String,
+    pub place: Place,
+    /// At least one. Their conditions exclude each other.
+    pub variants: Vec<Syntax>,
+}
+
+struct Search<'s> {
+    unit: &'s Unit,
+    name: &'s str,
+    /// The name is the one in the file, and not one that a macro makes.
+    is_written: bool,
+    how: &'s Reading,
+}
+
+pub fn read(unit: &Unit, name: &str, how: &Reading) -> Result<Option<Function>, Unreadable> {
+    let (sites, is_written) = sites(unit, name);
+    let Some(&first) = sites.first() else {
+        return Ok(None);
+    };
+    let search = Search {
+        unit,
+        name,
+        is_written,
+        how,
+    };
+    let mut variants = Vec::new();
+    for &site in sites.iter().filter(|site| site.is_live(&unit.table)) {
+        let found = search
+            .variants(site)
+            .and_then(|found| search.add_apart(&mut variants, found));
+        found.map_err(|failure| unit.unreadable(site, failure))?;
+    }
+    if variants.is_empty() {
+        variants = search
+            .never_compiled(first)
+            .map_err(|failure| unit.unreadable(first, failure))?;
+    }
+    Ok(Some(Function {
+        name: name.to_owned(),
+        place: unit.place(first),
+        variants,
+    }))
+}
+
+/// The entries that define the function, and whether they have its name as written.
+fn sites(unit: &Unit, name: &str) -> (Vec<Site>, bool) {
+    let mut written = unit.index().written(name).to_vec();
+    if written.iter().any(|site| site.inclusion == Table::MAIN) {
+        written.retain(|site| site.inclusion == Table::MAIN);
+        return (written, true);
+    }
+    let mentions = unit
+        .live(Namespace::Ordinary, name)
+        .filter(|mention| mention.is_definition);
+    let mut expanded: Vec<Site> = mentions.map(|mention| mention.site).collect();
+    expanded.dedup();
+    if expanded.is_empty() {
+        (written, true)
+    } else {
+        (expanded, false)
+    }
+}
+
+impl Search<'_> {
+    fn variants(&self, site: Site) -> Result<Vec<Syntax>, Failure> {
+        let Search { unit, name, .. } = *self;
+        let (arena, mut variants, mut garbled) = (Bump::new(), Vec::new(), None);
+        let is_diagnostic = |name: &str| unit.index().is_diagnostic(&unit.table, name);
+        let mut reader = site.reader(&unit.table, &arena);
+        (reader.keeps_ignored, reader.is_diagnostic) = (self.how.keep_ignored, &is_diagnostic);
+        site.each_external(&mut reader, true, &mut |reader, list| {
+            let has_name = || {
+                external::names(list)
+                    .iter()
+                    .any(|(declared, _)| declared.text == name)
+            };
+            let is_meant = external::is_definition(list)
+                && if self.is_written {
+                    has_own_body(list)
+                } else {
+                    has_name()
+                };
+            match is_meant.then(|| self.parse(reader, site, list, &mut variants)) {
+                // Where a macro stands in for the function, its file is not compiled.
+                Some(Err(failure))
+                    if unit.is_macro(name) && !has_name() && self.is_in_head(site, &failure) =>
+                {
+                    garbled = Some(failure)
+                }
+                other => other.transpose().map(drop)?,
+            }
+            Ok(())
+        })?;
+        match garbled {
+            _ if !variants.is_empty() => Ok(variants),
+            Some(failure) => Err(failure),
+            None => Err(Failure::new("a function whose brackets do not match", None)),
+        }
+    }
+
+    fn is_in_head(&self, site: Site, failure: &Failure) -> bool {
+        let (file, entry) = (site.file(&self.unit.table), site.entry(&self.unit.table));
+        matches!((entry.shape, failure.at), (Shape::Function(body), Some(at)) if at <= file.lexemes[body].start)
+    }
+
+    fn parse<'a>(
+        &self,
+        reader: &mut Reader<'a>,
+        site: Site,
+        list: &[Node<'_, 'a>],
+        variants: &mut Vec<Syntax>,
+    ) -> Result<(), Failure> {
+        let Some(given) = self
+            .unit
+            .table
+            .options
+            .assume
+            .as_ref()
+            .filter(|_| self.how.assume)
+        else {
+            return self.unit.parse(reader, site, list, false, variants);
+        };
+        let mut pieces = flatten(list);
+        let body = pieces.len() - list.last().map_or(0, |body| body.0.len());
+        let open = *pieces[body].token().expect("a definition ends in braces");
+        let statement = format!("{}(({}));", marker::GIVEN, given.replace('\n', " "));
+        let statement = reader.line_at(reader.arena.alloc_str(&statement), open)?;
+        pieces.splice(body + 1..body + 1, reader.balance(statement)?);
+        self.unit
+            .parse(reader, site, &nodes(&pieces), false, variants)
+    }
+
+    /// No build has two definitions, so each may count on the earlier ones being absent.
+    fn add_apart(&self, variants: &mut Vec<Syntax>, mut found: Vec<Syntax>) -> Result<(), Failure> {
+        self.unit.table.options.limits.check(
+            crate::limits::Limit::Configurations,
+            variants.len() + found.len(),
+        )?;
+        for variant in &mut found {
+            let mut context = Context::new(&variant.condition);
+            let others = variants.iter().map(|other| &other.condition);
+            let absent = Condition::all_of(
+                others
+                    .filter(|other| context.decide(other) != Some(false))
+                    .map(Condition::negated),
+            );
+            if context.decide(&absent) == Some(false) {
+                return Err(Failure::new(
+                    format!("{} is defined twice", self.name),
+                    None,
+                ));
+            }
+            variant.condition = Condition::all_of([absent, variant.condition.clone()]);
+        }
+        variants.append(&mut found);
+        Ok(())
+    }
+
+    /// An empty function that no configuration has.
+    fn never_compiled(&self, site: Site) -> Result<Vec<Syntax>, Failure> {
+        let (table, arena, mut variants) = (&self.unit.table, Bump::new(), Vec::new());
+        let file = site.file(table);
+        let place = Token::new(
+            file.lexemes[file.name_token(site.entry(table))],
+            &file.source.text,
+        );
+        let pieces: Vec<Piece> = place.followed_by("void __tdf_absent(void) {}").collect();
+        self.unit.parse(
+            &mut site.reader(table, &arena),
+            site,
+            &nodes(&pieces),
+            false,
+            &mut variants,
+        )?;
+        Ok(variants)
+    }
+}
+
+/// Whether the user wrote the body, which tells it from functions that a macro before it makes.
+fn has_own_body(list: &[Node]) -> bool {
+    let braces = list
+        .last()
+        .into_iter()
+        .flat_map(|body| [body.token(), body.last_token()]);
+    braces.flatten().any(|brace| !brace.from_body)
+}

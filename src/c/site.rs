@@ -1,0 +1,72 @@
+//! One entry of one file, at one place where a unit includes it.
+
+use bumpalo::Bump;
+
+use super::piece::{Piece, nodes};
+use super::preprocess::{Failure, Reader, Table};
+use super::repair::tidy;
+use super::text::{Entry, Shape};
+use super::{Condition, File, external};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site {
+    pub inclusion: usize,
+    pub entry: usize,
+}
+
+impl Site {
+    pub fn file(self, table: &Table) -> &File {
+        &table.inclusions[self.inclusion].file
+    }
+
+    pub fn entry(self, table: &Table) -> &Entry {
+        &self.file(table).outline().entries[self.entry]
+    }
+
+    pub fn condition(self, table: &Table) -> &Condition {
+        table.condition_around(self.inclusion, &self.entry(table).tokens)
+    }
+
+    /// Whether some configuration may compile it.
+    pub fn is_live(self, table: &Table) -> bool {
+        *self.condition(table) != Condition::False
+    }
+
+    pub fn reader<'a>(self, table: &'a Table, arena: &'a Bump) -> Reader<'a> {
+        let mut reader = Reader::new(table, arena, self.condition(table));
+        reader.inclusion = self.inclusion;
+        reader
+    }
+
+    /// The entry's tokens, expanded. A function's body is left empty unless `with_body`.
+    pub fn expand<'a>(
+        self,
+        reader: &mut Reader<'a>,
+        with_body: bool,
+    ) -> Result<Vec<Piece<'a>>, Failure> {
+        let entry = self.entry(reader.table);
+        let tokens = match entry.shape {
+            Shape::Function(body) if !with_body && !entry.is_tangled => {
+                entry.tokens.start..body + 1
+            }
+            _ => return reader.read(entry.tokens.clone()),
+        };
+        let mut pieces = reader.read(tokens)?;
+        let open = pieces.last().and_then(Piece::token).copied();
+        pieces.extend(open.into_iter().flat_map(|open| open.followed_by("}")));
+        Ok(pieces)
+    }
+
+    /// Visits each declaration and definition that the entry expands to.
+    pub fn each_external<'a>(
+        self,
+        reader: &mut Reader<'a>,
+        with_body: bool,
+        visit: &mut external::Visit<'_, 'a>,
+    ) -> Result<(), Failure> {
+        let pieces = self.expand(reader, with_body)?;
+        reader.next_stage();
+        let pieces = reader.balance(tidy(&pieces, reader.arena))?;
+        external::each(reader, &nodes(&pieces), visit)
+    }
+}
