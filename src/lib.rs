@@ -10,7 +10,11 @@ mod compare;
 
 mod config;
 
+mod explain;
+
 mod findings;
+
+mod flow;
 
 mod git;
 
@@ -24,11 +28,17 @@ mod options;
 
 mod pair;
 
+mod prover;
+
 mod relation;
 
 mod report;
 
+mod translate;
+
 mod tree;
+
+mod value;
 
 pub use cli::main;
 pub use kat::{KatAnswer, KatError, decide_kat};

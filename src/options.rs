@@ -82,3 +82,17 @@ pub struct Options {
     pub rules: Vec<ScopedRule>,
     pub limits: Limits,
 }
+
+impl Options {
+    /// Whether `--keep` or a rule names the function, so that its calls must stay events.
+    pub fn watches(&self, name: &str) -> bool {
+        let is_named = |scoped: &ScopedRule| match &scoped.rule {
+            Rule::Paired { open: a, close: b } | Rule::Before { first: a, then: b } => {
+                a.matches(name) || b.matches(name)
+            }
+            Rule::NeverDrop(names) | Rule::NeverAdd(names) => names.matches(name),
+            Rule::Equivalent(_) => false,
+        };
+        self.keep.matches(name) || self.rules.iter().any(is_named)
+    }
+}

@@ -1,13 +1,20 @@
 //! Compares the two versions of one function.
 
+mod attempt;
+mod search;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::c::Unit;
+use crate::explain::Explainer;
 use crate::findings::{Difference, Verdict, Violation};
+use crate::flow::{Failure, Model};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
-use crate::relation::Solution;
+use crate::relation::{self, Solution};
+use crate::translate;
+use attempt::Attempt;
 
 /// One version of a function.
 #[derive(Clone)]
@@ -49,8 +56,102 @@ pub struct Comparison {
     pub relies_on: Pair<BTreeSet<String>>,
 }
 
-pub fn compare(_subjects: &Pair<Subject>, _context: &Context) -> Comparison {
-    todo!()
+pub fn compare(subjects: &Pair<Subject>, context: &Context) -> Comparison {
+    let comparison =
+        search::best_attempt(subjects, context).map(|attempt| conclude(attempt, context));
+    comparison.unwrap_or_else(|Failure(reason)| Comparison {
+        reason: Some(reason),
+        ..Comparison::bare(Verdict::Unknown)
+    })
+}
+
+impl Comparison {
+    pub fn bare(verdict: Verdict) -> Comparison {
+        Comparison {
+            verdict,
+            reason: None,
+            notes: Vec::new(),
+            ignored: Vec::new(),
+            differences: Vec::new(),
+            relations: Vec::new(),
+            violations: Vec::new(),
+            signature_changed: false,
+            inlined: Pair::default(),
+            relies_on: Pair::default(),
+        }
+    }
+}
+
+fn conclude(attempt: Attempt, context: &Context) -> Comparison {
+    let (options, verdict) = (context.options, attempt.verdict(context.options.mode));
+    let Attempt {
+        program,
+        mut prover,
+        trace,
+        model,
+        ..
+    } = attempt;
+    let usage = program.usage.as_ref();
+    let mut explainer = Explainer::new(&program, &mut prover, &trace);
+    let mut differences = if verdict.is_proof() {
+        Vec::new()
+    } else {
+        explainer.differences(options.witness)
+    };
+    for difference in differences.iter_mut().filter(|_| model != Model::ALL[0]) {
+        difference.remark = Some(format!("only {}", model.description));
+    }
+    let signature = explainer.signature_change();
+    let mut notes = inlining_notes(usage.map(|usage| &usage.inlined), context);
+    notes.extend(signature.is_some().then(|| "signature changed".to_owned()));
+    let tests = (options.solutions > 0).then(|| explainer.test_symbols());
+    Comparison {
+        notes,
+        ignored: usage
+            .old
+            .ignored
+            .union(&usage.new.ignored)
+            .filter(|_| verdict != Verdict::Equivalent)
+            .cloned()
+            .collect(),
+        signature_changed: signature.is_some(),
+        differences: signature.into_iter().chain(differences).collect(),
+        relations: tests.map_or_else(Vec::new, |tests| {
+            relation::synthesize(
+                &translate::product(&program, prover, &trace, tests),
+                options,
+            )
+        }),
+        inlined: usage.map(|usage| usage.inlined.clone()),
+        relies_on: usage.map(|usage| usage.relies_on.clone()),
+        ..Comparison::bare(verdict)
+    }
+}
+
+fn inlining_notes(inlined: Pair<&BTreeSet<String>>, context: &Context) -> Vec<String> {
+    let is_renamed = |name: &String| {
+        context
+            .renames
+            .iter()
+            .any(|(old, new)| old == name || new == name)
+    };
+    let gone = inlined
+        .old
+        .difference(inlined.new)
+        .filter(|name| !is_renamed(name))
+        .map(|name| format!("{name} inlined"));
+    let come = inlined
+        .new
+        .difference(inlined.old)
+        .filter(|name| !is_renamed(name));
+    let come = come.map(|name| {
+        if context.touched.contains(name) {
+            format!("{name} extracted")
+        } else {
+            format!("now uses {name}")
+        }
+    });
+    come.chain(gone).collect()
 }
 
 /// Checks the rules on a function that has no old version.

@@ -1,0 +1,135 @@
+//! One try at a proof: with one choice of inlined functions, on one platform.
+
+use rustc_hash::FxHashSet;
+
+use crate::findings::Verdict;
+use crate::flow::{self, Event, EventKind, Failure, Model, NodeId, Program, Request, Step};
+use crate::limits::Limit;
+use crate::options::Mode;
+use crate::pair::{Pair, Side};
+use crate::prover::Prover;
+use crate::translate::{EditKind, Goal, Sort, Trace, translate};
+
+pub struct Attempt {
+    pub program: Program,
+    pub prover: Prover,
+    pub trace: Trace,
+    pub model: Model,
+}
+
+impl Attempt {
+    fn explain(request: &Request) -> Result<Attempt, Failure> {
+        let limits = &request.options.limits;
+        let (program, terms) = flow::build(request)?;
+        let mut prover = Prover::new(terms, limits.get(Limit::Logic));
+        let trace = translate(&program, &mut prover, Goal::Explain, limits)?;
+        Ok(Attempt {
+            program,
+            prover,
+            trace,
+            model: request.model,
+        })
+    }
+
+    pub fn run(request: &Request) -> Result<Attempt, Failure> {
+        let (mut attempt, limits) = (Attempt::explain(request)?, &request.options.limits);
+        if attempt.may_have_given_up_early() {
+            let trace = translate(&attempt.program, &mut attempt.prover, Goal::Prove, limits);
+            if attempt.prover.is_exhausted() {
+                // What a spent prover has remembered is worthless, so the edits are found afresh.
+                return Attempt::explain(request);
+            }
+            attempt.trace = trace.ok().filter(Trace::is_proof).unwrap_or(attempt.trace);
+        }
+        Ok(attempt)
+    }
+
+    /// The only place that gives a proof's verdict.
+    pub fn verdict(&self, mode: Mode) -> Verdict {
+        let is_restriction = |side: Side, node: NodeId| {
+            side == Side::New
+                && self
+                    .event(side, node)
+                    .is_some_and(|event| event.kind == EventKind::Blocked)
+        };
+        let usage = &self.program.usage;
+        match self.trace.is_proof() {
+            _ if !self.program.retyped.is_empty() => Verdict::Changed,
+            true if usage.old.ignored.is_empty() && usage.new.ignored.is_empty() => {
+                Verdict::Equivalent
+            }
+            true => Verdict::EquivalentIgnoring,
+            false
+                if mode == Mode::Refinement
+                    && self.edited().all(|(side, node)| is_restriction(side, node)) =>
+            {
+                Verdict::Refines
+            }
+            false => Verdict::Changed,
+        }
+    }
+
+    pub fn event(&self, side: Side, node: NodeId) -> Option<&Event> {
+        self.program.node(side, node).event()
+    }
+
+    /// Each version's nodes that take part in an edit, with repeats.
+    pub fn edited(&self) -> impl Iterator<Item = (Side, NodeId)> {
+        self.trace.edits.iter().flat_map(|edit| {
+            Side::BOTH
+                .into_iter()
+                .filter_map(|side| Some((side, edit.nodes[side]?)))
+        })
+    }
+
+    /// How many lines it takes to tell the edits.
+    pub fn size(&self) -> usize {
+        let told = self
+            .trace
+            .edits
+            .iter()
+            .filter(|edit| edit.kind != EditKind::Hazard);
+        let sites = told.flat_map(|edit| {
+            Side::BOTH
+                .into_iter()
+                .filter_map(|side| Some(self.program.node(side, edit.nodes[side]?).site))
+        });
+        sites.collect::<FxHashSet<_>>().len()
+    }
+
+    /// The edited events that are of a sort which the other version has nowhere.
+    pub fn unmatchable(&self) -> Vec<(Side, NodeId)> {
+        let terms = &self.prover.terms;
+        let sorts = Pair::from_fn(|side| {
+            self.program.graphs[side]
+                .nodes
+                .iter()
+                .filter_map(|node| Sort::of(node, terms))
+                .collect::<FxHashSet<_>>()
+        });
+        let is_foreign = |&(side, node): &(Side, NodeId)| {
+            self.event(side, node).is_some()
+                && Sort::of(self.program.node(side, node), terms)
+                    .is_some_and(|sort| !sorts[side.other()].contains(&sort))
+        };
+        self.edited().filter(is_foreign).collect()
+    }
+
+    /// To explain, the walk keeps loops in step and blames assignments. Either can invent an edit.
+    fn may_have_given_up_early(&self) -> bool {
+        let has_loop = |side: Side| {
+            self.program.graphs[side]
+                .nodes
+                .iter()
+                .any(|node| matches!(node.step, Step::Latch))
+        };
+        let has_blamed = self
+            .trace
+            .edits
+            .iter()
+            .any(|edit| edit.kind == EditKind::Assignment);
+        !self.trace.is_proof()
+            && (has_blamed || Side::BOTH.into_iter().any(has_loop))
+            && self.unmatchable().is_empty()
+    }
+}

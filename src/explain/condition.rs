@@ -1,0 +1,404 @@
+//! From a whole path condition to the few tests that decide a difference.
+//!
+//! Tests are only ever left out, so the result holds on every run that differs. What is known on
+//! entry stays in, so a condition over the arguments alone is exact.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Explainer;
+use super::formula::{self, Cube};
+use super::wording::Phrase;
+use crate::findings::Place;
+use crate::flow::{NO_ASSERTIONS, NodeId, SiteId, Step};
+use crate::logic::{Bdd, Var};
+use crate::pair::{Pair, Side};
+use crate::translate::Decision;
+use crate::value::Op;
+
+const MOST_CONJUNCTS: usize = 40;
+const MOST_CUBES: usize = 8;
+const MOST_FOCI: usize = 16;
+/// Earlier tests are left out to keep a condition within this many characters.
+const LONGEST: usize = 160;
+
+/// Where something happens whose condition is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Focus {
+    pub at: Pair<NodeId>,
+    /// Where the versions last did the same.
+    pub since: Pair<NodeId>,
+    /// The version in which it happens, or `None` for both.
+    pub side: Option<Side>,
+}
+
+pub struct Condition {
+    /// `None` for always.
+    pub text: Option<String>,
+    pub decided_at: Option<Place>,
+}
+
+struct Conjunct {
+    text: String,
+    /// Orders the conjuncts as the tests run.
+    latest: Var,
+    site: Option<SiteId>,
+}
+
+impl<'a> Explainer<'a> {
+    /// Says when `path` is taken, to a reader who knows that `given` holds.
+    pub fn condition(&mut self, path: Bdd, foci: &[Focus], given: Bdd) -> Condition {
+        let deciders = self.deciders(&foci[..foci.len().min(MOST_FOCI)]);
+        let presence = self.presence();
+        let mut given = self.prover.bdds.and(given, presence);
+        let mut conjuncts = self.whole_tests(path, &deciders, &mut given);
+        let rest = self.prover.bdds.simplify(path, given);
+        let phrases = self.atoms_to_name(rest, &deciders, foci, conjuncts.is_empty());
+        let rest = self
+            .prover
+            .bdds
+            .exists(rest, &|var| !phrases.contains_key(&var));
+        for part in self.needed_conjuncts(rest, given) {
+            conjuncts.extend(self.conjunct(part, &phrases));
+        }
+        conjuncts.sort_by_key(|conjunct| conjunct.latest);
+        while conjuncts.len() > 1
+            && conjuncts
+                .iter()
+                .map(|conjunct| conjunct.text.len() + 4)
+                .sum::<usize>()
+                > LONGEST
+        {
+            conjuncts.remove(0);
+        }
+        let decided_at = conjuncts
+            .iter()
+            .rev()
+            .find_map(|conjunct| conjunct.site)
+            .map(|site| self.program.site(site).place());
+        Condition {
+            text: conjunction(
+                conjuncts
+                    .into_iter()
+                    .map(|conjunct| conjunct.text)
+                    .collect(),
+            ),
+            decided_at,
+        }
+    }
+
+    fn site_of(&self, decision: &Decision) -> SiteId {
+        self.program.node(decision.side, decision.node).site
+    }
+
+    /// The configurations that have the function, which go without saying.
+    fn presence(&mut self) -> Bdd {
+        let is_head = |decision: &&Decision| {
+            self.program.usage[decision.side]
+                .interfaces
+                .iter()
+                .any(|interface| interface.site == self.site_of(decision))
+        };
+        let guards = Side::BOTH.map(|side| {
+            self.trace
+                .decisions
+                .iter()
+                .filter(is_head)
+                .filter(|decision| decision.side == side)
+                .map(|decision| decision.guard)
+                .collect::<Vec<_>>()
+        });
+        if guards.iter().any(Vec::is_empty) {
+            Bdd::TRUE
+        } else {
+            guards
+                .concat()
+                .into_iter()
+                .fold(Bdd::FALSE, |any, guard| self.prover.bdds.or(any, guard))
+        }
+    }
+
+    /// The tests around a focus, and those on the way there that only one version makes.
+    fn deciders(&self, foci: &[Focus]) -> Vec<(&'a Decision, Vec<Var>)> {
+        let (wordings, mut found) = (self.wordings(), Vec::new());
+        for side in Side::BOTH {
+            for (index, atoms) in &wordings.decisions[side] {
+                let decision = &self.trace.decisions[*index];
+                let Step::Branch { end, .. } = self.program.node(side, decision.node).step else {
+                    continue;
+                };
+                let decides = |focus: &Focus| {
+                    let is_recent = (focus.since[side]..focus.at[side]).contains(&decision.node);
+                    let is_around = (decision.node..end).contains(&focus.at[side])
+                        && (is_recent || focus.side != Some(side.other()));
+                    is_around
+                        || (is_recent
+                            && atoms.iter().any(|var| !wordings.made_by[var][side.other()]))
+                };
+                found.extend(foci.iter().any(decides).then(|| (decision, atoms.clone())));
+            }
+        }
+        found
+    }
+
+    /// A test of a flag reads better than the tests that set the flag.
+    fn whole_tests(
+        &mut self,
+        path: Bdd,
+        deciders: &[(&Decision, Vec<Var>)],
+        given: &mut Bdd,
+    ) -> Vec<Conjunct> {
+        let mut conjuncts: Vec<Conjunct> = Vec::new();
+        for (decision, atoms) in deciders.iter().rev().filter(|(_, atoms)| atoms.len() > 1) {
+            let site = self.site_of(decision);
+            let Some(wording) = &self.program.site(site).wording else {
+                continue;
+            };
+            let is_exact = atoms.iter().all(|&var| {
+                self.prover.is_known_on_entry(self.prover.atom(var)) && self.phrase(var).is_some()
+            });
+            let is_news = |holds: &bool| {
+                self.prover
+                    .bdds
+                    .implies(path, decision.guard.signed(*holds))
+                    && !self
+                        .prover
+                        .bdds
+                        .implies(*given, decision.guard.signed(*holds))
+            };
+            let Some(holds) = [true, false]
+                .into_iter()
+                .filter(|_| !is_exact)
+                .find(is_news)
+            else {
+                continue;
+            };
+            if !conjuncts
+                .iter()
+                .any(|other| wording.written.contains(&other.text))
+            {
+                *given = self.prover.bdds.and(*given, decision.guard.signed(holds));
+                conjuncts.push(Conjunct {
+                    text: wording.written[usize::from(holds)].clone(),
+                    latest: atoms[atoms.len() - 1],
+                    site: Some(site),
+                });
+            }
+        }
+        conjuncts
+    }
+
+    fn atoms_to_name(
+        &mut self,
+        path: Bdd,
+        deciders: &[(&Decision, Vec<Var>)],
+        foci: &[Focus],
+        wants_a_test: bool,
+    ) -> FxHashMap<Var, Phrase> {
+        let deciding: FxHashSet<Var> = deciders
+            .iter()
+            .flat_map(|(_, atoms)| atoms.iter().copied())
+            .collect();
+        let mut atoms = self.prover.bdds.support(path);
+        let config = |var: Var| {
+            if let Some(Op::Config(_, text)) = self.prover.terms.op(self.prover.atom(var)) {
+                Some(self.prover.terms.text(text))
+            } else {
+                None
+            }
+        };
+        let assertions: Vec<Var> = atoms
+            .extract_if(.., |var| config(*var) == Some(NO_ASSERTIONS))
+            .collect();
+        let is_decided = atoms
+            .iter()
+            .any(|&var| deciding.contains(&var) && config(var).is_none());
+        let last = if wants_a_test && !is_decided {
+            self.last_guard(path, &assertions, foci)
+        } else {
+            Vec::new()
+        };
+        let (mut phrases, mut texts) = (FxHashMap::default(), FxHashSet::default());
+        for var in atoms
+            .into_iter()
+            .rev()
+            .filter(|var| {
+                deciding.contains(var)
+                    || last.contains(var)
+                    || self.prover.is_known_on_entry(self.prover.atom(*var))
+            })
+            .take(4 * MOST_CONJUNCTS)
+        {
+            // Of two tests that read the same, only the later can be named.
+            if let Some(phrase) = self
+                .phrase(var)
+                .filter(|phrase| phrase.words.iter().all(|words| texts.insert(words.clone())))
+            {
+                phrases.insert(var, phrase);
+            }
+        }
+        phrases
+    }
+
+    /// The atoms of the last test that kept the run from leaving, unless it was only a loop's.
+    fn last_guard(&mut self, path: Bdd, assertions: &[Var], foci: &[Focus]) -> Vec<Var> {
+        const MOST_ATOMS: usize = 3;
+        let mut hidden = FxHashSet::from_iter(assertions.iter().copied());
+        for (side, focus) in Side::BOTH
+            .into_iter()
+            .flat_map(|side| Some((side, foci.first()?)))
+        {
+            let nodes = &self.program.graphs[side].nodes[..focus.at[side]];
+            let mut is_in_past_loop = vec![false; nodes.len()];
+            nodes
+                .iter()
+                .enumerate()
+                .filter(|(_, node)| matches!(node.step, Step::Latch))
+                .for_each(|(latch, node)| is_in_past_loop[node.next..latch].fill(true));
+            let past = self.wordings().decisions[side].iter().filter(|(index, _)| {
+                is_in_past_loop.get(self.trace.decisions[*index].node) == Some(&true)
+            });
+            hidden.extend(past.flat_map(|(_, atoms)| atoms));
+        }
+        let visible = self.prover.bdds.exists(path, &|var| hidden.contains(&var));
+        let last = formula::conjuncts(&mut self.prover.bdds, visible)
+            .first()
+            .map(|&last| self.prover.bdds.support(last));
+        last.filter(|atoms| atoms.len() <= MOST_ATOMS)
+            .unwrap_or_default()
+    }
+
+    /// The conjuncts that do not follow from the others.
+    fn needed_conjuncts(&mut self, condition: Bdd, given: Bdd) -> Vec<Bdd> {
+        let mut parts = formula::conjuncts(&mut self.prover.bdds, condition);
+        parts.truncate(MOST_CONJUNCTS);
+        for index in (0..parts.len()).rev() {
+            let part = parts.remove(index);
+            let others = parts
+                .iter()
+                .rev()
+                .fold(given, |all, &other| self.prover.bdds.and(all, other));
+            if self.prover.is_possible_given(others, !part) {
+                parts.insert(index, part);
+            }
+        }
+        parts
+    }
+
+    /// `None` if it is too long to be of use.
+    fn conjunct(&mut self, part: Bdd, phrases: &FxHashMap<Var, Phrase>) -> Option<Conjunct> {
+        let atoms = self.prover.bdds.support(part);
+        let forms = [true, false]
+            .map(|is_plain| Some((is_plain, self.possible_cubes(part.signed(is_plain))?)));
+        let (is_plain, cubes) = forms
+            .into_iter()
+            .flatten()
+            .min_by_key(|(_, cubes)| cubes.iter().map(Vec::len).sum::<usize>())?;
+        let words = |cube: &Cube| {
+            cube.iter()
+                .map(|(var, holds)| phrases[var].words[usize::from(*holds == is_plain)].clone())
+                .collect::<Vec<_>>()
+        };
+        let bracketed =
+            |text: String, count: usize| if count > 1 { format!("({text})") } else { text };
+        let text = match is_plain {
+            true => {
+                let terms: Vec<String> = cubes
+                    .iter()
+                    .map(|cube| {
+                        Some(bracketed(
+                            conjunction(words(cube))?,
+                            cube.len().min(cubes.len()),
+                        ))
+                    })
+                    .collect::<Option<_>>()?;
+                bracketed(terms.join(" || "), terms.len())
+            }
+            false => cubes
+                .iter()
+                .map(|cube| bracketed(words(cube).join(" || "), cube.len()))
+                .collect::<Vec<_>>()
+                .join(" && "),
+        };
+        Some(Conjunct {
+            text,
+            latest: *atoms.last()?,
+            site: atoms.iter().rev().find_map(|var| phrases[var].site),
+        })
+        .filter(|conjunct| !conjunct.text.is_empty())
+    }
+
+    /// A sum of products, without what the values rule out or imply.
+    fn possible_cubes(&mut self, f: Bdd) -> Option<Vec<Cube>> {
+        let mut cubes = formula::cubes(&mut self.prover.bdds, f, MOST_CUBES)?;
+        let mut is_possible = |cube: &Cube| {
+            let all = cube.iter().fold(Bdd::TRUE, |all, &(var, holds)| {
+                let literal = self.prover.bdds.var(var).signed(holds);
+                self.prover.bdds.and(all, literal)
+            });
+            self.prover.is_possible(all)
+        };
+        cubes.retain(&mut is_possible);
+        for cube in cubes.iter_mut().filter(|cube| cube.len() <= MOST_CUBES) {
+            for index in (0..cube.len()).rev() {
+                let mut opposite = cube.clone();
+                opposite[index].1 ^= true;
+                if cube.len() > 1 && !is_possible(&opposite) {
+                    cube.remove(index);
+                }
+            }
+        }
+        Some(cubes)
+    }
+}
+
+/// Joins tests with `&&`. Two bounds that meet become an equation, and a lone test loses its brackets.
+fn conjunction(mut tests: Vec<String>) -> Option<String> {
+    for index in (0..tests.len()).rev() {
+        let Some(test) = tests
+            .get(index)
+            .filter(|test| !test.contains("&&") && !test.contains("||"))
+            .cloned()
+        else {
+            continue;
+        };
+        if let Some(other) = test
+            .contains(" >= ")
+            .then(|| {
+                tests
+                    .iter()
+                    .position(|other| *other == test.replacen(" >= ", " <= ", 1))
+            })
+            .flatten()
+        {
+            tests[index] = test.replacen(" >= ", " == ", 1);
+            tests.remove(other);
+        }
+    }
+    match &*tests {
+        [] => None,
+        [only] => Some(unbracketed(only).to_owned()),
+        _ => Some(tests.join(" && ")),
+    }
+}
+
+fn unbracketed(text: &str) -> &str {
+    let inner = text
+        .strip_prefix('(')
+        .and_then(|text| text.strip_suffix(')'));
+    let stays_inside = |inner: &&str| {
+        inner
+            .bytes()
+            .try_fold(0_usize, |depth, byte| {
+                if byte == b')' {
+                    depth.checked_sub(1)
+                } else {
+                    Some(depth + usize::from(byte == b'('))
+                }
+            })
+            .is_some()
+    };
+    inner
+        .filter(stays_inside)
+        .filter(|inner| inner.contains(" || "))
+        .unwrap_or(text)
+}

@@ -1,0 +1,314 @@
+//! Gathers edits that happen under one condition into one difference.
+
+use rustc_hash::FxHashMap;
+
+use super::{Explainer, Focus, role_of};
+use crate::findings::{Difference, Line, Role};
+use crate::flow::{EventKind, NodeId, SiteId};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::translate::{Edit, EditKind};
+
+/// Beyond this many, a difference's lines get no conditions of their own.
+const MOST_QUALIFIED_LINES: usize = 24;
+/// How many earlier groups an edit is tried with.
+const MOST_NEIGHBOURS: usize = 64;
+
+/// One line of a report.
+#[derive(Clone)]
+struct Item {
+    side: Side,
+    site: SiteId,
+    /// Its place among the edits.
+    time: usize,
+    path: Bdd,
+    foci: Vec<Focus>,
+    remark: Option<String>,
+}
+
+struct Group {
+    path: Bdd,
+    since: Pair<NodeId>,
+    /// Those of the items that run on the whole path.
+    foci: Vec<Focus>,
+    items: Vec<Item>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn differences(&mut self, with_witness: bool) -> Vec<Difference> {
+        let edits = self.edits_to_tell();
+        let groups = self.groups(&edits);
+        let mut differences: Vec<Difference> = self
+            .program
+            .retyped
+            .iter()
+            .map(|&sites| self.redeclaration(sites, "its address is used, so its type shows"))
+            .collect();
+        let mut by_condition = FxHashMap::<_, usize>::default();
+        for group in groups {
+            let difference = self.difference(group, &edits, with_witness);
+            let key = (
+                difference.when.clone(),
+                difference.decided_at.clone(),
+                difference.remark.clone(),
+            );
+            match by_condition.get(&key).map(|&index| &mut differences[index]) {
+                Some(earlier) => {
+                    let lines: Vec<Line> = difference
+                        .lines
+                        .into_iter()
+                        .filter(|line| line.role != Role::Context && !earlier.lines.contains(line))
+                        .collect();
+                    earlier.lines.extend(lines);
+                }
+                None => {
+                    by_condition.insert(key, differences.len());
+                    differences.push(difference);
+                }
+            }
+        }
+        differences
+    }
+
+    fn is_shown(&self, side: Side, node: NodeId) -> bool {
+        self.program
+            .node(side, node)
+            .event()
+            .is_none_or(|event| event.shown.is_some())
+    }
+
+    /// Leaves out what is only a by-product of a plainer edit on the same path.
+    fn edits_to_tell(&mut self) -> Vec<&'a Edit> {
+        let is_plain = |edit: &Edit| {
+            matches!(edit.kind, EditKind::Event | EditKind::Assignment)
+                && Side::BOTH
+                    .into_iter()
+                    .any(|side| edit.nodes[side].is_some_and(|node| self.is_shown(side, node)))
+        };
+        let plain: Vec<bool> = self.trace.edits.iter().map(is_plain).collect();
+        let mut told = Bdd::FALSE;
+        if plain.contains(&false) {
+            told = self
+                .trace
+                .edits
+                .iter()
+                .zip(&plain)
+                .filter(|(_, is_plain)| **is_plain)
+                .fold(told, |told, (edit, _)| self.prover.bdds.or(told, edit.path));
+        }
+        let mut edits = Vec::new();
+        for (edit, is_plain) in self.trace.edits.iter().zip(plain) {
+            if is_plain || self.prover.bdds.and(told, edit.path) == Bdd::FALSE {
+                edits.push(edit);
+            }
+            if !is_plain && matches!(edit.kind, EditKind::Lifetime(_)) {
+                told = self.prover.bdds.or(told, edit.path);
+            }
+        }
+        edits
+    }
+
+    fn remark(&self, edit: &Edit, side: Side, node: NodeId) -> Option<String> {
+        let kind = self
+            .program
+            .node(side, node)
+            .event()
+            .filter(|event| event.shown.is_none())
+            .map(|event| event.kind);
+        Some(match (edit.kind, kind) {
+            (EditKind::Hang, _) => "this loop is not known to end".to_owned(),
+            (EditKind::Hazard, _) => {
+                "this reads or divides where the old version did not, and may fault".to_owned()
+            }
+            (EditKind::Lifetime(site), _) => format!(
+                "the address of `{}` was given out, and its life now ends before this",
+                self.line(Role::Context, site).text
+            ),
+            (_, Some(EventKind::Order)) => "C leaves the order of these operands open".to_owned(),
+            (_, Some(EventKind::Store(_))) => {
+                "its value may differ when its address is given out".to_owned()
+            }
+            _ => return None,
+        })
+    }
+
+    /// One item for each line and each place where the versions parted.
+    fn items(&mut self, edits: &[&Edit]) -> Vec<(Pair<NodeId>, Item)> {
+        let (mut items, mut index) = (Vec::<(Pair<NodeId>, Item)>::new(), FxHashMap::default());
+        for (time, edit) in edits.iter().enumerate() {
+            let nodes: Vec<(Side, NodeId)> = Side::BOTH
+                .into_iter()
+                .filter_map(|side| Some((side, edit.nodes[side]?)))
+                .collect();
+            let has_shown = nodes.iter().any(|&(side, node)| self.is_shown(side, node));
+            for (side, node) in nodes
+                .into_iter()
+                .filter(|&(side, node)| !has_shown || self.is_shown(side, node))
+                .collect::<Vec<_>>()
+            {
+                let (site, remark) = (
+                    self.program.node(side, node).site,
+                    self.remark(edit, side, node),
+                );
+                let position = *index.entry((side, site, edit.since)).or_insert_with(|| {
+                    items.push((
+                        edit.since,
+                        Item {
+                            side,
+                            site,
+                            time,
+                            path: Bdd::FALSE,
+                            foci: Vec::new(),
+                            remark,
+                        },
+                    ));
+                    items.len() - 1
+                });
+                let item = &mut items[position].1;
+                item.path = self.prover.bdds.or(item.path, edit.path);
+                item.foci.push(self.focus(edit, side, node));
+            }
+        }
+        items
+    }
+
+    fn focus(&self, edit: &Edit, side: Side, node: NodeId) -> Focus {
+        let mut at = edit.at;
+        at[side] = node;
+        Focus {
+            at,
+            since: edit.since,
+            side: edit.nodes[side.other()].is_none().then_some(side),
+        }
+    }
+
+    fn groups(&mut self, edits: &[&Edit]) -> Vec<Group> {
+        let mut groups: Vec<Group> = Vec::new();
+        for (since, item) in self.items(edits) {
+            let (bdds, first) = (
+                &mut self.prover.bdds,
+                groups.len().saturating_sub(MOST_NEIGHBOURS),
+            );
+            if let Some(wider) = groups[first..]
+                .iter_mut()
+                .find(|group| group.since == since && bdds.implies(item.path, group.path))
+            {
+                if item.path == wider.path {
+                    wider.foci.extend(&item.foci);
+                }
+                wider.items.push(item);
+                continue;
+            }
+            let narrower = groups.extract_if(first.., |group| {
+                group.since == since && bdds.implies(group.path, item.path)
+            });
+            let items = narrower
+                .flat_map(|group| group.items)
+                .chain([item.clone()])
+                .collect();
+            groups.push(Group {
+                path: item.path,
+                since,
+                foci: item.foci,
+                items,
+            });
+        }
+        // The same lines, reached from different places.
+        let (mut merged, mut by_lines) = (Vec::<Group>::new(), FxHashMap::<_, usize>::default());
+        for mut group in groups {
+            group.items.sort_by_key(|item| (item.time, item.side));
+            let lines: Vec<_> = group
+                .items
+                .iter()
+                .map(|item| (item.side, item.site))
+                .collect();
+            let Some(same) = by_lines.get(&lines).map(|&index| &mut merged[index]) else {
+                by_lines.insert(lines, merged.len());
+                merged.push(group);
+                continue;
+            };
+            same.path = self.prover.bdds.or(same.path, group.path);
+            same.foci.extend(group.foci);
+            for (kept, item) in same.items.iter_mut().zip(group.items) {
+                kept.path = self.prover.bdds.or(kept.path, item.path);
+                kept.foci.extend(item.foci);
+            }
+        }
+        merged.sort_by_key(|group| group.items[0].time);
+        merged
+    }
+
+    fn difference(&mut self, group: Group, edits: &[&Edit], with_witness: bool) -> Difference {
+        let (first, last) = (
+            edits[group.items[0].time],
+            edits[group.items[group.items.len() - 1].time],
+        );
+        let mut path = group.path;
+        if let Some(values) = first.values.filter(|values| {
+            edits.len() == 1
+                && [values.old, values.new]
+                    .iter()
+                    .all(|&value| self.prover.is_known_on_entry(value))
+        }) {
+            let equal = self.prover.terms.equals(values.old, values.new);
+            let unequal = !self.prover.guard(equal);
+            path = self.prover.bdds.and(path, unequal);
+        }
+        let condition = self.condition(path, &group.foci, Bdd::TRUE);
+        let context = first
+            .context
+            .map(|node| self.line(Role::Context, self.program.node(Side::New, node).site));
+        let mut lines = Vec::new();
+        for item in group
+            .items
+            .iter()
+            .filter(|item| !self.is_part_of_another(item, &group.items))
+            .collect::<Vec<_>>()
+        {
+            let is_qualified = item.path != group.path && lines.len() < MOST_QUALIFIED_LINES;
+            let only_if = is_qualified
+                .then(|| self.condition(item.path, &item.foci, group.path).text)
+                .flatten();
+
+            lines.push(Line {
+                only_if,
+                ..self.line(role_of(item.side), item.site)
+            });
+        }
+        let context = context.filter(|context| {
+            !lines
+                .iter()
+                .any(|line| line.role == Role::Added && line.place == context.place)
+        });
+        Difference {
+            when: condition.text,
+            decided_at: condition.decided_at,
+            lines: context.into_iter().chain(lines).collect(),
+            remark: group.items.iter().find_map(|item| item.remark.clone()),
+            witness: if with_witness {
+                self.witness(last.path, last.at)
+            } else {
+                Vec::new()
+            },
+        }
+    }
+
+    /// `g(x)` within `return g(x)`, or one event of a macro that is shown whole.
+    fn is_part_of_another(&self, item: &Item, all: &[Item]) -> bool {
+        let (own, position) = (
+            self.program.site(item.site),
+            all.partition_point(|other| other.time < item.time),
+        );
+        let near = &all
+            [position.saturating_sub(MOST_NEIGHBOURS)..all.len().min(position + MOST_NEIGHBOURS)];
+        near.iter()
+            .filter(|other| other.side == item.side && other.site != item.site)
+            .any(|other| {
+                let site = self.program.site(other.site);
+                site.contains(own)
+                    && (site.bytes != own.bytes
+                        || (site.text == own.text && other.site < item.site))
+                    && (other.path == item.path || other.time > item.time)
+            })
+    }
+}

@@ -1,0 +1,86 @@
+//! Turns a walk's edits into differences that a reviewer can read.
+
+mod condition;
+mod formula;
+mod group;
+mod spell;
+mod witness;
+mod wording;
+
+use std::cell::OnceCell;
+
+use crate::findings::{Difference, Line, Role};
+use crate::flow::{Program, SiteId};
+use crate::pair::{Pair, Side};
+use crate::prover::Prover;
+use crate::translate::Trace;
+pub use condition::Focus;
+
+pub struct Explainer<'a> {
+    program: &'a Program,
+    prover: &'a mut Prover,
+    trace: &'a Trace,
+    wordings: OnceCell<wording::Wordings>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(program: &'a Program, prover: &'a mut Prover, trace: &'a Trace) -> Self {
+        Explainer {
+            program,
+            prover,
+            trace,
+            wordings: OnceCell::new(),
+        }
+    }
+
+    pub fn line(&self, role: Role, site: SiteId) -> Line {
+        let site = self.program.site(site);
+        Line {
+            role,
+            text: self.prover.terms.text(site.text).to_owned(),
+            place: site.place(),
+            only_if: None,
+        }
+    }
+
+    fn redeclaration(&self, sites: Pair<SiteId>, remark: &str) -> Difference {
+        let lines = Side::BOTH
+            .map(|side| self.line(role_of(side), sites[side]))
+            .into();
+        Difference {
+            when: None,
+            decided_at: None,
+            lines,
+            remark: Some(remark.to_owned()),
+            witness: Vec::new(),
+        }
+    }
+
+    /// The two heads, if callers can tell them apart.
+    pub fn signature_change(&self) -> Option<Difference> {
+        let all = self.program.usage.as_ref().map(|usage| &usage.interfaces);
+        let pairs: Vec<_> = if all.old.len() == all.new.len() {
+            all.old.iter().zip(all.new).collect()
+        } else {
+            all.old
+                .iter()
+                .flat_map(|old| all.new.iter().map(move |new| (old, new)))
+                .collect()
+        };
+        let (old, new) = pairs.into_iter().find(|(old, new)| !old.is_like(new))?;
+        Some(self.redeclaration(
+            Pair {
+                old: old.site,
+                new: new.site,
+            },
+            "the signature changed",
+        ))
+    }
+}
+
+fn role_of(side: Side) -> Role {
+    match side {
+        Side::Old => Role::Removed,
+        Side::New => Role::Added,
+    }
+}

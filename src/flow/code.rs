@@ -1,0 +1,112 @@
+//! A function as a list of instructions, in which every variable still lives in memory.
+
+use std::ops::Range;
+
+use super::graph::{Event, SiteId};
+use crate::value::{Access, Local, Name, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label(pub usize);
+
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    Skip,
+    Jump(Label),
+    Branch {
+        test: Term,
+        then: Label,
+        otherwise: Label,
+        end: Label,
+    },
+    Assign(Local, Term),
+    /// The variable's life starts, with no value.
+    Declare(Local),
+    Risk(Term),
+    Event(Event),
+}
+
+impl Instruction {
+    pub fn terms(&self) -> &[Term] {
+        match self {
+            Instruction::Branch { test: term, .. }
+            | Instruction::Assign(_, term)
+            | Instruction::Risk(term) => std::slice::from_ref(term),
+            Instruction::Event(event) => &event.args,
+            Instruction::Skip | Instruction::Jump(_) | Instruction::Declare(_) => &[],
+        }
+    }
+
+    pub fn terms_mut(&mut self) -> &mut [Term] {
+        match self {
+            Instruction::Branch { test: term, .. }
+            | Instruction::Assign(_, term)
+            | Instruction::Risk(term) => std::slice::from_mut(term),
+            Instruction::Event(event) => &mut event.args,
+            Instruction::Skip | Instruction::Jump(_) | Instruction::Declare(_) => &mut [],
+        }
+    }
+}
+
+/// A declared variable.
+pub struct Object {
+    pub local: Local,
+    pub name: Name,
+    pub address: Term,
+    pub access: Access,
+    /// Its type with its whole layout.
+    pub layout: Name,
+    pub site: SiteId,
+    pub scope: Range<usize>,
+    /// The instruction that stores its initialiser.
+    pub initialised_at: Option<usize>,
+    /// A label lies in its scope, so its declaration may be skipped or repeated.
+    pub has_label: bool,
+    /// Volatile or static: it stays in memory.
+    pub is_pinned: bool,
+    /// It is a parameter or is assigned as a whole, so it is no array.
+    pub is_assigned: bool,
+    /// For a static variable.
+    pub first_value: Option<Term>,
+}
+
+/// Operands that C may evaluate in any order. Each starts at a `Skip`, and one follows the last.
+pub struct Unsequenced {
+    pub kind: Sequencing,
+    pub starts: Vec<usize>,
+}
+
+/// Compilers choose an order for each of these in its own way.
+#[derive(Clone, Copy)]
+pub enum Sequencing {
+    Operator,
+    Assignment,
+    Arguments,
+    Initializer,
+}
+
+#[derive(Default)]
+pub struct Code {
+    pub instructions: Vec<(Instruction, SiteId)>,
+    /// The instruction that each label stands before.
+    pub labels: Vec<usize>,
+    pub objects: Vec<Object>,
+    pub unsequenced: Vec<Unsequenced>,
+    /// The callees that keep no pointer that they are given.
+    pub borrowers: rustc_hash::FxHashSet<Name>,
+    /// It calls `setjmp` or the like, which can see every variable at any later call.
+    pub returns_twice: bool,
+}
+
+impl Code {
+    pub fn successors(&self, at: usize) -> impl Iterator<Item = usize> + use<> {
+        let targets = match &self.instructions[at].0 {
+            Instruction::Jump(label) => [Some(self.labels[label.0]), None],
+            Instruction::Branch {
+                then, otherwise, ..
+            } => [then, otherwise].map(|label| Some(self.labels[label.0])),
+            Instruction::Event(event) if event.kind.ends_run() => [None, None],
+            _ => [Some(at + 1), None],
+        };
+        targets.into_iter().flatten()
+    }
+}

@@ -1,0 +1,308 @@
+//! Finds where each variable is exposed: where something but its name may reach it.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Shared;
+use super::code::{Code, Instruction, Object};
+use super::graph::EventKind;
+use crate::value::{Access, Field, Op, Root, Term, Terms};
+
+/// A variable that is in memory for a part of its life.
+pub struct Escape {
+    /// Its position among the code's objects.
+    pub object: usize,
+    /// The instructions that give its address out, in order.
+    pub exposers: Vec<usize>,
+    /// The instructions at which it is in memory. `None` means all.
+    exposed: Option<FxHashSet<usize>>,
+    /// The instructions from which some use of it can be reached.
+    pub needed: FxHashSet<usize>,
+    /// Its life may start more than once, so that memory may hold an earlier value.
+    pub is_in_loop: bool,
+}
+
+impl Escape {
+    pub fn is_exposed_at(&self, at: usize) -> bool {
+        self.exposed
+            .as_ref()
+            .is_none_or(|exposed| exposed.contains(&at))
+    }
+
+    pub fn exposed(&self) -> impl Iterator<Item = usize> {
+        self.exposed.iter().flatten().copied()
+    }
+}
+
+pub struct Escapes {
+    pub all: Vec<Escape>,
+    opaque_types: FxHashSet<crate::value::Name>,
+}
+
+impl Escapes {
+    /// The variable and the members, if the access is to just those, as the types they have.
+    pub fn direct(
+        &self,
+        code: &Code,
+        terms: &Terms,
+        address: Term,
+        access: Access,
+    ) -> Option<(usize, Vec<Field>)> {
+        let (base, fields) = terms.split_fields(address);
+        let index = object_of(code, terms, base)?;
+        let object = &code.objects[index];
+        let reached = fields.iter().try_fold(object.access, |outer, field| {
+            (field.exclusive && field.record == outer.ty).then_some(field.access)
+        })?;
+        // To read an array is to take its address.
+        let may_be_array =
+            self.opaque_types.contains(&access.ty) && !(fields.is_empty() && object.is_assigned);
+        (reached == access && !may_be_array).then_some((index, fields))
+    }
+
+    /// Visits each variable that an instruction names, and says whether it gives the address out.
+    pub fn mentions(
+        &self,
+        code: &Code,
+        terms: &Terms,
+        instruction: &Instruction,
+        visit: &mut dyn FnMut(usize, bool),
+    ) {
+        let mut pending: Vec<Term> = instruction
+            .terms()
+            .iter()
+            .copied()
+            .filter(|&term| terms.has_object(term))
+            .collect();
+        if let Instruction::Event(event) = instruction
+            && let EventKind::Store(access) = event.kind
+            && let Some((object, _)) = self.direct(code, terms, event.args[0], access)
+        {
+            pending.remove(0);
+            visit(object, false);
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(term) = pending.pop() {
+            if let Some((Op::Load(access), &[address, _])) = terms.application(term)
+                && let Some((object, _)) = self.direct(code, terms, address, access)
+            {
+                visit(object, false);
+            } else if let Some(object) = object_of(code, terms, term) {
+                visit(object, true);
+            } else {
+                pending.extend(
+                    terms
+                        .operands(term)
+                        .into_iter()
+                        .filter(|&operand| terms.has_object(operand) && seen.insert(operand)),
+                );
+            }
+        }
+    }
+
+    fn uses(&self, code: &Code, terms: &Terms) -> Vec<Uses> {
+        let mut uses = vec![Uses::default(); code.objects.len()];
+        for (at, (instruction, _)) in code.instructions.iter().enumerate() {
+            self.mentions(code, terms, instruction, &mut |object, exposes| {
+                uses[object].all.push(at);
+                uses[object].exposers.extend(exposes.then_some(at));
+            });
+            if let Instruction::Event(event) = instruction
+                && let EventKind::Store(_) = event.kind
+                && let Some(object) = object_of(code, terms, event.args[0])
+            {
+                uses[object].stores += 1;
+            }
+        }
+        uses
+    }
+}
+
+#[derive(Clone, Default)]
+struct Uses {
+    all: Vec<usize>,
+    exposers: Vec<usize>,
+    stores: usize,
+}
+
+fn object_of(code: &Code, terms: &Terms, address: Term) -> Option<usize> {
+    let Op::Address(Root::Object(id), _) = terms.op(address)? else {
+        return None;
+    };
+    code.objects
+        .binary_search_by_key(&id, |object| object.local.0)
+        .ok()
+}
+
+pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
+    let mut escapes = Escapes {
+        all: Vec::new(),
+        opaque_types: shared.opaque_types.clone(),
+    };
+    let mut uses = escapes.uses(code, &shared.terms);
+    if !code.returns_twice
+        && uses.iter().any(|uses| !uses.exposers.is_empty())
+        && forward_addresses(code, &uses, &mut shared.terms)
+    {
+        uses = escapes.uses(code, &shared.terms);
+    }
+    let mut edges = None;
+    for (index, (object, uses)) in code.objects.iter().zip(uses).enumerate() {
+        let is_pinned = object.is_pinned || code.returns_twice;
+        if uses.exposers.is_empty()
+            && !(is_pinned
+                && (!uses.all.is_empty()
+                    || object
+                        .first_value
+                        .is_some_and(|_| object.layout != object.access.ty)))
+        {
+            continue;
+        }
+        let edges: &Edges = edges.get_or_insert_with(|| Edges::of(code));
+        let around = || {
+            edges
+                .backward
+                .iter()
+                .filter(|&&(from, to)| to <= object.scope.start && object.scope.start <= from)
+        };
+        // A jump back over a declaration, within its block, does not end the variable's life.
+        let is_reborn = !around().any(|&(from, _)| from < object.scope.end);
+        let starts_life = |at: usize| {
+            is_reborn
+                && matches!(code.instructions[at].0, Instruction::Declare(local) if local == object.local)
+        };
+        escapes.all.push(Escape {
+            object: index,
+            exposed: (!is_pinned).then(|| {
+                reach(&uses.exposers, |at| {
+                    code.successors(at).filter(|&next| !starts_life(next))
+                })
+            }),
+            needed: reach(&uses.all, |at| {
+                edges.predecessors[at]
+                    .iter()
+                    .copied()
+                    .filter(|&before| !starts_life(before))
+            }),
+            exposers: if uses.exposers.is_empty() {
+                uses.all
+            } else {
+                uses.exposers
+            },
+            is_in_loop: around().next().is_some(),
+        });
+    }
+    // A static variable can be named by another's first value alone.
+    let named: Vec<Term> = code
+        .objects
+        .iter()
+        .filter_map(|object| object.first_value)
+        .flat_map(|value| {
+            shared
+                .terms
+                .subterms(value, |term| shared.terms.has_object(term))
+        })
+        .collect();
+    for object in named
+        .into_iter()
+        .filter_map(|term| object_of(code, &shared.terms, term))
+    {
+        if !escapes.all.iter().any(|escape| escape.object == object) {
+            escapes.all.push(Escape {
+                object,
+                exposers: Vec::new(),
+                exposed: None,
+                needed: FxHashSet::default(),
+                is_in_loop: false,
+            });
+        }
+    }
+    escapes
+}
+
+pub struct Edges {
+    pub predecessors: Vec<Vec<usize>>,
+    backward: Vec<(usize, usize)>,
+}
+
+impl Edges {
+    pub fn of(code: &Code) -> Edges {
+        let mut edges = Edges {
+            predecessors: vec![Vec::new(); code.instructions.len()],
+            backward: Vec::new(),
+        };
+        for from in 0..code.instructions.len() {
+            for to in code.successors(from) {
+                edges.predecessors[to].push(from);
+                edges.backward.extend((to <= from).then_some((from, to)));
+            }
+        }
+        edges
+    }
+}
+
+pub fn reach<Next: Iterator<Item = usize>>(
+    starts: &[usize],
+    next: impl Fn(usize) -> Next,
+) -> FxHashSet<usize> {
+    let (mut reached, mut pending) = (
+        FxHashSet::from_iter(starts.iter().copied()),
+        starts.to_vec(),
+    );
+    while let Some(at) = pending.pop() {
+        pending.extend(next(at).filter(|&next| reached.insert(next)));
+    }
+    reached
+}
+
+/// Replaces each pointer that only ever holds one variable's address by that address. So an
+/// out-parameter of an inlined helper exposes nothing.
+fn forward_addresses(code: &mut Code, uses: &[Uses], terms: &mut Terms) -> bool {
+    let is_fixed = |(object, uses): &(&Object, &Uses)| {
+        uses.stores == 1 && uses.exposers.is_empty() && !object.has_label && !object.is_pinned
+    };
+    let fixed: FxHashSet<usize> = code
+        .objects
+        .iter()
+        .zip(uses)
+        .filter(is_fixed)
+        .filter_map(|(object, _)| object.initialised_at)
+        .collect();
+    let mut assignments = FxHashMap::default();
+    for (instruction, _) in &code.instructions {
+        if let Instruction::Assign(local, _) = instruction {
+            *assignments.entry(*local).or_insert(0) += 1;
+        }
+    }
+    let (mut replacements, mut has_forwarded, memory) =
+        (FxHashMap::default(), false, terms.leaf(Op::Memory));
+    for (at, (instruction, _)) in code.instructions.iter_mut().enumerate() {
+        for term in instruction.terms_mut().iter_mut().filter(|_| has_forwarded) {
+            *term = terms.substitute(*term, &mut replacements);
+        }
+        let address = instruction.terms().last().copied().filter(|&value| {
+            matches!(
+                terms.op(terms.split_fields(value).0),
+                Some(Op::Address(Root::Object(_), _))
+            )
+        });
+        let Some(address) = address else { continue };
+        let Some(Op::Address(_, pointer)) = terms.op(terms.split_fields(address).0) else {
+            continue;
+        };
+        let holder = match instruction {
+            Instruction::Risk(_) => address,
+            Instruction::Assign(local, _) if assignments[local] == 1 => {
+                terms.leaf(Op::Local(*local, pointer))
+            }
+            Instruction::Event(event)
+                if let (EventKind::Store(access), true) = (event.kind, fixed.contains(&at)) =>
+            {
+                terms.apply(Op::Load(access), &[event.args[0], memory])
+            }
+            _ => continue,
+        };
+        replacements.insert(holder, address);
+        (*instruction, has_forwarded) = (Instruction::Skip, true);
+    }
+    has_forwarded
+}

@@ -1,0 +1,419 @@
+//! What the C and POSIX standards say of the names that a repository does not declare.
+
+use std::rc::Rc;
+
+use super::types::{Kind, Model, Signature, Type};
+use crate::value::IntType;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Behaviour {
+    /// Its result depends on its arguments alone.
+    Pure,
+    /// Its result depends on its arguments and on memory, which it does not change.
+    ReadOnly,
+    NoReturn,
+    /// Has effects, but keeps no pointer that it is given.
+    Borrows,
+    Other,
+}
+
+/// The type of a parameter that differs between platforms.
+pub const UNKNOWN_PARAMETER: &str = "parameter";
+
+/// Each row has a signature and the functions that share it. A signature is the result, a colon
+/// and the parameters, in the letters of [`coded_type`]. A full stop ends a variadic one.
+const FUNCTIONS: &[(Behaviour, &str, &str)] = &[
+    (Behaviour::Pure, "i:i", "abs ffs"),
+    (Behaviour::Pure, "l:l", "labs"),
+    (Behaviour::Pure, "q:q", "llabs"),
+    (Behaviour::Pure, "d:d", "fabs floor ceil trunc round"),
+    (Behaviour::Pure, "d:dd", "fmin fmax copysign"),
+    (Behaviour::Pure, "h:h", "htons ntohs __builtin_bswap16"),
+    (Behaviour::Pure, "u:u", "htonl ntohl __builtin_bswap32"),
+    (
+        Behaviour::Pure,
+        "i:u",
+        "__builtin_popcount __builtin_clz __builtin_ctz",
+    ),
+    (Behaviour::ReadOnly, "z:s", "strlen"),
+    (Behaviour::ReadOnly, "z:sz", "strnlen"),
+    (Behaviour::ReadOnly, "z:ss", "strspn strcspn"),
+    (Behaviour::ReadOnly, "z:p", "wcslen"),
+    (Behaviour::ReadOnly, "i:ss", "strcmp strcasecmp wcscmp"),
+    (Behaviour::ReadOnly, "i:ppz", "strncmp strncasecmp memcmp"),
+    (Behaviour::ReadOnly, "s:si", "strchr strrchr"),
+    (Behaviour::ReadOnly, "s:ss", "strstr strpbrk"),
+    (Behaviour::ReadOnly, "p:piz", "memchr"),
+    (
+        Behaviour::ReadOnly,
+        "i:i",
+        "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper",
+    ),
+    (
+        Behaviour::NoReturn,
+        "v:i",
+        "exit _exit _Exit quick_exit thrd_exit",
+    ),
+    (
+        Behaviour::NoReturn,
+        "v:",
+        "abort __builtin_trap __builtin_unreachable",
+    ),
+    (Behaviour::NoReturn, "v:p", "pthread_exit"),
+    (Behaviour::NoReturn, "v:?i", "longjmp _longjmp siglongjmp"),
+    (Behaviour::NoReturn, "v:is.", "err errx"),
+    (Behaviour::Borrows, "p:ppz", "memcpy memmove"),
+    (Behaviour::Borrows, "p:piz", "memset"),
+    (Behaviour::Borrows, "s:ss", "strcpy strcat realpath"),
+    (Behaviour::Borrows, "s:ssz", "strncpy strncat"),
+    (Behaviour::Borrows, "z:ssz", "strlcpy strlcat"),
+    (Behaviour::Borrows, "s:s", "strdup getenv"),
+    (Behaviour::Borrows, "s:sz", "strndup getcwd"),
+    (Behaviour::Borrows, "s:i", "strerror"),
+    (
+        Behaviour::Borrows,
+        "i:s",
+        "atoi puts unlink rmdir chdir remove unsetenv system mkstemp",
+    ),
+    (Behaviour::Borrows, "l:s", "atol"),
+    (Behaviour::Borrows, "l:spi", "strtol"),
+    (Behaviour::Borrows, "L:spi", "strtoul"),
+    (Behaviour::Borrows, "q:spi", "strtoll"),
+    (Behaviour::Borrows, "Q:spi", "strtoull"),
+    (Behaviour::Borrows, "d:sp", "strtod"),
+    (Behaviour::Borrows, "i:s.", "printf scanf"),
+    (
+        Behaviour::Borrows,
+        "i:ps.",
+        "fprintf sprintf sscanf fscanf asprintf",
+    ),
+    (Behaviour::Borrows, "i:szs.", "snprintf"),
+    (Behaviour::Borrows, "i:szs?", "vsnprintf"),
+    (Behaviour::Borrows, "i:ps?", "vfprintf vsprintf vasprintf"),
+    (Behaviour::Borrows, "p:ss", "fopen popen"),
+    (Behaviour::Borrows, "p:is", "fdopen"),
+    (
+        Behaviour::Borrows,
+        "i:p",
+        "fclose pclose fflush fgetc getc feof ferror fileno closedir pipe sigemptyset sigfillset",
+    ),
+    (Behaviour::Borrows, "i:ip", "fputc putc ungetc fstat"),
+    (
+        Behaviour::Borrows,
+        "i:pp",
+        "fputs stat lstat rename link symlink gettimeofday",
+    ),
+    (Behaviour::Borrows, "s:sip", "fgets"),
+    (Behaviour::Borrows, "z:pzzp", "fread fwrite"),
+    (Behaviour::Borrows, "i:pli", "fseek"),
+    (Behaviour::Borrows, "l:p", "ftell"),
+    (Behaviour::Borrows, "Z:ipz", "read write"),
+    (Behaviour::Borrows, "Z:ipzi", "recv send"),
+    (Behaviour::Borrows, "Z:ipi", "readv writev recvmsg sendmsg"),
+    (Behaviour::Borrows, "Z:ssz", "readlink"),
+    (Behaviour::Borrows, "i:si.", "open"),
+    (Behaviour::Borrows, "i:si", "access sigaddset"),
+    (Behaviour::Borrows, "i:ssi", "setenv"),
+    (Behaviour::Borrows, "i:s?", "mkdir chmod"),
+    (Behaviour::Borrows, "i:ip?", "bind connect"),
+    (
+        Behaviour::Borrows,
+        "i:ipp",
+        "accept getsockname getpeername sigaction sigprocmask",
+    ),
+    (Behaviour::Borrows, "i:iiip?", "setsockopt getsockopt"),
+    (Behaviour::Borrows, "i:p?i", "poll"),
+    (Behaviour::Borrows, "i:?p", "clock_gettime"),
+    (Behaviour::Borrows, "v:p", "free perror"),
+    (Behaviour::Borrows, "v:pzzp", "qsort"),
+    (Behaviour::Borrows, "t:p", "time"),
+    (Behaviour::Other, "p:z", "malloc"),
+    (Behaviour::Other, "p:zz", "calloc"),
+    (Behaviour::Other, "p:pz", "realloc"),
+    (Behaviour::Other, "s:ss", "strtok strsep"),
+    (Behaviour::Other, "p:s", "opendir"),
+    (
+        Behaviour::Other,
+        "i:i",
+        "close dup isatty fsync putchar raise",
+    ),
+    (Behaviour::Other, "i:ii", "dup2 listen shutdown"),
+    (Behaviour::Other, "i:iii", "socket"),
+    (Behaviour::Other, "i:ii.", "fcntl"),
+    (Behaviour::Other, "i:i?.", "ioctl"),
+    (Behaviour::Other, "i:?i", "kill"),
+    (Behaviour::Other, "i:", "rand getchar"),
+    (
+        Behaviour::Other,
+        "i:p",
+        "pthread_mutex_lock pthread_mutex_trylock pthread_mutex_unlock pthread_mutex_destroy pthread_cond_signal pthread_cond_broadcast",
+    ),
+    (
+        Behaviour::Other,
+        "d:d",
+        "sqrt sin cos tan exp log log2 log10",
+    ),
+    (Behaviour::Other, "d:dd", "pow fmod atan2"),
+];
+
+fn coded_type(code: char, model: Model) -> Type {
+    match code {
+        'v' => Type::void(),
+        'h' => IntType::unsigned(16).into(),
+        'i' => Type::int(),
+        'u' => IntType::unsigned(32).into(),
+        'l' => IntType::signed(model.long).into(),
+        'L' => IntType::unsigned(model.long).into(),
+        'q' => IntType::signed(64).into(),
+        'Q' => IntType::unsigned(64).into(),
+        'z' => IntType::unsigned(model.pointer).into(),
+        'Z' => IntType::signed(model.pointer).into(),
+        't' => Kind::SomeInt("time_t".into()).into(),
+        'd' => Kind::Float("double".into()).into(),
+        's' => Type::from(IntType {
+            bits: 8,
+            signed: model.signed_char,
+        })
+        .pointer(),
+        'p' => Type::void().pointer(),
+        _ => Type::opaque(UNKNOWN_PARAMETER),
+    }
+}
+
+fn row(name: &str) -> Option<(Behaviour, &'static str)> {
+    use std::sync::LazyLock;
+    static ROWS: LazyLock<rustc_hash::FxHashMap<&str, (Behaviour, &str)>> = LazyLock::new(|| {
+        let rows = FUNCTIONS.iter();
+        rows.flat_map(|&(behaviour, signature, names)| {
+            names
+                .split(' ')
+                .map(move |name| (name, (behaviour, signature)))
+        })
+        .collect()
+    });
+    ROWS.get(name).copied()
+}
+
+pub fn behaviour(name: &str) -> Option<Behaviour> {
+    row(name).map(|(behaviour, _)| behaviour)
+}
+
+pub fn function_type(name: &str, model: Model) -> Option<Type> {
+    let (result, parameters) = row(name)?.1.split_once(':')?;
+    let signature = Signature {
+        result: coded_type(result.chars().next()?, model),
+        parameters: parameters
+            .trim_end_matches('.')
+            .chars()
+            .map(|code| coded_type(code, model))
+            .collect(),
+        is_variadic: parameters.ends_with('.'),
+    };
+    Some(Kind::Function(Rc::new(signature)).into())
+}
+
+/// The type behind a standard typedef name.
+pub fn named_type(name: &str, model: Model) -> Option<Type> {
+    let sized = |prefix: &str, suffix: &str, signed: bool| {
+        let bits = name
+            .trim_start_matches("__")
+            .strip_prefix(prefix)?
+            .strip_suffix(suffix)?
+            .parse()
+            .ok()?;
+        matches!(bits, 8 | 16 | 32 | 64).then_some(Kind::Int(IntType { bits, signed }))
+    };
+    let kind = match name {
+        "bool" => Kind::Bool,
+        "size_t" | "uintptr_t" => Kind::Int(IntType::unsigned(model.pointer)),
+        "ssize_t" | "ptrdiff_t" | "intptr_t" => Kind::Int(IntType::signed(model.pointer)),
+        "intmax_t" => Kind::Int(IntType::signed(64)),
+        "uintmax_t" => Kind::Int(IntType::unsigned(64)),
+        "u_char" => Kind::Int(IntType::unsigned(8)),
+        "u_short" => Kind::Int(IntType::unsigned(16)),
+        "u_int" => Kind::Int(IntType::unsigned(32)),
+        "u_long" => Kind::Int(IntType::unsigned(model.long)),
+        "pid_t"
+        | "uid_t"
+        | "gid_t"
+        | "off_t"
+        | "mode_t"
+        | "dev_t"
+        | "ino_t"
+        | "time_t"
+        | "socklen_t"
+        | "wchar_t"
+        | "wint_t"
+        | "sig_atomic_t"
+        | "nfds_t"
+        | "__int128"
+        | crate::c::marker::UINT128 => Kind::SomeInt(name.into()),
+        _ => [
+            ("int", "_t", true),
+            ("uint", "_t", false),
+            ("u_int", "_t", false),
+            ("s", "", true),
+            ("u", "", false),
+        ]
+        .into_iter()
+        .find_map(|(prefix, suffix, signed)| sized(prefix, suffix, signed))?,
+    };
+    Some(kind.into())
+}
+
+/// The value and type of a standard constant.
+pub fn constant(name: &str, model: Model) -> Option<(i128, Type)> {
+    let (stem, end) = match name {
+        "NULL" | "nullptr" => return Some((0, Type::void().pointer())),
+        "true" => return Some((1, Type::int())),
+        "false" | "EXIT_SUCCESS" | "STDIN_FILENO" => return Some((0, Type::int())),
+        "STDOUT_FILENO" => return Some((1, Type::int())),
+        "STDERR_FILENO" => return Some((2, Type::int())),
+        "CHAR_BIT" => return Some((8, Type::int())),
+        _ => name.rsplit_once('_')?,
+    };
+    let ty = match stem {
+        "CHAR" => IntType {
+            bits: 8,
+            signed: model.signed_char,
+        },
+        "SCHAR" | "INT8" => IntType::signed(8),
+        "UCHAR" | "UINT8" => IntType::unsigned(8),
+        "SHRT" | "INT16" => IntType::signed(16),
+        "USHRT" | "UINT16" => IntType::unsigned(16),
+        "INT" | "INT32" => IntType::INT,
+        "UINT" | "UINT32" => IntType::unsigned(32),
+        "LONG" => IntType::signed(model.long),
+        "ULONG" => IntType::unsigned(model.long),
+        "LLONG" | "INT64" => IntType::signed(64),
+        "ULLONG" | "UINT64" => IntType::unsigned(64),
+        "SSIZE" => IntType::signed(model.pointer),
+        "SIZE" => IntType::unsigned(model.pointer),
+        _ => return None,
+    };
+    let value = match end {
+        "MAX" => ty.range().high,
+        "MIN" if ty.signed => ty.range().low,
+        _ => return None,
+    };
+    Some((value, Type::from(ty).promoted()))
+}
+
+/// Whether a repository that declares the function itself still means the library's.
+pub fn is_reserved(name: &str) -> bool {
+    matches!(
+        name,
+        "exit" | "_exit" | "_Exit" | "abort" | "longjmp" | "abs" | "labs" | "llabs"
+    ) || ["str", "mem", "is", "to"]
+        .iter()
+        .any(|prefix| name.starts_with(prefix))
+}
+
+/// By convention, a name in capitals is a constant. Curses has variables among them.
+pub fn is_constant(name: &str) -> bool {
+    is_upper_case(name)
+        && !matches!(
+            name,
+            "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY" | "__COUNTER__"
+        )
+}
+
+pub fn may_be_macro(name: &str) -> bool {
+    is_upper_case(name) || may_assign_arguments(name)
+}
+
+/// Whether an iterator macro starts by setting its first argument.
+pub fn sets_cursor(name: &str) -> bool {
+    let is_known =
+        (is_collection_macro(name) && name.contains("_FOREACH")) || name.contains("list_for_each");
+    is_known
+        && !["_FROM", "_from", "_continue"]
+            .iter()
+            .any(|word| name.contains(word))
+}
+
+/// The macros of BSD's `queue.h` and `tree.h`.
+fn is_collection_macro(name: &str) -> bool {
+    name.split_once('_').is_some_and(|(family, _)| {
+        matches!(
+            family,
+            "TAILQ" | "STAILQ" | "LIST" | "SLIST" | "SIMPLEQ" | "CIRCLEQ" | "RB" | "SPLAY"
+        )
+    })
+}
+
+/// Whether an attribute of a variable is known to run no code.
+pub fn is_plain_attribute(attribute: &str) -> bool {
+    matches!(
+        attribute,
+        "aligned"
+            | "packed"
+            | "mode"
+            | "vector_size"
+            | "may_alias"
+            | "uninitialized"
+            | "pragma_pack"
+    )
+}
+
+/// Whether an attribute of a function changes when or how it is called.
+pub fn changes_function(attribute: &str) -> bool {
+    const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
+    NAMES.split(' ').any(|name| name == attribute)
+}
+
+fn is_upper_case(name: &str) -> bool {
+    name.bytes().any(|byte| byte.is_ascii_uppercase())
+        && !name.bytes().any(|byte| byte.is_ascii_lowercase())
+}
+
+pub fn is_error_number(name: &str) -> bool {
+    const NAMES: &str = "E2BIG EACCES EADDRINUSE EAFNOSUPPORT EAGAIN EALREADY EBADF EBUSY ECANCELED ECHILD ECONNABORTED ECONNREFUSED \
+        ECONNRESET EDOM EEXIST EFAULT EFBIG EILSEQ EINPROGRESS EINTR EINVAL EIO EISDIR ELOOP EMFILE EMSGSIZE ENAMETOOLONG ENFILE \
+        ENOBUFS ENODEV ENOENT ENOEXEC ENOMEM ENOSPC ENOSYS ENOTCONN ENOTDIR ENOTEMPTY ENOTSUP ENOTTY ENXIO EOPNOTSUPP EOVERFLOW \
+        EPERM EPIPE EPROTO ERANGE EROFS ESPIPE ESRCH ETIMEDOUT EWOULDBLOCK EXDEV";
+    name.starts_with('E') && NAMES.split(' ').any(|known| known == name)
+}
+
+/// Whether the name is an integer constant whose value the platform chooses.
+pub fn is_integer_constant(name: &str) -> bool {
+    const PREFIXES: [&str; 16] = [
+        "O_", "F_", "S_I", "AF_", "PF_", "SO_", "SOL_", "SOCK_", "MSG_", "IPPROTO_", "POLL",
+        "EPOLL", "SEEK_", "PROT_", "EXIT_", "CLOCK_",
+    ];
+    let is_signal = name.starts_with("SIG") && !name.contains('_');
+    is_upper_case(name)
+        && (is_signal
+            || matches!(name, "EOF" | "PATH_MAX" | "BUFSIZ")
+            || PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
+}
+
+/// Whether a function-like name from outside may be a macro that assigns to its arguments.
+pub fn may_assign_arguments(name: &str) -> bool {
+    const READERS: [&str; 13] = [
+        "_FIRST", "_LAST", "_NEXT", "_PREV", "_EMPTY", "_ROOT", "MIN", "MAX", "_FIND", "_ISSET",
+        "_SIZE", "_ERR", "_ON",
+    ];
+    const WRITERS: [&str; 10] = [
+        "swap",
+        "do_div",
+        "get_user",
+        "__get_user",
+        "spin_lock_irqsave",
+        "local_irq_save",
+        "rcu_assign_pointer",
+        "timeradd",
+        "timersub",
+        "timerclear",
+    ];
+    let only_reads = is_collection_macro(name)
+        || name.starts_with("FD_")
+        || name.starts_with("S_IS")
+        || name.starts_with("WIF")
+        || READERS.iter().any(|end| name.ends_with(end));
+    WRITERS.contains(&name) || (is_upper_case(name) && !only_reads)
+}
+
+pub fn returns_twice(name: &str) -> bool {
+    name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
+}

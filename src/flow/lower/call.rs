@@ -1,0 +1,349 @@
+//! Calls of functions, and of macros from outside the repository.
+
+use std::rc::Rc;
+
+use lang_c::ast::Expression;
+use lang_c::span::{Node, Span};
+
+use super::expression::{Need, Operand};
+use super::scope::Meaning;
+use super::{Location, Lowered, Lowerer, Value};
+use crate::c::Namespace;
+use crate::flow::code::Sequencing;
+use crate::flow::graph::{EventKind, SiteId};
+use crate::flow::library::{self, Behaviour};
+use crate::flow::types::{Kind, Signature, Type};
+use crate::value::{Args, IntType, Op, Term};
+
+pub(super) struct Callee<'a> {
+    /// `None` for a call through a pointer.
+    name: Option<&'a str>,
+    address: Term,
+    signature: Rc<Signature>,
+    behaviour: Behaviour,
+    /// Nothing declares it, so it may be a macro.
+    is_outside: bool,
+}
+
+fn unprototyped(result: &str) -> Rc<Signature> {
+    Rc::new(Signature {
+        result: Type::opaque(&format!("{result}()")),
+        parameters: Vec::new(),
+        is_variadic: true,
+    })
+}
+
+fn signature_of(ty: &Type) -> Option<Rc<Signature>> {
+    match &ty.pointee().unwrap_or(ty).kind {
+        Kind::Function(signature) => Some(signature.clone()),
+        _ => None,
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn call(
+        &mut self,
+        callee: &'a Node<Expression>,
+        arguments: &'a [Node<Expression>],
+        span: Span,
+    ) -> Lowered<Value> {
+        if let Expression::Conditional(choice) = &callee.node
+            && let Some(condition) = self.choice(&choice.node.condition.node)
+        {
+            let arms = [&choice.node.else_expression, &choice.node.then_expression];
+            return self.choose(condition, |this, holds| {
+                this.call(arms[usize::from(holds)], arguments, span)
+            });
+        }
+        let Some(callee) = self.named_callee(callee, arguments.len())? else {
+            return self.indirect_call(callee, arguments, span);
+        };
+        let name = callee.name.expect("the callee has a name");
+        if callee.is_outside
+            && let Some(value) = self.special(name, arguments, span)?
+        {
+            return Ok(value);
+        }
+        let site = self.shown_site(span);
+        if callee.is_outside && library::may_be_macro(name) && !self.is_ignored(&callee) {
+            return self.outside_macro(
+                &callee,
+                arguments,
+                library::may_assign_arguments(name),
+                site,
+            );
+        }
+        let was_ignoring = self.is_ignoring;
+        self.is_ignoring |= self.is_ignored(&callee);
+        let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
+            this.value(&arguments[index])
+        });
+        self.is_ignoring = was_ignoring;
+        self.apply(&callee, values?, site)
+    }
+
+    fn indirect_call(
+        &mut self,
+        callee: &'a Node<Expression>,
+        arguments: &'a [Node<Expression>],
+        span: Span,
+    ) -> Lowered<Value> {
+        let site = self.shown_site(span);
+        let operand = |this: &mut Self, index: usize| {
+            this.value(
+                index
+                    .checked_sub(1)
+                    .map_or(callee, |index| &arguments[index]),
+            )
+        };
+        let mut values = self.unsequenced(Sequencing::Arguments, arguments.len() + 1, operand)?;
+        let pointer = values.remove(0);
+        // The kernel's `guard(mutex)(&lock)` holds the lock until the block ends.
+        if matches!(super::config::named_call(&callee.node), Some(("guard", _)))
+            && !self.frames.is_empty()
+        {
+            let zero = self.terms().int(0);
+            self.on_exit(None, zero, span, "end of guard");
+        }
+        let signature =
+            signature_of(&pointer.ty).unwrap_or_else(|| unprototyped(&self.type_key(&pointer.ty)));
+        self.apply(
+            &Callee {
+                name: None,
+                address: pointer.term,
+                signature,
+                behaviour: Behaviour::Other,
+                is_outside: false,
+            },
+            values,
+            site,
+        )
+    }
+
+    /// The callee, if the expression is the name of a function or a name from outside.
+    pub(super) fn named_callee(
+        &mut self,
+        callee: &'a Node<Expression>,
+        count: usize,
+    ) -> Lowered<Option<Callee<'a>>> {
+        let Expression::Identifier(identifier) = &callee.node else {
+            return Ok(None);
+        };
+        let name = identifier.node.name.as_str();
+        let global = self.global(name)?;
+        let declared = match self.local_meaning(Namespace::Ordinary, name)? {
+            Some(Meaning::Extern(ty)) => Some(ty),
+            Some(_) => return Ok(None),
+            None => global.as_ref().map(|global| global.ty.clone()),
+        };
+        if declared
+            .as_ref()
+            .is_some_and(|ty| !matches!(ty.kind, Kind::Function(_)))
+        {
+            return Ok(None);
+        }
+        let (is_static, is_noreturn) = global.map_or((false, false), |global| {
+            (global.is_static, global.is_noreturn)
+        });
+        let takes = |signature: &Rc<Signature>| {
+            signature.parameters.len() == count
+                || (signature.is_variadic && signature.parameters.len() < count)
+        };
+        let standard = library::function_type(name, self.model)
+            .as_ref()
+            .and_then(signature_of)
+            .filter(takes);
+        let standard = standard.filter(|_| {
+            declared.is_none()
+                || (!is_static && library::is_reserved(name) && self.definition(name).is_none())
+        });
+        self.usage.depends_on_model |= standard.is_some();
+        let behaviour = match library::behaviour(name).filter(|_| standard.is_some()) {
+            _ if is_noreturn => Behaviour::NoReturn,
+            Some(Behaviour::Pure | Behaviour::ReadOnly) if self.request.options.watches(name) => {
+                Behaviour::Borrows
+            }
+            known => known.unwrap_or(Behaviour::Other),
+        };
+        let is_outside = declared.is_none();
+        let signature = declared
+            .as_ref()
+            .and_then(signature_of)
+            .or(standard)
+            .unwrap_or_else(|| unprototyped(&self.file_name(name)));
+        Ok(Some(Callee {
+            name: Some(name),
+            address: self.global_address(name, is_static),
+            signature,
+            behaviour,
+            is_outside,
+        }))
+    }
+
+    fn is_ignored(&self, callee: &Callee) -> bool {
+        let options = self.request.options;
+        self.request.ignoring
+            && callee.behaviour != Behaviour::NoReturn
+            && callee.name.is_some_and(|name| options.ignore.matches(name))
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        callee: &Callee<'a>,
+        values: Vec<Value>,
+        site: SiteId,
+    ) -> Lowered<Value> {
+        let name = callee.name.unwrap_or("");
+        let is_ignored = self.is_ignored(callee);
+        if self.request.inline.contains(name)
+            && !is_ignored
+            && self.folding.is_none()
+            && let Some(result) = self.inline(name, &values, site)?
+        {
+            if callee.behaviour == Behaviour::NoReturn {
+                self.hidden_event(EventKind::Abort, &[]);
+            }
+            return Ok(result);
+        }
+        self.note_use(name);
+        let (args, ty) = (self.passed(callee, values), callee.signature.result.clone());
+        if is_ignored {
+            self.usage.ignored.insert(name.to_owned());
+        }
+        if let Some(is_variable) = &mut self.folding {
+            *is_variable |= !callee.is_outside || !library::may_be_macro(name);
+        }
+        let (memory, domain) = (self.terms().leaf(Op::Memory), ty.domain(self.model));
+        let term = match callee.behaviour {
+            _ if callee.behaviour == Behaviour::Pure || self.folding.is_some() => {
+                self.terms().opaque("call", domain, &args)
+            }
+            _ if callee.behaviour == Behaviour::ReadOnly || is_ignored => {
+                if !is_ignored
+                    && callee
+                        .signature
+                        .parameters
+                        .iter()
+                        .any(|ty| ty.pointee().is_some())
+                {
+                    self.opaque_risk("call", &args);
+                }
+                self.terms()
+                    .opaque("call", domain, &[&*args, &[memory]].concat())
+            }
+            _ => return Ok(self.call_event(callee, &args, site)),
+        };
+        Ok(Value { term, ty })
+    }
+
+    /// The callee and the arguments as it receives them.
+    fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
+        let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
+        for (index, value) in values.into_iter().enumerate() {
+            let value = match callee
+                .signature
+                .parameters
+                .get(index)
+                .filter(|ty| **ty != Type::opaque(library::UNKNOWN_PARAMETER))
+            {
+                Some(ty) => self.convert(value, ty),
+                // With no parameter to convert it, an argument's width reaches the callee.
+                None => {
+                    classes += &match value.ty.promoted().kind {
+                        Kind::Int(ty) => format!(" {}", ty.bits),
+                        _ => format!(" {}", self.type_key(&value.ty)),
+                    };
+                    value
+                }
+            };
+            args.push(value.term);
+        }
+        if !classes.is_empty() {
+            args.push(self.terms().opaque(&classes, IntType::ANY, &[]));
+        }
+        args
+    }
+
+    fn call_event(&mut self, callee: &Callee<'a>, args: &[Term], site: SiteId) -> Value {
+        let name = callee.name.map(|name| self.terms().name(name));
+        if callee.behaviour == Behaviour::Borrows {
+            self.code.borrowers.extend(name);
+        }
+        self.code.returns_twice |= callee.name.is_some_and(library::returns_twice);
+        if let Some(name) = callee
+            .name
+            .filter(|&name| library::returns_twice(name) || name.ends_with("alloca"))
+        {
+            self.frame().keeps_own_frame = Some(name);
+        }
+        let (local, result) = self.temporary(callee.signature.result.clone());
+        self.event(EventKind::Call(name), args, Some(local), site);
+        if callee.behaviour == Behaviour::NoReturn {
+            self.hidden_event(EventKind::Abort, &[]);
+        }
+        result
+    }
+
+    /// Unlike a function, a macro may evaluate an argument twice, see its type, and assign to it.
+    pub(super) fn outside_macro(
+        &mut self,
+        callee: &Callee<'a>,
+        arguments: &'a [Node<Expression>],
+        may_assign: bool,
+        site: SiteId,
+    ) -> Lowered<Value> {
+        let mut variables: Vec<(usize, Location)> = Vec::new();
+        let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
+            let changes = this.changes;
+            let (mut value, place) = match this.evaluate(&arguments[index], Need::Value)? {
+                Operand::Value(value) => (value, None),
+                Operand::Place(place) => (this.read(&place, arguments[index].span), Some(place)),
+            };
+            let mut extras = Args::new();
+            if let Some(place) = place.filter(|place| {
+                may_assign
+                    && !place.ty.is_const
+                    && !matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_))
+            }) {
+                let base = this.terms().split_fields(place.address).0;
+                match this.object_at(base) {
+                    Some(_) if !place.ty.is_volatile => variables.push((index, place)),
+                    _ => extras.push(place.address),
+                }
+            }
+            if this.changes != changes || !extras.is_empty() {
+                extras.push(value.term);
+                let name = if this.changes == changes {
+                    "lvalue"
+                } else {
+                    "argument with effects"
+                };
+                value.term = this.terms().opaque(name, IntType::ANY, &extras);
+            }
+            Ok(value)
+        })?;
+        let result = self.apply(callee, values, site)?;
+        for (index, place) in variables
+            .into_iter()
+            .filter(|_| self.folding.is_none())
+            .collect::<Vec<_>>()
+        {
+            let (before, access) = (
+                self.read(&place, arguments[index].span),
+                self.access(&place.ty),
+            );
+            let after = self.terms().apply(
+                Op::Output(index as u32, access.domain),
+                &[result.term, before.term],
+            );
+            let event = crate::flow::graph::Event {
+                kind: EventKind::Store(access),
+                args: Args::from_slice(&[place.address, after]),
+                result: None,
+                shown: None,
+            };
+            self.emit_at(crate::flow::code::Instruction::Event(event), site);
+        }
+        Ok(result)
+    }
+}

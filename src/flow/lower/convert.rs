@@ -1,0 +1,146 @@
+//! C's conversions. None of them emits code.
+
+use super::{Lowerer, Value};
+use crate::flow::types::{Kind, Type};
+use crate::value::{IntType, Op, Range, Term};
+
+/// What every integer type holds, but for `bool` and bit-fields.
+const HELD_BY_ANY_INTEGER: Range = Range { low: 0, high: 127 };
+
+/// The usual arithmetic conversions, on promoted types.
+pub(super) fn common_int(left: IntType, right: IntType) -> IntType {
+    match left.bits.cmp(&right.bits) {
+        std::cmp::Ordering::Less => right,
+        std::cmp::Ordering::Greater => left,
+        std::cmp::Ordering::Equal => IntType {
+            signed: left.signed && right.signed,
+            ..left
+        },
+    }
+}
+
+impl Lowerer<'_, '_> {
+    pub(super) fn convert(&mut self, value: Value, ty: &Type) -> Value {
+        let domain = ty.domain(self.model);
+        let term = match &ty.kind {
+            Kind::Void => self.terms().int(0),
+            Kind::Bool => self.truth(&value),
+            Kind::Int(_) | Kind::Pointer(_) if value.ty.is_exact() => {
+                let is_null = self.terms().constant(value.term) == Some(0);
+                self.usage.depends_on_model |= value.ty.is_integer() != ty.is_integer() && !is_null;
+                self.terms().wrap(domain, value.term)
+            }
+            Kind::Pointer(_) => {
+                let address = self.probe(value.term);
+                self.terms().wrap(domain, address)
+            }
+            Kind::SomeInt(name)
+                if value.ty.is_integer()
+                    && !name.contains(':')
+                    && self.terms().range(value.term).within(HELD_BY_ANY_INTEGER) =>
+            {
+                value.term
+            }
+            _ => self.opaque_conversion(&value, ty),
+        };
+        Value {
+            term,
+            ty: ty.unqualified(),
+        }
+    }
+
+    fn opaque_conversion(&mut self, value: &Value, ty: &Type) -> Term {
+        let (from, to) = (self.type_key(&value.ty), self.type_key(ty));
+        if from == to {
+            return value.term;
+        }
+        // What an integer converts to depends on its value, and not on its type.
+        let from = if value.ty.is_integer() { "" } else { &from };
+        let op = Op::Convert(
+            self.terms().name(&format!("{from} to {to}")),
+            ty.domain(self.model),
+        );
+        self.terms().apply(op, &[value.term])
+    }
+
+    pub(super) fn probe(&mut self, term: Term) -> Term {
+        let op = Op::Probe(IntType::signed(self.model.pointer));
+        self.terms().apply(op, &[term])
+    }
+
+    /// 1 if the value compares unequal to zero, and otherwise 0.
+    pub(super) fn truth(&mut self, value: &Value) -> Term {
+        let term = if value.ty.is_exact() {
+            value.term
+        } else {
+            self.probe(value.term)
+        };
+        self.terms().nonzero(term)
+    }
+
+    /// The value together with its promoted type, for an operation that may depend on both.
+    pub(super) fn tagged(&mut self, value: &Value) -> Term {
+        let key = self.type_key(&value.ty.promoted());
+        self.terms().opaque(&key, IntType::ANY, &[value.term])
+    }
+
+    /// The type of arithmetic on two values, at least one of which is not a known integer.
+    pub(super) fn arithmetic_type(&self, left: &Type, right: &Type, are_integers: bool) -> Type {
+        const FLOATS: [&str; 3] = ["float", "double", "long double"];
+        let rank = |ty: &Type| match &ty.kind {
+            Kind::Float(name) => FLOATS
+                .iter()
+                .position(|float| **name == **float)
+                .map(|rank| rank + 1),
+            _ => ty.is_integer().then_some(0),
+        };
+        if let (Some(a), Some(b)) = (rank(left), rank(right))
+            && a + b > 0
+        {
+            return if a > b { left } else { right }.unqualified();
+        }
+        // The usual conversions are associative, so the set of types that went in names the result.
+        let keys = [left, right].map(|ty| match &ty.kind {
+            Kind::SomeInt(name) | Kind::Opaque(name) if name.starts_with("i32|") => {
+                name.to_string()
+            }
+            _ => self.type_key(&ty.promoted()).replace('|', "/"),
+        });
+        let parts: std::collections::BTreeSet<&str> = keys
+            .iter()
+            .flat_map(|key| key.split('|'))
+            .filter(|&part| part != "i32")
+            .collect();
+        let name =
+            crate::flow::types::bounded_name(&format!("i32|{}", Vec::from_iter(parts).join("|")));
+        if are_integers || (left.is_integer() && right.is_integer()) {
+            Kind::SomeInt(name)
+        } else {
+            Kind::Opaque(name)
+        }
+        .into()
+    }
+
+    /// The type of `c ? left : right`.
+    pub(super) fn conditional_type(&mut self, left: &Type, right: &Type) -> Type {
+        let (a, b) = (left.promoted(), right.promoted());
+        match (&a.kind, &b.kind) {
+            (Kind::Void, _) | (_, Kind::Void) => Type::void(),
+            (Kind::Int(a), Kind::Int(b)) => common_int(*a, *b).into(),
+            (Kind::Pointer(target), Kind::Pointer(other)) => {
+                // A `void *` is taken for `NULL`. Otherwise the result could not be followed at all.
+                let (chosen, rest) = if target.kind == Kind::Void {
+                    (other, target)
+                } else {
+                    (target, other)
+                };
+                (**chosen).clone().qualified_like(rest).pointer()
+            }
+            (Kind::Pointer(_) | Kind::Record(_), _) => a,
+            (_, Kind::Pointer(_) | Kind::Record(_)) => b,
+            // Promotion changes no value, and whatever uses the result promotes it again.
+            _ if a == b => a,
+            _ => self.arithmetic_type(&a, &b, false),
+        }
+    }
+}

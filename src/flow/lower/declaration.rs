@@ -1,0 +1,349 @@
+//! Declarations inside a function.
+
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+
+use super::expression::Operand;
+use super::initializer::Given;
+use super::scope::{Cleanup, Meaning};
+use super::specifier::{Specifiers, nested};
+use super::test::Fork;
+use super::{Location, Lowered, Lowerer, Value};
+use crate::c::{Namespace, marker};
+use crate::flow::code::{Instruction, Object};
+use crate::flow::graph::SiteId;
+use crate::flow::library;
+use crate::flow::types::{Kind, Type};
+use crate::value::{IntType, Op, Root, Term};
+
+/// Attributes that change nothing about a variable.
+const IDLE_ATTRIBUTES: [&str; 6] = [
+    "unused",
+    "maybe_unused",
+    "used",
+    "cleanup",
+    "deprecated",
+    "nonstring",
+];
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn declaration(&mut self, declaration: &'a Node<Declaration>) -> Lowered<()> {
+        let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
+        let is_inferred = specifiers.types.iter().any(|ty| matches!(&ty.node, TypeSpecifier::TypedefName(name) if name.node.name == marker::AUTO));
+        let base = self.base_type(&specifiers, "")?;
+        for each in &declaration.node.declarators {
+            let declarator = &each.node.declarator.node;
+            let Some(DeclaratorKind::Identifier(name)) =
+                nested(declarator).last().map(|inner| &inner.kind.node)
+            else {
+                continue;
+            };
+            let initializer = each
+                .node
+                .initializer
+                .as_ref()
+                .map(|initializer| &initializer.node);
+            let ty = match initializer {
+                Some(Initializer::Expression(value)) if is_inferred => {
+                    self.type_of(value)?.decayed().qualified_like(&base)
+                }
+                _ => self.declared_type(base.clone(), &specifiers, Some(declarator))?,
+            };
+            if specifiers.has(StorageClassSpecifier::Typedef) {
+                self.bind(Namespace::Ordinary, &name.node.name, Meaning::Type(ty));
+            } else if specifiers.has(StorageClassSpecifier::Extern)
+                || matches!(ty.kind, Kind::Function(_))
+            {
+                self.bind(Namespace::Ordinary, &name.node.name, Meaning::Extern(ty));
+            } else {
+                let ty = initializer.map_or(Ok(ty.clone()), |initializer| {
+                    self.completed(ty, initializer)
+                })?;
+                let whole = if declaration.node.declarators.len() == 1 {
+                    declaration.span
+                } else {
+                    each.span
+                };
+                self.local_variable(name, ty, &specifiers, each, whole)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn local_variable(
+        &mut self,
+        name: &'a Node<Identifier>,
+        ty: Type,
+        specifiers: &Specifiers<'a>,
+        each: &'a Node<InitDeclarator>,
+        whole: Span,
+    ) -> Lowered<()> {
+        let (declarator, initializer) = (
+            &each.node.declarator.node,
+            each.node
+                .initializer
+                .as_ref()
+                .map(|initializer| Given::from(&initializer.node)),
+        );
+        let (attributes, declared_at) = (specifiers.attributes(Some(declarator)), self.site(whole));
+        let is_static = specifiers.has(StorageClassSpecifier::Static);
+        if let (true, Some(given)) = (
+            is_static && ty.is_const && ty.is_integer() && !ty.is_volatile,
+            initializer,
+        ) {
+            let term = self.folded(|this| this.initial_value(&ty, given))?.0;
+            self.bind(
+                Namespace::Ordinary,
+                &name.node.name,
+                Meaning::Constant(Value {
+                    term,
+                    ty: ty.unqualified(),
+                }),
+            );
+            return Ok(());
+        }
+        self.here = declared_at;
+        let twin = self.twin(&name.node.name, &ty).filter(|_| !is_static);
+        let (object, location) = match twin {
+            Some(object) => {
+                self.code.objects[object].initialised_at = None;
+                (
+                    object,
+                    Location {
+                        address: self.code.objects[object].address,
+                        ty,
+                    },
+                )
+            }
+            None => self.declare(Some(&name.node.name), ty, declared_at),
+        };
+        let registers = nested(declarator)
+            .flat_map(|inner| &inner.extensions)
+            .filter(|each| matches!(each.node, Extension::AsmLabel(_)));
+        let registers: Vec<Span> = registers.map(|each| each.span).collect();
+        let mut marks: Vec<String> = specifiers
+            .alignments
+            .iter()
+            .chain(&registers)
+            .map(|&span| self.source.syntax.expanded(span))
+            .collect();
+        marks.extend(
+            attributes
+                .iter()
+                .filter(|(name, _)| !IDLE_ATTRIBUTES.contains(name))
+                .map(|(_, attribute)| self.attribute_key(attribute)),
+        );
+        marks.extend(
+            specifiers
+                .has(StorageClassSpecifier::ThreadLocal)
+                .then(|| "thread".to_owned()),
+        );
+        if !marks.is_empty() {
+            let layout = format!(
+                "{} {marks:?}",
+                self.shared.terms.text(self.code.objects[object].layout)
+            );
+            self.code.objects[object].layout = self.terms().name(&layout);
+            self.code.objects[object].is_pinned |= !registers.is_empty();
+        }
+        if is_static {
+            return self.static_variable(object, &location.ty, initializer);
+        }
+        self.emit(Instruction::Declare(self.code.objects[object].local));
+        if let Some(given) = initializer {
+            let span = Span::span(name.span.start, each.span.end);
+            self.initialise(object, &location, given, span)?;
+            self.code.objects[object]
+                .initialised_at
+                .take_if(|_| twin.is_some());
+        }
+        for function in attributes
+            .iter()
+            .filter(|(name, _)| *name == "cleanup")
+            .filter_map(|(_, attribute)| attribute.arguments.first())
+        {
+            let text = format!(
+                "{}(&{})",
+                self.source.syntax.expanded(function.span),
+                name.node.name
+            );
+            self.on_exit(Some(function), location.address, name.span, &text);
+        }
+        for (_, attribute) in attributes.iter().filter(|(name, attribute)| {
+            !IDLE_ATTRIBUTES.contains(name)
+                && !library::is_plain_attribute(name)
+                && !crate::c::is_harmless(&attribute.name.node)
+        }) {
+            let key = self.attribute_key(attribute);
+            let argument = self.terms().opaque(&key, IntType::ANY, &[location.address]);
+            self.on_exit(
+                None,
+                argument,
+                name.span,
+                &format!("{key} of {}", name.node.name),
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn on_exit(
+        &mut self,
+        function: Option<&'a Node<Expression>>,
+        argument: Term,
+        span: Span,
+        text: &str,
+    ) {
+        let (site, extent) = (
+            self.new_site(span, text, None),
+            span.start..self.frame().block_end,
+        );
+        self.scopes.on_exit(Cleanup {
+            function,
+            argument,
+            exists: self.configuration,
+            site,
+            extent,
+        });
+    }
+
+    fn static_variable(
+        &mut self,
+        object: usize,
+        ty: &Type,
+        initializer: Option<Given<'a>>,
+    ) -> Lowered<()> {
+        if !ty.is_const {
+            self.frame().keeps_own_frame = Some("a static variable");
+        }
+        self.code.objects[object].is_pinned = true;
+        let value = match initializer {
+            Some(given) => self.folded(|this| this.initial_value(ty, given))?.0,
+            None => self.zero(ty),
+        };
+        self.code.objects[object].first_value = Some(value);
+        Ok(())
+    }
+
+    fn initialise(
+        &mut self,
+        object: usize,
+        location: &Location,
+        given: Given<'a>,
+        span: Span,
+    ) -> Lowered<()> {
+        if let Given::Expression(value) = given {
+            self.show_as(value, span);
+        }
+        let (value, site) = (self.initial_value(&location.ty, given)?, self.site(span));
+        self.write(location, value, site);
+        self.code.objects[object].initialised_at = Some(self.position() - 1);
+        // A list or a string may be filling an array.
+        self.code.objects[object].is_assigned = matches!(given, Given::Expression(value) if !matches!(value.node, Expression::StringLiteral(_)));
+        Ok(())
+    }
+
+    /// Makes a variable in the current block.
+    pub(super) fn declare(
+        &mut self,
+        name: Option<&'a str>,
+        ty: Type,
+        site: SiteId,
+    ) -> (usize, Location) {
+        let (access, pointer) = (self.access(&ty), self.pointer_domain());
+        let local = self.variable(name, access.domain);
+        let address = self
+            .terms()
+            .leaf(Op::Address(Root::Object(local.0), pointer));
+        let (index, start) = (self.code.objects.len(), self.position());
+        let object = Object {
+            local,
+            name: self.terms().name(name.unwrap_or("")),
+            address,
+            access,
+            layout: access.ty,
+            site,
+            scope: start..start,
+            initialised_at: None,
+            has_label: false,
+            is_pinned: ty.is_volatile,
+            is_assigned: false,
+            first_value: None,
+        };
+        self.code.objects.push(object);
+        self.scopes.own(index);
+        let location = Location { address, ty };
+        if let Some(name) = name {
+            self.bind(
+                Namespace::Ordinary,
+                name,
+                Meaning::Variable(index, location.clone()),
+            );
+        }
+        (index, location)
+    }
+
+    pub(super) fn compound_literal(
+        &mut self,
+        literal: &'a Node<CompoundLiteral>,
+    ) -> Lowered<Operand> {
+        let (ty, items) = (
+            self.type_name(&literal.node.type_name.node)?,
+            &*literal.node.initializer_list,
+        );
+        let ty = self.completed_by_list(ty, items)?;
+        if self.folding.is_some() {
+            let (value, domain) = (
+                self.initial_value(&ty, Given::List(items))?,
+                self.pointer_domain(),
+            );
+            return Ok(Operand::Place(Location {
+                address: self.terms().opaque("literal", domain, &[value]),
+                ty,
+            }));
+        }
+        let (object, location) = self.declare(None, ty, self.here);
+        self.emit(Instruction::Declare(self.code.objects[object].local));
+        self.initialise(object, &location, Given::List(items), literal.span)?;
+        Ok(Operand::Place(location))
+    }
+
+    pub(super) fn run_cleanups(&mut self, cleanups: Vec<Cleanup<'a>>) -> Lowered<()> {
+        for cleanup in cleanups {
+            let callee = cleanup
+                .function
+                .map(|function| self.named_callee(function, 1))
+                .transpose()?
+                .flatten();
+            let (fork, here) = (self.fork(), self.configuration);
+            let exists = self.bdds().simplify(cleanup.exists, here);
+            let exists = self.configuration_term(exists);
+            self.branch(
+                exists,
+                Fork {
+                    otherwise: fork.end,
+                    ..fork
+                },
+                |_| cleanup.site,
+            );
+            self.place(fork.then);
+            match callee {
+                Some(callee) => self.apply(
+                    &callee,
+                    vec![Value {
+                        term: cleanup.argument,
+                        ty: Type::void().pointer(),
+                    }],
+                    cleanup.site,
+                )?,
+                None => self.effect(
+                    "leave scope",
+                    &[cleanup.argument],
+                    Type::void(),
+                    cleanup.site,
+                ),
+            };
+            self.place(fork.end);
+        }
+        Ok(())
+    }
+}

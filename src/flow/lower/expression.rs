@@ -1,0 +1,376 @@
+//! Expressions, with their side effects in order.
+
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+
+use super::operator::compounded;
+use super::{Location, Lowered, Lowerer, Value};
+use crate::flow::code::{Instruction, Sequencing, Unsequenced};
+use crate::flow::types::{Kind, Type};
+use crate::value::{IntType, Term};
+
+#[derive(Clone, Debug)]
+pub(super) enum Operand {
+    Value(Value),
+    Place(Location),
+}
+
+impl Operand {
+    pub fn ty(&self) -> &Type {
+        match self {
+            Operand::Value(Value { ty, .. }) | Operand::Place(Location { ty, .. }) => ty,
+        }
+    }
+}
+
+/// What the context wants of an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Need {
+    Value,
+    Address,
+    Target,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn value(&mut self, expression: &'a Node<Expression>) -> Lowered<Value> {
+        Ok(match self.evaluate(expression, Need::Value)? {
+            Operand::Value(value) => value,
+            Operand::Place(location) => self.read(&location, expression.span),
+        })
+    }
+
+    pub(super) fn location(
+        &mut self,
+        expression: &'a Node<Expression>,
+        need: Need,
+    ) -> Lowered<Location> {
+        let operand = self.evaluate(expression, need)?;
+        Ok(self.locate(operand))
+    }
+
+    /// Evaluates for the side effects alone. Compilers drop a load whose value is not used.
+    pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
+        if let Operand::Place(location) = self.evaluate(expression, Need::Value)?
+            && location.ty.is_volatile
+        {
+            self.read(&location, expression.span);
+        }
+        Ok(())
+    }
+
+    pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Lowered<Type> {
+        let folding = self.folding.take();
+        let operand = self.unevaluated(|this| this.evaluate(expression, Need::Value));
+        self.folding = folding;
+        Ok(operand?.ty().clone())
+    }
+
+    /// The value of a constant expression, which reads no variable.
+    pub(super) fn constant(&mut self, expression: &'a Node<Expression>) -> Lowered<Value> {
+        Ok(self.folded(|this| this.value(expression))?.0)
+    }
+
+    /// Runs `lower` with no code emitted. The flag says that the result is not constant after all.
+    pub(super) fn folded<T>(
+        &mut self,
+        lower: impl FnOnce(&mut Self) -> Lowered<T>,
+    ) -> Lowered<(T, bool)> {
+        let outer = self.folding.replace(false);
+        let result = self.unevaluated(lower);
+        let is_variable = std::mem::replace(&mut self.folding, outer) == Some(true);
+        Ok((result?, is_variable))
+    }
+
+    pub(super) fn array_length(&mut self, length: &'a Node<Expression>) -> Lowered<Term> {
+        let size: Type = self.pointer_domain().into();
+        let (constant, is_variable) = self.folded(|this| this.value(length))?;
+        if self.scopes.is_file_scope()
+            || !(is_variable || self.terms().has_placeholder(constant.term))
+        {
+            return Ok(self.convert(constant, &size).term);
+        }
+        let (value, site) = (self.value(length)?, self.site(length.span));
+        let value = self.convert(value, &size);
+        Ok(self.effect("array length", &[value.term], size, site).term)
+    }
+
+    pub(super) fn evaluate(
+        &mut self,
+        expression: &'a Node<Expression>,
+        need: Need,
+    ) -> Lowered<Operand> {
+        let span = expression.span;
+        Ok(Operand::Value(match &expression.node {
+            Expression::Identifier(name) => return self.identifier(&name.node.name, need, span),
+            Expression::StringLiteral(pieces) => {
+                return Ok(Operand::Place(self.string(&pieces.node)));
+            }
+            Expression::Member(access) => return self.member_of(&access.node, need),
+            Expression::CompoundLiteral(literal) => return self.compound_literal(literal),
+            Expression::UnaryOperator(unary) => return self.unary_expression(&unary.node, span),
+            Expression::BinaryOperator(binary) => {
+                return self.binary_expression(expression, &binary.node);
+            }
+            Expression::Conditional(conditional) => {
+                return self.conditional(&conditional.node, need);
+            }
+            Expression::GenericSelection(selection) => {
+                return self.generic_selection(selection, need);
+            }
+            Expression::Comma(parts) => return self.comma(parts),
+            Expression::Constant(constant) => self.literal(&constant.node),
+            Expression::Call(call) => self.call(&call.node.callee, &call.node.arguments, span)?,
+            Expression::Cast(cast) => {
+                let ty = self.type_name(&cast.node.type_name.node)?;
+                if ty.kind == Kind::Void {
+                    self.discard(&cast.node.expression)?;
+                    return Ok(Operand::Value(self.nothing()));
+                }
+                let value = self.value(&cast.node.expression)?;
+                self.convert(value, &ty)
+            }
+            Expression::SizeOfTy(of) => self
+                .type_name(&of.node.0.node)
+                .and_then(|ty| self.size(&ty))?,
+            Expression::SizeOfVal(of) => self.type_of(&of.node.0).and_then(|ty| self.size(&ty))?,
+            Expression::AlignOf(of) => self
+                .type_name(&of.node.0.node)
+                .and_then(|ty| self.layout_fact("alignment", &ty, &[]))?,
+            Expression::OffsetOf(of) => self.offset_of(&of.node)?,
+            Expression::VaArg(access) => {
+                self.next_argument(&access.node.va_list, &access.node.type_name.node, span)?
+            }
+            Expression::Statement(statement) => self.statement_expression(statement)?,
+        }))
+    }
+
+    fn comma(&mut self, parts: &'a [Node<Expression>]) -> Lowered<Operand> {
+        let Some((last, before)) = parts.split_last() else {
+            return Ok(Operand::Value(self.nothing()));
+        };
+        for part in before {
+            self.discard(part)?;
+        }
+        self.value(last).map(Operand::Value)
+    }
+
+    fn size(&mut self, ty: &Type) -> Lowered<Value> {
+        Ok(Value {
+            term: self.size_of(ty)?,
+            ty: self.pointer_domain().into(),
+        })
+    }
+
+    fn layout_fact(&mut self, fact: &str, ty: &Type, args: &[Term]) -> Lowered<Value> {
+        let name = format!("{fact} {}", self.layout(ty)?);
+        self.usage.depends_on_model = true;
+        Ok(Value {
+            term: self.terms().opaque(&name, IntType::unsigned(31), args),
+            ty: self.pointer_domain().into(),
+        })
+    }
+
+    fn offset_of(&mut self, of: &'a OffsetOfExpression) -> Lowered<Value> {
+        let ty = self.type_name(&of.type_name.node)?;
+        let (mut path, mut indices) = (
+            format!("offset {}", of.designator.node.base.node.name),
+            Vec::new(),
+        );
+        for member in &of.designator.node.members {
+            match &member.node {
+                OffsetMember::Member(name) | OffsetMember::IndirectMember(name) => {
+                    path = format!("{path}.{}", name.node.name)
+                }
+                OffsetMember::Index(index) => {
+                    path += "[]";
+                    indices.push(self.value(index)?.term);
+                }
+            }
+        }
+        self.layout_fact(&path, &ty, &indices)
+    }
+
+    fn unary_expression(
+        &mut self,
+        unary: &'a UnaryOperatorExpression,
+        span: Span,
+    ) -> Lowered<Operand> {
+        let (operator, operand) = (&unary.operator.node, &*unary.operand);
+        Ok(Operand::Value(match operator {
+            UnaryOperator::Indirection => {
+                return self
+                    .value(operand)
+                    .map(|pointer| Operand::Place(self.dereference(pointer)));
+            }
+            UnaryOperator::Address => self.location(operand, Need::Address).map(|at| Value {
+                term: at.address,
+                ty: at.ty.pointer(),
+            })?,
+            UnaryOperator::Plus
+            | UnaryOperator::Minus
+            | UnaryOperator::Complement
+            | UnaryOperator::Negate => {
+                let value = self.value(operand)?;
+                self.unary(operator, value)
+            }
+            _ => {
+                let is_up = matches!(
+                    operator,
+                    UnaryOperator::PreIncrement | UnaryOperator::PostIncrement
+                );
+                let (target, one) = (self.location(operand, Need::Target)?, self.int(1));
+                let [before, after] = self.update(
+                    &target,
+                    if is_up {
+                        &BinaryOperator::Plus
+                    } else {
+                        &BinaryOperator::Minus
+                    },
+                    one,
+                    span,
+                )?;
+                if matches!(
+                    operator,
+                    UnaryOperator::PreIncrement | UnaryOperator::PreDecrement
+                ) {
+                    after
+                } else {
+                    before
+                }
+            }
+        }))
+    }
+
+    /// Applies an operator in place. Gives the value before and the value after.
+    fn update(
+        &mut self,
+        target: &Location,
+        operator: &BinaryOperator,
+        operand: Value,
+        span: Span,
+    ) -> Lowered<[Value; 2]> {
+        let site = self.site(span);
+        if target.ty.is_volatile {
+            // On an atomic object this is one step, which a load and a store are not.
+            let (name, operand) = (
+                format!("volatile {operator:?} {}", self.type_key(&target.ty)),
+                self.tagged(&operand),
+            );
+            let before = self.effect(
+                &name,
+                &[target.address, operand],
+                target.ty.unqualified(),
+                site,
+            );
+            let domain = target.ty.domain(self.model);
+            let after = self.terms().opaque("updated", domain, &[before.term]);
+            return Ok([
+                before.clone(),
+                Value {
+                    term: after,
+                    ..before
+                },
+            ]);
+        }
+        let before = self.read(target, span);
+        let before = self.spill(before);
+        let after = self.binary(operator, before.clone(), operand)?;
+        Ok([before, self.assign(target, after, span)])
+    }
+
+    fn assign(&mut self, target: &Location, value: Value, span: Span) -> Value {
+        let (value, site) = (self.convert(value, &target.ty), self.site(span));
+        let mut value = self.spill(value);
+        self.write(target, value.term, site);
+        // A member of an unknown struct may be a bit-field, which does not keep all of the value.
+        if let (true, Some(op @ crate::value::Op::Field(_))) =
+            (target.ty.is_opaque(), self.terms().op(target.address))
+        {
+            value.term =
+                self.terms()
+                    .opaque(&format!("kept by {op:?}"), IntType::ANY, &[value.term]);
+        }
+        value
+    }
+
+    fn binary_expression(
+        &mut self,
+        whole: &'a Node<Expression>,
+        binary: &'a BinaryOperatorExpression,
+    ) -> Lowered<Operand> {
+        let operator = &binary.operator.node;
+        if matches!(
+            operator,
+            BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr
+        ) {
+            return self.logical(whole, binary).map(Operand::Value);
+        }
+        if *operator == BinaryOperator::Assign || compounded(operator).is_some() {
+            return self.assignment(binary, whole.span).map(Operand::Value);
+        }
+        let [left, right] = self.operands(binary)?;
+        if *operator != BinaryOperator::Index {
+            return self.binary(operator, left, right).map(Operand::Value);
+        }
+        let element = self.binary(&BinaryOperator::Plus, left, right)?;
+        Ok(Operand::Place(self.dereference(element)))
+    }
+
+    pub(super) fn operands(&mut self, binary: &'a BinaryOperatorExpression) -> Lowered<[Value; 2]> {
+        let values = self.unsequenced(Sequencing::Operator, 2, |this, index| {
+            this.value([&binary.lhs, &binary.rhs][index])
+        })?;
+        Ok(values.try_into().expect("two operands were asked for"))
+    }
+
+    fn assignment(&mut self, binary: &'a BinaryOperatorExpression, span: Span) -> Lowered<Value> {
+        let values = self.unsequenced(Sequencing::Assignment, 2, |this, index| match index {
+            0 => this.location(&binary.lhs, Need::Target).map(|at| Value {
+                term: at.address,
+                ty: at.ty.pointer(),
+            }),
+            _ => {
+                this.show_as(&binary.rhs, span);
+                this.value(&binary.rhs)
+            }
+        })?;
+        let [target, value]: [Value; 2] = values.try_into().expect("two operands were asked for");
+        let target = self.dereference(target);
+        Ok(match compounded(&binary.operator.node) {
+            Some(operator) => self
+                .update(&target, &operator, value, span)
+                .map(|[_, after]| after)?,
+            None => self.assign(&target, value, span),
+        })
+    }
+
+    /// Evaluates operands whose order C leaves open.
+    pub(super) fn unsequenced(
+        &mut self,
+        kind: Sequencing,
+        count: usize,
+        mut operand: impl FnMut(&mut Self, usize) -> Lowered<Value>,
+    ) -> Lowered<Vec<Value>> {
+        if count == 1 {
+            return Ok(vec![operand(self, 0)?]);
+        }
+        let (calls, changes) = (self.calls, self.changes);
+        let (mut starts, mut values) = (Vec::new(), Vec::new());
+        for index in 0..count {
+            starts.push(self.emit(Instruction::Skip));
+            let value = operand(self, index)?;
+            values.push((self.emit(Instruction::Skip), value));
+        }
+        if self.changes == changes {
+            return Ok(values.into_iter().map(|(_, value)| value).collect());
+        }
+        if self.calls != calls {
+            starts.push(self.emit(Instruction::Skip));
+            self.code.unsequenced.push(Unsequenced { kind, starts });
+        }
+        Ok(values
+            .into_iter()
+            .map(|(slot, value)| self.spill_at(slot, value))
+            .collect())
+    }
+}

@@ -1,0 +1,604 @@
+//! What the unit's file-scope declarations say of a name, over all configurations.
+
+use lang_c::ast::*;
+use lang_c::span::Node;
+use rustc_hash::FxHashMap;
+
+use super::record::Body;
+use super::scope::Meaning;
+use super::specifier::{Specifiers, declared_name};
+use super::{Lowered, Lowerer, Source, Value};
+use crate::c::{self, Namespace};
+use crate::flow::library;
+use crate::flow::types::{Kind, Type, digest};
+use crate::logic::Bdd;
+use crate::pair::Side;
+use crate::value::IntType;
+
+/// A function or variable that the repository declares.
+#[derive(Clone)]
+pub(super) struct Global {
+    pub ty: Type,
+    pub is_static: bool,
+    pub is_noreturn: bool,
+    /// The value of a constant: an enumerator, or a `const` number.
+    pub value: Option<Value>,
+}
+
+type Key<'a> = (usize, &'a str);
+
+#[derive(Default)]
+pub(super) struct FileScope<'a> {
+    typedefs: FxHashMap<Key<'a>, Type>,
+    globals: FxHashMap<Key<'a>, Option<Global>>,
+    /// By the address of the definition: its type, and the enumerators worked out so far.
+    enums: FxHashMap<usize, (Type, FxHashMap<&'a str, Value>)>,
+    /// The enum whose values are being worked out.
+    open_enums: Vec<usize>,
+    /// A digest of the attributes and conditions of the declaration being read.
+    pub context: u64,
+}
+
+/// One configuration of one declaration.
+struct Found<'a> {
+    source: Source<'a>,
+    declaration: &'a Declaration,
+    /// It exists wherever the function does.
+    is_certain: bool,
+    /// A digest of its condition.
+    condition: u64,
+}
+
+/// Visits every type specifier of a declaration, and those of the members that it defines.
+fn each_specifier<'a>(types: &[&'a Node<TypeSpecifier>], visit: &mut dyn FnMut(&'a TypeSpecifier)) {
+    for specifier in types {
+        visit(&specifier.node);
+        let TypeSpecifier::Struct(record) = &specifier.node else {
+            continue;
+        };
+        for declaration in record.node.declarations.iter().flatten() {
+            if let StructDeclaration::Field(field) = &declaration.node {
+                each_specifier(&Specifiers::of_type(&field.node.specifiers).types, visit);
+            }
+        }
+    }
+}
+
+impl<'a> Found<'a> {
+    fn enum_where(&self, wanted: impl Fn(&EnumType) -> bool) -> Option<&'a EnumType> {
+        let mut found = None;
+        each_specifier(&self.specifiers().types, &mut |specifier| match specifier {
+            TypeSpecifier::Enum(enumeration) if wanted(&enumeration.node) => {
+                found = Some(&enumeration.node)
+            }
+            _ => {}
+        });
+        found
+    }
+
+    fn specifiers(&self) -> Specifiers<'a> {
+        Specifiers::of_declaration(&self.declaration.specifiers)
+    }
+
+    fn declarator(&self, name: &str) -> Option<&'a InitDeclarator> {
+        self.declaration
+            .declarators
+            .iter()
+            .map(|each| &each.node)
+            .find(|each| declared_name(&each.declarator.node) == Some(name))
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    fn key(&self, name: &'a str) -> Key<'a> {
+        (std::ptr::from_ref(self.source.unit).addr(), name)
+    }
+
+    /// The name by which both versions know something of file scope.
+    pub(super) fn file_name(&self, name: &str) -> String {
+        let renamed = self
+            .request
+            .renames
+            .get(name)
+            .filter(|_| self.side == Side::Old)
+            .map_or(name, String::as_str);
+        if self.request.distinct.contains(name) {
+            format!("{name} ({:?})", self.side)
+        } else {
+            renamed.to_owned()
+        }
+    }
+
+    pub(super) fn in_file_scope<T>(
+        &mut self,
+        source: Source<'a>,
+        read: impl FnOnce(&mut Self) -> Lowered<T>,
+    ) -> Lowered<T> {
+        let saved = (self.source, self.scopes.floor, self.configuration);
+        (self.source, self.scopes.floor, self.configuration) =
+            (source, self.scopes.depth(), self.present);
+        let result = self.unevaluated(read);
+        (self.source, self.scopes.floor, self.configuration) = saved;
+        result
+    }
+
+    /// The declarations of a name that can exist along with the function, and a digest of those
+    /// that could not be read.
+    fn declarations(
+        &mut self,
+        unit: &'a c::Unit,
+        space: Namespace,
+        name: &str,
+    ) -> (Vec<Found<'a>>, Option<u64>) {
+        let all: &'a [std::sync::Arc<c::Declaration>] =
+            self.keeper.declarations.alloc(unit.lookup(space, name));
+        let (mut found, mut unread) = (Vec::new(), None);
+        for declaration in all {
+            if declaration.variants.is_empty() {
+                unread = Some(digest(&(unread, declaration.fingerprint)));
+            }
+            for syntax in &declaration.variants {
+                let (present, exists) = (self.present, self.configurations(&syntax.condition));
+                if let ExternalDeclaration::Declaration(root) = &syntax.root
+                    && self.bdds().and(present, exists) != Bdd::FALSE
+                {
+                    let is_certain = self.bdds().implies(present, exists);
+                    found.push(Found {
+                        source: Source { unit, syntax },
+                        declaration: &root.node,
+                        is_certain,
+                        condition: digest(&syntax.condition),
+                    });
+                }
+            }
+        }
+        (found, unread)
+    }
+
+    /// A digest of the attributes that may change the layout of what a declaration defines.
+    fn layout_context(&self, found: &Found<'a>) -> u64 {
+        let specifiers = found.specifiers();
+        let declarators = found
+            .declaration
+            .declarators
+            .iter()
+            .map(|each| Some(&each.node.declarator.node));
+        let attributes = declarators
+            .chain([None])
+            .flat_map(|declarator| specifiers.attributes(declarator));
+        let keys = attributes.map(|(name, attribute)| {
+            (
+                name,
+                attribute
+                    .arguments
+                    .iter()
+                    .map(|each| found.source.syntax.expanded(each.span))
+                    .collect::<Vec<_>>(),
+            )
+        });
+        digest(&keys.collect::<Vec<_>>())
+    }
+
+    /// The one type of a name that has these in different configurations.
+    pub(super) fn common_type(&mut self, types: Vec<(u64, Type)>) -> Type {
+        let keys: Vec<String> = types.iter().map(|(_, ty)| self.full_type_key(ty)).collect();
+        if keys.iter().all(|key| *key == keys[0]) && !types.is_empty() {
+            return types[0].1.clone();
+        }
+        self.varying_type("one of", &types)
+    }
+
+    fn varying_type(&mut self, name: &str, types: &[(u64, Type)]) -> Type {
+        let keys: Vec<_> = types
+            .iter()
+            .map(|(condition, ty)| (condition, self.full_type_key(ty), self.layout(ty).ok()))
+            .collect();
+        let name = format!("{name} {:x}", digest(&keys));
+        let is_wide_integer = |(_, ty): &(u64, Type)| ty.is_integer() && ty.kind != Kind::Bool;
+        let mut ty = if !types.is_empty() && types.iter().all(is_wide_integer) {
+            Kind::SomeInt(name.into()).into()
+        } else {
+            Type::opaque(&name)
+        };
+        ty.is_volatile = types.iter().any(|(_, ty)| ty.is_volatile);
+        ty
+    }
+
+    fn type_in(&mut self, found: &Found<'a>, declarator: &'a Declarator) -> Lowered<Type> {
+        let context = self.layout_context(found);
+        let first = found
+            .declaration
+            .declarators
+            .first()
+            .and_then(|first| declared_name(&first.node.declarator.node));
+        let owner = self.file_name(first.unwrap_or(""));
+        self.in_file_scope(found.source, |this| {
+            this.file.context = context;
+            let specifiers = found.specifiers();
+            let base = this.base_type(&specifiers, &owner)?;
+            this.declared_type(base, &specifiers, Some(declarator))
+        })
+    }
+
+    pub(super) fn file_typedef(&mut self, name: &'a str) -> Lowered<Type> {
+        let key = self.key(name);
+        if let Some(known) = self.file.typedefs.get(&key) {
+            return Ok(known.clone());
+        }
+        let standard = library::named_type(name, self.model);
+        let mut outside = standard.clone().unwrap_or_else(|| Type::opaque(name));
+        outside.is_volatile = name.starts_with("atomic_");
+        self.file.typedefs.insert(key, outside.clone());
+        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Ordinary, name);
+        let (mut types, mut covered) = (Vec::new(), Bdd::FALSE);
+        for found in declarations
+            .iter()
+            .filter(|found| found.specifiers().has(StorageClassSpecifier::Typedef))
+        {
+            if let Some(declarator) = found.declarator(name) {
+                types.push((
+                    found.condition,
+                    self.type_in(found, &declarator.declarator.node)?,
+                ));
+                let exists = self.configurations(&found.source.syntax.condition);
+                covered = self.bdds().or(covered, exists);
+            }
+        }
+        // A number type defined only in some configurations stands in for the system's own.
+        let present = self.present;
+        let is_fallback = !self.bdds().implies(present, covered)
+            && types
+                .iter()
+                .any(|(_, ty)| ty.is_integer() || matches!(ty.kind, Kind::Float(_)));
+        let ty = match unread {
+            Some(unread) => Type::opaque(&format!("{name} {unread:x}")),
+            None if types.is_empty() || (is_fallback && standard.is_some()) => outside,
+            None if is_fallback => self.varying_type(name, &types),
+            None => self.common_type(types),
+        };
+        self.file.typedefs.insert(key, ty.clone());
+        Ok(ty)
+    }
+
+    pub(super) fn file_record(&mut self, source: Source<'a>, tag: &str) -> Option<Body<'a>> {
+        let (declarations, unread) = self.declarations(source.unit, Namespace::Tag, tag);
+        let mut body = unread.map(|unread| Body::unread(unread));
+        for found in declarations.iter().filter(|_| unread.is_none()) {
+            let context = digest(&(
+                self.layout_context(found),
+                (declarations.len() > 1).then_some(found.condition),
+            ));
+            each_specifier(&found.specifiers().types, &mut |specifier| {
+                if let TypeSpecifier::Struct(record) = specifier
+                    && record.node.declarations.is_some()
+                    && record
+                        .node
+                        .identifier
+                        .as_ref()
+                        .is_some_and(|own| own.node.name == tag)
+                {
+                    body.get_or_insert_default()
+                        .add(found.source, &record.node, context);
+                }
+            });
+        }
+        body
+    }
+
+    pub(super) fn global(&mut self, name: &'a str) -> Lowered<Option<Global>> {
+        if let Some(value) = self
+            .file
+            .open_enums
+            .iter()
+            .find_map(|open| self.file.enums[open].1.get(name))
+        {
+            return Ok(Some(Global::constant(value.clone())));
+        }
+        let key = self.key(name);
+        if let Some(known) = self.file.globals.get(&key) {
+            return Ok(known.clone());
+        }
+        self.file.globals.insert(key, None);
+        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Ordinary, name);
+        let global = match (
+            self.enumerator(&declarations, name)?,
+            self.declared_global(&declarations, name)?,
+            unread,
+        ) {
+            (Some(value), None, None) => Some(Global::constant(value)),
+            (None, global, None) => global,
+            (None, Some(global), _) if matches!(global.ty.kind, Kind::Function(_)) => Some(global),
+            (value, ..) => {
+                let ty = Type::opaque(&format!(
+                    "{name} {:?}",
+                    (unread, value.map(|value| value.term))
+                ));
+                Some(Global {
+                    ty,
+                    is_static: true,
+                    is_noreturn: false,
+                    value: None,
+                })
+            }
+        };
+        self.file.globals.insert(key, global.clone());
+        Ok(global)
+    }
+
+    fn declared_global(
+        &mut self,
+        declarations: &[Found<'a>],
+        name: &str,
+    ) -> Lowered<Option<Global>> {
+        let (mut types, mut values, mut is_static, mut is_noreturn) =
+            (Vec::new(), Vec::new(), false, false);
+        for found in declarations {
+            let (specifiers, Some(declarator)) = (found.specifiers(), found.declarator(name))
+            else {
+                continue;
+            };
+            let attributes = specifiers.attributes(Some(&declarator.declarator.node));
+            is_static |= specifiers.has(StorageClassSpecifier::Static);
+            is_noreturn |= specifiers.is_noreturn
+                || attributes.iter().any(|(name, _)| {
+                    matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
+                });
+            let mut ty = self.type_in(found, &declarator.declarator.node)?;
+            match declarator
+                .initializer
+                .as_ref()
+                .map(|initializer| &initializer.node)
+            {
+                Some(Initializer::Expression(value))
+                    if ty.is_const
+                        && !ty.is_volatile
+                        && (ty.is_integer() || matches!(ty.kind, Kind::Float(_))) =>
+                {
+                    let value = self.in_file_scope(found.source, |this| this.constant(value))?;
+                    values.push(Some(self.convert(value, &ty)).filter(|_| {
+                        found.is_certain && attributes.iter().all(|(name, _)| *name != "weak")
+                    }));
+                }
+                Some(initializer) => {
+                    ty = self.in_file_scope(found.source, |this| this.completed(ty, initializer))?
+                }
+                None => {}
+            }
+            types.push((found.condition, ty));
+        }
+        // `int f();` and `extern int table[];` say less than another declaration may.
+        let is_vague = |ty: &Type| match &ty.kind {
+            Kind::Function(signature) => signature.is_variadic && signature.parameters.is_empty(),
+            kind => matches!(kind, Kind::Array(_, None)),
+        };
+        if types.iter().any(|(_, ty)| !is_vague(ty)) {
+            types.retain(|(_, ty)| !is_vague(ty));
+        }
+        let value = if values.len() == 1 {
+            values.remove(0)
+        } else {
+            None
+        };
+        Ok((!types.is_empty()).then(|| Global {
+            ty: self.common_type(types),
+            is_static,
+            is_noreturn,
+            value,
+        }))
+    }
+
+    fn enumerator(&mut self, declarations: &[Found<'a>], name: &str) -> Lowered<Option<Value>> {
+        let mut values = Vec::new();
+        for found in declarations {
+            if let Some(definition) = found.enum_where(|each| {
+                each.enumerators
+                    .iter()
+                    .any(|each| each.node.identifier.node.name == name)
+            }) {
+                self.in_file_scope(found.source, |this| this.define_enum(definition))?;
+                let value = self.file.enums[&std::ptr::from_ref(definition).addr()]
+                    .1
+                    .get(name);
+                values.extend(value.map(|value| (found.condition, value.clone())));
+            }
+        }
+        if values
+            .iter()
+            .all(|(_, value)| value.term == values[0].1.term)
+        {
+            return Ok(values.pop().map(|(_, value)| value));
+        }
+        let name = format!(
+            "one of {:x}",
+            digest(
+                &values
+                    .iter()
+                    .map(|(condition, value)| (condition, value.term))
+                    .collect::<Vec<_>>()
+            )
+        );
+        Ok(Some(Value {
+            term: self.terms().opaque(&name, IntType::INT, &[]),
+            ty: Type::int(),
+        }))
+    }
+
+    pub(super) fn enum_type(
+        &mut self,
+        enumeration: &'a EnumType,
+        specifiers: &Specifiers<'a>,
+    ) -> Lowered<Type> {
+        let tag = enumeration
+            .identifier
+            .as_ref()
+            .map_or("", |tag| tag.node.name.as_str());
+        if !enumeration.enumerators.is_empty() {
+            let mut ty = self.define_enum(enumeration)?;
+            let attributes = specifiers
+                .attributes(None)
+                .into_iter()
+                .filter(|(name, _)| matches!(*name, "packed" | "underlying_type" | "mode"));
+            let attributes: Vec<String> = attributes
+                .map(|(_, attribute)| self.attribute_key(attribute))
+                .collect();
+            if !attributes.is_empty() {
+                ty = Kind::SomeInt(
+                    format!(
+                        "enum {:x}",
+                        digest(&(attributes, self.enum_values(enumeration)))
+                    )
+                    .into(),
+                )
+                .into();
+            }
+            if !self.scopes.is_file_scope() {
+                self.bind(Namespace::Tag, tag, Meaning::Type(ty.clone()));
+            }
+            return Ok(ty);
+        }
+        if let Some(Meaning::Type(ty)) = self.local_meaning(Namespace::Tag, tag)? {
+            return Ok(ty);
+        }
+        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Tag, tag);
+        let mut types = Vec::new();
+        for found in declarations.iter().filter(|_| unread.is_none()) {
+            if let Some(definition) = found.enum_where(|each| {
+                !each.enumerators.is_empty()
+                    && each
+                        .identifier
+                        .as_ref()
+                        .is_some_and(|own| own.node.name == tag)
+            }) {
+                types.push((
+                    found.condition,
+                    self.in_file_scope(found.source, |this| {
+                        this.enum_type(definition, &found.specifiers())
+                    })?,
+                ));
+            }
+        }
+        Ok(if types.is_empty() {
+            Kind::SomeInt(format!("enum {tag} {unread:?}").into()).into()
+        } else {
+            self.common_type(types)
+        })
+    }
+
+    fn enum_values(&self, definition: &EnumType) -> Vec<Option<crate::value::Term>> {
+        let values = &self.file.enums[&std::ptr::from_ref(definition).addr()].1;
+        definition
+            .enumerators
+            .iter()
+            .map(|each| Some(values.get(each.node.identifier.node.name.as_str())?.term))
+            .collect()
+    }
+
+    /// Works out the enumerators, and gives the type that holds them.
+    fn define_enum(&mut self, definition: &'a EnumType) -> Lowered<Type> {
+        let (key, is_local) = (
+            std::ptr::from_ref(definition).addr(),
+            !self.scopes.is_file_scope(),
+        );
+        if let Some((ty, _)) = self.file.enums.get(&key).filter(|_| !is_local) {
+            return Ok(ty.clone());
+        }
+        self.file
+            .enums
+            .insert(key, (Type::int(), FxHashMap::default()));
+        self.file.open_enums.push(key);
+        let range = self.enumerators(definition, key, is_local);
+        self.file.open_enums.pop();
+        let range = range?;
+        let ty: Type = match [IntType::unsigned(32), IntType::INT]
+            .into_iter()
+            .find(|ty| range.within(ty.range()))
+        {
+            Some(_) if self.model.signed_enums => Type::int(),
+            Some(ty) => ty.into(),
+            None => {
+                Kind::SomeInt(format!("enum {:x}", digest(&self.enum_values(definition))).into())
+                    .into()
+            }
+        };
+        self.file
+            .enums
+            .entry(key)
+            .and_modify(|entry| entry.0 = ty.clone());
+        Ok(ty)
+    }
+
+    fn enumerators(
+        &mut self,
+        definition: &'a EnumType,
+        key: usize,
+        is_local: bool,
+    ) -> Lowered<crate::value::Range> {
+        let (mut next, mut range) = (self.terms().int(0), crate::value::Range::point(0));
+        for enumerator in &definition.enumerators {
+            let name = enumerator.node.identifier.node.name.as_str();
+            let mut term = match &enumerator.node.expression {
+                Some(expression) => self.constant(expression).map(|value| {
+                    if value.ty.is_integer() {
+                        value.term
+                    } else {
+                        self.convert(value, &Type::int()).term
+                    }
+                })?,
+                None => next,
+            };
+            let (condition, one) = (
+                self.source.syntax.condition_at(enumerator.span),
+                self.terms().int(1),
+            );
+            let after = self.terms().add(IntType::signed(64), term, one);
+            // What follows an enumerator that may be missing has a value that only a build knows.
+            next = condition.map_or(after, |condition| {
+                self.terms().opaque(
+                    &format!("after {:x}", digest(condition)),
+                    IntType::unsigned(30),
+                    &[next, after],
+                )
+            });
+            if let Some(other) = self.file.enums[&key].1.get(name).map(|other| other.term) {
+                term = self.terms().opaque(
+                    &format!("either {:x}", digest(&condition)),
+                    IntType::INT,
+                    &[other, term],
+                );
+            }
+            let own = self.terms().range(term);
+            range = range.hull(own);
+            let fitting = [
+                IntType::INT,
+                IntType::unsigned(32),
+                IntType::signed(64),
+                IntType::unsigned(64),
+            ]
+            .into_iter()
+            .find(|ty| own.within(ty.range()));
+            let value = Value {
+                term,
+                ty: fitting.map_or_else(|| Kind::SomeInt("enumerator".into()).into(), Type::from),
+            };
+            if is_local {
+                self.bind(Namespace::Ordinary, name, Meaning::Constant(value.clone()));
+            }
+            self.file
+                .enums
+                .entry(key)
+                .and_modify(|entry| drop(entry.1.insert(name, value)));
+        }
+        Ok(range)
+    }
+}
+
+impl Global {
+    fn constant(value: Value) -> Global {
+        Global {
+            ty: value.ty.clone(),
+            is_static: false,
+            is_noreturn: false,
+            value: Some(value),
+        }
+    }
+}

@@ -1,0 +1,431 @@
+//! Whole functions: the one being compared in each of its configurations, and those inlined into it.
+
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+use rustc_hash::FxHashMap;
+
+use super::specifier::{Specifiers, declared_name, derivations};
+use super::statement::Exit;
+use super::{Halt, Lowered, Lowerer, Source, Value, goto, switch};
+use crate::c::{self, Syntax, Unit};
+use crate::flow::code::{Instruction, Label};
+use crate::flow::graph::{EventKind, SiteId};
+use crate::flow::types::{Kind, Type};
+use crate::flow::{Failure, Interface, Parameter};
+use crate::limits::Limit;
+use crate::logic::Bdd;
+use crate::value::{Local, Op};
+
+const DEEPEST_INLINING: usize = 8;
+
+pub(super) struct Frame<'a> {
+    name: &'a str,
+    pub body: &'a Node<Statement>,
+    result: Type,
+    /// For an inlined function: where a `return` goes, and where it puts its value.
+    exit: Option<(Label, Local)>,
+    /// How many blocks were open before its parameters.
+    pub depth: usize,
+    /// Where the innermost block ends in the text.
+    pub block_end: usize,
+    pub targets: FxHashMap<&'a str, goto::Target>,
+    /// By position in the text.
+    pub cases: FxHashMap<usize, switch::Case>,
+    pub breaks: Vec<Exit>,
+    pub continues: Vec<Exit>,
+    /// What it uses that would mean something else once inlined.
+    pub keeps_own_frame: Option<&'a str>,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn frame(&mut self) -> &mut Frame<'a> {
+        self.frames
+            .last_mut()
+            .expect("statements are lowered inside a function")
+    }
+
+    pub(super) fn function(&mut self, function: &'a c::Function) -> Result<(), Failure> {
+        let mut pending: Vec<(&'a Syntax, Bdd)> = function
+            .variants
+            .iter()
+            .rev()
+            .map(|syntax| (syntax, self.configurations(&syntax.condition)))
+            .collect();
+        let (end, mut copies) = (self.label(), pending.len());
+        while let Some((syntax, variant)) = pending.pop() {
+            let (mark, [then, otherwise]) = (self.mark(), [(); 2].map(|()| self.label()));
+            (self.source.syntax, self.present, self.configuration) =
+                (syntax, self.configurations(&syntax.condition), variant);
+            (self.file, self.records) = Default::default();
+            match self.variant(
+                &function.name,
+                variant,
+                super::test::Fork {
+                    then,
+                    otherwise,
+                    end,
+                },
+            ) {
+                Ok(()) => self.place(otherwise),
+                Err(Halt::Failed(failure)) => return Err(failure),
+                Err(Halt::Split(set)) => {
+                    self.rewind(mark);
+                    copies += 1;
+                    self.request
+                        .options
+                        .limits
+                        .check(Limit::Configurations, copies)?;
+                    let halves = [!set, set].map(|set| (syntax, self.bdds().and(variant, set)));
+                    pending.extend(halves.into_iter().filter(|&(_, half)| half != Bdd::FALSE));
+                }
+            }
+        }
+        let absent = self.new_site(Span::span(0, 0), "(not defined)", None);
+        self.shared.sites[absent.0].line = function.place.line;
+        self.event(EventKind::Absent, &[], None, absent);
+        self.place(end);
+        Ok(())
+    }
+
+    fn variant(&mut self, name: &'a str, variant: Bdd, fork: super::test::Fork) -> Lowered<()> {
+        let ExternalDeclaration::FunctionDefinition(definition) = &self.source.syntax.root else {
+            return self.fail(Span::span(0, 0), "not a function");
+        };
+        let head = self.site(Span::span(
+            definition.span.start,
+            definition.node.declarator.span.end,
+        ));
+        self.here = head;
+        let exists = self.configuration_term(variant);
+        self.branch(exists, fork, |_| head);
+        self.place(fork.then);
+        self.in_function(name, &definition.node, None, |this, interface| {
+            let arguments = this.entry_arguments(&interface.parameters);
+            this.usage.interfaces.push(Interface {
+                site: head,
+                ..interface
+            });
+            Some(arguments)
+        })
+        .map(drop)
+    }
+
+    /// The values of the parameters. If the types changed, a parameter follows its name.
+    fn entry_arguments(&mut self, parameters: &[Parameter]) -> Vec<Value> {
+        let old = self
+            .shared
+            .old_parameters
+            .get_or_insert_with(|| parameters.to_vec())
+            .clone();
+        let is_positional = old
+            .iter()
+            .map(|old| &old.class)
+            .eq(parameters.iter().map(|new| &new.class));
+        let mut arguments = Vec::new();
+        for (position, parameter) in parameters.iter().enumerate() {
+            let is_same = |was: &Parameter| {
+                was.name == parameter.name
+                    && (was.class == parameter.class
+                        || (was.ty.is_integer() && parameter.ty.is_integer()))
+            };
+            let index = if is_positional {
+                Some(position)
+            } else {
+                old.iter().position(is_same)
+            };
+            let ty = index
+                .map(|index| &old[index].ty)
+                .filter(|ty| ty.is_integer())
+                .unwrap_or(&parameter.ty)
+                .unqualified();
+            let op = Op::Argument(
+                index.unwrap_or(old.len() + position) as u32,
+                ty.domain(self.model),
+            );
+            let term = self.terms().leaf(op);
+            self.shared
+                .argument_names
+                .insert(term, parameter.name.clone());
+            arguments.push(Value { term, ty });
+        }
+        arguments
+    }
+
+    fn parameters(
+        &mut self,
+        definition: &'a FunctionDefinition,
+    ) -> Lowered<Vec<(Option<&'a str>, Type)>> {
+        let mut parameters = Vec::new();
+        match derivations(&definition.declarator.node).last() {
+            Some(DerivedDeclarator::Function(function)) => {
+                for parameter in &function.node.parameters {
+                    let name = parameter
+                        .node
+                        .declarator
+                        .as_ref()
+                        .and_then(|declarator| declared_name(&declarator.node));
+                    parameters.push((
+                        name,
+                        self.unevaluated(|this| this.parameter_type(&parameter.node))?,
+                    ));
+                }
+            }
+            Some(DerivedDeclarator::KRFunction(names)) => {
+                parameters.extend(
+                    names
+                        .iter()
+                        .map(|name| (Some(name.node.name.as_str()), Type::int())),
+                );
+                for declaration in &definition.declarations {
+                    let specifiers = Specifiers::of_declaration(&declaration.node.specifiers);
+                    let base = self.base_type(&specifiers, "")?;
+                    for declarator in declaration
+                        .node
+                        .declarators
+                        .iter()
+                        .map(|each| &each.node.declarator.node)
+                    {
+                        let ty = self.declared_type(base.clone(), &specifiers, Some(declarator))?;
+                        let ty = if matches!(ty.kind, Kind::Array(..) | Kind::Function(_)) {
+                            ty.decayed()
+                        } else {
+                            ty
+                        };
+                        parameters
+                            .iter_mut()
+                            .filter(|(name, _)| *name == declared_name(declarator))
+                            .for_each(|parameter| parameter.1 = ty.clone());
+                    }
+                }
+            }
+            _ => {}
+        }
+        parameters.retain(|(_, ty)| ty.kind != Kind::Void);
+        Ok(parameters)
+    }
+
+    fn interface(
+        &mut self,
+        definition: &'a FunctionDefinition,
+        parameters: &[(Option<&'a str>, Type)],
+    ) -> Lowered<(Interface, Type)> {
+        let (specifiers, declarator) = (
+            Specifiers::of_declaration(&definition.specifiers),
+            &definition.declarator.node,
+        );
+        let base = self.base_type(&specifiers, "")?;
+        let ty = self.declared_type(base, &specifiers, Some(declarator))?;
+        let Kind::Function(signature) = ty.kind else {
+            return self.fail(definition.declarator.span, "not a function");
+        };
+        let parameter = |(name, ty): &(Option<&str>, Type)| Parameter {
+            name: name.unwrap_or("").to_owned(),
+            class: self.type_key(ty),
+            ty: ty.clone(),
+        };
+        let attributes = specifiers
+            .attributes(Some(declarator))
+            .into_iter()
+            .filter(|(name, _)| crate::flow::library::changes_function(name));
+        let interface = Interface {
+            site: self.here,
+            result: self.type_key(&signature.result),
+            parameters: parameters.iter().map(parameter).collect(),
+            is_variadic: signature.is_variadic && !signature.parameters.is_empty(),
+            attributes: attributes
+                .map(|(_, attribute)| self.attribute_key(attribute))
+                .collect(),
+        };
+        Ok((interface, signature.result.clone()))
+    }
+
+    /// Lowers a definition, unless `arguments` declines. Gives its result where `exit` is set.
+    fn in_function(
+        &mut self,
+        name: &'a str,
+        definition: &'a FunctionDefinition,
+        exit: Option<Label>,
+        arguments: impl FnOnce(&mut Self, Interface) -> Option<Vec<Value>>,
+    ) -> Lowered<Option<Value>> {
+        let parameters = self.parameters(definition)?;
+        let (interface, result) = self.interface(definition, &parameters)?;
+        let Some(arguments) = arguments(self, interface) else {
+            return Ok(None);
+        };
+        let (local, value) = self.temporary(result.clone());
+        self.frames.push(Frame {
+            name,
+            body: &definition.statement,
+            result,
+            exit: exit.map(|label| (label, local)),
+            depth: self.scopes.depth(),
+            block_end: definition.statement.span.end,
+            targets: FxHashMap::default(),
+            cases: FxHashMap::default(),
+            breaks: Vec::new(),
+            continues: Vec::new(),
+            keeps_own_frame: None,
+        });
+        let lowered = self.in_block(|this| this.body_with(definition, parameters, arguments));
+        let frame = self.frames.pop().expect("the frame was pushed above");
+        lowered.map(|()| frame.keeps_own_frame.is_none().then_some(value))
+    }
+
+    fn body_with(
+        &mut self,
+        definition: &'a FunctionDefinition,
+        parameters: Vec<(Option<&'a str>, Type)>,
+        arguments: Vec<Value>,
+    ) -> Lowered<()> {
+        for ((name, ty), argument) in parameters.into_iter().zip(arguments) {
+            if ty
+                .pointee()
+                .is_some_and(|target| self.is_variably_sized(target))
+            {
+                return self.fail(
+                    definition.declarator.span,
+                    "a parameter points to an array of variable length",
+                );
+            }
+            let (argument, (object, location)) = (
+                self.convert(argument, &ty),
+                self.declare(name, ty, self.here),
+            );
+            self.emit(Instruction::Declare(self.code.objects[object].local));
+            let kind = EventKind::Store(self.access(&location.ty));
+            self.hidden_event(kind, &[location.address, argument.term]);
+            (
+                self.code.objects[object].initialised_at,
+                self.code.objects[object].is_assigned,
+            ) = (Some(self.position() - 1), true);
+        }
+        self.statement(&definition.statement)?;
+        let end = definition.statement.span.end;
+        self.here = self.new_site(Span::span(end.saturating_sub(1), end), "return", None);
+        let implicit = (self.frame().name == "main").then(|| self.int(0));
+        self.leave(implicit)?;
+        self.close_labels()
+    }
+
+    fn is_variably_sized(&self, ty: &Type) -> bool {
+        match &ty.kind {
+            Kind::Array(element, length) => {
+                self.is_variably_sized(element)
+                    || length.is_some_and(|length| self.shared.terms.has_placeholder(length))
+            }
+            _ => false,
+        }
+    }
+
+    /// Returns from the innermost function.
+    pub(super) fn leave(&mut self, value: Option<Value>) -> Lowered<()> {
+        let (ty, exit, depth, site) = (
+            self.frame().result.clone(),
+            self.frame().exit,
+            self.frame().depth,
+            self.here,
+        );
+        let mut value = match value {
+            Some(value) => self.convert(value, &ty),
+            None => {
+                let op = Op::Undefined(ty.domain(self.model));
+                Value {
+                    term: self.terms().leaf(op),
+                    ty,
+                }
+            }
+        };
+        let cleanups = self.scopes.cleanups_from(depth);
+        if !cleanups.is_empty() {
+            value = self.spill(value);
+            self.run_cleanups(cleanups)?;
+        }
+        match exit {
+            Some((label, local)) => {
+                self.emit_at(Instruction::Assign(local, value.term), site);
+                self.jump(label);
+            }
+            None => self.event(
+                EventKind::Return,
+                &[value.term][..usize::from(value.ty.kind != Kind::Void)],
+                None,
+                site,
+            ),
+        }
+        Ok(())
+    }
+
+    /// The definition that a call of this name runs, if it can be found and read.
+    pub(super) fn definition(&mut self, name: &str) -> Option<(&'a Unit, &'a c::Function)> {
+        let reading = c::Reading {
+            keep_ignored: self.request.ignoring,
+            assume: false,
+        };
+        let mut unit = self.source.unit;
+        let function = unit.function(name, &reading).or_else(|| {
+            unit = self
+                .keeper
+                .units
+                .alloc((self.request.definer)(self.side, name)?);
+            unit.function(name, &reading)
+        });
+        Some((unit, &**self.keeper.functions.alloc(function?.ok()?)))
+    }
+
+    /// Lowers the callee's body in place of a call, if that means the same.
+    pub(super) fn inline(
+        &mut self,
+        name: &'a str,
+        arguments: &[Value],
+        site: SiteId,
+    ) -> Lowered<Option<Value>> {
+        let is_too_much = self.frames.len() > DEEPEST_INLINING
+            || self.position() > self.request.options.limits.get(Limit::States) / 4;
+        if is_too_much || self.frames.iter().any(|frame| frame.name == name) {
+            return Ok(None);
+        }
+        let Some((unit, function)) = self.definition(name) else {
+            return Ok(None);
+        };
+        let Some(syntax) = self.only_variant(function) else {
+            return Ok(None);
+        };
+        let ExternalDeclaration::FunctionDefinition(definition) = &syntax.root else {
+            return Ok(None);
+        };
+        let (mark, exit, saved) = (
+            self.mark(),
+            self.label(),
+            (self.source, self.scopes.floor, self.here),
+        );
+        (self.source, self.scopes.floor, self.here) =
+            (Source { unit, syntax }, self.scopes.depth(), site);
+        let result = self.in_function(name, &definition.node, Some(exit), |_, interface| {
+            let is_plain = !interface.is_variadic && interface.attributes.is_empty();
+            (is_plain && interface.parameters.len() == arguments.len()).then(|| arguments.to_vec())
+        });
+        (self.source, self.scopes.floor, self.here) = saved;
+        match result {
+            Ok(Some(value)) => {
+                self.place(exit);
+                (self.calls, self.changes) = (self.calls + 1, self.changes + 1);
+                self.usage.inlined.insert(name.to_owned());
+                Ok(Some(value))
+            }
+            Err(split @ Halt::Split(_)) => Err(split),
+            _ => {
+                self.rewind(mark);
+                Ok(None)
+            }
+        }
+    }
+
+    /// The definition that every current configuration has.
+    fn only_variant(&mut self, function: &'a c::Function) -> Option<&'a Syntax> {
+        let here = self.configuration;
+        function.variants.iter().find(|syntax| {
+            let exists = self.configurations(&syntax.condition);
+            self.bdds().implies(here, exists)
+        })
+    }
+}

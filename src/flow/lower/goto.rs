@@ -1,0 +1,164 @@
+//! Labels and the jumps to them.
+
+use lang_c::ast::{Identifier, Label as Written};
+use lang_c::span::{Node, Span};
+use lang_c::visit::Visit;
+
+use super::test::Fork;
+use super::{Halt, Lowered, Lowerer, Value};
+use crate::flow::code::{Instruction, Label};
+use crate::flow::graph::EventKind;
+use crate::flow::types::Type;
+use crate::logic::Bdd;
+
+pub(super) struct Target {
+    label: Label,
+    /// The configurations in which it has been defined so far.
+    defined: Bdd,
+    first_use: Span,
+}
+
+#[derive(Default)]
+struct Labels<'a>(Vec<&'a Node<Identifier>>);
+
+impl<'a> Visit<'a> for Labels<'a> {
+    fn visit_label(&mut self, label: &'a Written, _: &'a Span) {
+        if let Written::Identifier(name) = label {
+            self.0.push(name);
+        }
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    fn target(&mut self, name: &'a str, span: Span) -> &mut Target {
+        let label = self.label();
+        self.frame().targets.entry(name).or_insert(Target {
+            label,
+            defined: Bdd::FALSE,
+            first_use: span,
+        })
+    }
+
+    fn written_labels(&mut self) -> Vec<&'a Node<Identifier>> {
+        let (mut labels, body) = (Labels::default(), self.frame().body);
+        labels.visit_statement(&body.node, &body.span);
+        labels.0
+    }
+
+    pub(super) fn define_label(&mut self, name: &'a Node<Identifier>) -> Lowered<()> {
+        let here = self.configuration;
+        let target = self.target(&name.node.name, name.span);
+        let (label, defined) = (target.label, std::mem::replace(&mut target.defined, here));
+        if self.bdds().and(defined, here) != Bdd::FALSE {
+            return self.fail(
+                name.span,
+                format_args!("the label {} is defined twice", name.node.name),
+            );
+        }
+        if defined != Bdd::FALSE {
+            return Err(Halt::Split(defined));
+        }
+        let depth = self.frame().depth + 1;
+        self.land(label, depth);
+        let site = self.new_site(name.span, &format!("{}:", name.node.name), None);
+        self.emit_at(Instruction::Skip, site);
+        Ok(())
+    }
+
+    /// Places a label that can be reached past the declarations of the blocks from `depth` on.
+    pub(super) fn land(&mut self, label: Label, depth: usize) {
+        self.place(label);
+        for object in self.scopes.objects_from(depth) {
+            self.code.objects[object].has_label = true;
+        }
+    }
+
+    pub(super) fn goto(&mut self, name: &'a str, span: Span) -> Lowered<()> {
+        let depth = self.frame().depth;
+        let mut cleanups = self.scopes.cleanups_from(depth);
+        if !cleanups.is_empty() {
+            let labels = self.written_labels();
+            cleanups.retain(|cleanup| {
+                !labels.iter().any(|label| {
+                    label.node.name == name && cleanup.extent.contains(&label.span.start)
+                })
+            });
+            self.run_cleanups(cleanups)?;
+        }
+        let label = self.target(name, span).label;
+        self.jump(label);
+        Ok(())
+    }
+
+    /// Ends the jumps to labels that this configuration lacks, in which the code cannot be built.
+    pub(super) fn close_labels(&mut self) -> Lowered<()> {
+        let missing: Vec<_> = self
+            .frame()
+            .targets
+            .iter()
+            .filter(|(_, target)| target.defined == Bdd::FALSE)
+            .map(|(&name, target)| (name, target.label, target.first_use))
+            .collect();
+        for (name, label, span) in missing {
+            if !self
+                .written_labels()
+                .iter()
+                .any(|label| label.node.name == name)
+            {
+                return self.fail(span, format_args!("no label {name}"));
+            }
+            self.place(label);
+            self.hidden_event(EventKind::Absent, &[]);
+        }
+        Ok(())
+    }
+
+    /// A label's address is its position among the function's labels.
+    pub(super) fn label_address(&mut self, name: Option<&str>, span: Span) -> Lowered<Value> {
+        self.frame().keeps_own_frame = Some("a computed goto");
+        let Some(index) = self
+            .written_labels()
+            .iter()
+            .position(|label| Some(&*label.node.name) == name)
+        else {
+            return self.fail(span, "no such label");
+        };
+        Ok(Value {
+            term: self.terms().int(index as i128 + 1),
+            ty: Type::void().pointer(),
+        })
+    }
+
+    /// Jumps to the label at position `target` among `labels`, or else among all of them.
+    pub(super) fn computed_goto(
+        &mut self,
+        target: &Value,
+        labels: Option<&[&'a str]>,
+        span: Span,
+    ) -> Lowered<Value> {
+        let all: Vec<&'a str> = self
+            .written_labels()
+            .iter()
+            .map(|label| label.node.name.as_str())
+            .collect();
+        for (index, name) in labels.unwrap_or(&all).iter().enumerate() {
+            let (fork, position, site) = (self.fork(), self.int(index as i128 + 1), self.here);
+            let test = self.comparison(&lang_c::ast::BinaryOperator::Equals, target, &position);
+            self.branch(
+                test,
+                Fork {
+                    otherwise: fork.end,
+                    ..fork
+                },
+                |_| site,
+            );
+            self.place(fork.then);
+            self.goto(name, span)?;
+            self.place(fork.end);
+        }
+        if labels.is_none() {
+            self.hidden_event(EventKind::Abort, &[target.term]);
+        }
+        Ok(self.nothing())
+    }
+}

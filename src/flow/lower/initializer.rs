@@ -1,0 +1,276 @@
+//! The value that an initialiser gives to an object.
+
+use lang_c::ast::*;
+use lang_c::span::Node;
+
+use super::{Lowered, Lowerer, Value};
+use crate::flow::code::Sequencing;
+use crate::flow::types::{Kind, Type};
+use crate::value::{Args, IntType, Op, Term};
+
+type Items = [Node<InitializerListItem>];
+
+#[derive(Clone, Copy)]
+pub(super) enum Given<'a> {
+    Expression(&'a Node<Expression>),
+    List(&'a Items),
+}
+
+impl<'a> From<&'a Initializer> for Given<'a> {
+    fn from(initializer: &'a Initializer) -> Self {
+        match initializer {
+            Initializer::Expression(expression) => Given::Expression(expression),
+            Initializer::List(items) => Given::List(items),
+        }
+    }
+}
+
+impl<'a> Given<'a> {
+    fn of(item: &'a Node<InitializerListItem>) -> Self {
+        Given::from(&item.node.initializer.node)
+    }
+
+    fn expressions(self, found: &mut Vec<&'a Node<Expression>>) {
+        match self {
+            Given::Expression(expression) => found.push(expression),
+            Given::List(items) => items
+                .iter()
+                .for_each(|item| Given::of(item).expressions(found)),
+        }
+    }
+}
+
+fn is_scalar(ty: &Type) -> bool {
+    ty.is_exact() || matches!(ty.kind, Kind::Float(_))
+}
+
+/// Whether the item initialises a whole object of the type, and not just the start of one.
+fn fills(given: Given, ty: &Type) -> bool {
+    match given {
+        Given::List(_) => true,
+        Given::Expression(value) => match &ty.kind {
+            Kind::Array(element, _) => {
+                element.is_integer() && matches!(value.node, Expression::StringLiteral(_))
+            }
+            _ => is_scalar(ty),
+        },
+    }
+}
+
+type Values<'v> = std::slice::Iter<'v, Value>;
+
+impl<'a> Lowerer<'a, '_> {
+    /// Gives an array of unknown length the length of its initialiser.
+    pub(super) fn completed(
+        &mut self,
+        mut ty: Type,
+        initializer: &'a Initializer,
+    ) -> Lowered<Type> {
+        match (&mut ty.kind, initializer) {
+            (_, Initializer::List(items)) => return self.completed_by_list(ty, items),
+            (Kind::Array(_, length @ None), Initializer::Expression(text)) => {
+                *length = Some(self.length_of(text)?)
+            }
+            _ => {}
+        }
+        Ok(ty)
+    }
+
+    fn length_of(&mut self, text: &'a Node<Expression>) -> Lowered<Term> {
+        if let Kind::Array(_, Some(length)) = self.type_of(text)?.kind {
+            return Ok(length);
+        }
+        let text = self.constant(text)?.term;
+        Ok(self.terms().positive(&format!("length of {text:?}")))
+    }
+
+    pub(super) fn completed_by_list(&mut self, mut ty: Type, items: &'a Items) -> Lowered<Type> {
+        let Kind::Array(element, length @ None) = &mut ty.kind else {
+            return Ok(ty);
+        };
+        let is_text = |item: &'a Node<InitializerListItem>| {
+            matches!(Given::of(item), Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
+                && element.is_integer()
+        };
+        let is_certain = |item: &'a Node<InitializerListItem>| {
+            item.node.designation.is_empty() && self.source.syntax.condition_at(item.span).is_none()
+        };
+        *length = Some(
+            if items
+                .iter()
+                .all(|item| is_certain(item) && fills(Given::of(item), element) && !is_text(item))
+            {
+                self.terms().int(items.len() as i128)
+            } else {
+                let mut shape = Vec::new();
+                for item in items {
+                    let text = match Given::of(item) {
+                        Given::Expression(text) if is_text(item) => Some(self.length_of(text)?),
+                        _ => None,
+                    };
+                    shape.push((
+                        self.position_of(item)?,
+                        matches!(Given::of(item), Given::List(_)),
+                        text,
+                    ));
+                }
+                let name = format!(
+                    "length {:x}",
+                    crate::flow::types::digest(&(shape, self.layout(element)?))
+                );
+                self.terms().positive(&name)
+            },
+        );
+        Ok(ty)
+    }
+
+    /// Stands for an item's designators and the configurations that have the item.
+    fn position_of(&mut self, item: &'a Node<InitializerListItem>) -> Lowered<Term> {
+        let (mut name, mut args) = (String::from("at "), Args::new());
+        for designator in &item.node.designation {
+            match &designator.node {
+                Designator::Member(member) => name += &format!(".{}", member.node.name),
+                Designator::Index(index) => {
+                    name += "[]";
+                    args.push(self.constant(index)?.term);
+                }
+                Designator::Range(range) => {
+                    name += "[...]";
+                    args.extend([
+                        self.constant(&range.node.from)?.term,
+                        self.constant(&range.node.to)?.term,
+                    ]);
+                }
+            }
+        }
+        if let Some(condition) = self.source.syntax.condition_at(item.span) {
+            let set = self.configurations(condition);
+            args.push(self.configuration_term(set));
+        }
+        Ok(self.terms().opaque(&name, IntType::ANY, &args))
+    }
+
+    pub(super) fn zero(&mut self, ty: &Type) -> Term {
+        if is_scalar(ty) {
+            self.terms().int(0)
+        } else {
+            self.terms().leaf(Op::Zero)
+        }
+    }
+
+    pub(super) fn initial_value(&mut self, ty: &Type, given: Given<'a>) -> Lowered<Term> {
+        let mut expressions = Vec::new();
+        given.expressions(&mut expressions);
+        let values =
+            self.unsequenced(Sequencing::Initializer, expressions.len(), |this, index| {
+                this.value(expressions[index])
+            })?;
+        self.assemble(ty, given, &mut values.iter())
+    }
+
+    fn assemble(&mut self, ty: &Type, given: Given<'a>, values: &mut Values) -> Lowered<Term> {
+        let Given::List(items) = given else {
+            let value = values.next().expect("each expression has a value").clone();
+            return Ok(self.convert(value, ty).term);
+        };
+        let is_conditional = items
+            .iter()
+            .any(|item| self.source.syntax.condition_at(item.span).is_some());
+        let first = values
+            .as_slice()
+            .first()
+            .filter(|value| value.ty.is_exact())
+            .and_then(|value| self.shared.terms.constant(value.term));
+        match items {
+            [] => return Ok(self.zero(ty)),
+            [only] if !is_conditional && only.node.designation.is_empty() && is_scalar(ty) => {
+                return self.assemble(ty, Given::of(only), values);
+            }
+            [only]
+                if !is_conditional
+                    && only.node.designation.is_empty()
+                    && matches!(Given::of(only), Given::Expression(_))
+                    && first == Some(0) =>
+            {
+                values.next();
+                return Ok(self.zero(ty));
+            }
+            _ => {}
+        }
+        let mut rest = values.clone();
+        if !is_conditional && let Some(record) = self.assemble_struct(ty, items, &mut rest)? {
+            *values = rest;
+            return Ok(record);
+        }
+        self.assemble_list(ty, items, values)
+    }
+
+    /// The struct, if each item is plainly one member.
+    fn assemble_struct(
+        &mut self,
+        ty: &Type,
+        items: &'a Items,
+        values: &mut Values,
+    ) -> Lowered<Option<Term>> {
+        let Some(members) = self.plain_members(ty) else {
+            return Ok(None);
+        };
+        let (mut record, mut next) = (self.zero(ty), 0);
+        for item in items {
+            let index = match &*item.node.designation {
+                [] => Some(next).filter(|&next| next < members.len()),
+                [
+                    Node {
+                        node: Designator::Member(name),
+                        ..
+                    },
+                ] => members.iter().position(|member| *member == name.node.name),
+                _ => None,
+            };
+            let Some(index) = index else { return Ok(None) };
+            let (path, member) = self.member(ty, members[index])?;
+            let is_copy = values
+                .as_slice()
+                .first()
+                .is_some_and(|value| value.ty.kind == member.kind);
+            if !fills(Given::of(item), &member) && !is_copy {
+                return Ok(None);
+            }
+            let value = self.assemble(&member, Given::of(item), values)?;
+            (record, next) = (
+                self.terms().apply(Op::With(path[0]), &[record, value]),
+                index + 1,
+            );
+        }
+        Ok(Some(record))
+    }
+
+    fn assemble_list(&mut self, ty: &Type, items: &'a Items, values: &mut Values) -> Lowered<Term> {
+        let element = match &ty.kind {
+            Kind::Array(element, _) => Some(&**element).filter(|element| {
+                items
+                    .iter()
+                    .all(|item| item.node.designation.len() <= 1 && fills(Given::of(item), element))
+            }),
+            _ => None,
+        };
+        let mut args = Args::new();
+        for item in items {
+            args.push(self.position_of(item)?);
+            args.push(match (element, Given::of(item)) {
+                (Some(element), given) => self.assemble(element, given, values)?,
+                (None, Given::List(inner)) => self.assemble_list(&Type::void(), inner, values)?,
+                (None, Given::Expression(_)) => {
+                    self.tagged(values.next().expect("each expression has a value"))
+                }
+            });
+        }
+        // Items that are not matched with members mean what the layout makes of them.
+        let name = if element.is_some() {
+            "array".to_owned()
+        } else {
+            format!("list {}", self.layout(ty)?)
+        };
+        Ok(self.terms().opaque(&name, IntType::ANY, &args))
+    }
+}

@@ -1,0 +1,247 @@
+//! Names and other lvalues, and reading and writing them.
+
+use lang_c::ast::{MemberExpression, MemberOperator};
+use lang_c::span::Span;
+
+use super::expression::{Need, Operand};
+use super::scope::Meaning;
+use super::{Location, Lowered, Lowerer, Value};
+use crate::c::Namespace;
+use crate::flow::graph::{EventKind, SiteId};
+use crate::flow::library;
+use crate::flow::types::{Kind, Type};
+use crate::value::{IntType, Op, Root, Term};
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn identifier(&mut self, name: &'a str, need: Need, span: Span) -> Lowered<Operand> {
+        match self.local_meaning(Namespace::Ordinary, name)? {
+            Some(Meaning::Variable(_, location)) => return Ok(Operand::Place(location)),
+            Some(Meaning::Constant(value)) => return Ok(Operand::Value(value)),
+            Some(Meaning::Extern(ty)) => {
+                self.note_use(name);
+                let is_static = self.global(name)?.is_some_and(|global| global.is_static);
+                return Ok(Operand::Place(Location {
+                    address: self.global_address(name, is_static),
+                    ty,
+                }));
+            }
+            Some(Meaning::Type(ty)) => return Ok(Operand::Value(self.type_as_value(&ty)?)),
+            None => {}
+        }
+        self.note_use(name);
+        Ok(match self.global(name)? {
+            Some(global) => match global.value.filter(|_| need == Need::Value) {
+                Some(value) => Operand::Value(value),
+                None => Operand::Place(Location {
+                    address: self.global_address(name, global.is_static),
+                    ty: global.ty,
+                }),
+            },
+            None => match self.outside_constant(name) {
+                Some(_) if need == Need::Target => {
+                    return self.fail(span, format_args!("assignment to the undeclared {name}"));
+                }
+                Some(constant) => constant,
+                None => Operand::Place(self.outside_variable(name)),
+            },
+        })
+    }
+
+    pub(super) fn note_use(&mut self, name: &str) {
+        if !name.is_empty() && !self.usage.relies_on.contains(name) {
+            self.usage.relies_on.insert(name.to_owned());
+        }
+    }
+
+    pub(super) fn global_address(&mut self, name: &str, is_static: bool) -> Term {
+        let (mut known_as, unit) = (self.file_name(name), self.source.unit.path());
+        if is_static && unit != self.request.subjects[self.side].0.path() {
+            known_as = format!("{known_as} in {unit}");
+        }
+        let op = Op::Address(
+            Root::Global(self.terms().name(&known_as)),
+            self.pointer_domain(),
+        );
+        self.terms().leaf(op)
+    }
+
+    fn outside_constant(&mut self, name: &str) -> Option<Operand> {
+        if let Some((value, ty)) = library::constant(name, self.model) {
+            self.usage.depends_on_model |= name.contains('_');
+            return Some(Operand::Value(Value {
+                term: self.terms().int(value),
+                ty,
+            }));
+        }
+        let term = match name {
+            "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
+                return Some(Operand::Place(self.text("__func__", None)));
+            }
+            "__FILE__" => return Some(Operand::Place(self.text(name, None))),
+            _ if matches!(name, "__LINE__") || library::is_error_number(name) => {
+                self.terms().positive(name)
+            }
+            _ if library::is_integer_constant(name) => self.terms().opaque(name, IntType::INT, &[]),
+            _ if library::is_constant(name) => {
+                return Some(Operand::Value(self.unknown_constant(&self.file_name(name))));
+            }
+            _ => return None,
+        };
+        Some(Operand::Value(Value {
+            term,
+            ty: Type::int(),
+        }))
+    }
+
+    fn outside_variable(&mut self, name: &str) -> Location {
+        if let Some(ty) = library::function_type(name, self.model) {
+            return Location {
+                address: self.global_address(name, false),
+                ty,
+            };
+        }
+        let name = self.file_name(name);
+        let op = Op::Address(
+            Root::Outside(self.terms().name(&name)),
+            self.pointer_domain(),
+        );
+        let mut ty = if name == "errno" {
+            Type::int()
+        } else {
+            Type::opaque(&format!("typeof {name}"))
+        };
+        ty.is_volatile = name == "jiffies";
+        Location {
+            address: self.terms().leaf(op),
+            ty,
+        }
+    }
+
+    /// A type that is handed to a macro from outside.
+    pub(super) fn type_as_value(&mut self, ty: &Type) -> Lowered<Value> {
+        let name = format!("type {} {}", self.full_type_key(ty), self.layout(ty)?);
+        Ok(self.unknown_constant(&name))
+    }
+
+    pub(super) fn dereference(&mut self, pointer: Value) -> Location {
+        let ty = pointer
+            .ty
+            .pointee()
+            .cloned()
+            .unwrap_or_else(|| Type::opaque(&format!("*{}", self.type_key(&pointer.ty))));
+        Location {
+            address: self.convert(pointer, &Type::void().pointer()).term,
+            ty,
+        }
+    }
+
+    pub(super) fn member_of(
+        &mut self,
+        access: &'a MemberExpression,
+        need: Need,
+    ) -> Lowered<Operand> {
+        let owner = match access.operator.node {
+            MemberOperator::Direct => self.evaluate(&access.expression, need)?,
+            MemberOperator::Indirect => {
+                let pointer = self.value(&access.expression)?;
+                Operand::Place(self.dereference(pointer))
+            }
+        };
+        let (path, ty) = self.member(owner.ty(), &access.identifier.node.name)?;
+        Ok(match owner {
+            Operand::Value(whole) if need == Need::Value && !matches!(ty.kind, Kind::Array(..)) => {
+                let term = path.into_iter().fold(whole.term, |term, field| {
+                    self.terms().apply(Op::Member(field), &[term])
+                });
+                Operand::Value(Value {
+                    term,
+                    ty: ty.unqualified(),
+                })
+            }
+            _ => {
+                let whole = self.locate(owner).address;
+                Operand::Place(Location {
+                    address: path.into_iter().fold(whole, |term, field| {
+                        self.terms().apply(Op::Field(field), &[term])
+                    }),
+                    ty,
+                })
+            }
+        })
+    }
+
+    /// Where the operand lives. A macro from outside can be an lvalue though it looks like a value.
+    pub(super) fn locate(&mut self, operand: Operand) -> Location {
+        match operand {
+            Operand::Place(location) => location,
+            Operand::Value(value) => {
+                let domain = self.pointer_domain();
+                Location {
+                    address: self.terms().opaque("place of", domain, &[value.term]),
+                    ty: value.ty,
+                }
+            }
+        }
+    }
+
+    pub(super) fn read(&mut self, location: &Location, span: Span) -> Value {
+        let (address, ty) = (location.address, location.ty.decayed());
+        if matches!(
+            location.ty.kind,
+            Kind::Array(..) | Kind::Function(_) | Kind::Void
+        ) {
+            return Value { term: address, ty };
+        }
+        let (access, root) = (self.access(&ty), self.terms().root(address));
+        if let Some(is_variable) = &mut self.folding {
+            *is_variable |= !matches!(root, Some(Root::Outside(_)));
+            return Value {
+                term: self
+                    .terms()
+                    .opaque("constant at", access.domain, &[address]),
+                ty,
+            };
+        }
+        if location.ty.is_volatile {
+            let (name, site) = (
+                format!("volatile load {}", self.type_key(&ty)),
+                self.site(span),
+            );
+            return self.effect(&name, &[address], ty, site);
+        }
+        let (base, _) = self.terms().split_fields(address);
+        if !matches!(self.terms().op(base), Some(Op::Address(..))) {
+            self.risk(base);
+        }
+        let memory = self.terms().leaf(Op::Memory);
+        Value {
+            term: self.terms().apply(Op::Load(access), &[address, memory]),
+            ty,
+        }
+    }
+
+    /// `value` has the location's type.
+    pub(super) fn write(&mut self, location: &Location, value: Term, site: SiteId) {
+        if let Some(object) = self.object_at(location.address) {
+            self.code.objects[object].is_assigned = true;
+        }
+        let kind = if location.ty.is_volatile {
+            let name = format!("volatile store {}", self.type_key(&location.ty));
+            EventKind::Effect(self.terms().name(&name))
+        } else {
+            EventKind::Store(self.access(&location.ty))
+        };
+        self.event(kind, &[location.address, value], None, site);
+    }
+
+    /// The position among the code's objects of the variable that has this address.
+    pub(super) fn object_at(&self, address: Term) -> Option<usize> {
+        let Op::Address(Root::Object(id), _) = self.shared.terms.op(address)? else {
+            return None;
+        };
+        self.code
+            .objects
+            .binary_search_by_key(&id, |object| object.local.0)
+            .ok()
+    }
+}

@@ -1,0 +1,441 @@
+//! Structs and unions: their members, layouts and sizes.
+//!
+//! A member is known by its name, so adding one changes no access to the others. Whatever
+//! depends on the layout, such as `sizeof`, carries a digest of it.
+
+use std::rc::Rc;
+
+use lang_c::ast::*;
+use lang_c::span::Node;
+use rustc_hash::FxHashMap;
+
+use super::scope::Meaning;
+use super::specifier::{Specifiers, declared_name};
+use super::{Lowered, Lowerer, Source};
+use crate::c::{Condition, Namespace};
+use crate::flow::types::{Kind, RecordId, Type, digest};
+use crate::pair::Side;
+use crate::value::{Field, IntType, Term};
+
+#[derive(Clone)]
+struct Member<'a> {
+    name: Option<&'a str>,
+    source: Source<'a>,
+    field: &'a StructField,
+    declarator: Option<&'a StructDeclarator>,
+    condition: Option<&'a Condition>,
+    ty: Option<Type>,
+}
+
+#[derive(Default)]
+pub(super) struct Body<'a> {
+    members: Vec<Member<'a>>,
+    is_union: bool,
+    /// It has one definition, and the same members in every configuration.
+    is_fixed: bool,
+    /// What else decides its layout: attributes, pragmas, conditions.
+    context: u64,
+}
+
+struct Record<'a> {
+    name: String,
+    /// Where to look for the body of a tag that has not been needed yet.
+    pending: Option<(Source<'a>, &'a str)>,
+    body: Option<Body<'a>>,
+    layout: Option<u64>,
+}
+
+#[derive(Default)]
+pub(super) struct Records<'a> {
+    all: Vec<Record<'a>>,
+    by_name: FxHashMap<(usize, String), RecordId>,
+}
+
+impl Records<'_> {
+    pub fn name(&self, record: RecordId) -> &str {
+        &self.all[record.0].name
+    }
+}
+
+impl<'a> Body<'a> {
+    /// The body of a definition that could not be read.
+    pub fn unread(fingerprint: u64) -> Self {
+        Body {
+            context: fingerprint,
+            ..Body::default()
+        }
+    }
+
+    /// Adds one definition. `context` digests what stands around it.
+    pub fn add(&mut self, source: Source<'a>, definition: &'a StructType, context: u64) {
+        let is_first = self.members.is_empty();
+        for declaration in definition.declarations.iter().flatten() {
+            let StructDeclaration::Field(field) = &declaration.node else {
+                continue;
+            };
+            let member = |declarator: Option<&'a Node<StructDeclarator>>| Member {
+                name: declarator.and_then(|declarator| {
+                    declared_name(&declarator.node.declarator.as_ref()?.node)
+                }),
+                source,
+                field: &field.node,
+                declarator: declarator.map(|declarator| &declarator.node),
+                condition: source
+                    .syntax
+                    .condition_at(declarator.map_or(field.span, |declarator| declarator.span)),
+                ty: None,
+            };
+            match &*field.node.declarators {
+                [] => self.members.push(member(None)),
+                declarators => self
+                    .members
+                    .extend(declarators.iter().map(Some).map(member)),
+            }
+        }
+        self.is_union |= definition.kind.node == StructKind::Union;
+        self.is_fixed = is_first && self.members.iter().all(|member| member.condition.is_none());
+        self.context = digest(&(self.context, context, self.members.len(), self.is_union));
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    fn new_record(
+        &mut self,
+        name: String,
+        pending: Option<(Source<'a>, &'a str)>,
+        body: Option<Body<'a>>,
+    ) -> RecordId {
+        self.records.all.push(Record {
+            name,
+            pending,
+            body,
+            layout: None,
+        });
+        RecordId(self.records.all.len() - 1)
+    }
+
+    pub(super) fn record_type(
+        &mut self,
+        record: &'a Node<StructType>,
+        owner: &str,
+    ) -> Lowered<Type> {
+        let tag = record
+            .node
+            .identifier
+            .as_ref()
+            .map(|tag| tag.node.name.as_str());
+        let is_defined = record.node.declarations.is_some();
+        if is_defined && !self.scopes.is_file_scope() {
+            return self.local_record(record, tag);
+        }
+        if let Some(tag) = tag
+            && let Some(Meaning::Type(ty)) = self.local_meaning(Namespace::Tag, tag)?
+        {
+            return Ok(ty);
+        }
+        let name = match tag {
+            Some(tag) => format!("struct {}", self.file_name(tag)),
+            None => format!("struct of {owner}"),
+        };
+        // Two definitions without a tag are different types, whatever they are called.
+        let place = if tag.is_some() {
+            std::ptr::from_ref(self.source.unit).addr()
+        } else {
+            std::ptr::from_ref(record).addr()
+        };
+        let key = (place, name.clone());
+        let id = match self.records.by_name.get(&key) {
+            Some(&known) => known,
+            None if tag.is_some() => self.new_record(name, tag.map(|tag| (self.source, tag)), None),
+            None => {
+                let mut body = Body::default();
+                body.add(self.source, &record.node, self.file.context);
+                self.new_record(name, None, Some(body))
+            }
+        };
+        self.records.by_name.insert(key, id);
+        Ok(Kind::Record(id).into())
+    }
+
+    /// Its members are resolved at once, while the names that they use are in scope.
+    fn local_record(
+        &mut self,
+        record: &'a Node<StructType>,
+        tag: Option<&'a str>,
+    ) -> Lowered<Type> {
+        let text = digest(&self.source.syntax.expanded(record.span));
+        let mut body = Body::default();
+        body.add(self.source, &record.node, text);
+        let count = body.members.len();
+        let id = self.new_record(format!("struct {text:x}"), None, Some(body));
+        if let Some(tag) = tag {
+            self.bind(Namespace::Tag, tag, Meaning::Type(Kind::Record(id).into()));
+        }
+        for index in 0..count {
+            self.resolve_member(id, index)?;
+        }
+        Ok(Kind::Record(id).into())
+    }
+
+    fn body(&mut self, record: RecordId) -> Option<&Body<'a>> {
+        if let Some((source, tag)) = self.records.all[record.0].pending.take() {
+            self.records.all[record.0].body = self.file_record(source, tag);
+        }
+        self.records.all[record.0].body.as_ref()
+    }
+
+    fn members(&mut self, record: RecordId) -> &[Member<'a>] {
+        self.body(record).map_or(&[], |body| &body.members)
+    }
+
+    fn member_type(&mut self, record: RecordId, index: usize) -> Lowered<Type> {
+        let member = &self.members(record)[index];
+        match (member.ty.clone(), member.source) {
+            (Some(ty), _) => Ok(ty),
+            (None, source) => self.in_file_scope(source, |this| this.resolve_member(record, index)),
+        }
+    }
+
+    fn resolve_member(&mut self, record: RecordId, index: usize) -> Lowered<Type> {
+        let member = self.members(record)[index].clone();
+        let specifiers = Specifiers::of_type(&member.field.specifiers);
+        let unnamed_before = self.members(record)[..index]
+            .iter()
+            .filter(|member| member.name.is_none())
+            .count();
+        let owner = format!(
+            "{}.{}",
+            self.records.name(record),
+            member
+                .name
+                .map_or_else(|| unnamed_before.to_string(), str::to_owned)
+        );
+        let base = self.base_type(&specifiers, &owner)?;
+        let declarator = member
+            .declarator
+            .and_then(|declarator| declarator.declarator.as_ref());
+        let mut ty = self.declared_type(
+            base,
+            &specifiers,
+            declarator.map(|declarator| &declarator.node),
+        )?;
+        if let Some(width) = member
+            .declarator
+            .and_then(|declarator| declarator.bit_width.as_ref())
+        {
+            let width = self.constant(width)?.term;
+            ty.kind = match (&ty.kind, self.terms().constant(width)) {
+                (Kind::Bool, _) => Kind::Bool,
+                (Kind::Int(whole), Some(bits @ 1..=32)) if whole.bits <= 32 => Kind::Int(IntType {
+                    bits: bits as u8,
+                    ..*whole
+                }),
+                _ => Kind::SomeInt(format!("{}:{width:?}", self.type_key(&ty)).into()),
+            };
+        }
+        if let Some(body) = &mut self.records.all[record.0].body {
+            body.members[index].ty = Some(ty.clone());
+        }
+        Ok(ty)
+    }
+
+    /// The way to a member, through any members that have no name, and its type.
+    pub(super) fn member(&mut self, owner: &Type, name: &str) -> Lowered<(Vec<Field>, Type)> {
+        let found = match owner.kind {
+            Kind::Record(record) => self.known_member(record, name, 0)?,
+            _ => None,
+        };
+        let (path, ty) = found.unwrap_or_else(|| {
+            let record = self.type_key(owner);
+            let ty = Type::opaque(&format!("{record}.{name}"));
+            (vec![self.field(&record, name, &ty, false)], ty)
+        });
+        Ok((path, ty.qualified_like(owner)))
+    }
+
+    fn known_member(
+        &mut self,
+        record: RecordId,
+        name: &str,
+        depth: usize,
+    ) -> Lowered<Option<(Vec<Field>, Type)>> {
+        const DEEPEST_UNNAMED_MEMBER: usize = 16;
+        let with_name = |this: &mut Self, name| {
+            this.members(record)
+                .iter()
+                .enumerate()
+                .filter(|(_, member)| member.name == name)
+                .map(|(index, _)| index)
+                .collect::<Vec<_>>()
+        };
+        let (exclusive, record_name) = (
+            self.body(record).is_some_and(|body| !body.is_union),
+            self.records.name(record).to_owned(),
+        );
+        let indices = with_name(self, Some(name));
+        if let Some(&first) = indices.first() {
+            let mut types = Vec::new();
+            for &index in &indices {
+                let member = &self.members(record)[index];
+                let condition = digest(&(member.condition, &member.source.syntax.condition));
+                types.push((condition, self.member_type(record, index)?));
+            }
+            let (ty, name) = (
+                self.common_type(types),
+                self.member_identity(record, first, name),
+            );
+            return Ok(Some((
+                vec![self.field(&record_name, &name, &ty, exclusive)],
+                ty,
+            )));
+        }
+        for (ordinal, index) in with_name(self, None)
+            .into_iter()
+            .enumerate()
+            .filter(|_| depth < DEEPEST_UNNAMED_MEMBER)
+        {
+            let outer = self.member_type(record, index)?;
+            if let Kind::Record(inner) = outer.kind
+                && let Some((mut path, ty)) = self.known_member(inner, name, depth + 1)?
+            {
+                path.insert(
+                    0,
+                    self.field(&record_name, &ordinal.to_string(), &outer, exclusive),
+                );
+                return Ok(Some((path, ty.qualified_like(&outer))));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The name by which both versions know a member: its old one, if it was renamed in place.
+    fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
+        let key = self.records.name(record).to_owned();
+        let names = |this: &mut Self| {
+            this.members(record)
+                .iter()
+                .map(|member| member.name.unwrap_or("").to_owned())
+                .collect::<Rc<[String]>>()
+        };
+        match (self.side, self.shared.old_members.get(&key).cloned()) {
+            (Side::Old, None) => {
+                let names = names(self);
+                self.shared.old_members.insert(key, names);
+            }
+            (Side::New, Some(old)) if !old.iter().any(|known| known == name) => {
+                let new = names(self);
+                if old.len() == new.len()
+                    && old
+                        .iter()
+                        .zip(&*new)
+                        .all(|(was, is)| was == is || !(new.contains(was) || old.contains(is)))
+                {
+                    return old[index].clone();
+                }
+            }
+            _ => {}
+        }
+        name.to_owned()
+    }
+
+    fn field(&mut self, record: &str, name: &str, ty: &Type, exclusive: bool) -> Field {
+        Field {
+            record: self.terms().name(record),
+            name: self.terms().name(name),
+            access: self.access(ty),
+            exclusive,
+            pointer: self.pointer_domain(),
+        }
+    }
+
+    /// The members of a struct in order, if they are the same in every configuration and all named.
+    pub(super) fn plain_members(&mut self, ty: &Type) -> Option<Vec<&'a str>> {
+        let Kind::Record(record) = ty.kind else {
+            return None;
+        };
+        let body = self
+            .body(record)
+            .filter(|body| body.is_fixed && !body.is_union)?;
+        body.members.iter().map(|member| member.name).collect()
+    }
+
+    /// Like the type's key, but also differs wherever its layout does.
+    pub(super) fn layout(&mut self, ty: &Type) -> Lowered<String> {
+        match &ty.kind {
+            Kind::Array(element, length) => Ok(format!("{}[{length:?}]", self.layout(element)?)),
+            Kind::Record(record) => Ok(format!("{:x}", self.record_layout(*record)?)),
+            _ => Ok(self.type_key(ty)),
+        }
+    }
+
+    fn record_layout(&mut self, record: RecordId) -> Lowered<u64> {
+        if let Some(known) = self.records.all[record.0].layout {
+            return Ok(known);
+        }
+        let mut layout = digest(&(
+            self.body(record).map(|body| body.context),
+            self.records.name(record),
+        ));
+        // A struct cannot hold itself, but broken code can say so.
+        self.records.all[record.0].layout = Some(layout);
+        for index in 0..self.members(record).len() {
+            let (member, ty) = (
+                self.members(record)[index].clone(),
+                self.member_type(record, index)?,
+            );
+            let declarator = member
+                .declarator
+                .and_then(|declarator| declarator.declarator.as_ref());
+            let attributes = Specifiers::of_type(&member.field.specifiers)
+                .attributes(declarator.map(|declarator| &declarator.node));
+            let attributes: Vec<String> = self.in_file_scope(member.source, |this| {
+                Ok(attributes
+                    .iter()
+                    .map(|(_, attribute)| this.attribute_key(attribute))
+                    .collect())
+            })?;
+            let name = member
+                .name
+                .map(|name| self.member_identity(record, index, name));
+            layout = digest(&(
+                layout,
+                name,
+                member.condition,
+                attributes,
+                self.layout(&ty)?,
+            ));
+        }
+        self.records.all[record.0].layout = Some(layout);
+        Ok(layout)
+    }
+
+    pub(super) fn size_of(&mut self, ty: &Type) -> Lowered<Term> {
+        self.usage.depends_on_model = true;
+        let layout = self.layout(ty)?;
+        self.measure(ty, &|_| format!("sizeof {layout}"))
+    }
+
+    /// The distance between elements of an array. For a struct it does not depend on the layout,
+    /// as indexing means the same whatever the members are.
+    pub(super) fn stride(&mut self, ty: &Type) -> Lowered<Term> {
+        self.measure(ty, &|key| format!("stride {key}"))
+    }
+
+    fn measure(&mut self, ty: &Type, name: &dyn Fn(String) -> String) -> Lowered<Term> {
+        let bytes = match &ty.kind {
+            Kind::Void | Kind::Function(_) => Some(1),
+            Kind::Float(name) if **name == *"float" => Some(4),
+            Kind::Float(name) if **name == *"double" => Some(8),
+            Kind::Array(element, Some(length)) => {
+                let (each, domain) = (self.size_of(element)?, self.pointer_domain());
+                return Ok(self.terms().mul(domain, each, *length));
+            }
+            _ => ty.bytes(self.model),
+        };
+        let name = name(self.type_key(ty));
+        Ok(match bytes {
+            Some(bytes) => self.terms().int(bytes.into()),
+            None => self.terms().positive(&name),
+        })
+    }
+}

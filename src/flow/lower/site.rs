@@ -1,0 +1,194 @@
+//! Ties code to the text that the user wrote.
+
+use lang_c::ast::{BinaryOperator, Expression};
+use lang_c::span::{Node, Span};
+
+use super::Lowerer;
+use crate::flow::graph::{Site, SiteId, Wording};
+
+/// A comparison's operator where it fails and where it holds.
+pub(super) fn comparison_words(operator: &BinaryOperator) -> Option<[&'static str; 2]> {
+    Some(match operator {
+        BinaryOperator::Less => [">=", "<"],
+        BinaryOperator::Greater => ["<=", ">"],
+        BinaryOperator::LessOrEqual => [">", "<="],
+        BinaryOperator::GreaterOrEqual => ["<", ">="],
+        BinaryOperator::Equals => ["!=", "=="],
+        BinaryOperator::NotEquals => ["==", "!="],
+        _ => return None,
+    })
+}
+
+/// Whether `text` needs brackets to be the operand of `!`, or else of a comparison.
+fn needs_brackets(text: &str, of_negation: bool) -> bool {
+    let (mut depth, mut quote, mut previous) = (0, None, ' ');
+    let text = text
+        .replace("->", ".")
+        .replace("<<", "+")
+        .replace(">>", "+");
+    for (index, letter) in text.char_indices() {
+        match (quote, letter) {
+            (Some(open), _) if letter == open && previous != '\\' => quote = None,
+            (Some(_), _) => {}
+            (_, '"' | '\'') => quote = Some(letter),
+            (_, '(' | '[' | '{') => depth += 1,
+            (_, ')' | ']' | '}') => depth -= 1,
+            (_, '&' | '|' | '^' | '=' | '?' | '<' | '>' | ',') if depth == 0 && index > 0 => {
+                return true;
+            }
+            (_, '+' | '-' | '*' | '/' | '%') if depth == 0 && index > 0 && of_negation => {
+                return true;
+            }
+            _ => {}
+        }
+        previous = if previous == '\\' { ' ' } else { letter };
+    }
+    false
+}
+
+fn operand(text: &str, of_negation: bool) -> String {
+    if needs_brackets(text, of_negation) {
+        format!("({text})")
+    } else {
+        text.to_owned()
+    }
+}
+
+impl Lowerer<'_, '_> {
+    pub(super) fn site(&mut self, span: Span) -> SiteId {
+        let syntax = self.source.syntax;
+        let origin = syntax.origin(span);
+        let key = (std::ptr::from_ref(syntax).addr(), origin.start, origin.end);
+        if let Some(&known) = self.sites.get(&key) {
+            return known;
+        }
+        let site = self.new_site(
+            span,
+            syntax.written(&origin).trim_end_matches([';', ' ']),
+            None,
+        );
+        self.sites.insert(key, site);
+        site
+    }
+
+    pub(super) fn new_site(&mut self, span: Span, text: &str, wording: Option<Wording>) -> SiteId {
+        let syntax = self.source.syntax;
+        let origin = syntax.origin(span);
+        let path = match self.shared.sites.last() {
+            Some(last) if *last.path == *syntax.path() => last.path.clone(),
+            _ => syntax.path().into(),
+        };
+        let text = self.terms().name(text);
+        self.shared.sites.push(Site {
+            text,
+            path,
+            line: origin.line,
+            bytes: origin.start..origin.end,
+            wording: wording.map(Box::new),
+        });
+        SiteId(self.shared.sites.len() - 1)
+    }
+
+    /// Has reports show the call at `value`, if it is one, as the whole of `assignment`.
+    pub(super) fn show_as(&mut self, mut value: &Node<Expression>, assignment: Span) {
+        while let Expression::Cast(cast) = &value.node {
+            value = &cast.node.expression;
+        }
+        self.assigned_value = Some((value.span, self.site(assignment)));
+    }
+
+    pub(super) fn shown_site(&mut self, span: Span) -> SiteId {
+        let assigned = self
+            .assigned_value
+            .take_if(|(value, _)| (value.start, value.end) == (span.start, span.end));
+        assigned.map_or_else(|| self.site(span), |(_, site)| site)
+    }
+
+    /// A loop without its body.
+    pub(super) fn loop_site(&mut self, whole: Span, test: Option<&Node<Expression>>) -> SiteId {
+        let syntax = self.source.syntax;
+        let Some(test) = test else {
+            return self.new_site(Span::span(whole.start, whole.start + 1), "for (;;)", None);
+        };
+        let origin = syntax.origin(test.span);
+        let is_macro = origin.inside_macro
+            || super::config::named_call(&test.node)
+                .is_some_and(|(name, _)| name == crate::c::marker::EACH);
+        if is_macro {
+            self.site(test.span)
+        } else {
+            self.new_site(
+                test.span,
+                &format!("while ({})", syntax.written(&origin)),
+                None,
+            )
+        }
+    }
+
+    /// The text as written and as expanded. A part of a macro's body has only the latter.
+    fn spellings(&self, span: Span) -> [String; 2] {
+        let syntax = self.source.syntax;
+        let (origin, expanded) = (syntax.origin(span), syntax.expanded(span));
+        [
+            if origin.inside_macro {
+                expanded.clone()
+            } else {
+                syntax.written(&origin)
+            },
+            expanded,
+        ]
+    }
+
+    fn worded_site(&mut self, span: Span, [written, expanded]: [[String; 2]; 2]) -> SiteId {
+        self.new_site(
+            span,
+            &written[1].clone(),
+            Some(Wording { written, expanded }),
+        )
+    }
+
+    /// The site of `left OPERATOR right`, which stands at `span`.
+    pub(super) fn comparison_site(
+        &mut self,
+        span: Span,
+        left: Span,
+        operators: [&str; 2],
+        right: Span,
+    ) -> SiteId {
+        let (left, right) = (self.spellings(left), self.spellings(right));
+        let words = |form: usize| {
+            operators.map(|operator| {
+                format!(
+                    "{} {operator} {}",
+                    operand(&left[form], false),
+                    operand(&right[form], false)
+                )
+            })
+        };
+        self.worded_site(span, [words(0), words(1)])
+    }
+
+    /// `is_ordered` says that a comparison's operands cannot be NaN, so that it can be turned round.
+    pub(super) fn test_site(&mut self, test: &Node<Expression>, is_ordered: bool) -> SiteId {
+        if let Expression::BinaryOperator(binary) = &test.node
+            && let Some(operators) = comparison_words(&binary.node.operator.node)
+            && (is_ordered || operators.contains(&"=="))
+        {
+            let (whole, left) = (
+                self.source.syntax.origin(test.span),
+                self.source.syntax.origin(binary.node.lhs.span),
+            );
+            // A macro that is the whole comparison reads better than its body.
+            if whole.inside_macro || !left.inside_macro || left.end < whole.end {
+                return self.comparison_site(
+                    test.span,
+                    binary.node.lhs.span,
+                    operators,
+                    binary.node.rhs.span,
+                );
+            }
+        }
+        let words = |text: String| [format!("!{}", operand(&text, true)), operand(&text, false)];
+        self.worded_site(test.span, self.spellings(test.span).map(words))
+    }
+}

@@ -1,0 +1,342 @@
+//! Names with a meaning of their own: the reader's markers, compiler built-ins and `assert`.
+
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+
+use super::config::named_call;
+use super::expression::Need;
+use super::test::Fork;
+use super::{Lowered, Lowerer, Value};
+use crate::c::{Namespace, marker};
+use crate::flow::NO_ASSERTIONS;
+use crate::flow::graph::EventKind;
+use crate::flow::library;
+use crate::flow::types::{Kind, Type};
+use crate::value::{Args, IntType, Op};
+
+fn name_of(expression: &Node<Expression>) -> Option<&str> {
+    match &expression.node {
+        Expression::Identifier(identifier) => Some(&identifier.node.name),
+        _ => None,
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// The test inside a hint to the branch predictor.
+    pub(super) fn hinted(&mut self, test: &'a Expression) -> Lowered<Option<&'a Node<Expression>>> {
+        let Some((name @ ("likely" | "unlikely"), [inner])) = named_call(test) else {
+            return Ok(None);
+        };
+        let is_declared = self.local_meaning(Namespace::Ordinary, name)?.is_some()
+            || self.global(name)?.is_some();
+        Ok((!is_declared).then_some(inner))
+    }
+
+    /// Lowers a call of an undeclared name, if that name is special.
+    pub(super) fn special(
+        &mut self,
+        name: &'a str,
+        arguments: &'a [Node<Expression>],
+        span: Span,
+    ) -> Lowered<Option<Value>> {
+        Ok(Some(match (name, arguments) {
+            ("likely" | "unlikely", [inner]) => self
+                .value(inner)
+                .map(|value| self.convert(value, &Kind::Bool.into()))?,
+            ("__builtin_expect", [inner, hint]) => {
+                self.discard(hint)?;
+                let (value, long) = (self.value(inner)?, IntType::signed(self.model.long));
+                self.usage.depends_on_model = true;
+                self.convert(value, &long.into())
+            }
+            ("assume" | "__builtin_assume" | "__assume" | marker::GIVEN, [test]) => {
+                self.require(test, span, None)?
+            }
+            ("assert", [_])
+                if self.request.ignoring && self.request.options.ignore.matches(name) =>
+            {
+                return Ok(None);
+            }
+            ("assert", [test]) => self.require(test, span, Some(name))?,
+            ("__builtin_constant_p" | "__builtin_types_compatible_p", _) => {
+                self.compile_time(name, arguments, Type::int())?
+            }
+            ("offsetof", _) => self.compile_time(name, arguments, self.pointer_domain().into())?,
+            (marker::ELVIS, [first, second]) => self.elvis(first, second)?,
+            (
+                marker::TYPE,
+                [
+                    Node {
+                        node: Expression::SizeOfTy(of),
+                        ..
+                    },
+                ],
+            ) => self
+                .type_name(&of.node.0.node)
+                .and_then(|ty| self.type_as_value(&ty))?,
+            (marker::TOKENS, _) => self.unknown_constant(&self.source.syntax.expanded(span)),
+            (marker::STRING, _) => {
+                self.compile_time(name, arguments, Type::from(self.char_type()).pointer())?
+            }
+            (marker::BLOCK, [block]) => self.passed_block(block)?,
+            (marker::LABEL, [label]) => self.label_address(name_of(label), span)?,
+            (marker::GOTO, [target]) => self
+                .value(target)
+                .and_then(|target| self.computed_goto(&target, None, span))?,
+            (marker::ASM_GOTO, _) => {
+                let labels: Vec<&str> = arguments.iter().filter_map(name_of).collect();
+                let target = self.effect("asm goto", &[], Type::int(), self.here);
+                self.computed_goto(&target, Some(&labels), span)?
+            }
+            (marker::TRY | marker::EXCEPT | marker::FINALLY | marker::LEAVE, _) => {
+                (self.code.returns_twice, self.frame().keeps_own_frame) = (true, Some("__try"));
+                let args: Args = arguments
+                    .iter()
+                    .map(|each| Ok(self.value(each)?.term))
+                    .collect::<Lowered<_>>()?;
+                let site = self.site(span);
+                self.effect(name, &args, Type::int(), site)
+            }
+            ("va_arg", [list, ty])
+                if let Some((
+                    marker::TYPE,
+                    [
+                        Node {
+                            node: Expression::SizeOfTy(of),
+                            ..
+                        },
+                    ],
+                )) = named_call(&ty.node) =>
+            {
+                self.next_argument(list, &of.node.0.node, span)?
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    pub(super) fn next_argument(
+        &mut self,
+        list: &'a Node<Expression>,
+        ty: &'a TypeName,
+        span: Span,
+    ) -> Lowered<Value> {
+        let (list, ty) = (self.value(list)?, self.type_name(ty)?);
+        let (name, site) = (
+            format!("va_arg {}", self.type_key(&ty)),
+            self.shown_site(span),
+        );
+        Ok(self.effect(&name, &[list.term], ty, site))
+    }
+
+    /// A constant that the compiler works out from arguments that it does not evaluate.
+    fn compile_time(
+        &mut self,
+        name: &str,
+        arguments: &'a [Node<Expression>],
+        ty: Type,
+    ) -> Lowered<Value> {
+        let mut args = Args::new();
+        for argument in arguments {
+            // What is constant about a local is its spelling: the two versions share no local.
+            let term = self.constant(argument)?.term;
+            let is_local = self.terms().has_object(term) || self.terms().has_placeholder(term);
+            args.push(if is_local {
+                self.unknown_constant(&self.source.syntax.expanded(argument.span))
+                    .term
+            } else {
+                term
+            });
+        }
+        let domain = ty.domain(self.model);
+        Ok(Value {
+            term: self.terms().opaque(name, domain, &args),
+            ty,
+        })
+    }
+
+    /// Ends the run where the test fails: by calling `failure`, or else as if it never ran.
+    fn require(
+        &mut self,
+        test: &'a Node<Expression>,
+        span: Span,
+        failure: Option<&str>,
+    ) -> Lowered<Value> {
+        let ([checked, failed, end], site) = ([(); 3].map(|()| self.label()), self.site(span));
+        if failure.is_some() {
+            let text = self.terms().name(NO_ASSERTIONS);
+            let is_off = self.terms().leaf(Op::Config(0, text));
+            self.branch(
+                is_off,
+                Fork {
+                    then: end,
+                    otherwise: checked,
+                    end,
+                },
+                |_| site,
+            );
+        }
+        self.place(checked);
+        self.test(
+            test,
+            Fork {
+                then: end,
+                otherwise: failed,
+                end,
+            },
+        )?;
+        self.place(failed);
+        match failure {
+            Some(name) => {
+                let (kind, address) = (
+                    EventKind::Call(Some(self.terms().name(name))),
+                    self.global_address(name, false),
+                );
+                self.event(kind, &[address], None, site);
+                self.hidden_event(EventKind::Abort, &[]);
+            }
+            None => self.event(EventKind::Blocked, &[], None, site),
+        }
+        self.place(end);
+        Ok(self.nothing())
+    }
+
+    fn elvis(
+        &mut self,
+        first: &'a Node<Expression>,
+        second: &'a Node<Expression>,
+    ) -> Lowered<Value> {
+        let value = self.value(first)?;
+        let (value, fork) = (self.spill(value), self.fork());
+        let truth = self.truth(&value);
+        self.branch(truth, fork, |this| this.test_site(first, false));
+        self.select(fork, |this, holds| {
+            if holds {
+                Ok(value.clone())
+            } else {
+                this.value(second)
+            }
+        })
+    }
+
+    /// A macro from outside may run the statements that it is given any number of times.
+    fn passed_block(&mut self, block: &'a Node<Expression>) -> Lowered<Value> {
+        let (head, fork, site) = (self.label(), self.fork(), self.here);
+        self.place(head);
+        let again = self.hidden_effect("run block");
+        let again = self.truth(&again);
+        self.branch(
+            again,
+            Fork {
+                otherwise: fork.end,
+                ..fork
+            },
+            |_| site,
+        );
+        self.place(fork.then);
+        self.discard(block)?;
+        self.jump(head);
+        self.place(fork.end);
+        Ok(self.nothing())
+    }
+
+    /// Runs before the loop, if its test is an iterator macro from outside.
+    pub(super) fn start_iteration(&mut self, test: &'a Node<Expression>) -> Lowered<()> {
+        let Some((marker::EACH, [iterator])) = named_call(&test.node) else {
+            return Ok(());
+        };
+        self.hidden_effect("start iteration");
+        if let Some((name, [cursor, ..])) = named_call(&iterator.node)
+            && library::sets_cursor(name)
+            && name_of(cursor).is_some()
+        {
+            let (cursor, zero) = (self.location(cursor, Need::Address)?, self.terms().int(0));
+            let kind = EventKind::Store(self.access(&cursor.ty));
+            self.hidden_event(kind, &[cursor.address, zero]);
+        }
+        Ok(())
+    }
+
+    /// Lowers a loop's test, which may be an iterator macro from outside.
+    pub(super) fn loop_test(&mut self, test: &'a Node<Expression>, fork: Fork) -> Lowered<()> {
+        let Some((marker::EACH, [iterator])) = named_call(&test.node) else {
+            return self.test(test, fork);
+        };
+        let (callee, arguments) = match &iterator.node {
+            Expression::Call(call) => (&*call.node.callee, &*call.node.arguments),
+            _ => (iterator, &[][..]),
+        };
+        let Some(callee) = self.named_callee(callee, arguments.len())? else {
+            return self.fail(test.span, "a call is followed by a block");
+        };
+        let site = self.site(iterator.span);
+        let has_more = self.outside_macro(&callee, arguments, true, site)?;
+        let has_more = self.truth(&has_more);
+        self.branch(has_more, fork, |this| this.test_site(iterator, false));
+        Ok(())
+    }
+
+    pub(super) fn assembly(&mut self, statement: &'a AsmStatement) -> Lowered<()> {
+        let site = self.here;
+        let asm = match statement {
+            AsmStatement::GnuBasic(template) => {
+                self.effect(&format!("asm {:?}", template.node), &[], Type::void(), site);
+                return Ok(());
+            }
+            AsmStatement::GnuExtended(asm) => asm,
+        };
+        let clobbers: Vec<_> = asm.clobbers.iter().map(|clobber| &clobber.node).collect();
+        let mut name = format!(
+            "asm {:?} {:?} {clobbers:?} {}",
+            asm.qualifier.is_some(),
+            asm.template.node,
+            asm.outputs.len()
+        );
+        let (mut args, mut outputs) = (Args::new(), Vec::new());
+        for (index, operand) in asm
+            .outputs
+            .iter()
+            .chain(&asm.inputs)
+            .map(|operand| &operand.node)
+            .enumerate()
+        {
+            let (constraint, expression) =
+                (operand.constraints.node.concat(), &operand.variable_name);
+            let is_register = !constraint.contains(['m', 'o', 'Q', 'V', 'g', 'X']);
+            let value = if index >= asm.outputs.len()
+                && (is_register || constraint.contains(['r', 'g', 'i']))
+            {
+                self.value(expression)?
+            } else {
+                let place = self.location(expression, Need::Address)?;
+                let value = match () {
+                    _ if !is_register => Value {
+                        term: place.address,
+                        ty: place.ty.clone().pointer(),
+                    },
+                    _ if constraint.contains('+') => self.read(&place, expression.span),
+                    _ => Value {
+                        term: self.terms().int(0),
+                        ty: place.ty.unqualified(),
+                    },
+                };
+                outputs.extend(is_register.then_some((index, place)));
+                value
+            };
+            name += &format!(
+                " {:?} {constraint} {}",
+                operand.symbolic_name.as_ref().map(|name| &name.node.name),
+                self.full_type_key(&value.ty)
+            );
+            args.push(self.spill(value).term);
+        }
+        let result = self.effect(&name, &args, Type::opaque("asm"), site);
+        for (index, place) in outputs {
+            let domain = place.ty.domain(self.model);
+            let output = self
+                .terms()
+                .opaque(&format!("output {index}"), domain, &[result.term]);
+            self.write(&place, output, site);
+        }
+        Ok(())
+    }
+}

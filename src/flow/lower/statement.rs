@@ -1,0 +1,276 @@
+//! Statements, but for `switch` and the jumps to labels.
+
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+
+use super::test::Fork;
+use super::{Lowered, Lowerer, Value};
+use crate::flow::code::{Instruction, Label};
+use crate::flow::types::Kind;
+
+/// Where `break` or `continue` goes, and how many blocks stay open there.
+#[derive(Clone, Copy)]
+pub(super) struct Exit {
+    pub label: Label,
+    pub depth: usize,
+}
+
+struct Loop<'a> {
+    /// Tested before each turn.
+    before: Option<&'a Node<Expression>>,
+    body: &'a Node<Statement>,
+    step: Option<&'a Node<Expression>>,
+    /// Tested after each turn.
+    after: Option<&'a Node<Expression>>,
+}
+
+/// The statements of an arm of a choice between configurations, whose braces open no scope.
+pub(super) fn arm_of(choice: &IfStatement, holds: bool) -> Option<&Node<Statement>> {
+    if holds {
+        Some(&choice.then_statement)
+    } else {
+        choice.else_statement.as_deref()
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
+        self.check_size(statement.span)?;
+        match &statement.node {
+            Statement::Compound(items) => self.block(statement.span, |this| this.items(items)),
+            Statement::Expression(None) => Ok(()),
+            Statement::Expression(Some(expression)) => {
+                self.here = self.site(expression.span);
+                self.discard(expression)
+            }
+            Statement::If(choice) => self.if_statement(&choice.node),
+            Statement::While(turn) => self.repeat(
+                statement.span,
+                Loop {
+                    before: Some(&turn.node.expression),
+                    body: &turn.node.statement,
+                    step: None,
+                    after: None,
+                },
+            ),
+            Statement::DoWhile(turn) => self.repeat(
+                statement.span,
+                Loop {
+                    before: None,
+                    body: &turn.node.statement,
+                    step: None,
+                    after: Some(&turn.node.expression),
+                },
+            ),
+            Statement::For(turn) => self.block(statement.span, |this| {
+                this.for_statement(&turn.node, statement.span)
+            }),
+            Statement::Switch(switch) => self.switch(&switch.node),
+            Statement::Labeled(labeled) => {
+                match &labeled.node.label.node {
+                    lang_c::ast::Label::Identifier(name) => self.define_label(name)?,
+                    _ => self.define_case(&labeled.node.label)?,
+                }
+                self.statement(&labeled.node.statement)
+            }
+            Statement::Goto(name) => self.goto(&name.node.name, statement.span),
+            Statement::Break | Statement::Continue => {
+                let exits = if statement.node == Statement::Break {
+                    &self.frame().breaks
+                } else {
+                    &self.frame().continues
+                };
+                let Some(&exit) = exits.last() else {
+                    return self.fail(statement.span, "break or continue outside a loop");
+                };
+                self.run_cleanups(self.scopes.cleanups_from(exit.depth))?;
+                self.jump(exit.label);
+                Ok(())
+            }
+            Statement::Return(value) => {
+                self.here = self.site(statement.span);
+                let value = value.as_ref().map(|value| self.value(value)).transpose()?;
+                self.leave(value)
+            }
+            Statement::Asm(asm) => {
+                self.here = self.site(statement.span);
+                self.assembly(&asm.node)
+            }
+        }
+    }
+
+    fn block<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        let outer = std::mem::replace(&mut self.frame().block_end, span.end);
+        let result = self.in_block(lower);
+        self.frame().block_end = outer;
+        result
+    }
+
+    fn items(&mut self, items: &'a [Node<BlockItem>]) -> Lowered<()> {
+        items.iter().try_for_each(|item| match &item.node {
+            BlockItem::Declaration(declaration) => self.declaration(declaration),
+            BlockItem::Statement(statement) => self.statement(statement),
+            BlockItem::StaticAssert(_) => Ok(()),
+        })
+    }
+
+    pub(super) fn statement_expression(
+        &mut self,
+        statement: &'a Node<Statement>,
+    ) -> Lowered<Value> {
+        let Statement::Compound(items) = &statement.node else {
+            return self.fail(statement.span, "a statement expression has no block");
+        };
+        if self.frames.is_empty() || self.scopes.is_file_scope() {
+            return Ok(self.unknown_constant(&self.source.syntax.expanded(statement.span)));
+        }
+        let (here, folding) = (self.here, self.folding.take());
+        let value = self.block(statement.span, |this| this.last_value(items));
+        (self.here, self.folding) = (here, folding.map(|_| true));
+        value
+    }
+
+    fn last_value(&mut self, items: &'a [Node<BlockItem>]) -> Lowered<Value> {
+        let Some((
+            Node {
+                node: BlockItem::Statement(last),
+                ..
+            },
+            before,
+        )) = items.split_last()
+        else {
+            return self.items(items).map(|()| self.nothing());
+        };
+        self.items(before)?;
+        self.value_of(last)
+    }
+
+    fn value_of(&mut self, statement: &'a Node<Statement>) -> Lowered<Value> {
+        match &statement.node {
+            Statement::Expression(Some(expression)) => {
+                let value = self.value(expression)?;
+                Ok(if value.ty.kind == Kind::Void {
+                    value
+                } else {
+                    self.spill(value)
+                })
+            }
+            Statement::Labeled(labeled)
+                if let lang_c::ast::Label::Identifier(name) = &labeled.node.label.node =>
+            {
+                self.define_label(name)?;
+                self.value_of(&labeled.node.statement)
+            }
+            Statement::If(choice)
+                if let Some(condition) = self.choice(&choice.node.condition.node) =>
+            {
+                self.choose(condition, |this, holds| match arm_of(&choice.node, holds) {
+                    Some(Node {
+                        node: Statement::Compound(items),
+                        ..
+                    }) if !items.is_empty() => this.last_value(items),
+                    Some(
+                        arm @ Node {
+                            node: Statement::If(_),
+                            ..
+                        },
+                    ) => this.value_of(arm),
+                    // The value comes from a statement before the choice, and is not followed.
+                    _ => Ok(this
+                        .temporary(crate::flow::types::Type::opaque("earlier statement"))
+                        .1),
+                })
+            }
+            _ => self.statement(statement).map(|()| self.nothing()),
+        }
+    }
+
+    fn if_statement(&mut self, choice: &'a IfStatement) -> Lowered<()> {
+        if let Some(condition) = self.choice(&choice.condition.node) {
+            let arm = |this: &mut Self, holds| match arm_of(choice, holds) {
+                Some(Node {
+                    node: Statement::Compound(items),
+                    ..
+                }) => this.items(items),
+                other => other.map_or(Ok(()), |statement| this.statement(statement)),
+            };
+            return self.either(condition, arm).map(drop);
+        }
+        let fork = self.fork();
+        self.here = self.site(choice.condition.span);
+        self.test(&choice.condition, fork)?;
+        self.place(fork.then);
+        self.statement(&choice.then_statement)?;
+        self.jump(fork.end);
+        self.place(fork.otherwise);
+        if let Some(otherwise) = &choice.else_statement {
+            self.statement(otherwise)?;
+        }
+        self.place(fork.end);
+        Ok(())
+    }
+
+    fn for_statement(&mut self, turn: &'a ForStatement, span: Span) -> Lowered<()> {
+        match &turn.initializer.node {
+            ForInitializer::Expression(expression) => {
+                self.here = self.site(expression.span);
+                self.discard(expression)?;
+            }
+            ForInitializer::Declaration(declaration) => self.declaration(declaration)?,
+            ForInitializer::Empty | ForInitializer::StaticAssert(_) => {}
+        }
+        self.repeat(
+            span,
+            Loop {
+                before: turn.condition.as_deref(),
+                body: &turn.statement,
+                step: turn.step.as_deref(),
+                after: None,
+            },
+        )
+    }
+
+    fn repeat(&mut self, span: Span, turn: Loop<'a>) -> Lowered<()> {
+        let [head, body, next, end] = [(); 4].map(|()| self.label());
+        let site = self.loop_site(span, turn.before.or(turn.after));
+        self.here = site;
+        turn.before
+            .map_or(Ok(()), |test| self.start_iteration(test))?;
+        self.place(head);
+        self.emit(Instruction::Skip);
+        turn.before.map_or(Ok(()), |test| {
+            self.loop_test(
+                test,
+                Fork {
+                    then: body,
+                    otherwise: end,
+                    end,
+                },
+            )
+        })?;
+        self.place(body);
+        let depth = self.scopes.depth();
+        self.frame().breaks.push(Exit { label: end, depth });
+        self.frame().continues.push(Exit { label: next, depth });
+        let lowered = self.statement(turn.body);
+        self.frame().breaks.pop();
+        self.frame().continues.pop();
+        lowered?;
+        self.place(next);
+        self.here = site;
+        turn.step.map_or(Ok(()), |step| self.discard(step))?;
+        match turn.after {
+            Some(test) => self.test(
+                test,
+                Fork {
+                    then: head,
+                    otherwise: end,
+                    end,
+                },
+            )?,
+            None => self.jump(head),
+        }
+        self.place(end);
+        Ok(())
+    }
+}

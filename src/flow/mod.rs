@@ -1,0 +1,211 @@
+//! From the two versions of a function to two graphs of tests, assignments and events.
+//!
+//! Each version is lowered alone, with every variable in memory. Variables then become locals for
+//! as long as nothing else can reach them. The versions meet only to agree on names: for terms,
+//! parameters, members, and the variables that stay in memory.
+
+mod code;
+mod escape;
+mod finish;
+mod graph;
+mod library;
+mod lower;
+mod pairing;
+mod promote;
+mod types;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::c::Unit;
+use crate::limits::{Exceeded, Limit};
+use crate::options::Options;
+use crate::pair::{Pair, Side};
+use crate::value::{Name, Term, Terms};
+pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
+pub use types::Model;
+
+/// The text of the configuration in which `assert` does nothing.
+pub const NO_ASSERTIONS: &str = "defined(NDEBUG)";
+
+/// The name of the hazard of dividing by its operand.
+pub const DIVISION: &str = "division";
+
+/// Why a function could not be analysed.
+#[derive(Debug)]
+pub struct Failure(pub String);
+
+impl From<Exceeded> for Failure {
+    fn from(exceeded: Exceeded) -> Self {
+        Failure(exceeded.to_string())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub subjects: Pair<(&'a Unit, &'a str)>,
+    pub options: &'a Options,
+    pub model: Model,
+    /// Leave out the calls that `--ignore` names.
+    pub ignoring: bool,
+    pub renames: &'a BTreeMap<String, String>,
+    pub distinct: &'a BTreeSet<String>,
+    pub inline: &'a BTreeSet<String>,
+    pub definer: &'a (dyn Fn(Side, &str) -> Option<Arc<Unit>> + Sync),
+}
+
+impl Request<'_> {
+    pub fn can_inline(&self, side: Side, name: &str) -> bool {
+        let reading = crate::c::Reading {
+            keep_ignored: self.ignoring,
+            assume: false,
+        };
+        self.subjects[side].0.function(name, &reading).is_some()
+            || (self.definer)(side, name).is_some()
+    }
+}
+
+/// What one version's graph rests on.
+#[derive(Default)]
+pub struct Usage {
+    /// The graph may be another on another platform.
+    pub depends_on_model: bool,
+    /// The names of file scope that it refers to.
+    pub relies_on: BTreeSet<String>,
+    pub inlined: BTreeSet<String>,
+    pub ignored: BTreeSet<String>,
+    /// One for each definition.
+    pub interfaces: Vec<Interface>,
+}
+
+/// What a caller must know of a function.
+pub struct Interface {
+    pub site: SiteId,
+    result: String,
+    parameters: Vec<Parameter>,
+    is_variadic: bool,
+    attributes: BTreeSet<String>,
+}
+
+#[derive(Clone)]
+struct Parameter {
+    name: String,
+    /// How it is passed.
+    class: String,
+    ty: types::Type,
+}
+
+impl Interface {
+    pub fn is_like(&self, other: &Interface) -> bool {
+        let classes = [self, other].map(|it| {
+            it.parameters
+                .iter()
+                .map(|parameter| &parameter.class)
+                .collect::<Vec<_>>()
+        });
+        classes[0] == classes[1]
+            && (&self.result, self.is_variadic, &self.attributes)
+                == (&other.result, other.is_variadic, &other.attributes)
+    }
+}
+
+/// What the lowerings of the two versions have in common.
+struct Shared {
+    terms: Terms,
+    sites: Vec<Site>,
+    variables: Vec<Variable>,
+    argument_names: FxHashMap<Term, String>,
+    /// The types that might be arrays.
+    opaque_types: FxHashSet<Name>,
+    configurations: lower::Configurations,
+    old_members: FxHashMap<String, Rc<[String]>>,
+    old_parameters: Option<Vec<Parameter>>,
+}
+
+/// Both versions of a function. Their terms live in a [`Terms`] of their own.
+pub struct Program {
+    pub graphs: Pair<Graph>,
+    pub usage: Pair<Usage>,
+    pub sites: Vec<Site>,
+    pub variables: Vec<Variable>,
+    pub argument_names: FxHashMap<Term, String>,
+    /// Variables in memory that kept their name and changed their type.
+    pub retyped: Vec<Pair<SiteId>>,
+}
+
+impl Program {
+    pub fn node(&self, side: Side, node: NodeId) -> &Node {
+        &self.graphs[side].nodes[node]
+    }
+
+    pub fn site(&self, site: SiteId) -> &Site {
+        &self.sites[site.0]
+    }
+
+    /// What a report shows for the node.
+    pub fn text(&self, side: Side, node: NodeId) -> Name {
+        self.site(self.node(side, node).site).text
+    }
+}
+
+pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
+    let limits = &request.options.limits;
+    let mut shared = Shared {
+        terms: Terms::default(),
+        sites: Vec::new(),
+        variables: Vec::new(),
+        argument_names: FxHashMap::default(),
+        opaque_types: FxHashSet::default(),
+        configurations: lower::Configurations::new(limits.get(Limit::Logic)),
+        old_members: FxHashMap::default(),
+        old_parameters: None,
+    };
+    let keeper = lower::Keeper::default();
+    let Pair { old, new } =
+        Pair::try_from_fn(|side| lower::lower(&mut shared, request, &keeper, side))?;
+    if shared.configurations.bdds.is_exhausted() {
+        return Err(limits.exceeded(Limit::Logic).into());
+    }
+    let (mut codes, usage) = (
+        Pair {
+            old: old.0,
+            new: new.0,
+        },
+        Pair {
+            old: old.1,
+            new: new.1,
+        },
+    );
+    let escapes = Pair::from_fn(|side| escape::analyse(&mut codes[side], &mut shared));
+    let (identities, retyped) = pairing::pair(codes.as_ref(), escapes.as_ref());
+    let graphs = Pair::from_fn(|side| {
+        let promoted = promote::promote(
+            &codes[side],
+            &escapes[side],
+            &identities[side],
+            &mut shared.terms,
+        );
+        finish::graph(promoted, &shared.terms)
+    });
+    let Shared {
+        terms,
+        sites,
+        variables,
+        argument_names,
+        ..
+    } = shared;
+    Ok((
+        Program {
+            graphs,
+            usage,
+            sites,
+            variables,
+            argument_names,
+            retyped,
+        },
+        terms,
+    ))
+}

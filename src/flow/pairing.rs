@@ -1,0 +1,57 @@
+//! Gives one address to the two versions of each variable that is in memory.
+//!
+//! C says nothing of where a variable lies, so any one-to-one pairing of like variables is sound.
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Code, Object};
+use super::escape::Escapes;
+use super::graph::SiteId;
+use crate::pair::{Pair, Side};
+
+/// The number of each variable's address, by its position among the code's objects.
+pub type Identities = FxHashMap<usize, u32>;
+
+/// Also gives the variables that were paired by name, though their types differ.
+pub fn pair(codes: Pair<&Code>, escapes: Pair<&Escapes>) -> (Pair<Identities>, Vec<Pair<SiteId>>) {
+    let mut unpaired = Pair::from_fn(|side| {
+        let mut all: Vec<_> = escapes[side].all.iter().collect();
+        all.sort_by_key(|escape| escape.exposers.first());
+        all.into_iter()
+            .map(|escape| escape.object)
+            .collect::<Vec<_>>()
+    });
+    let own = |side: Side| {
+        unpaired[side]
+            .iter()
+            .map(|&object| (object, codes[side].objects[object].local.0))
+            .collect::<Identities>()
+    };
+    let (mut identities, mut retyped) = (Pair::from_fn(own), Vec::new());
+    let is_like = |old: &Object, new: &Object| {
+        old.layout == new.layout && old.first_value.is_some() == new.first_value.is_some()
+    };
+    for (by_name, by_type) in [(true, true), (false, true), (true, false)] {
+        unpaired.new.retain(|&index| {
+            let new = &codes.new.objects[index];
+            let fits = |old: &Object| {
+                (!by_name || old.name == new.name) && (!by_type || is_like(old, new))
+            };
+            let Some(position) = unpaired
+                .old
+                .iter()
+                .position(|&old| fits(&codes.old.objects[old]))
+            else {
+                return true;
+            };
+            let old = &codes.old.objects[unpaired.old.remove(position)];
+            identities.new.insert(index, old.local.0);
+            retyped.extend((!is_like(old, new)).then_some(Pair {
+                old: old.site,
+                new: new.site,
+            }));
+            false
+        });
+    }
+    (identities, retyped)
+}

@@ -1,0 +1,442 @@
+//! Turns loads and stores of variables that nothing else can reach into uses of locals.
+//!
+//! A variable that will be exposed is a local until then. On the way in, one hidden store
+//! publishes its value, so it does not matter when or in what order it was filled.
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::code::{Code, Instruction, Label};
+use super::escape::{Escape, Escapes};
+use super::graph::{Event, EventKind, SiteId};
+use super::pairing::Identities;
+use crate::value::{Args, Field, IntType, Op, Root, Term, Terms};
+
+pub struct Promoted {
+    pub code: Code,
+    pub loans: Vec<Loan>,
+}
+
+/// An automatic variable whose address is given out.
+pub struct Loan {
+    pub identity: u32,
+    pub site: SiteId,
+    pub scope: Range<usize>,
+    /// The instructions after which other code may have kept the address.
+    pub captures: Vec<usize>,
+    pub is_stored: bool,
+}
+
+struct Promoter<'a> {
+    code: &'a Code,
+    escapes: &'a Escapes,
+    by_object: FxHashMap<usize, &'a Escape>,
+    identities: &'a Identities,
+    /// The address of each variable in memory, as both versions know it.
+    addresses: FxHashMap<Term, Term>,
+    terms: &'a mut Terms,
+}
+
+pub fn promote(
+    code: &Code,
+    escapes: &Escapes,
+    identities: &Identities,
+    terms: &mut Terms,
+) -> Promoted {
+    let mut addresses = FxHashMap::default();
+    for escape in &escapes.all {
+        let own = code.objects[escape.object].address;
+        if let Some(Op::Address(_, pointer)) = terms.op(own) {
+            addresses.insert(
+                own,
+                terms.leaf(Op::Address(
+                    Root::Object(identities[&escape.object]),
+                    pointer,
+                )),
+            );
+        }
+    }
+    let by_object = escapes
+        .all
+        .iter()
+        .map(|escape| (escape.object, escape))
+        .collect();
+    let mut promoter = Promoter {
+        code,
+        escapes,
+        by_object,
+        identities,
+        addresses,
+        terms,
+    };
+    let mut instructions: Vec<Instruction> = (0..code.instructions.len())
+        .map(|at| promoter.instruction(at))
+        .collect();
+    promoter.mark_open_orders(&mut instructions);
+    promoter.assemble(instructions)
+}
+
+fn hidden(kind: EventKind, args: &[Term]) -> Instruction {
+    Instruction::Event(Event {
+        kind,
+        args: args.into(),
+        result: None,
+        shown: None,
+    })
+}
+
+impl Promoter<'_> {
+    fn is_private(&self, object: usize, at: usize) -> bool {
+        self.by_object
+            .get(&object)
+            .is_none_or(|escape| !escape.is_exposed_at(at))
+    }
+
+    fn local(&mut self, object: usize) -> Term {
+        let object = &self.code.objects[object];
+        self.terms
+            .leaf(Op::Local(object.local, object.access.domain))
+    }
+
+    fn term(&mut self, term: Term, at: usize, done: &mut FxHashMap<Term, Term>) -> Term {
+        if !self.terms.has_object(term) {
+            return term;
+        }
+        if let Some(&known) = self.addresses.get(&term).or(done.get(&term)) {
+            return known;
+        }
+        let direct = match self.terms.application(term) {
+            Some((Op::Load(access), &[address, _])) => {
+                self.escapes.direct(self.code, self.terms, address, access)
+            }
+            _ => None,
+        };
+        let result = match direct.filter(|&(object, _)| self.is_private(object, at)) {
+            Some((object, fields)) => {
+                let whole = self.local(object);
+                fields.into_iter().fold(whole, |record, field| {
+                    self.terms.apply(Op::Member(field), &[record])
+                })
+            }
+            None => {
+                let operands: Args = self
+                    .terms
+                    .operands(term)
+                    .into_iter()
+                    .map(|operand| self.term(operand, at, done))
+                    .collect();
+                self.terms.rebuild(term, &operands)
+            }
+        };
+        done.insert(term, result);
+        result
+    }
+
+    fn updated(&mut self, record: Term, fields: &[Field], value: Term) -> Term {
+        let [field, rest @ ..] = fields else {
+            return value;
+        };
+        let member = self.terms.apply(Op::Member(*field), &[record]);
+        let member = self.updated(member, rest, value);
+        self.terms.apply(Op::With(*field), &[record, member])
+    }
+
+    fn instruction(&mut self, at: usize) -> Instruction {
+        let (mut instruction, mut done) =
+            (self.code.instructions[at].0.clone(), FxHashMap::default());
+        if let Instruction::Declare(local) = instruction {
+            let index = self
+                .code
+                .objects
+                .binary_search_by_key(&local, |object| object.local)
+                .expect("a declared local is an object");
+            let domain = self.code.objects[index].access.domain;
+            // An undefined value is never published, so memory would keep that of the last turn.
+            let hides_last_turn = self
+                .by_object
+                .get(&index)
+                .is_some_and(|escape| escape.is_in_loop);
+            return Instruction::Assign(
+                local,
+                if hides_last_turn {
+                    self.terms.opaque("indeterminate", domain, &[])
+                } else {
+                    self.terms.leaf(Op::Undefined(domain))
+                },
+            );
+        }
+        if let Instruction::Event(Event {
+            kind: EventKind::Store(access),
+            args,
+            ..
+        }) = &instruction
+            && let Some((object, fields)) =
+                self.escapes.direct(self.code, self.terms, args[0], *access)
+            && self.is_private(object, at)
+        {
+            let (whole, value) = (self.local(object), self.term(args[1], at, &mut done));
+            return Instruction::Assign(
+                self.code.objects[object].local,
+                self.updated(whole, &fields, value),
+            );
+        }
+        for term in instruction.terms_mut() {
+            *term = self.term(*term, at, &mut done);
+        }
+        instruction
+    }
+
+    /// Where the order of operands can show, puts events between them that only a like expression has.
+    fn mark_open_orders(&mut self, instructions: &mut [Instruction]) {
+        for group in &self.code.unsequenced {
+            let operands: Vec<&[Instruction]> = group
+                .starts
+                .windows(2)
+                .map(|ends| &instructions[ends[0]..ends[1]])
+                .collect();
+            let terms_of = |operand: &[Instruction]| {
+                operand
+                    .iter()
+                    .flat_map(Instruction::terms)
+                    .copied()
+                    .collect::<Vec<Term>>()
+            };
+            let acts = |operand: &[Instruction]| {
+                operand
+                    .iter()
+                    .any(|each| matches!(each, Instruction::Event(_)))
+            };
+            let sensitive: Vec<usize> = (0..operands.len())
+                .filter(|&index| {
+                    acts(operands[index])
+                        || terms_of(operands[index])
+                            .iter()
+                            .any(|&term| self.terms.reads_memory(term))
+                })
+                .collect();
+            let mut writers = FxHashMap::default();
+            for (index, operand) in operands.iter().enumerate() {
+                writers.extend(operand.iter().filter_map(|each| {
+                    if let Instruction::Assign(local, _) = each {
+                        Some((*local, index))
+                    } else {
+                        None
+                    }
+                }));
+            }
+            let shares_local = |index: usize| {
+                let assigned = operands[index].iter().filter_map(|each| {
+                    if let Instruction::Assign(local, _) = each {
+                        Some(*local)
+                    } else {
+                        None
+                    }
+                });
+                terms_of(operands[index])
+                    .into_iter()
+                    .flat_map(|term| self.terms.locals(term))
+                    .chain(assigned)
+                    .any(|local| writers.get(&local).is_some_and(|&writer| writer != index))
+            };
+            let marked = if (0..operands.len()).any(shares_local) {
+                (0..operands.len()).collect()
+            } else if sensitive.len() > 1 && operands.iter().any(|operand| acts(operand)) {
+                sensitive
+            } else {
+                continue;
+            };
+            let (kind, end) = (self.terms.int(group.kind as i128), operands.len());
+            for index in marked.into_iter().chain([end]) {
+                instructions[group.starts[index]] = hidden(EventKind::Order, &[kind]);
+            }
+        }
+    }
+
+    /// The variables to publish on each edge, in the order that both versions use.
+    fn publications(&mut self) -> FxHashMap<(usize, usize), Vec<(Instruction, SiteId)>> {
+        let (mut on_edges, mut escapes) = (
+            FxHashMap::<_, Vec<_>>::default(),
+            Vec::from_iter(&self.escapes.all),
+        );
+        if escapes.is_empty() {
+            return on_edges;
+        }
+        escapes.sort_by_key(|escape| self.identities[&escape.object]);
+        let edges = super::escape::Edges::of(self.code);
+        for escape in escapes {
+            let (object, value) = (&self.code.objects[escape.object], self.local(escape.object));
+            let store = hidden(
+                EventKind::Store(object.access),
+                &[self.addresses[&object.address], value],
+            );
+            for to in escape.exposed().filter(|to| escape.needed.contains(to)) {
+                for &from in edges.predecessors[to]
+                    .iter()
+                    .collect::<FxHashSet<_>>()
+                    .into_iter()
+                    .filter(|&&from| !escape.is_exposed_at(from))
+                {
+                    on_edges
+                        .entry((from, to))
+                        .or_default()
+                        .push((store.clone(), object.site));
+                }
+            }
+        }
+        on_edges
+    }
+
+    fn statics(&mut self) -> Vec<(Instruction, SiteId)> {
+        let mut statics: Vec<_> = self
+            .escapes
+            .all
+            .iter()
+            .map(|escape| escape.object)
+            .filter_map(|index| {
+                Some((
+                    self.identities[&index],
+                    index,
+                    self.code.objects[index].first_value?,
+                ))
+            })
+            .collect();
+        statics.sort_unstable();
+        let event = |(_, index, value)| {
+            let object: &super::code::Object = &self.code.objects[index];
+            let layout = self.terms.leaf(Op::Opaque(object.layout, IntType::ANY));
+            let args = [
+                self.addresses[&object.address],
+                layout,
+                self.term(value, 0, &mut FxHashMap::default()),
+            ];
+            (
+                Instruction::Event(Event {
+                    kind: EventKind::Static,
+                    args: args.into(),
+                    result: None,
+                    shown: Some(object.site),
+                }),
+                object.site,
+            )
+        };
+        statics.into_iter().map(event).collect()
+    }
+
+    /// Lays the instructions out again, with the publications between them.
+    fn assemble(mut self, instructions: Vec<Instruction>) -> Promoted {
+        let (mut publications, mut output) = (self.publications(), self.statics());
+        let (mut moved, mut added_labels) = (Vec::new(), Vec::new());
+        for (at, mut instruction) in instructions.into_iter().enumerate() {
+            moved.push(output.len());
+            let site = self.code.instructions[at].1;
+            let falls_through = !matches!(
+                instruction,
+                Instruction::Jump(_) | Instruction::Branch { .. }
+            );
+            let mut after = falls_through
+                .then(|| publications.remove(&(at, at + 1)))
+                .flatten()
+                .unwrap_or_default();
+            let mut detour = |label: &mut Label,
+                              stores: Option<Vec<_>>,
+                              after: &mut Vec<(Instruction, SiteId)>| {
+                let Some(stores) = stores else { return };
+                added_labels.push(output.len() + 1 + after.len());
+                after.extend(stores);
+                after.push((Instruction::Jump(*label), site));
+                *label = Label(self.code.labels.len() + added_labels.len() - 1);
+            };
+            let labels = match &mut instruction {
+                Instruction::Jump(label) => vec![label],
+                Instruction::Branch {
+                    then, otherwise, ..
+                } => vec![then, otherwise],
+                _ => Vec::new(),
+            };
+            for label in labels {
+                detour(
+                    label,
+                    publications.get(&(at, self.code.labels[label.0])).cloned(),
+                    &mut after,
+                );
+            }
+            output.push((instruction, site));
+            output.append(&mut after);
+        }
+        moved.push(output.len());
+        let labels = self
+            .code
+            .labels
+            .iter()
+            .map(|&at| moved[at.min(moved.len() - 1)])
+            .chain(added_labels)
+            .collect();
+        let automatic = self
+            .escapes
+            .all
+            .iter()
+            .filter(|escape| self.code.objects[escape.object].first_value.is_none());
+        let loans = automatic.map(|escape| self.loan(escape, &moved)).collect();
+        Promoted {
+            code: Code {
+                instructions: output,
+                labels,
+                ..Code::default()
+            },
+            loans,
+        }
+    }
+
+    fn loan(&self, escape: &Escape, moved: &[usize]) -> Loan {
+        let object = &self.code.objects[escape.object];
+        let mut loan = Loan {
+            identity: self.identities[&escape.object],
+            site: object.site,
+            scope: moved[object.scope.start]..moved[object.scope.end],
+            captures: Vec::new(),
+            is_stored: false,
+        };
+        for &at in &escape.exposers {
+            let instruction = &self.code.instructions[at].0;
+            // A member of unknown type is far more often a number than an array that is kept.
+            let is_address =
+                |term: &Term| self.terms.root(*term) == Some(Root::Object(object.local.0));
+            let given = match instruction {
+                Instruction::Event(event)
+                    if let EventKind::Call(Some(name)) = event.kind
+                        && self.code.borrowers.contains(&name) =>
+                {
+                    &[]
+                }
+                Instruction::Event(Event {
+                    kind: EventKind::Store(_),
+                    args,
+                    ..
+                }) => &args[1..],
+                Instruction::Event(_) | Instruction::Assign(..) => instruction.terms(),
+                _ => &[],
+            };
+            let is_given = given
+                .iter()
+                .flat_map(|&term| {
+                    self.terms.subterms(term, |term| {
+                        self.terms.has_object(term)
+                            && !matches!(self.terms.op(term), Some(Op::Load(_)))
+                    })
+                })
+                .any(|term| is_address(&term));
+            if is_given {
+                loan.captures.push(moved[at]);
+                loan.is_stored |= !matches!(
+                    instruction,
+                    Instruction::Event(Event {
+                        kind: EventKind::Call(_),
+                        ..
+                    })
+                );
+            }
+        }
+        loan
+    }
+}

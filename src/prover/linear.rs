@@ -1,0 +1,292 @@
+//! Linear inequalities over the integers: bounds propagation, then Fourier-Motzkin elimination.
+//!
+//! A sum that wraps is an unknown of its own. It is tied to its parts once the number of times
+//! that it wraps is known, or by trying each number where there are few.
+
+use std::collections::BTreeMap;
+
+use super::theory::Subjects;
+use crate::value::{IntType, Linear, Range, Shape, Term, Terms};
+
+const PROPAGATION_ROUNDS: usize = 6;
+const MOST_UNKNOWNS: usize = 48;
+const MOST_INEQUALITIES: usize = 160;
+const MOST_CASES: usize = 40;
+const MOST_SPLIT_VALUES: usize = 4;
+
+#[derive(Clone, Default)]
+struct System {
+    bounds: BTreeMap<Term, Range>,
+    /// Each is at most zero.
+    inequalities: Vec<Linear>,
+    /// Each is not zero.
+    disequalities: Vec<Linear>,
+    /// Wrapped sums that are not yet tied to their parts.
+    wraps: Vec<(Term, IntType, Linear)>,
+}
+
+pub fn refutes(terms: &Terms, subjects: &Subjects) -> bool {
+    let mut system = System::default();
+    for (&subject, limits) in subjects.iter().rev() {
+        if system.bounds.len() > MOST_UNKNOWNS {
+            break;
+        }
+        let (linear, own) = (system.linear(terms, subject), terms.range(subject));
+        if limits.range.high < own.high {
+            system.inequalities.push(plus(&linear, -limits.range.high));
+        }
+        if limits.range.low > own.low {
+            system
+                .inequalities
+                .push(plus(&linear.negated(), limits.range.low));
+        }
+        let mut inner: Vec<i128> = limits
+            .excluded
+            .iter()
+            .copied()
+            .filter(|&value| limits.range.contains(value))
+            .collect();
+        inner.sort_unstable_by_key(|value| (value.abs(), *value));
+        system.disequalities.extend(
+            inner
+                .into_iter()
+                .take(MOST_SPLIT_VALUES)
+                .map(|value| plus(&linear, -value)),
+        );
+    }
+    let is_related = system.bounds.len() > 1;
+    let mut cases = MOST_CASES;
+    is_related && system.is_refuted(terms, &mut cases)
+}
+
+fn plus(linear: &Linear, constant: i128) -> Linear {
+    Linear {
+        constant: linear.constant + constant,
+        parts: linear.parts.clone(),
+    }
+}
+
+/// `a·left + b·right`, divided by its factors' common divisor. `None` if it grows too large.
+fn combined(a: i128, left: &Linear, b: i128, right: &Linear) -> Option<Linear> {
+    let mut factors = BTreeMap::<Term, i128>::new();
+    for (scale, linear) in [(a, left), (b, right)] {
+        for &(term, factor) in &linear.parts {
+            let sum = factors.entry(term).or_default();
+            *sum = sum.checked_add(scale.checked_mul(factor)?)?;
+        }
+    }
+    factors.retain(|_, factor| *factor != 0);
+    let constant = a
+        .checked_mul(left.constant)?
+        .checked_add(b.checked_mul(right.constant)?)?;
+    let is_small = |value: i128| value.unsigned_abs() < 1 << 115;
+    (is_small(constant) && factors.values().all(|&factor| is_small(factor))).then_some(())?;
+    let divisor = factors
+        .values()
+        .fold(0, |divisor, factor| {
+            crate::value::gcd(divisor, factor.abs())
+        })
+        .max(1);
+    Some(Linear {
+        constant: -(-constant).div_euclid(divisor),
+        parts: factors
+            .into_iter()
+            .map(|(term, factor)| (term, factor / divisor))
+            .collect(),
+    })
+}
+
+impl System {
+    /// The term as a linear form, whose unknowns are now part of the system.
+    fn linear(&mut self, terms: &Terms, term: Term) -> Linear {
+        let linear = match terms.shape(term) {
+            Shape::Sum(None, linear) => linear.clone(),
+            _ => Linear::of(&[(term, 1)]),
+        };
+        linear
+            .parts
+            .iter()
+            .for_each(|&(part, _)| self.add_unknown(terms, part));
+        linear
+    }
+
+    fn add_unknown(&mut self, terms: &Terms, term: Term) {
+        if self.bounds.insert(term, terms.range(term)).is_none()
+            && self.bounds.len() <= MOST_UNKNOWNS
+            && let Shape::Sum(Some(ty), linear) = terms.shape(term)
+        {
+            linear
+                .parts
+                .iter()
+                .for_each(|&(part, _)| self.add_unknown(terms, part));
+            self.wraps.push((term, *ty, linear.clone()));
+        }
+    }
+
+    fn range(&self, linear: &Linear) -> Range {
+        linear.range(&mut |term| self.bounds[&term])
+    }
+
+    fn is_refuted(mut self, terms: &Terms, cases: &mut usize) -> bool {
+        *cases = cases.saturating_sub(1);
+        let options = loop {
+            if self.propagate(terms) {
+                return true;
+            }
+            let mut options: Vec<_> = self
+                .wraps
+                .iter()
+                .enumerate()
+                .filter_map(|(index, wrap)| Some((index, self.turns(wrap)?)))
+                .collect();
+            options.sort_by_key(|(_, turns)| turns.high - turns.low);
+            match options.first() {
+                Some((_, turns)) if turns.is_empty() => return true,
+                Some(&(index, turns)) if turns.single().is_some() => self.tie(index, turns.low),
+                first => break first.copied(),
+            }
+        };
+        if self.eliminate() {
+            return true;
+        }
+        if *cases == 0 {
+            return false;
+        }
+        let mut refutes_with = |change: &dyn Fn(&mut System), system: &System| {
+            let mut case = system.clone();
+            change(&mut case);
+            case.is_refuted(terms, cases)
+        };
+        if let Some((index, turns)) = options.filter(|(_, turns)| turns.high - turns.low < 3) {
+            return (turns.low..=turns.high)
+                .all(|turns| refutes_with(&|case| case.tie(index, turns), &self));
+        }
+        while let Some(nonzero) = self.disequalities.pop() {
+            if self.range(&nonzero).contains(0) {
+                return [nonzero.negated(), nonzero].iter().all(|side| {
+                    refutes_with(&|case| case.inequalities.push(plus(side, 1)), &self)
+                });
+            }
+        }
+        false
+    }
+
+    /// How many times the modulus may have been added to the sum.
+    fn turns(&self, (term, ty, linear): &(Term, IntType, Linear)) -> Option<Range> {
+        let added = self.bounds[term].plus(-1, self.range(linear));
+        added.is_bounded().then(|| Range {
+            low: -(-added.low).div_euclid(ty.modulus()),
+            high: added.high.div_euclid(ty.modulus()),
+        })
+    }
+
+    fn tie(&mut self, index: usize, turns: i128) {
+        let (term, ty, mut linear) = self.wraps.swap_remove(index);
+        linear.constant += turns * ty.modulus();
+        linear.parts.push((term, -1));
+        self.inequalities.extend([linear.negated(), linear]);
+    }
+
+    /// Narrows the bounds. True if one becomes empty.
+    fn propagate(&mut self, terms: &Terms) -> bool {
+        for _ in 0..PROPAGATION_ROUNDS {
+            let before = self.bounds.clone();
+            for term in before.keys().copied() {
+                let derived = terms.range_given(term, &mut |operand| {
+                    self.bounds
+                        .get(&operand)
+                        .copied()
+                        .unwrap_or_else(|| terms.range(operand))
+                });
+                if self.narrow(term, derived) {
+                    return true;
+                }
+            }
+            for index in 0..self.inequalities.len() {
+                let inequality = self.inequalities[index].clone();
+                let whole = self.range(&inequality);
+                if whole.low > 0 {
+                    return true;
+                }
+                // Each unknown can use up the slack that is left when all are at their least.
+                for &(term, factor) in inequality.parts.iter().filter(|_| whole.is_bounded()) {
+                    let (own, slack) = (self.bounds[&term], -whole.low / factor.abs());
+                    self.narrow(
+                        term,
+                        if factor > 0 {
+                            Range {
+                                high: own.low + slack,
+                                ..own
+                            }
+                        } else {
+                            Range {
+                                low: own.high - slack,
+                                ..own
+                            }
+                        },
+                    );
+                }
+            }
+            if before == self.bounds {
+                break;
+            }
+        }
+        self.disequalities
+            .iter()
+            .any(|nonzero| self.range(nonzero).single() == Some(0))
+    }
+
+    fn narrow(&mut self, term: Term, range: Range) -> bool {
+        let narrowed = self.bounds[&term].meet(range);
+        self.bounds.insert(term, narrowed);
+        narrowed.is_empty()
+    }
+
+    /// True if the inequalities have no rational solution.
+    fn eliminate(&self) -> bool {
+        let mut all: Vec<Linear> = self
+            .inequalities
+            .iter()
+            .filter(|each| each.parts.len() > 1)
+            .cloned()
+            .collect();
+        while all.len() > 1 && all.len() <= MOST_INEQUALITIES {
+            let mut counts = BTreeMap::<Term, [usize; 2]>::new();
+            all.iter()
+                .flat_map(|each| &each.parts)
+                .for_each(|&(term, factor)| {
+                    counts.entry(term).or_default()[usize::from(factor > 0)] += 1
+                });
+            let Some((&term, _)) = counts
+                .iter()
+                .min_by_key(|(_, [below, above])| (below + 1) * (above + 1))
+            else {
+                break;
+            };
+            let factor = |each: &Linear| {
+                each.parts
+                    .iter()
+                    .find(|part| part.0 == term)
+                    .map_or(0, |part| part.1)
+            };
+            let (own, bounds) = (Linear::of(&[(term, 1)]), self.bounds[&term]);
+            let (with, mut without): (Vec<Linear>, Vec<Linear>) = all
+                .into_iter()
+                .chain([plus(&own, -bounds.high), plus(&own.negated(), bounds.low)])
+                .partition(|each| factor(each) != 0);
+            for upper in with.iter().filter(|each| factor(each) > 0) {
+                without.extend(
+                    with.iter()
+                        .filter(|each| factor(each) < 0)
+                        .filter_map(|lower| combined(-factor(lower), upper, factor(upper), lower)),
+                );
+            }
+            if without.iter().any(|each| self.range(each).low > 0) {
+                return true;
+            }
+            without.retain(|each| self.range(each).high > 0);
+            all = without;
+        }
+        false
+    }
+}

@@ -1,0 +1,264 @@
+//! Satisfiability: takes one path through the BDD, asks the theory, and learns from a conflict.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Prover, theory};
+use crate::logic::{Bdd, Var};
+use crate::value::{Args, Op, Shape, Term};
+
+/// After this many conflicts a condition is taken to be possible.
+const MOST_CONFLICTS: usize = 400;
+
+pub struct Memory {
+    answers: FxHashMap<(Bdd, Option<Bdd>), bool>,
+    refuted: FxHashMap<Vec<Term>, bool>,
+    /// With none left, everything is possible.
+    fuel: usize,
+}
+
+impl Memory {
+    pub fn new(fuel: usize) -> Self {
+        Memory {
+            answers: FxHashMap::default(),
+            refuted: FxHashMap::default(),
+            fuel,
+        }
+    }
+
+    pub fn spend(&mut self, work: usize) -> bool {
+        self.fuel = self.fuel.saturating_sub(work);
+        self.fuel > 0
+    }
+}
+
+/// A term without choices, and where it is the value of the term that it came from.
+#[derive(Clone, Copy)]
+struct Resolved {
+    term: Term,
+    given: Bdd,
+}
+
+#[derive(Default)]
+struct Model {
+    values: FxHashMap<Var, bool>,
+    order: Vec<Var>,
+    resolved: FxHashMap<Term, Resolved>,
+}
+
+impl Model {
+    fn value(&mut self, var: Var, default: bool) -> bool {
+        *self.values.entry(var).or_insert_with(|| {
+            self.order.push(var);
+            default
+        })
+    }
+}
+
+/// A predicate that holds in a model.
+#[derive(Clone, Copy)]
+struct Fact {
+    var: Var,
+    holds: bool,
+    resolved: Resolved,
+}
+
+impl Prover {
+    pub fn is_exhausted(&self) -> bool {
+        self.bdds.is_exhausted() || self.search.fuel == 0
+    }
+
+    pub fn is_possible(&mut self, condition: Bdd) -> bool {
+        self.solve(condition, None)
+    }
+
+    /// Looks only at what bears on `extra`, as `known` is taken to be possible.
+    pub fn is_possible_given(&mut self, known: Bdd, extra: Bdd) -> bool {
+        let both = self.bdds.and(known, extra);
+        both != Bdd::FALSE && (both == known || self.solve(both, Some(extra)))
+    }
+
+    fn solve(&mut self, condition: Bdd, focus: Option<Bdd>) -> bool {
+        if let Some(&known) = self.search.answers.get(&(condition, focus)) {
+            return known;
+        }
+        let (mut rest, wanted) = (
+            condition,
+            focus.map(|focus| FxHashSet::from_iter(self.bdds.support(focus))),
+        );
+        for _ in 0..MOST_CONFLICTS {
+            if rest.is_constant() {
+                break;
+            }
+            let facts = self.facts(rest);
+            let Some(conflict) = self.conflict(&facts, wanted.as_ref()) else {
+                break;
+            };
+            rest = self.bdds.and(rest, !conflict);
+        }
+        self.search
+            .answers
+            .insert((condition, focus), rest != Bdd::FALSE);
+        rest != Bdd::FALSE
+    }
+
+    /// The facts of one model of a condition that is not false.
+    fn facts(&mut self, mut condition: Bdd) -> Vec<Fact> {
+        let (mut model, mut facts) = (Model::default(), Vec::new());
+        while let Some((var, low, high)) = self.bdds.branch(condition) {
+            condition = if model.value(var, low == Bdd::FALSE) {
+                high
+            } else {
+                low
+            };
+        }
+        while let Some(&var) = model.order.get(facts.len()) {
+            let (holds, mut resolved) =
+                (model.values[&var], self.resolve(self.atom(var), &mut model));
+            if !holds {
+                resolved.term = self.terms.not(resolved.term);
+            }
+            facts.push(Fact {
+                var,
+                holds,
+                resolved,
+            });
+        }
+        facts
+    }
+
+    fn resolve(&mut self, term: Term, model: &mut Model) -> Resolved {
+        if !self.terms.has_choice(term) {
+            return Resolved {
+                term,
+                given: Bdd::TRUE,
+            };
+        }
+        if let Some(&known) = model.resolved.get(&term) {
+            return known;
+        }
+        let resolved = if let Shape::Choice(guard, then, otherwise) = *self.terms.shape(term) {
+            let mut outcome = guard;
+            while let Some((var, low, high)) = self.bdds.branch(outcome) {
+                outcome = if model.value(var, false) { high } else { low };
+            }
+            let arm = self.resolve(
+                if outcome == Bdd::TRUE {
+                    then
+                } else {
+                    otherwise
+                },
+                model,
+            );
+            Resolved {
+                given: self.bdds.and(arm.given, guard.signed(outcome == Bdd::TRUE)),
+                ..arm
+            }
+        } else {
+            let (mut operands, mut given) = (Args::new(), Bdd::TRUE);
+            for operand in self.terms.operands(term) {
+                let own = self.resolve(operand, model);
+                operands.push(own.term);
+                given = self.bdds.and(given, own.given);
+            }
+            Resolved {
+                term: self.terms.rebuild(term, &operands),
+                given,
+            }
+        };
+        model.resolved.insert(term, resolved);
+        resolved
+    }
+
+    /// A condition that the model meets and that no values can, if the theory finds one.
+    fn conflict(&mut self, facts: &[Fact], wanted: Option<&FxHashSet<Var>>) -> Option<Bdd> {
+        self.search.spend(facts.len()).then_some(())?;
+        let mut groups = self.independent_groups(facts);
+        // A fact that chooses between values bears on the tests that make the choice.
+        if let Some(wanted) = wanted {
+            let choosers: FxHashSet<Var> = facts
+                .iter()
+                .filter(|fact| wanted.contains(&fact.var))
+                .flat_map(|fact| self.bdds.support(fact.resolved.given))
+                .collect();
+            groups.retain(|group| {
+                group
+                    .iter()
+                    .any(|fact| wanted.contains(&fact.var) || choosers.contains(&fact.var))
+            });
+        }
+        let group = groups.into_iter().find(|group| self.is_refuted(group))?;
+        let core = self.core(&[], &group, false);
+        Some(core.into_iter().fold(Bdd::TRUE, |all, fact| {
+            let literal = self.bdds.var(fact.var).signed(fact.holds);
+            let own = self.bdds.and(literal, fact.resolved.given);
+            self.bdds.and(all, own)
+        }))
+    }
+
+    /// Splits the facts into groups that share no unknown.
+    fn independent_groups(&self, facts: &[Fact]) -> Vec<Vec<Fact>> {
+        fn leader(leaders: &mut [usize], mut index: usize) -> usize {
+            while leaders[index] != index {
+                leaders[index] = leaders[leaders[index]];
+                index = leaders[index];
+            }
+            index
+        }
+        let (mut leaders, mut owners) = (Vec::from_iter(0..facts.len()), FxHashMap::default());
+        for (index, fact) in facts.iter().enumerate() {
+            let mut pending = vec![fact.resolved.term];
+            while let Some(term) = pending.pop() {
+                let is_memory = matches!(self.terms.op(term), Some(Op::Store(_)));
+                if self.terms.constant(term).is_some() || is_memory {
+                    continue;
+                }
+                match owners.insert(term, index) {
+                    Some(owner) => {
+                        let (a, b) = (leader(&mut leaders, owner), leader(&mut leaders, index));
+                        leaders[a.max(b)] = a.min(b);
+                    }
+                    // Loads do not bear on each other for being from one state of memory.
+                    None => pending.extend(self.terms.operands(term).into_iter().take(
+                        if matches!(self.terms.op(term), Some(Op::Load(_))) {
+                            1
+                        } else {
+                            usize::MAX
+                        },
+                    )),
+                }
+            }
+        }
+        let mut groups = vec![Vec::new(); facts.len()];
+        for (index, &fact) in facts.iter().enumerate() {
+            groups[leader(&mut leaders, index)].push(fact);
+        }
+        groups.retain(|group| !group.is_empty());
+        groups
+    }
+
+    fn is_refuted(&mut self, facts: &[Fact]) -> bool {
+        let mut predicates: Vec<Term> = facts.iter().map(|fact| fact.resolved.term).collect();
+        predicates.sort_unstable();
+        if let Some(&known) = self.search.refuted.get(&predicates) {
+            return known;
+        }
+        let is_refuted = self.search.spend(4 * predicates.len())
+            && theory::refutes(&mut self.terms, predicates.clone());
+        self.search.refuted.insert(predicates, is_refuted);
+        is_refuted
+    }
+
+    /// Few of the candidates that are refuted together with `kept` (Junker's QuickXplain).
+    fn core(&mut self, kept: &[Fact], candidates: &[Fact], has_grown: bool) -> Vec<Fact> {
+        if has_grown && self.is_refuted(kept) {
+            return Vec::new();
+        }
+        if candidates.len() == 1 {
+            return candidates.to_vec();
+        }
+        let (first, second) = candidates.split_at(candidates.len() / 2);
+        let of_second = self.core(&[kept, first].concat(), second, true);
+        let of_first = self.core(&[kept, &of_second].concat(), first, !of_second.is_empty());
+        [of_first, of_second].concat()
+    }
+}

@@ -1,0 +1,262 @@
+//! Events: matching them, and going on after those that do not match.
+
+use super::state::State;
+use super::trace::only;
+use super::{Act, Action, EditKind, Goal, Passage, Walk};
+use crate::flow::{Event, EventKind};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::value::{Args, IntType, Op, Root, Term};
+
+impl<'a> Walk<'a> {
+    pub(super) fn event(&self, state: &State, side: Side) -> Option<&'a Event> {
+        self.node(state, side).event()
+    }
+
+    fn arguments(&mut self, state: &State, side: Side) -> Args {
+        self.node(state, side)
+            .terms()
+            .iter()
+            .map(|&term| self.evaluate(state, term))
+            .collect()
+    }
+
+    pub(super) fn events(&mut self, mut state: State) {
+        self.drop_dead(&mut state);
+        let events = Pair::from_fn(|side| {
+            self.event(&state, side)
+                .expect("both versions are at events")
+        });
+        let args = Pair::from_fn(|side| self.arguments(&state, side));
+        let region = self.where_events_differ(state.path, events, args.as_ref());
+        if region == Bdd::FALSE {
+            return self.together(state, args, true);
+        }
+        if !self.prover.is_possible(state.path) {
+            return;
+        }
+        if let Some(side) = self.side_to_go_alone(&state, events, args.as_ref()) {
+            return self.alone(state, side);
+        }
+        let is_same_text = self.program.text(Side::Old, state.at.old)
+            == self.program.text(Side::New, state.at.new);
+        let (reads, is_hidden) = (
+            self.reads(&state),
+            events.old.shown.is_none() && events.new.shown.is_none(),
+        );
+        if !(self.goal == Goal::Explain
+            && (is_same_text || is_hidden)
+            && self.blame(&mut state, reads, region))
+        {
+            let mut unequal = args
+                .old
+                .iter()
+                .zip(&args.new)
+                .filter(|(old, new)| old != new)
+                .map(|(&old, &new)| Pair { old, new });
+            let is_comparable =
+                events.old.kind == events.new.kind && args.old.len() == args.new.len();
+            self.edit(&state, EditKind::Event, state.at.map(Some), region)
+                .values = unequal
+                .next()
+                .filter(|_| is_comparable && unequal.next().is_none());
+        }
+        self.together(state, args, false);
+    }
+
+    fn where_events_differ(&mut self, path: Bdd, events: Pair<&Event>, args: Pair<&Args>) -> Bdd {
+        let is_same_kind = matches!(
+            (events.old.kind, events.new.kind),
+            (EventKind::Call(_), EventKind::Call(_))
+        ) || events.old.kind == events.new.kind;
+        let is_address = |term: Term| matches!(self.prover.terms.op(term), Some(Op::Address(..)));
+        if !is_same_kind
+            || args.old.len() != args.new.len()
+            || args
+                .old
+                .iter()
+                .zip(args.new)
+                .any(|(&old, &new)| old != new && is_address(old) && is_address(new))
+        {
+            return path;
+        }
+        args.old
+            .iter()
+            .zip(args.new)
+            .fold(Bdd::FALSE, |region, (&old, &new)| {
+                let own = if region == path {
+                    path
+                } else {
+                    self.prover.where_unequal(path, old, new)
+                };
+                self.prover.bdds.or(region, own)
+            })
+    }
+
+    /// `None` if the two events are versions of one.
+    fn side_to_go_alone(
+        &mut self,
+        state: &State,
+        events: Pair<&Event>,
+        args: Pair<&Args>,
+    ) -> Option<Side> {
+        let which =
+            |is: &dyn Fn(&Event) -> bool| Side::BOTH.into_iter().find(|&side| is(events[side]));
+        if let Some(side) =
+            which(&|event| matches!(event.kind, EventKind::Blocked | EventKind::Absent))
+        {
+            return Some(side);
+        }
+        let is_same_target =
+            events.old.kind == events.new.kind && args.old.first() == args.new.first();
+        if which(&|event| event.kind.ends_run()).is_some() {
+            return which(&|event| !event.kind.ends_run());
+        }
+        match which(&|event| event.shown.is_none()) {
+            Some(_) if is_same_target => None,
+            Some(side) => Some(side),
+            None if self.goal == Goal::Prove => Some(Side::Old),
+            None => self
+                .alignment
+                .get(&self.prover.terms)
+                .side_to_go_alone(state.at),
+        }
+    }
+
+    /// Both events happen, and are taken to have the same effect.
+    fn together(&mut self, mut state: State, args: Pair<Args>, are_equal: bool) {
+        let events = Pair::from_fn(|side| {
+            self.event(&state, side)
+                .expect("both versions are at events")
+        });
+        self.check_lifetimes(&state, events.new.kind, &args.new);
+        match (events.new.kind, &*args.new) {
+            (EventKind::Store(access), &[address, value]) => {
+                let base = self.prover.terms.split_fields(address).0;
+                self.risk(&state, Side::Old, base);
+                state.memory = self
+                    .prover
+                    .terms
+                    .apply(Op::Store(access), &[state.memory, address, value]);
+            }
+            (EventKind::Static, _) => {}
+            (kind, _) => {
+                if kind != EventKind::Order {
+                    self.check_hazards(&state);
+                }
+                state.memory = self.symbol(IntType::ANY);
+            }
+        }
+        let (id, mut args) = (self.fresh(), args);
+        let actions = Pair::from_fn(|side| {
+            Some(self.act(
+                &mut state,
+                side,
+                std::mem::take(&mut args[side]),
+                |domain| Op::Symbol(id, domain),
+            ))
+        });
+        if events.new.shown.is_some() {
+            (state.since, state.context) = (state.at, Some(state.at.new));
+        }
+        self.go_on(state, actions, are_equal);
+    }
+
+    /// One version's event happens, and is taken to have no effect, so that it is told once.
+    pub(super) fn alone(&mut self, mut state: State, side: Side) {
+        if !self.prover.is_possible(state.path) {
+            return;
+        }
+        let event = self.event(&state, side).expect("the side is at an event");
+        let mut reads = self.reads(&state);
+        reads[side.other()].clear();
+        let (is_publication, whole) = (
+            event.shown.is_none() && matches!(event.kind, EventKind::Store(_)),
+            state.path,
+        );
+        if !(is_publication && self.goal == Goal::Explain && self.blame(&mut state, reads, whole)) {
+            let path = self.first_turn(&state, side);
+            self.edit(&state, EditKind::Event, only(side, state.at[side]), path);
+        }
+        let (id, args) = (self.fresh(), self.arguments(&state, side));
+        let action = self.act(&mut state, side, args, |domain| Op::Unshared(id, domain));
+        self.go_on(state, only(side, action), false);
+    }
+
+    fn act(
+        &mut self,
+        state: &mut State,
+        side: Side,
+        args: Args,
+        result: impl Fn(IntType) -> Op,
+    ) -> Action {
+        let result = self.node(state, side).assigned().map(|local| {
+            let value = self
+                .prover
+                .terms
+                .leaf(result(self.program.variables[local.0 as usize].domain));
+            self.assign(state, side, local, value);
+            value
+        });
+        Action {
+            node: state.at[side],
+            args,
+            result,
+        }
+    }
+
+    fn go_on(&mut self, mut state: State, actions: Pair<Option<Action>>, are_equal: bool) {
+        let sides = actions.as_ref().map(Option::is_some);
+        if Side::BOTH.into_iter().any(|side| {
+            sides[side]
+                && self
+                    .event(&state, side)
+                    .is_some_and(|event| event.kind.ends_run())
+        }) {
+            self.trace.passages.push(Passage {
+                from: state.point,
+                to: None,
+                path: state.path,
+                act: Act::Events { actions, are_equal },
+            });
+        } else {
+            self.pass(&mut state, Act::Events { actions, are_equal });
+            self.advance(state, sides);
+        }
+    }
+
+    /// Code that was given a variable's address may use it for as long as the old variable lived.
+    fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
+        let graphs = &self.program.graphs;
+        for old in graphs
+            .old
+            .captured
+            .iter()
+            .filter(|old| old.exposed.binary_search(&state.at.old).is_ok())
+        {
+            let Some(new) = graphs
+                .new
+                .captured
+                .iter()
+                .find(|new| new.object == old.object && !new.scope.contains(&state.at.new))
+            else {
+                continue;
+            };
+            let terms = &self.prover.terms;
+            let is_own = |term: Term| matches!(terms.op(term), Some(Op::Address(Root::Object(object), _)) if object == old.object);
+            let is_used = || {
+                args.iter()
+                    .flat_map(|&arg| terms.subterms(arg, |term| terms.has_object(term)))
+                    .any(is_own)
+            };
+            if matches!(kind, EventKind::Call(_)) || (old.is_stored && is_used()) {
+                self.edit(
+                    state,
+                    EditKind::Lifetime(new.site),
+                    only(Side::New, state.at.new),
+                    state.path,
+                );
+            }
+        }
+    }
+}

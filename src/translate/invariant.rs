@@ -1,0 +1,342 @@
+//! The guess of what holds at every turn of a loop, and its weakening.
+//!
+//! A local either keeps its value or varies. Those that vary fall into classes whose members are
+//! equal, or a constant apart. Where the loops differ in shape, their own tests and assignments
+//! are tried as further facts.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::state::State;
+use super::{Goal, Walk};
+use crate::flow::{Node, NodeId, Step};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::value::{IntType, Local, Op, Term};
+
+const MOST_FACTS: usize = 32;
+
+/// What the walk has learnt about one pair of positions. It only ever weakens.
+#[derive(Default)]
+pub struct Knowledge {
+    varying: BTreeSet<Local>,
+    memory_varies: bool,
+    /// Locals of different colours are never in one class.
+    colours: FxHashMap<Local, u32>,
+    /// Predicates over the locals that may hold, or may fail, at every turn.
+    candidates: Vec<Term>,
+    allows_offsets: bool,
+}
+
+#[derive(Clone)]
+pub struct Invariant {
+    fixed: Vec<(Local, Term)>,
+    memory: Option<Term>,
+    /// Each member with its distance from the first.
+    classes: Vec<Vec<(Local, i128)>>,
+    facts: Vec<(Term, bool)>,
+}
+
+impl<'a> Walk<'a> {
+    fn domain(&self, local: Local) -> IntType {
+        self.program.variables[local.0 as usize].domain
+    }
+
+    fn body(&self, side: Side, head: NodeId) -> &'a [Node] {
+        &self.program.graphs[side].nodes[head..self.latch_of(side, head).unwrap_or(head)]
+    }
+
+    pub(super) fn first_guess(&mut self, state: &State, sides: Pair<bool>) -> Knowledge {
+        let is_same_loop = sides.old
+            && sides.new
+            && self.program.text(Side::Old, state.at.old)
+                == self.program.text(Side::New, state.at.new);
+        let is_thorough = self.goal == Goal::Prove || (sides.old && sides.new && !is_same_loop);
+        let mut knowledge = Knowledge {
+            allows_offsets: is_thorough,
+            ..Knowledge::default()
+        };
+        for node in Side::BOTH
+            .into_iter()
+            .filter(|&side| sides[side])
+            .flat_map(|side| self.body(side, state.at[side]))
+            .collect::<Vec<_>>()
+        {
+            // A flag is often set only on the way out.
+            let is_flag = matches!(node.step, Step::Assign(_, value) if self.prover.terms.constant(value).is_some());
+            if self.goal == Goal::Explain {
+                knowledge.memory_varies |= node.event().is_some();
+                knowledge.varying.extend(
+                    node.assigned()
+                        .filter(|&local| !is_flag && self.live_side(state.at, local).is_some()),
+                );
+            }
+            if is_thorough && knowledge.candidates.len() < MOST_FACTS {
+                self.add_candidates(state, node, &mut knowledge.candidates);
+            }
+        }
+        for (_, namesakes) in self.namesakes(state).into_iter().filter(|_| !is_thorough) {
+            let colour = self.fresh();
+            knowledge
+                .colours
+                .extend([(namesakes.old, colour), (namesakes.new, colour)]);
+        }
+        knowledge
+    }
+
+    fn add_candidates(&mut self, state: &State, node: &Node, candidates: &mut Vec<Term>) {
+        let terms = &mut self.prover.terms;
+        let proposed = match node.step {
+            Step::Branch { test, .. } => vec![test],
+            Step::Assign(local, value) => {
+                let own = terms.leaf(Op::Local(
+                    local,
+                    self.program.variables[local.0 as usize].domain,
+                ));
+                match state.get(local) {
+                    _ if !terms.locals(value).any(|read| read == local) => {
+                        vec![terms.equals(own, value)]
+                    }
+                    // A counter stays on one side of where it starts.
+                    Some(start) if terms.constant(start).is_some() => {
+                        vec![terms.at_most(start, own), terms.at_most(own, start)]
+                    }
+                    _ => Vec::new(),
+                }
+            }
+            _ => Vec::new(),
+        };
+        for candidate in proposed {
+            if !candidates.contains(&candidate)
+                && terms
+                    .locals(candidate)
+                    .all(|local| state.get(local).is_some())
+            {
+                candidates.push(candidate);
+            }
+        }
+    }
+
+    /// The guess, and the most general state that meets it.
+    pub(super) fn widen(&mut self, entry: &State, knowledge: &Knowledge) -> (Invariant, State) {
+        let mut widened = entry.clone();
+        let classes = self.classes(entry, knowledge);
+        for class in &classes {
+            let symbol = self.symbol(self.domain(class[0].0));
+            class.iter().for_each(|&(local, offset)| {
+                widened.set(local, self.shifted(symbol, local, offset))
+            });
+        }
+        if knowledge.memory_varies {
+            widened.memory = self.symbol(IntType::ANY);
+        }
+        let mut facts = Vec::new();
+        for &candidate in &knowledge.candidates {
+            let (before, after) = (
+                self.holds_in(entry, candidate),
+                self.holds_in(&widened, candidate),
+            );
+            let outcome = [true, false].into_iter().find(|&holds| {
+                before != after
+                    && !self
+                        .prover
+                        .is_possible_given(entry.path, !before.signed(holds))
+            });
+            let Some(holds) = outcome else { continue };
+            // The entry state meets all the facts, so only one that cannot run would lose its path.
+            widened.path = self.prover.bdds.and(widened.path, after.signed(holds));
+            facts.push((candidate, holds));
+        }
+        let fixed = entry
+            .locals
+            .iter()
+            .copied()
+            .filter(|(local, _)| !knowledge.varying.contains(local))
+            .collect();
+        (
+            Invariant {
+                fixed,
+                memory: (!knowledge.memory_varies).then_some(entry.memory),
+                classes,
+                facts,
+            },
+            widened,
+        )
+    }
+
+    fn holds_in(&mut self, state: &State, predicate: Term) -> Bdd {
+        let value = self.evaluate(state, predicate);
+        self.prover.guard(value)
+    }
+
+    fn shifted(&mut self, value: Term, local: Local, offset: i128) -> Term {
+        let (domain, distance) = (self.domain(local), self.prover.terms.int(offset));
+        if offset == 0 {
+            value
+        } else {
+            self.prover.terms.add(domain, value, distance)
+        }
+    }
+
+    fn classes(&mut self, entry: &State, knowledge: &Knowledge) -> Vec<Vec<(Local, i128)>> {
+        // The narrowest member comes first, as its type bounds the whole class.
+        let mut varying = Vec::from_iter(knowledge.varying.iter().copied());
+        varying.sort_by_key(|&local| self.domain(local).bits);
+        let mut classes: Vec<Vec<(Local, i128)>> = Vec::new();
+        for local in varying {
+            let is_open = |class: &Vec<(Local, i128)>| {
+                knowledge.colours.get(&class[0].0) == knowledge.colours.get(&local)
+            };
+            let mut open = classes
+                .iter()
+                .enumerate()
+                .filter(|(_, class)| is_open(class));
+            match open.find_map(|(index, class)| {
+                Some((
+                    index,
+                    self.distance(entry, class[0].0, local, knowledge.allows_offsets)?,
+                ))
+            }) {
+                Some((index, offset)) => classes[index].push((local, offset)),
+                None => classes.push(vec![(local, 0)]),
+            }
+        }
+        classes
+    }
+
+    fn distance(
+        &mut self,
+        state: &State,
+        first: Local,
+        local: Local,
+        allows_offsets: bool,
+    ) -> Option<i128> {
+        let (base, value, domain) = (
+            self.value_of(state, first),
+            self.value_of(state, local),
+            self.domain(local),
+        );
+        if base == value {
+            return Some(0);
+        }
+        if allows_offsets && domain != IntType::ANY && domain == self.domain(first) {
+            let difference = self.prover.terms.sub(domain, value, base);
+            if let Some(offset) = self.prover.terms.constant(difference) {
+                return Some(offset);
+            }
+        }
+        let is_across = self.live_side(state.at, first) != self.live_side(state.at, local);
+        let is_worth_asking = is_across
+            && (allows_offsets
+                || self.name_of(first) == self.name_of(local)
+                || self.prover.terms.has_choice(value));
+        (is_worth_asking && self.prover.where_unequal(state.path, base, value) == Bdd::FALSE)
+            .then_some(0)
+    }
+
+    /// Whether a state that has come back meets the guess. If not, weakens the knowledge behind it.
+    pub(super) fn check(
+        &mut self,
+        state: &State,
+        invariant: &Invariant,
+        knowledge: &mut Knowledge,
+    ) -> bool {
+        let differs = |walk: &mut Self, a: Term, b: Term| {
+            walk.prover.where_unequal(state.path, a, b) != Bdd::FALSE
+        };
+        let mut holds = true;
+        let guessed: FxHashSet<Local> = invariant
+            .fixed
+            .iter()
+            .map(|entry| entry.0)
+            .chain(invariant.classes.iter().flatten().map(|member| member.0))
+            .collect();
+        let mut moved: Vec<Local> = state
+            .locals
+            .iter()
+            .map(|entry| entry.0)
+            .filter(|local| !guessed.contains(local))
+            .collect();
+        for &(local, value) in &invariant.fixed {
+            let now = self.value_of(state, local);
+            moved.extend(differs(self, value, now).then_some(local));
+        }
+        holds &= moved.is_empty();
+        knowledge.varying.extend(moved);
+        if invariant
+            .memory
+            .is_some_and(|memory| differs(self, memory, state.memory))
+        {
+            (knowledge.memory_varies, holds) = (true, false);
+        }
+        for class in &invariant.classes {
+            let (first, colour) = (self.value_of(state, class[0].0), self.fresh());
+            for &(local, offset) in &class[1..] {
+                let (expected, now) = (
+                    self.shifted(first, local, offset),
+                    self.value_of(state, local),
+                );
+                if differs(self, expected, now) {
+                    knowledge.colours.insert(local, colour);
+                    holds = false;
+                }
+            }
+        }
+        // A fact may fail only for want of a local that is yet to vary, so it is judged last.
+        for &(fact, outcome) in invariant.facts.iter().filter(|_| holds).collect::<Vec<_>>() {
+            let guard = self.holds_in(state, fact).signed(outcome);
+            if self.prover.is_possible_given(state.path, !guard)
+                && self.prover.is_possible(state.path)
+            {
+                knowledge.candidates.retain(|&candidate| candidate != fact);
+                holds = false;
+            }
+        }
+        holds || !self.prover.is_possible(state.path)
+    }
+
+    /// Tells of a variable that starts or steps differently, and not of each use of it in the loop.
+    pub(super) fn blame_loop_variables(&mut self, state: &mut State) {
+        for (_, locals) in self.namesakes(state) {
+            let values = locals.map(|local| self.value_of(state, local));
+            let matters = |side: Side| {
+                self.body(side, state.at[side])
+                    .iter()
+                    .any(|node| node.assigned() == Some(locals[side]))
+            };
+            if values.old != values.new
+                && Side::BOTH.into_iter().any(matters)
+                && Side::BOTH
+                    .into_iter()
+                    .all(|side| self.is_read(side, state.at[side], locals[side]))
+            {
+                let region = self
+                    .prover
+                    .where_unequal(state.path, values.old, values.new);
+                if region != Bdd::FALSE {
+                    self.blame(state, locals.map(|local| vec![local]), region);
+                }
+            }
+        }
+    }
+
+    /// Whether some path reads the local before it assigns to it.
+    fn is_read(&self, side: Side, from: NodeId, local: Local) -> bool {
+        let (mut pending, mut seen) = (vec![from], FxHashSet::default());
+        while let Some(node) = pending.pop().map(|node| self.program.node(side, node)) {
+            if node
+                .terms()
+                .iter()
+                .any(|&term| self.prover.terms.locals(term).any(|read| read == local))
+            {
+                return true;
+            }
+            pending.extend(
+                node.successors()
+                    .filter(|&next| node.assigned() != Some(local) && seen.insert(next)),
+            );
+        }
+        false
+    }
+}

@@ -1,0 +1,351 @@
+//! Loops: when each version takes its turn, and the induction over turns.
+//!
+//! A state at a loop's head is widened into a guess of what holds at every turn. Each path that
+//! comes back must meet the guess. If one does not, the guess is weakened and the loop walked again.
+
+use rustc_hash::FxHashMap;
+
+use super::invariant::{Invariant, Knowledge};
+use super::state::State;
+use super::trace::only;
+use super::{Act, EditKind, Goal, Mark, Passage, Walk};
+use crate::flow::{EventKind, NodeId, Step};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+
+/// One entry into a loop.
+struct Visit {
+    path: Bdd,
+    entry: State,
+    invariant: Invariant,
+    /// Where its turns start in the trace.
+    point: usize,
+    mark: Mark,
+}
+
+/// One version's passing of a loop's head or latch.
+#[derive(Clone, Copy)]
+struct Crossing {
+    side: Side,
+    at: Pair<NodeId>,
+    path: Bdd,
+}
+
+#[derive(Default)]
+pub struct Loops {
+    visits: Vec<Visit>,
+    by_position: FxHashMap<Pair<NodeId>, Vec<usize>>,
+    knowledge: FxHashMap<Pair<NodeId>, Knowledge>,
+    crossings: Vec<Crossing>,
+    /// The crossings of a head that were made with no visit.
+    peeled: FxHashMap<Pair<NodeId>, Vec<usize>>,
+    /// For each version's latch, the heads of the other's loops that its loop has turned with.
+    companions: Pair<FxHashMap<NodeId, Vec<NodeId>>>,
+    /// The crossings of a latch that one version made alone.
+    lone_turns: Vec<usize>,
+}
+
+impl Loops {
+    pub fn mark(&self) -> [usize; 2] {
+        [self.visits.len(), self.crossings.len()]
+    }
+
+    pub fn paths_since(
+        &mut self,
+        [visits, crossings]: [usize; 2],
+    ) -> impl Iterator<Item = &mut Bdd> {
+        self.visits[visits..]
+            .iter_mut()
+            .map(|visit| &mut visit.path)
+            .chain(
+                self.crossings[crossings..]
+                    .iter_mut()
+                    .map(|crossing| &mut crossing.path),
+            )
+    }
+}
+
+impl Walk<'_> {
+    pub(super) fn latch_of(&self, side: Side, head: NodeId) -> Option<NodeId> {
+        match self.program.node(side, head).step {
+            Step::Head { latch } => Some(latch),
+            _ => None,
+        }
+    }
+
+    /// One version or both are at a head or a latch. The other is at an event.
+    pub(super) fn loop_step(&mut self, state: State) {
+        let is_ended = |side| {
+            self.event(&state, side)
+                .is_some_and(|event| matches!(event.kind, EventKind::Blocked | EventKind::Absent))
+        };
+        if let Some(side) = Side::BOTH.into_iter().find(|&side| is_ended(side)) {
+            return self.alone(state, side);
+        }
+        let latches = Pair::from_fn(|side| matches!(self.node(&state, side).step, Step::Latch));
+        let goes = match (latches.old, latches.new) {
+            (true, true) => None,
+            (true, false) => Some(self.latch_or_other(&state, Side::Old)),
+            (false, true) => Some(self.latch_or_other(&state, Side::New)),
+            (false, false) => self.head_or_other(&state),
+        };
+        let sides = Pair::from_fn(|side| goes.is_none_or(|goes| goes == side));
+        match goes.unwrap_or(Side::Old) {
+            side if latches[side] => self.cross_latches(state, sides),
+            side if self.event(&state, side).is_some() => self.alone(state, side),
+            _ => self.enter(state, sides),
+        }
+    }
+
+    fn can_go_alone(&self, state: &State, side: Side) -> bool {
+        self.goal == Goal::Explain
+            && self
+                .event(state, side)
+                .is_none_or(|event| !event.kind.ends_run())
+    }
+
+    /// A version at the end of its turn waits for the other to finish the same turn.
+    fn latch_or_other(&self, state: &State, side: Side) -> Side {
+        let (other, companions) = (
+            side.other(),
+            self.loops.companions[side].get(&state.at[side]),
+        );
+        let is_inside = |&head: &NodeId| {
+            head < state.at[other] && Some(state.at[other]) < self.latch_of(other, head)
+        };
+        if self.can_go_alone(state, other) && companions.into_iter().flatten().any(is_inside) {
+            other
+        } else {
+            side
+        }
+    }
+
+    /// `None` if both versions are at heads, and start a turn together.
+    fn head_or_other(&self, state: &State) -> Option<Side> {
+        let advice = || {
+            self.alignment
+                .get(&self.prover.terms)
+                .side_to_go_alone(state.at)
+        };
+        match Side::BOTH
+            .into_iter()
+            .find(|&side| self.event(state, side).is_some())
+        {
+            None if self.goal == Goal::Prove
+                || self.loops.by_position.contains_key(&state.at)
+                || self.are_loops_alike(state) =>
+            {
+                None
+            }
+            None => advice(),
+            Some(side) if !self.can_go_alone(state, side) => Some(side.other()),
+            Some(side)
+                if self
+                    .event(state, side)
+                    .is_some_and(|event| event.shown.is_none()) =>
+            {
+                Some(side)
+            }
+            Some(_) => advice(),
+        }
+    }
+
+    pub(super) fn are_loops_alike(&self, state: &State) -> bool {
+        let shape = |side| {
+            (
+                self.program.text(side, state.at[side]),
+                self.latch_of(side, state.at[side])
+                    .map(|latch| latch - state.at[side]),
+            )
+        };
+        shape(Side::Old) == shape(Side::New)
+    }
+
+    fn cross_latches(&mut self, state: State, sides: Pair<bool>) {
+        for side in Side::BOTH.into_iter().filter(|&side| sides[side]) {
+            self.loops
+                .lone_turns
+                .extend((!sides[side.other()]).then_some(self.loops.crossings.len()));
+            self.loops.crossings.push(Crossing {
+                side,
+                at: state.at,
+                path: state.path,
+            });
+        }
+        self.advance(state, sides);
+    }
+
+    /// The paths on which a lone event is news: not a later turn of a loop that one version runs alone.
+    pub(super) fn first_turn(&mut self, state: &State, side: Side) -> Bdd {
+        let node = state.at[side];
+        let is_around = |crossing: &Crossing| {
+            crossing.side == side
+                && (self.program.node(side, crossing.at[side]).next..crossing.at[side])
+                    .contains(&node)
+        };
+        let turns: Vec<Crossing> = self
+            .loops
+            .lone_turns
+            .iter()
+            .map(|&index| self.loops.crossings[index])
+            .filter(is_around)
+            .collect();
+        let is_told = !turns.is_empty()
+            && self
+                .trace
+                .edits
+                .iter()
+                .any(|edit| edit.nodes == only(side, node) && edit.path != Bdd::FALSE);
+        turns
+            .into_iter()
+            .filter(|_| is_told)
+            .fold(state.path, |path, turn| {
+                self.prover.bdds.and(path, !turn.path)
+            })
+    }
+
+    fn enter(&mut self, mut state: State, sides: Pair<bool>) {
+        self.drop_dead(&mut state);
+        if sides.old && sides.new && self.goal == Goal::Explain {
+            self.blame_loop_variables(&mut state);
+        }
+        for index in self
+            .loops
+            .by_position
+            .get(&state.at)
+            .cloned()
+            .unwrap_or_default()
+        {
+            let (returning, rest) = self.split(state, self.loops.visits[index].path);
+            if let Some(returning) = returning {
+                self.come_back(returning, index, sides);
+            }
+            let Some(rest) = rest else { return };
+            state = rest;
+        }
+        // A version that is alone at a head may only be behind the other, and catch up in this turn.
+        if sides.old != sides.new {
+            let earlier = self.loops.peeled.get(&state.at).into_iter().flatten();
+            let earlier = earlier.fold(Bdd::FALSE, |any, &index| {
+                self.prover.bdds.or(any, self.loops.crossings[index].path)
+            });
+            let (again, first) = self.split(state, earlier);
+            if let Some(first) = first {
+                self.loops
+                    .peeled
+                    .entry(first.at)
+                    .or_default()
+                    .push(self.loops.crossings.len());
+                self.loops.crossings.push(Crossing {
+                    side: if sides.old { Side::Old } else { Side::New },
+                    at: first.at,
+                    path: first.path,
+                });
+                self.advance(first, sides);
+            }
+            let Some(again) = again else { return };
+            state = again;
+        }
+        self.visit(state, sides);
+    }
+
+    /// The parts of the state inside and outside a condition.
+    fn split(&mut self, state: State, condition: Bdd) -> (Option<State>, Option<State>) {
+        match self.prover.bdds.and(state.path, condition) {
+            Bdd::FALSE => (None, Some(state)),
+            inside if inside == state.path => (Some(state), None),
+            _ => {
+                let guard = self.prover.bdds.simplify(condition, state.path);
+                (
+                    self.restricted(&state, guard),
+                    self.restricted(&state, !guard),
+                )
+            }
+        }
+    }
+
+    fn visit(&mut self, entry: State, sides: Pair<bool>) {
+        let (mark, at) = (self.mark(), entry.at);
+        let knowledge = self
+            .loops
+            .knowledge
+            .remove(&at)
+            .unwrap_or_else(|| self.first_guess(&entry, sides));
+        let (invariant, mut widened) = self.widen(&entry, &knowledge);
+        self.loops.knowledge.insert(at, knowledge);
+        self.pass(&mut widened, Act::Turn(at));
+        for side in Side::BOTH.into_iter().filter(|_| sides.old && sides.new) {
+            let latch = self
+                .latch_of(side, at[side])
+                .expect("both versions are at heads");
+            self.loops.companions[side]
+                .entry(latch)
+                .or_default()
+                .push(at[side.other()]);
+        }
+        self.loops
+            .by_position
+            .entry(at)
+            .or_default()
+            .push(self.loops.visits.len());
+        self.loops.visits.push(Visit {
+            path: entry.path,
+            entry,
+            invariant,
+            point: widened.point,
+            mark,
+        });
+        widened.context = None;
+        self.advance(widened, sides);
+    }
+
+    fn come_back(&mut self, state: State, index: usize, sides: Pair<bool>) {
+        let mut knowledge = self
+            .loops
+            .knowledge
+            .remove(&state.at)
+            .expect("a visited loop has knowledge");
+        let invariant = self.loops.visits[index].invariant.clone();
+        let holds = self.check(&state, &invariant, &mut knowledge);
+        self.loops.knowledge.insert(state.at, knowledge);
+        let Visit {
+            path, point, mark, ..
+        } = self.loops.visits[index];
+        if !holds {
+            let entry = State {
+                path,
+                ..self.loops.visits[index].entry.clone()
+            };
+            self.retract(path, mark);
+            return self.visit(entry, sides);
+        }
+        self.check_hazards(&state);
+        for side in Side::BOTH.into_iter().filter(|&side| !sides[side]) {
+            // To be back where it was, a version that moved at all has passed a latch.
+            let is_latch = |crossing: &&Crossing| {
+                crossing.side == side
+                    && matches!(self.program.node(side, crossing.at[side]).step, Step::Latch)
+            };
+            let turns = self.loops.crossings[mark.loops[1]..]
+                .iter()
+                .filter(is_latch);
+            let stalled = turns.fold(state.path, |stalled, turn| {
+                self.prover.bdds.and(stalled, !turn.path)
+            });
+            if self.prover.is_possible(stalled) {
+                self.edit(
+                    &state,
+                    EditKind::Hang,
+                    only(side.other(), state.at[side.other()]),
+                    stalled,
+                );
+            }
+        }
+        self.trace.passages.push(Passage {
+            from: state.point,
+            to: Some(point),
+            path: state.path,
+            act: Act::Turn(state.at),
+        });
+    }
+}

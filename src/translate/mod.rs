@@ -1,0 +1,232 @@
+//! The paper's `Translate`: walks both versions together, so that symbols stand for values.
+//!
+//! A state is a position in each version, a path condition, the values of both versions' locals,
+//! and one memory. States fork at tests and merge where both positions agree. Two events match if
+//! their arguments are provably equal, and then they give equal results. A walk that needs no
+//! [`Edit`] is a bisimulation, and so a proof.
+//!
+//! The states that wait at any one time have disjoint path conditions. So a condition also says
+//! which earlier steps a state came through, and most records here are kept by condition.
+
+mod align;
+mod blame;
+mod branch;
+mod event;
+mod hazard;
+mod invariant;
+mod loops;
+mod product;
+mod state;
+mod trace;
+
+use std::collections::BTreeMap;
+
+use crate::flow::{EventKind, NodeId, Program, Step};
+use crate::limits::{Exceeded, Limit, Limits};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::prover::Prover;
+use crate::value::{IntType, Op, Term};
+pub use align::Sort;
+pub use product::product;
+use state::State;
+pub use trace::{Act, Action, Decision, Edit, EditKind, Passage, Trace};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Realign after each difference, and find them all.
+    Explain,
+    /// Try every way to keep the versions in step, and stop at the first difference.
+    Prove,
+}
+
+struct Walk<'a> {
+    program: &'a Program,
+    prover: &'a mut Prover,
+    goal: Goal,
+    /// The earliest first, so that paths merge before they go on.
+    waiting: BTreeMap<(usize, Pair<NodeId>), State>,
+    trace: Trace,
+    alignment: align::Lazy<'a>,
+    assignments: Vec<blame::Assignment>,
+    hazards: hazard::Hazards,
+    loops: loops::Loops,
+    symbols: u32,
+}
+
+pub fn translate(
+    program: &Program,
+    prover: &mut Prover,
+    goal: Goal,
+    limits: &Limits,
+) -> Result<Trace, Exceeded> {
+    let mut walk = Walk {
+        program,
+        prover,
+        goal,
+        waiting: BTreeMap::new(),
+        trace: Trace::default(),
+        alignment: align::Lazy::new(program),
+        assignments: Vec::new(),
+        hazards: hazard::Hazards::default(),
+        loops: loops::Loops::default(),
+        symbols: 0,
+    };
+    let (memory, point) = (walk.symbol(IntType::ANY), walk.trace.point());
+    walk.arrive(State {
+        at: Pair::default(),
+        path: Bdd::TRUE,
+        locals: Vec::new(),
+        memory,
+        point,
+        since: Pair::default(),
+        context: None,
+    });
+    let mut steps = 0;
+    while let Some((_, state)) = walk.waiting.pop_first() {
+        walk.step(state);
+        steps += 1;
+        limits.check(Limit::States, steps)?;
+        if walk.prover.is_exhausted() {
+            return Err(limits.exceeded(Limit::Logic));
+        }
+        if goal == Goal::Prove && walk.trace.edits.iter().any(|edit| edit.path != Bdd::FALSE) {
+            break;
+        }
+    }
+    walk.trace.edits.retain(|edit| edit.path != Bdd::FALSE);
+    walk.trace
+        .passages
+        .retain(|passage| passage.path != Bdd::FALSE);
+    Ok(walk.trace)
+}
+
+impl<'a> Walk<'a> {
+    fn node(&self, state: &State, side: Side) -> &'a crate::flow::Node {
+        self.program.node(side, state.at[side])
+    }
+
+    fn fresh(&mut self) -> u32 {
+        self.symbols += 1;
+        self.symbols
+    }
+
+    fn symbol(&mut self, domain: IntType) -> Term {
+        let op = Op::Symbol(self.fresh(), domain);
+        self.prover.terms.leaf(op)
+    }
+
+    fn step(&mut self, state: State) {
+        let steps = Pair::from_fn(|side| &self.node(&state, side).step);
+        let both = |is: fn(&Step) -> bool| steps.map(is);
+        let any = |sides: Pair<bool>| sides.old || sides.new;
+        match (
+            both(|step| matches!(step, Step::Branch { .. })),
+            both(|step| matches!(step, Step::Join)),
+            both(|step| matches!(step, Step::Event(_))),
+        ) {
+            (branching, ..) if any(branching) => self.branch(state, branching),
+            (_, joining, _) if any(joining) => self.advance(state, joining),
+            (
+                ..,
+                Pair {
+                    old: true,
+                    new: true,
+                },
+            ) => self.events(state),
+            _ => self.loop_step(state),
+        }
+    }
+
+    fn advance(&mut self, mut state: State, sides: Pair<bool>) {
+        for side in Side::BOTH.into_iter().filter(|&side| sides[side]) {
+            state.at[side] = self.node(&state, side).next;
+        }
+        self.arrive(state);
+    }
+
+    /// Runs each version up to its next test or event, and has the state wait there.
+    fn arrive(&mut self, mut state: State) {
+        for side in Side::BOTH {
+            while self.run_private_step(&mut state, side) {
+                state.at[side] = self.node(&state, side).next;
+            }
+        }
+        let key = (state.at.old + state.at.new, state.at);
+        let state = match self.waiting.remove(&key) {
+            Some(other) => self.merge(other, state),
+            None => state,
+        };
+        self.waiting.insert(key, state);
+    }
+
+    /// Runs the side's next step if nothing can see it.
+    fn run_private_step(&mut self, state: &mut State, side: Side) -> bool {
+        match &self.node(state, side).step {
+            Step::Assign(local, term) => {
+                let value = self.evaluate(state, *term);
+                self.assign(state, side, *local, value);
+            }
+            Step::Risk(term) => {
+                let hazard = self.evaluate(state, *term);
+                self.risk(state, side, hazard);
+            }
+            Step::Event(event)
+                if event.shown.is_none() && matches!(event.kind, EventKind::Store(_)) =>
+            {
+                let value = self.evaluate(state, event.args[1]);
+                return matches!(self.prover.terms.op(value), Some(Op::Undefined(_)));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Forgets all that was found on a part of the paths since `mark`.
+    fn retract(&mut self, paths: Bdd, mark: Mark) {
+        let bdds = &mut self.prover.bdds;
+        let states = self.waiting.values_mut().map(|state| &mut state.path);
+        let passages = self.trace.passages[mark.passages..]
+            .iter_mut()
+            .map(|passage| &mut passage.path);
+        let edits = self.trace.edits[mark.edits..]
+            .iter_mut()
+            .map(|edit| &mut edit.path);
+        let assignments = self.assignments[mark.assignments..]
+            .iter_mut()
+            .map(|assignment| &mut assignment.path);
+        let others = self
+            .hazards
+            .paths_since(mark.hazards)
+            .chain(self.loops.paths_since(mark.loops));
+        for path in states
+            .chain(passages)
+            .chain(edits)
+            .chain(assignments)
+            .chain(others)
+        {
+            *path = bdds.and(*path, !paths);
+        }
+        self.waiting.retain(|_, state| state.path != Bdd::FALSE);
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            passages: self.trace.passages.len(),
+            edits: self.trace.edits.len(),
+            assignments: self.assignments.len(),
+            hazards: self.hazards.mark(),
+            loops: self.loops.mark(),
+        }
+    }
+}
+
+/// The length of each record at some moment.
+#[derive(Clone, Copy)]
+struct Mark {
+    passages: usize,
+    edits: usize,
+    assignments: usize,
+    hazards: [usize; 2],
+    loops: [usize; 2],
+}

@@ -1,0 +1,196 @@
+//! The state of the walk: evaluating terms in it, splitting it and merging it.
+
+use rustc_hash::FxHashMap;
+
+use super::{Act, Passage, Walk};
+use crate::flow::NodeId;
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::value::{Args, Local, Op, Term};
+
+#[derive(Clone)]
+pub struct State {
+    pub at: Pair<NodeId>,
+    pub path: Bdd,
+    /// Both versions' locals, sorted.
+    pub locals: Vec<(Local, Term)>,
+    pub memory: Term,
+    /// Its place in the trace.
+    pub point: usize,
+    /// Where the versions last did the same.
+    pub since: Pair<NodeId>,
+    pub context: Option<NodeId>,
+}
+
+impl State {
+    pub fn get(&self, local: Local) -> Option<Term> {
+        self.locals
+            .binary_search_by_key(&local, |entry| entry.0)
+            .ok()
+            .map(|index| self.locals[index].1)
+    }
+
+    pub fn set(&mut self, local: Local, value: Term) {
+        match self.locals.binary_search_by_key(&local, |entry| entry.0) {
+            Ok(index) => self.locals[index].1 = value,
+            Err(index) => self.locals.insert(index, (local, value)),
+        }
+    }
+}
+
+impl Walk<'_> {
+    pub(super) fn value_of(&mut self, state: &State, local: Local) -> Term {
+        let variable = &self.program.variables[local.0 as usize];
+        state.get(local).unwrap_or_else(|| match variable.name {
+            // A jump has skipped its declaration.
+            Some(_) => self.prover.terms.leaf(Op::Undefined(variable.domain)),
+            None => self
+                .prover
+                .terms
+                .opaque(&format!("unset {local:?}"), variable.domain, &[]),
+        })
+    }
+
+    /// The value of a graph's term in this state.
+    pub(super) fn evaluate(&mut self, state: &State, term: Term) -> Term {
+        self.evaluate_with(state, term, &mut FxHashMap::default())
+    }
+
+    fn evaluate_with(
+        &mut self,
+        state: &State,
+        term: Term,
+        done: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        let value = match self.prover.terms.op(term) {
+            Some(Op::Local(local, _)) => return self.value_of(state, local),
+            Some(Op::Memory) => return state.memory,
+            _ if !self.prover.terms.has_placeholder(term) => term,
+            _ if let Some(&known) = done.get(&term) => return known,
+            _ => {
+                let operands: Args = self
+                    .prover
+                    .terms
+                    .operands(term)
+                    .into_iter()
+                    .map(|operand| self.evaluate_with(state, operand, done))
+                    .collect();
+                self.rebuild(term, &operands)
+            }
+        };
+        let value = if self.prover.terms.is_predicate(value) {
+            self.prover.as_value(value)
+        } else {
+            value
+        };
+        if value != term {
+            done.insert(term, value);
+        }
+        value
+    }
+
+    /// A member of a merged struct is the merge of the members, so that flags in structs stay flags.
+    fn rebuild(&mut self, term: Term, operands: &[Term]) -> Term {
+        match (self.prover.terms.op(term), operands) {
+            (Some(op @ Op::Member(_)), &[record]) => {
+                self.member(op, record, &mut FxHashMap::default())
+            }
+            _ => self.prover.terms.rebuild(term, operands),
+        }
+    }
+
+    fn member(&mut self, op: Op, record: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&known) = done.get(&record) {
+            return known;
+        }
+        let mut member = self.prover.terms.apply(op, &[record]);
+        if let Some((own, &[rest])) = self.prover.terms.application(member)
+            && let (true, &crate::value::Shape::Choice(guard, then, otherwise)) =
+                (own == op, self.prover.terms.shape(rest))
+        {
+            let (then, otherwise) = (
+                self.member(op, then, done),
+                self.member(op, otherwise, done),
+            );
+            member = self.prover.terms.choice(guard, then, otherwise);
+        }
+        done.insert(record, member);
+        member
+    }
+
+    /// Which version has the local, if it may be live in this state.
+    pub(super) fn live_side(&self, at: Pair<NodeId>, local: Local) -> Option<Side> {
+        Side::BOTH.into_iter().find(|&side| {
+            self.program.graphs[side]
+                .lives
+                .get(&local)
+                .is_some_and(|life| life.contains(&at[side]))
+        })
+    }
+
+    pub(super) fn drop_dead(&self, state: &mut State) {
+        let at = state.at;
+        state
+            .locals
+            .retain(|&(local, _)| self.live_side(at, local).is_some());
+    }
+
+    /// The part of the state in which the guard holds.
+    pub(super) fn restricted(&mut self, state: &State, guard: Bdd) -> Option<State> {
+        let path = self.prover.bdds.and(state.path, guard);
+        let mut part = (path != Bdd::FALSE).then(|| State {
+            path,
+            ..state.clone()
+        })?;
+        if path != state.path {
+            self.pass(&mut part, Act::Guard(guard));
+        }
+        Some(part)
+    }
+
+    pub(super) fn merge(&mut self, mut first: State, mut second: State) -> State {
+        let (path, point) = (
+            self.prover.bdds.or(first.path, second.path),
+            self.trace.point(),
+        );
+        for state in [&mut first, &mut second] {
+            self.drop_dead(state);
+            self.trace.passages.push(Passage {
+                from: state.point,
+                to: Some(point),
+                path: state.path,
+                act: Act::Guard(Bdd::TRUE),
+            });
+        }
+        let (mut guard, first_path) = (None, first.path);
+        let mut choose = |walk: &mut Self, a: Term, b: Term| {
+            if a == b {
+                return a;
+            }
+            let guard = *guard.get_or_insert_with(|| walk.prover.bdds.simplify(first_path, path));
+            walk.prover.terms.choice(guard, a, b)
+        };
+        let mut locals: Vec<Local> = first
+            .locals
+            .iter()
+            .chain(&second.locals)
+            .map(|entry| entry.0)
+            .collect();
+        locals.sort();
+        locals.dedup();
+        let merged = |local| {
+            let (a, b) = (self.value_of(&first, local), self.value_of(&second, local));
+            (local, choose(self, a, b))
+        };
+        let locals = locals.into_iter().map(merged).collect();
+        State {
+            at: first.at,
+            path,
+            locals,
+            memory: choose(self, first.memory, second.memory),
+            point,
+            since: Pair::from_fn(|side| first.since[side].min(second.since[side])),
+            context: first.context.filter(|_| first.context == second.context),
+        }
+    }
+}

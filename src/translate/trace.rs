@@ -1,0 +1,137 @@
+//! What a walk found: the paths that it took, and where the versions part.
+
+use super::Walk;
+use super::state::State;
+use crate::flow::{NodeId, SiteId};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::value::{Args, Term};
+
+#[derive(Default)]
+pub struct Trace {
+    /// A graph of points, entered at point 0. A passage comes after all those that lead to its
+    /// start, but for the turns of loops.
+    pub passages: Vec<Passage>,
+    pub points: usize,
+    pub decisions: Vec<Decision>,
+    /// In the order in which they run. None means that the versions are equivalent.
+    pub edits: Vec<Edit>,
+}
+
+pub struct Passage {
+    pub from: usize,
+    /// `None` ends the run.
+    pub to: Option<usize>,
+    /// The whole condition under which it is taken, from the entry or the start of the turn.
+    pub path: Bdd,
+    pub act: Act,
+}
+
+pub enum Act {
+    /// A test, or with `TRUE` a meeting of paths.
+    Guard(Bdd),
+    /// Into a loop, or back to its start. Values that the loop changes are fresh afterwards.
+    Turn(Pair<NodeId>),
+    /// One version's event, or both versions' if they correspond.
+    Events {
+        actions: Pair<Option<Action>>,
+        are_equal: bool,
+    },
+}
+
+pub struct Action {
+    pub node: NodeId,
+    pub args: Args,
+    pub result: Option<Term>,
+}
+
+/// A test as one version made it.
+pub struct Decision {
+    pub side: Side,
+    pub node: NodeId,
+    /// Where it holds.
+    pub guard: Bdd,
+    /// Every local that it reads is a parameter with its first value.
+    pub reads_only_arguments: bool,
+}
+
+#[derive(Clone)]
+pub struct Edit {
+    pub kind: EditKind,
+    /// What each version does that the other does not.
+    pub nodes: Pair<Option<NodeId>>,
+    pub path: Bdd,
+    /// Where both versions stood.
+    pub at: Pair<NodeId>,
+    /// Where they last did the same.
+    pub since: Pair<NodeId>,
+    /// The new version's last shared event, if it is the same on every path.
+    pub context: Option<NodeId>,
+    /// For two events that differ in a single argument.
+    pub values: Option<Pair<Term>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EditKind {
+    Event,
+    /// It made a value differ that both versions go on to use.
+    Assignment,
+    /// A loop that may turn for ever with no event.
+    Hang,
+    /// The new version may fault where the old one does not.
+    Hazard,
+    /// The variable declared here is dead where the old version's could still be reached.
+    Lifetime(SiteId),
+}
+
+impl Trace {
+    pub(super) fn point(&mut self) -> usize {
+        self.points += 1;
+        self.points - 1
+    }
+
+    pub fn is_proof(&self) -> bool {
+        self.edits.is_empty()
+    }
+}
+
+impl Walk<'_> {
+    /// Moves the state to a new point.
+    pub(super) fn pass(&mut self, state: &mut State, act: Act) {
+        let to = self.trace.point();
+        self.trace.passages.push(Passage {
+            from: std::mem::replace(&mut state.point, to),
+            to: Some(to),
+            path: state.path,
+            act,
+        });
+    }
+
+    pub(super) fn edit(
+        &mut self,
+        state: &State,
+        kind: EditKind,
+        nodes: Pair<Option<NodeId>>,
+        path: Bdd,
+    ) -> &mut Edit {
+        self.trace.edits.push(Edit {
+            kind,
+            nodes,
+            path,
+            at: state.at,
+            since: state.since,
+            context: state.context,
+            values: None,
+        });
+        self.trace.edits.last_mut().expect("it was just pushed")
+    }
+}
+
+pub(super) fn only<T>(side: Side, value: T) -> Pair<Option<T>> {
+    let mut pair = Pair {
+        old: None,
+        new: None,
+    };
+    pair[side] = Some(value);
+    pair
+}

@@ -1,0 +1,373 @@
+//! Hash-consed terms that stand for values.
+//!
+//! Every term denotes a mathematical integer. A C integer is itself and a pointer is its address.
+//! Any other value (a float, a struct, a value of unknown type, a state of memory) is some
+//! integer that encodes it, on which only uninterpreted operations act. So equal terms are equal
+//! values whatever their types, and a conversion that keeps the value leaves no mark.
+//!
+//! The constructors normalise, and each rule says why it holds. Arithmetic wraps, signed too.
+
+mod bits;
+mod int;
+mod memory;
+mod order;
+mod sum;
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::logic::Bdd;
+pub use int::{IntType, Range};
+pub use memory::{Access, Field, Root};
+pub use order::gcd;
+pub use sum::Linear;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term(u32);
+
+/// An interned string.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Name(u32);
+
+/// A variable that nothing outside its function can reach. The two versions share none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Local(pub u32);
+
+pub type Args = SmallVec<[Term; 3]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Int(i128),
+    /// A linear form, wrapped into a type or else exact.
+    Sum(Option<IntType>, Linear),
+    Apply(Op, Args),
+    /// The first term where the path condition holds, else the second.
+    Choice(Bdd, Term, Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// In a flow graph: the variable's value at this point.
+    Local(Local, IntType),
+    /// In a flow graph: the state of memory at this point.
+    Memory,
+    /// The function's argument at this position.
+    Argument(u32, IntType),
+    /// A value that the walk names: a call's result, or a variable at the head of a loop.
+    Symbol(u32, IntType),
+    /// The result of an event that only one version has.
+    Unshared(u32, IntType),
+    Undefined(IntType),
+    /// A preprocessor condition, 0 or 1, by its key and its text.
+    Config(u64, Name),
+
+    Address(Root, IntType),
+    /// `(address)`: the address of a member.
+    Field(Field),
+    /// `(address, memory)`
+    Load(Access),
+    /// `(memory, address, value)`: the memory after a store.
+    Store(Access),
+    /// `(record)`: a member of a struct that is held as a value.
+    Member(Field),
+    /// `(record, value)`: the struct with one member replaced.
+    With(Field),
+    /// A struct, union or array of zeros.
+    Zero,
+
+    /// The product of the arguments, wrapped into the signed type of this width.
+    Mul(u8),
+    Div,
+    Rem,
+    Shl(IntType),
+    Shr,
+    And,
+    Or,
+    Xor,
+
+    /// `(term, constant)`, 0 or 1.
+    AtMost,
+    /// `(term, constant)`, 0 or 1.
+    Equals,
+    Not,
+
+    /// A conversion to or from a type that is not a known integer.
+    Convert(Name, IntType),
+    /// `(value)`: the small `int` or the address to which a value of unknown type compares equal.
+    Probe(IntType),
+    /// `(result, before)`: what a macro from outside leaves in its argument at this position.
+    Output(u32, IntType),
+    /// A function or constant of which nothing is known but its range.
+    Opaque(Name, IntType),
+    /// An opaque constant above zero: a size, an error number.
+    Positive(Name),
+}
+
+struct Entry {
+    shape: Shape,
+    range: Range,
+    marks: u8,
+}
+
+const HAS_PLACEHOLDER: u8 = 1;
+const HAS_CHOICE: u8 = 2;
+const HAS_OBJECT: u8 = 4;
+
+#[derive(Default)]
+pub struct Terms {
+    entries: Vec<Entry>,
+    index: FxHashMap<Shape, Term>,
+    names: Vec<Rc<str>>,
+    name_index: FxHashMap<Rc<str>, Name>,
+}
+
+impl Terms {
+    pub fn name(&mut self, text: &str) -> Name {
+        if let Some(&name) = self.name_index.get(text) {
+            return name;
+        }
+        let (name, text) = (Name(self.names.len() as u32), Rc::<str>::from(text));
+        self.names.push(text.clone());
+        self.name_index.insert(text, name);
+        name
+    }
+
+    pub fn text(&self, name: Name) -> &str {
+        &self.names[name.0 as usize]
+    }
+
+    pub fn shape(&self, term: Term) -> &Shape {
+        &self.entries[term.0 as usize].shape
+    }
+
+    pub fn range(&self, term: Term) -> Range {
+        self.entries[term.0 as usize].range
+    }
+
+    fn marks(&self, term: Term) -> u8 {
+        self.entries[term.0 as usize].marks
+    }
+
+    /// Whether the term reads a local or memory "at this point".
+    pub fn has_placeholder(&self, term: Term) -> bool {
+        self.marks(term) & HAS_PLACEHOLDER != 0
+    }
+
+    pub fn has_choice(&self, term: Term) -> bool {
+        self.marks(term) & HAS_CHOICE != 0
+    }
+
+    /// Whether the term holds the address of one of the function's own objects.
+    pub fn has_object(&self, term: Term) -> bool {
+        self.marks(term) & HAS_OBJECT != 0
+    }
+
+    pub fn constant(&self, term: Term) -> Option<i128> {
+        match self.shape(term) {
+            Shape::Int(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub fn application(&self, term: Term) -> Option<(Op, &[Term])> {
+        match self.shape(term) {
+            Shape::Apply(op, args) => Some((*op, args)),
+            _ => None,
+        }
+    }
+
+    pub fn op(&self, term: Term) -> Option<Op> {
+        self.application(term).map(|(op, _)| op)
+    }
+
+    pub fn operands(&self, term: Term) -> Args {
+        operands(self.shape(term))
+    }
+
+    /// The term and those of its subterms that `enter` leads to, each once.
+    pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> Vec<Term> {
+        let (mut found, mut seen, mut next) = (vec![term], FxHashSet::default(), 0);
+        while let Some(&term) = found.get(next) {
+            if enter(term) {
+                found.extend(
+                    self.operands(term)
+                        .into_iter()
+                        .filter(|&operand| seen.insert(operand)),
+                );
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The locals that a flow graph's term reads.
+    pub fn locals(&self, term: Term) -> impl Iterator<Item = Local> {
+        let subterms = self.subterms(term, |term| self.has_placeholder(term));
+        subterms.into_iter().filter_map(|term| match self.op(term) {
+            Some(Op::Local(local, _)) => Some(local),
+            _ => None,
+        })
+    }
+
+    pub fn reads_memory(&self, term: Term) -> bool {
+        let subterms = self.subterms(term, |term| self.has_placeholder(term));
+        subterms
+            .into_iter()
+            .any(|term| self.op(term) == Some(Op::Memory))
+    }
+
+    pub fn int(&mut self, value: i128) -> Term {
+        self.intern(Shape::Int(value))
+    }
+
+    pub fn leaf(&mut self, op: Op) -> Term {
+        self.raw(op, &[])
+    }
+
+    pub fn opaque(&mut self, name: &str, domain: IntType, args: &[Term]) -> Term {
+        let name = self.name(name);
+        self.raw(Op::Opaque(name, domain), args)
+    }
+
+    pub fn positive(&mut self, name: &str) -> Term {
+        let name = self.name(name);
+        self.leaf(Op::Positive(name))
+    }
+
+    pub fn choice(&mut self, guard: Bdd, then: Term, otherwise: Term) -> Term {
+        if guard > !guard {
+            return self.choice(!guard, otherwise, then);
+        }
+        let (then, otherwise) = (self.arm(then, guard), self.arm(otherwise, !guard));
+        if guard == Bdd::FALSE || then == otherwise {
+            return otherwise;
+        }
+        self.intern(Shape::Choice(guard, then, otherwise))
+    }
+
+    /// The term where `guard` holds, if it chooses by just that guard.
+    pub fn arm(&self, term: Term, guard: Bdd) -> Term {
+        match *self.shape(term) {
+            Shape::Choice(own, then, _) if own == guard => then,
+            Shape::Choice(own, _, otherwise) if own == !guard => otherwise,
+            _ => term,
+        }
+    }
+
+    /// Applies an operation, in normal form.
+    pub fn apply(&mut self, op: Op, args: &[Term]) -> Term {
+        match (op, args) {
+            (Op::Load(access), &[address, memory]) => self.load(access, address, memory),
+            (Op::Member(field), &[record]) => self.member(field, record),
+            (Op::With(field), &[record, value]) => self.with(field, record, value),
+            (Op::Mul(bits), &[first, ref rest @ ..]) => {
+                rest.iter().fold(first, |product, &next| {
+                    self.mul(IntType::signed(bits), product, next)
+                })
+            }
+            (Op::Div | Op::Rem, &[left, right]) => self.divide(op, left, right),
+            (Op::Shl(ty), &[left, right]) => self.shl(ty, left, right),
+            (Op::Shr, &[left, right]) => self.shr(left, right),
+            (Op::And | Op::Or | Op::Xor, _) => self.bitwise(op, args),
+            (Op::AtMost, &[left, right]) => self.at_most(left, right),
+            (Op::Equals, &[left, right]) => self.equals(left, right),
+            (Op::Not, &[operand]) => self.not(operand),
+            // Every scalar type holds 0 and 1, and they encode themselves.
+            (Op::Convert(..) | Op::Probe(_), &[value])
+                if matches!(self.constant(value), Some(0 | 1)) =>
+            {
+                value
+            }
+            // An event that only one version has is taken to do nothing, so that it is told once.
+            (Op::Output(..), &[result, before])
+                if matches!(self.op(result), Some(Op::Unshared(..))) =>
+            {
+                before
+            }
+            _ => self.raw(op, args),
+        }
+    }
+
+    /// The term with other operands, in normal form.
+    pub fn rebuild(&mut self, term: Term, operands: &[Term]) -> Term {
+        match self.shape(term) {
+            Shape::Int(_) => term,
+            Shape::Apply(_, args) if **args == *operands => term,
+            &Shape::Apply(op, _) => self.apply(op, operands),
+            &Shape::Choice(guard, ..) => self.choice(guard, operands[0], operands[1]),
+            Shape::Sum(wrap, linear) => {
+                let parts = linear
+                    .parts
+                    .iter()
+                    .zip(operands)
+                    .map(|(&(_, factor), &term)| (term, factor));
+                self.sum(
+                    *wrap,
+                    Linear {
+                        constant: linear.constant,
+                        parts: parts.collect(),
+                    },
+                )
+            }
+        }
+    }
+
+    /// Replaces each subterm that `replacements` has, and records what became of the others there.
+    pub fn substitute(&mut self, term: Term, replacements: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&known) = replacements.get(&term) {
+            return known;
+        }
+        let operands: Args = self
+            .operands(term)
+            .into_iter()
+            .map(|each| self.substitute(each, replacements))
+            .collect();
+        let result = self.rebuild(term, &operands);
+        replacements.insert(term, result);
+        result
+    }
+
+    fn raw(&mut self, op: Op, args: &[Term]) -> Term {
+        self.intern(Shape::Apply(op, args.into()))
+    }
+
+    fn intern(&mut self, shape: Shape) -> Term {
+        if let Some(&term) = self.index.get(&shape) {
+            return term;
+        }
+        let own = match shape {
+            Shape::Apply(Op::Local(..) | Op::Memory, _) => HAS_PLACEHOLDER,
+            Shape::Apply(Op::Address(Root::Object(_), _), _) => HAS_OBJECT,
+            Shape::Choice(..) => HAS_CHOICE,
+            _ => 0,
+        };
+        let marks = operands(&shape)
+            .iter()
+            .fold(own, |marks, &operand| marks | self.marks(operand));
+        let range = int::range_of(&shape, &mut |operand| self.range(operand));
+        let term = Term(self.entries.len() as u32);
+        self.entries.push(Entry {
+            shape: shape.clone(),
+            range,
+            marks,
+        });
+        self.index.insert(shape, term);
+        term
+    }
+
+    /// The term's range, given narrower ranges for its operands.
+    pub fn range_given(&self, term: Term, operand: &mut dyn FnMut(Term) -> Range) -> Range {
+        int::range_of(self.shape(term), operand)
+    }
+}
+
+fn operands(shape: &Shape) -> Args {
+    match shape {
+        Shape::Int(_) => Args::new(),
+        Shape::Sum(_, linear) => linear.parts.iter().map(|&(term, _)| term).collect(),
+        Shape::Apply(_, args) => args.clone(),
+        Shape::Choice(_, then, otherwise) => [*then, *otherwise].into_iter().collect(),
+    }
+}
