@@ -156,5 +156,5 @@ fn inlining_notes(inlined: Pair<&BTreeSet<String>>, context: &Context) -> Vec<St
 
 /// Checks the rules on a function that has no old version.
 pub fn check_added(_subject: &Subject, _context: &Context) -> Vec<Violation> {
-    todo!()
+    Vec::new()
 }
