@@ -203,6 +203,7 @@ impl Explainer<'_> {
                 })
             };
             TestSymbol {
+                negation: phrase.as_ref().map(|phrase| phrase.words[0].clone()),
                 text: phrase.map_or_else(
                     part,
                     |Phrase {

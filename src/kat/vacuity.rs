@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::automaton::Automaton;
+use super::automaton::{Automaton, State};
 use super::budget::Spent;
-use super::expr::{Expr, Kat};
+use super::expr::{Action, Expr, Kat};
 use super::guard::{Guard, Guards};
 use super::hypothesis::{Hypothesis, Rewriting};
 use crate::logic::Var;
@@ -31,43 +31,94 @@ impl Kat {
         Ok(false)
     }
 
-    /// Whether `hypotheses` make some path of `expr` impossible. Only the tests that `is_own`
-    /// picks tell paths apart.
+    /// Whether some path that `expr` has under `before` is impossible under `after`. Paths with the
+    /// same actions count as one, unless a test that `is_own` picks tells them apart.
     pub fn loses_paths(
         &mut self,
         expr: Expr,
-        hypotheses: &[Hypothesis],
+        before: &[Hypothesis],
+        after: &[Hypothesis],
         is_own: &dyn Fn(Var) -> bool,
     ) -> Result<bool, Spent> {
-        let mut rewriting = Rewriting::new(hypotheses);
-        let mut automaton = Automaton::new(self, Rewriting::default());
-        // Each state comes with what the hypotheses carry over to its valuation.
-        let mut pending = vec![(automaton.start(expr), Guard::TRUE)];
-        let mut seen = FxHashSet::from_iter(pending.iter().copied());
-        while let Some((state, known)) = pending.pop() {
-            let moves = automaton.moves(state)?;
-            let guards = &mut automaton.kat.guards;
-            guards.budget.spend(1 + moves.transitions.len())?;
-            let steps = moves.transitions.iter().map(|it| (it.guard, Some(it)));
-            for (guard, step) in steps.chain([(moves.accept, None)]) {
+        let mut walk = Survival {
+            automaton: Automaton::new(self, Rewriting::new(before)),
+            rewriting: Rewriting::new(after),
+        };
+        let start = walk.automaton.start(expr);
+        let mut pending = vec![(start, vec![(start, Guard::TRUE)])];
+        let mut seen = FxHashSet::from_iter(pending.clone());
+        while let Some((state, survivors)) = pending.pop() {
+            for (guard, step) in walk.ways_on(state)? {
+                let guards = &mut walk.automaton.kat.guards;
                 if !guards.is_satisfiable(guard)? {
                     continue;
                 }
                 let own = own_part(guards, guard, is_own)?;
-                let own = rewriting.guard(guards, own);
-                let here = guards.and(known, own);
-                if !guards.is_satisfiable(here)? {
+                let Some(onward) = walk.follow(&survivors, own, step.map(|(action, _)| action))?
+                else {
                     return Ok(true);
-                }
-                let Some(step) = step else { continue };
-                let carried = match rewriting.action(step.action) {
-                    Some(action) => rewriting.carry(guards, action, here)?,
-                    None => here,
                 };
-                pending.extend(Some((step.to, carried)).filter(|&next| seen.insert(next)));
+                let next = step.map(|(_, to)| (to, onward));
+                pending.extend(next.filter(|next| seen.insert(next.clone())));
             }
         }
         Ok(false)
+    }
+}
+
+/// The states that a path can still be in under the hypotheses, each with what they carry over to
+/// its valuation. Sorted.
+type Survivors = Vec<(State, Guard)>;
+
+/// A guard, and then an action and the next state, or else the end.
+type Way = (Guard, Option<(Action, State)>);
+
+struct Survival<'a> {
+    automaton: Automaton<'a>,
+    rewriting: Rewriting,
+}
+
+impl Survival<'_> {
+    fn ways_on(&mut self, state: State) -> Result<Vec<Way>, Spent> {
+        let moves = self.automaton.moves(state)?;
+        self.automaton.kat.spend(1 + moves.transitions.len())?;
+        let steps = moves
+            .transitions
+            .iter()
+            .map(|it| (it.guard, Some((it.action, it.to))));
+        Ok(steps.chain([(moves.accept, None)]).collect())
+    }
+
+    /// What is left after `guard` and `action`, or `None` if no survivor can go that way.
+    fn follow(
+        &mut self,
+        survivors: &Survivors,
+        guard: Guard,
+        action: Option<Action>,
+    ) -> Result<Option<Survivors>, Spent> {
+        let mut onward = Vec::new();
+        for &(state, known) in survivors {
+            let mut ways = self.ways_on(state)?;
+            ways.retain(|(_, step)| step.map(|(action, _)| action) == action);
+            let guards = &mut self.automaton.kat.guards;
+            for (way, step) in ways {
+                let [guard, way] = [guard, way].map(|it| self.rewriting.guard(guards, it));
+                let here = guards.all([known, guard, way]);
+                if !guards.is_satisfiable(here)? {
+                    continue;
+                }
+                let Some((action, to)) = step else {
+                    return Ok(Some(onward));
+                };
+                onward.push(match self.rewriting.action(action) {
+                    Some(action) => (to, self.rewriting.carry(guards, action, here)?),
+                    None => (to, here),
+                });
+            }
+        }
+        onward.sort_unstable();
+        onward.dedup();
+        Ok(Some(onward).filter(|it| !it.is_empty()))
     }
 }
 

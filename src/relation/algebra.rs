@@ -84,17 +84,35 @@ impl Algebra {
         if given.is_empty() {
             return Ok(!self.kat.has_trace(classes.new)?);
         }
+        // `b = 0` stands for one version's assumption, so only the other may lose paths by it.
+        let is_fix = |it: &Hypothesis| matches!(it, Hypothesis::Fix(..));
+        let fixes = Vec::from_iter(given.iter().copied().filter(is_fix));
+        if !fixes.is_empty()
+            && self.loses_paths(classes, Side::Old, &[], &fixes)?
+            && self.loses_paths(classes, Side::New, &[], &fixes)?
+        {
+            return Ok(true);
+        }
         for &side in self.covered_sides() {
-            // A test that neither version makes, such as an assumption, restricts them both.
-            let is_own = |test: Var| {
-                let made_by = self.tests[test.0 as usize].made_by;
-                made_by[side] || !made_by[side.other()]
-            };
-            if self.kat.loses_paths(classes[side], given, &is_own)? {
+            if self.loses_paths(classes, side, &fixes, given)? {
                 return Ok(true);
             }
         }
         self.kat.is_zero(classes.new, given)
+    }
+
+    fn loses_paths(
+        &mut self,
+        classes: Pair<Expr>,
+        side: Side,
+        before: &[Hypothesis],
+        after: &[Hypothesis],
+    ) -> Result<bool, Spent> {
+        let is_own = |test: Var| {
+            let made_by = self.tests[test.0 as usize].made_by;
+            made_by[side] || !made_by[side.other()]
+        };
+        self.kat.loses_paths(classes[side], before, after, &is_own)
     }
 
     /// Whether `classes` add up to `programs`, on each side that must be covered.

@@ -54,9 +54,10 @@ pub struct Fragments {
 }
 
 impl Step {
-    pub fn idle() -> Step {
+    /// The step that tests `guard` and does nothing else.
+    fn only(guard: Guard) -> Step {
         Step {
-            guard: Guard::TRUE,
+            guard,
             action: Pair::default(),
             taken_by: Pair::from_fn(|_| true),
         }
@@ -109,6 +110,14 @@ impl Extent {
 }
 
 impl Layout {
+    pub fn parts_mut(&mut self) -> &mut [Fragment] {
+        match self {
+            Layout::Step(_) => &mut [],
+            Layout::Sequence(parts) | Layout::Choice(parts) => parts,
+            Layout::Star(body) => std::slice::from_mut(body),
+        }
+    }
+
     pub fn parts(&self) -> &[Fragment] {
         match self {
             Layout::Step(_) => &[],
@@ -129,7 +138,7 @@ impl std::ops::Index<Fragment> for Fragments {
 impl Fragments {
     pub fn add(&mut self, layout: Layout, kat: &mut Kat) -> Fragment {
         let layout = match layout {
-            Layout::Sequence(parts) => Layout::Sequence(self.spliced(parts)),
+            Layout::Sequence(parts) => Layout::Sequence(self.spliced(&parts, kat)),
             other => other,
         };
         if let Layout::Sequence(parts) | Layout::Choice(parts) = &layout
@@ -146,14 +155,25 @@ impl Fragments {
         fragment
     }
 
-    fn spliced(&self, parts: Vec<Fragment>) -> Vec<Fragment> {
-        let mut all = Vec::with_capacity(parts.len());
-        for part in parts {
-            match &self[part].layout {
-                Layout::Sequence(inner) if inner.len() <= SHORT => all.extend(inner),
-                Layout::Step(step) if *step == Step::idle() => {}
-                _ => all.push(part),
+    /// Also joins a step that only tests with the step after it.
+    fn spliced(&mut self, parts: &[Fragment], kat: &mut Kat) -> Vec<Fragment> {
+        let inner = parts.iter().flat_map(|part| match &self[*part].layout {
+            Layout::Sequence(inner) if inner.len() <= SHORT => inner,
+            Layout::Step(step) if *step == Step::only(Guard::TRUE) => &[][..],
+            _ => std::slice::from_ref(part),
+        });
+        let mut all: Vec<Fragment> = Vec::with_capacity(parts.len());
+        for mut part in Vec::from_iter(inner.copied()) {
+            if let (Some(&Layout::Step(test)), &Layout::Step(step)) = (
+                all.last().map(|&last| &self[last].layout),
+                &self[part].layout,
+            ) && test == Step::only(test.guard)
+            {
+                let guard = kat.guards.and(test.guard, step.guard);
+                part = self.add(Layout::Step(Step { guard, ..step }), kat);
+                all.pop();
             }
+            all.push(part);
         }
         all
     }
@@ -222,23 +242,5 @@ impl Fragments {
             Layout::Sequence(parts) if !parts.is_empty() => self.entry(parts[0]),
             _ => Guard::TRUE,
         }
-    }
-
-    /// The paper's `Restrict`, at the first choice within a sequence: each of its branches, and
-    /// the sequence with that branch assumed. What an assumption rules out further on is not in
-    /// its branch to begin with, as the product follows values.
-    ///
-    /// A choice within a loop is not offered. "Always" and "never" do not cover its runs.
-    pub fn restrict(&mut self, parts: &[Fragment], kat: &mut Kat) -> Vec<(Fragment, Fragment)> {
-        let is_choice = |&part: &Fragment| matches!(self[part].layout, Layout::Choice(_));
-        let Some(at) = parts.iter().position(is_choice) else {
-            return Vec::new();
-        };
-        let branches = self[parts[at]].layout.parts().to_vec();
-        let restricted = |branch| {
-            let parts = [&parts[..at], &[branch], &parts[at + 1..]].concat();
-            (branch, self.add(Layout::Sequence(parts), kat))
-        };
-        branches.into_iter().map(restricted).collect()
     }
 }

@@ -88,11 +88,10 @@ impl<'a> Legend<'a> {
             Formula::False => return u8::from(guard == Guard::TRUE).to_string(),
             Formula::Test(test) => {
                 written.push(*test);
-                let text = &self.tests[test.0 as usize].text;
-                return if guard.is_plain() {
-                    text.clone()
-                } else {
-                    format!("!({text})")
+                let TestSymbol { text, negation, .. } = &self.tests[test.0 as usize];
+                return match guard.is_plain() {
+                    true => text.clone(),
+                    false => negation.clone().unwrap_or_else(|| format!("!({text})")),
                 };
             }
             Formula::And(operands) => operands,

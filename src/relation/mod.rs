@@ -14,6 +14,7 @@ mod legend;
 mod present;
 pub mod product;
 mod rank;
+mod restrict;
 pub mod solution;
 mod solve_diff;
 mod structure;
@@ -55,6 +56,7 @@ pub fn synthesize(product: &Product, options: &Options) -> Vec<Solution> {
     if let Err(limit) = options.limits.check(Limit::Nesting, fragments[whole].depth) {
         return vec![Solution::cut_short(limit)];
     }
+    let whole = restrict::sharpen(whole, &mut fragments, &mut algebra);
 
     let mut search = Synth::new(&mut algebra, &mut fragments, options);
     let relations = search.best(whole);

@@ -20,6 +20,8 @@ pub struct Product {
 #[derive(Clone)]
 pub struct TestSymbol {
     pub text: String,
+    /// The text of its opposite, if that has one.
+    pub negation: Option<String>,
     pub place: Place,
     /// Which versions make this test themselves.
     pub made_by: Pair<bool>,

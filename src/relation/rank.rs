@@ -10,10 +10,10 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::algebra::Algebra;
 use super::factored::Relation;
-use super::fragment::Facts;
+use super::fragment::{Extent, Facts};
 use crate::kat::Hypothesis;
 
-/// A call that moved is erased once (4), which beats equating it with its neighbour (7). That in
+/// A call that moved is erased once (4), which beats equating it with its neighbour (5). That in
 /// turn beats erasing two different calls (8).
 pub const ERASE: u32 = 4;
 
@@ -22,8 +22,8 @@ pub fn weight(hypothesis: Hypothesis, algebra: &Algebra) -> u32 {
         Hypothesis::Commute(..) => 1,
         Hypothesis::SameAction(a, b) if algebra.action(a).kind == algebra.action(b).kind => 3,
         Hypothesis::Erase(_) => ERASE,
-        Hypothesis::SameTest(..) => 6,
-        Hypothesis::SameAction(..) => 7,
+        Hypothesis::SameTest(..) => 4,
+        Hypothesis::SameAction(..) => 5,
         Hypothesis::Fix(..) => 9,
     }
 }
@@ -33,7 +33,8 @@ pub struct Cost {
     /// The steps that no tuple covers.
     lost: u64,
     weights: BTreeMap<Hypothesis, u32>,
-    /// The unchanged steps within tuples that have hypotheses, which say less than context does.
+    /// The unchanged steps and the further paths within tuples that have hypotheses. Context and
+    /// cases would say more.
     blurred: u64,
     tuples: u64,
     /// The same for two relations with the same leaves.
@@ -51,7 +52,7 @@ impl Cost {
         self.weights.values().copied().map(u64::from).sum()
     }
 
-    fn key(&self) -> impl Ord + use<> {
+    fn key(&self) -> (u64, u64, u64, u64) {
         (self.lost, self.weight(), self.blurred, self.tuples)
     }
 
@@ -74,12 +75,34 @@ impl Candidate {
         Candidate { cost, relation }
     }
 
-    pub fn tuple(facts: &Facts, given: Vec<Hypothesis>, algebra: &Algebra) -> Candidate {
-        let unchanged = facts.extent.steps - facts.extent.edits;
+    /// The steps that an action moved across belong to the edit, and so do not blur it.
+    pub fn tuple(
+        facts: &Facts,
+        given: Vec<Hypothesis>,
+        is_move: bool,
+        algebra: &Algebra,
+    ) -> Candidate {
+        let Extent {
+            steps,
+            edits,
+            paths,
+        } = facts.extent;
+        let spanned = steps - edits + paths - 1;
+        let unordered = |hypothesis| match hypothesis {
+            Hypothesis::SameAction(a, b) => Hypothesis::SameAction(a.min(b), a.max(b)),
+            other => other,
+        };
         let cost = Cost {
             lost: 0,
-            weights: given.iter().map(|&it| (it, weight(it, algebra))).collect(),
-            blurred: if given.is_empty() { 0 } else { unchanged },
+            weights: given
+                .iter()
+                .map(|&it| (unordered(it), weight(it, algebra)))
+                .collect(),
+            blurred: if given.is_empty() || is_move {
+                0
+            } else {
+                spanned
+            },
             tuples: 1,
             fingerprint: FxBuildHasher.hash_one((facts.programs, &given)),
         };
@@ -128,14 +151,9 @@ pub fn combinations(lists: &[&[Candidate]], count: usize) -> Vec<(Cost, Vec<Rela
     best.map(|(cost, halves)| (cost, halves.concat())).collect()
 }
 
-/// Whether a tuple with these hypotheses, or more, could be among the `count` best.
-pub fn could_place(
-    given: &[Hypothesis],
-    found: &[Candidate],
-    count: usize,
-    algebra: &Algebra,
-) -> bool {
-    let least: u64 = given.iter().map(|&it| u64::from(weight(it, algebra))).sum();
-    let is_ahead = |it: &&Candidate| it.relation.is_complete && it.cost.weight() <= least;
+/// Whether `candidate`, or one like it with more hypotheses, could be among the `count` best.
+pub fn could_place(candidate: &Candidate, found: &[Candidate], count: usize) -> bool {
+    let key = candidate.cost.key();
+    let is_ahead = |it: &&Candidate| it.relation.is_complete && it.cost.key() <= key;
     found.iter().filter(is_ahead).count() < count
 }

@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::algebra::{Algebra, Outcome};
 use super::cuts;
 use super::factored::{Label, Relation};
-use super::fragment::{Fragment, Fragments, Layout};
+use super::fragment::{Fragment, Fragments, Layout, Step};
 use super::rank::{self, Candidate};
+use super::restrict::restrict;
 use super::solve_diff::SolveDiff;
 use crate::kat::{Guard, Hypothesis, Spent};
 use crate::options::Options;
@@ -133,6 +134,7 @@ impl<'a> Synth<'a> {
     fn hypothesise(&mut self, fragment: Fragment, found: &mut Vec<Candidate>) -> Result<(), Spent> {
         let (facts, paths) = (&self.fragments[fragment], self.fragments.paths(fragment));
         let (wanted, keep) = (self.options.solutions, &self.options.keep);
+        let is_move = matches!(&paths[..], [only] if is_move(only));
         let mut tries = TRIES_PER_SOLUTION
             .saturating_mul(wanted)
             .saturating_add(TRIES);
@@ -141,8 +143,9 @@ impl<'a> Synth<'a> {
         while let Some(given) = pending.pop().filter(|_| tries > 0) {
             let includes =
                 |smaller: &Vec<_>| smaller.iter().all(|it| given.binary_search(it).is_ok());
+            let candidate = Candidate::tuple(facts, given.clone(), is_move, self.algebra);
             if sufficient.iter().any(includes)
-                || !rank::could_place(&given, found, wanted, self.algebra)
+                || !rank::could_place(&candidate, found, wanted)
                 || !seen.insert(given.clone())
             {
                 continue;
@@ -151,7 +154,7 @@ impl<'a> Synth<'a> {
             match self.algebra.kat_diff(facts.programs, &given)? {
                 Outcome::Vacuous => {}
                 Outcome::Holds => {
-                    found.push(Candidate::tuple(facts, given.clone(), self.algebra));
+                    found.push(candidate);
                     sufficient.push(given);
                     if wanted == 1 && facts.extent.edits == facts.extent.steps {
                         break;
@@ -187,7 +190,7 @@ impl<'a> Synth<'a> {
         if self.options.solutions == 1 && found.iter().any(|it| it.relation.is_complete) {
             return Ok(());
         }
-        let cases = self.fragments.restrict(parts, &mut self.algebra.kat);
+        let cases = restrict(parts, self.fragments, &mut self.algebra.kat);
         let classes = Vec::from_iter(cases.iter().map(|&(_, case)| self.fragments[case].programs));
         if !cases.is_empty()
             && self
@@ -267,4 +270,11 @@ impl<'a> Synth<'a> {
             found.extend((!relation.is_empty).then_some(Candidate { cost, relation }));
         }
     }
+}
+
+/// Whether the action that one end of `path` removes is the one that the other end adds.
+fn is_move(path: &[Step]) -> bool {
+    let moved =
+        |from: &Step, to: &Step| from.action.old.is_some() && from.action.old == to.action.new;
+    matches!(path, [first, .., last] if moved(first, last) || moved(last, first))
 }

@@ -30,7 +30,8 @@ fn the_pairs_are_valid_c() {
     let files = Vec::from_iter(rows().iter().flat_map(Row::files));
     assert_eq!(files.len(), 2 * 37);
     let strict = ["-std=c11", "-pedantic-errors", "-Werror", "-fsyntax-only"];
-    Run::of(Command::new("gcc").args(strict).args(files)).expect_code(0);
+    let assume = "-Dassume(e)=(void)(e)";
+    Run::of(Command::new("gcc").args(strict).arg(assume).args(files)).expect_code(0);
 }
 
 #[test]

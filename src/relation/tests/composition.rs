@@ -22,6 +22,7 @@ fn algebra(rng: &mut Rng) -> Algebra {
     for _ in 0..TESTS {
         let made_by = Pair::from_fn(|_| true);
         algebra.add_test(TestSymbol {
+            negation: None,
             text: String::new(),
             place: place(),
             made_by,

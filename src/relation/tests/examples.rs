@@ -27,7 +27,7 @@ fn a_restriction_confines_a_hypothesis() {
 #[test]
 fn a_move_beats_a_false_equation() {
     let swapped = "1 A|- 1; 1 B 1; 1 -|A end";
-    insta::assert_snapshot!(best(swapped, &[]), @"<A | 1, A = 1> ⊙ B ⊙ <1 | A, A = 1>");
+    insta::assert_snapshot!(best(swapped, &[]), @"<A.B | B.A, A = 1>");
     insta::assert_snapshot!(best(swapped, &["A"]), @"<A.B | B.A, B = 1>");
     insta::assert_snapshot!(best(swapped, &["A", "B"]), @"none");
     insta::assert_snapshot!(best("1 A|B 1; 1 B|A end", &[]), @"<A.B | B.A, A = 1>");
@@ -41,10 +41,26 @@ fn tests_are_equated_and_commuted() {
 }
 
 #[test]
-fn a_test_is_fixed_only_where_that_deletes_no_path() {
+fn a_test_is_fixed_only_where_one_version_assumes_it() {
     insta::assert_snapshot!(best("n A end, !n A|0 end", &[]), @"<A | n.A, n = 1>");
-    insta::assert_snapshot!(best("p A end, !p B|0 end", &[]), @"partial: [?<!p.B | 0> ∪ <p.A | p.A>]");
+    insta::assert_snapshot!(best("p A end, !p B|0 end", &[]), @"<p.A + !p.B | p.A, p = 1>");
+    insta::assert_snapshot!(best("p.n A end, p.!n -|0 end, !p B end", &[]), @"<n.p.A + !n.p + !p.B | n.p.A + !p.B, n = 1>");
+    insta::assert_snapshot!(best("p.q A end, p.!q -|0 end, !p.q B end, !p.!q C end", &[]), @"partial: [?<!q.p | 0> ∪ <q.p.A + q.!p.B + !q.!p.C | q.p.A + q.!p.B + !q.!p.C>]");
     insta::assert_snapshot!(best("n A end, !n A|- end", &["A"]), @"partial: [?<!n.A | !n> ∪ <n.A | n.A>]");
+}
+
+#[test]
+fn an_equation_of_tests_may_not_hide_a_path() {
+    // Under `o = !n` the path that calls B would be gone, and not related.
+    let text = "o - end, !o -|A 1; n - end, !n -|A 1; 1 -|B end";
+    insta::assert_snapshot!(best(text, &["B"]), @"partial: [<!o | !o.A, A = 1> ⊙ [?<!n | !n.A.B> ∪ <n | n>] ∪ o]");
+}
+
+#[test]
+fn a_restriction_rules_out_later_branches_until_the_loop_turns() {
+    let nested = |between| format!("q {between} 1, !q - end; q Y|- end, !q Z|- end");
+    insta::assert_snapshot!(best(&nested("S"), &[]), @"[q.S ⊙ <Y | 1, Y = 1> ∪ <!q | !q>]");
+    insta::assert_snapshot!(best(&nested("T"), &[]), @"[q.T ⊙ [<q.Y | q, Y = 1> ∪ <!q.Z | !q, Z = 1>] ∪ !q]");
 }
 
 #[test]
@@ -54,7 +70,7 @@ fn refinement_need_not_cover_the_old_version() {
         ..options(1, &[])
     };
     insta::assert_snapshot!(best_with("p A end, !p B|0 end", &options), @"[?<!p.B | 0> ∪ <p.A | p.A>]");
-    insta::assert_snapshot!(best_with("p A end, !p 0|B end", &options), @"partial: [?<0 | !p.B> ∪ <p.A | p.A>]");
+    insta::assert_snapshot!(best_with("p A end, !p 0|B end", &options), @"<p.A | p.A + !p.B, p = 1>");
 }
 
 #[test]

@@ -26,8 +26,9 @@ fn options(solutions: usize, keep: &[&str]) -> Options {
 /// Reads nodes that `;` separates, each with edges that `,` separates: `GUARD OLD|NEW TARGET`.
 ///
 /// A guard is `1` or literals joined by `.`. Only the old version makes a test that starts with
-/// `o`, and only the new one a test with `n`. An action is a call, `-` for none, or `0` where
-/// that version lacks the edge; one alone stands for both. The target is a distance, or `end`.
+/// `o`, and only the new one a test with `n`. An action is a call, `T` for a turn, `-` for
+/// none, or `0` where that version lacks the edge; one alone stands for both. The target is a
+/// distance, or `end`.
 fn product(text: &str) -> Product {
     let mut product = Product {
         bdds: Bdds::new(usize::MAX),
@@ -72,6 +73,7 @@ fn test(product: &mut Product, name: &str) -> Bdd {
     let known = product.tests.iter().position(|it| it.text == name);
     let at = known.unwrap_or_else(|| {
         product.tests.push(TestSymbol {
+            negation: None,
             text: name.to_owned(),
             place: place(),
             made_by: Pair { old: 'n', new: 'o' }.map(|foreign| !name.starts_with(foreign)),
@@ -87,7 +89,10 @@ fn action(product: &mut Product, name: &str) -> usize {
         product.actions.push(ActionSymbol {
             text: name.to_owned(),
             place: place(),
-            kind: ActionKind::Call(name.to_owned()),
+            kind: match name {
+                "T" => ActionKind::Turn,
+                _ => ActionKind::Call(name.to_owned()),
+            },
         });
         product.actions.len() - 1
     })

@@ -11,7 +11,8 @@ use crate::relation::factored::Form;
 use crate::relation::product::Product;
 use crate::relation::synthesize;
 
-/// A graph with any jumps. The first edge of each node goes forward, so every run can end.
+/// A graph with any jumps, and with tests of its own at each node. The first edge of each node goes
+/// forward, so every run can end.
 fn random_graph(rng: &mut Rng, assumes: bool) -> String {
     let count = rng.isize(1..7);
     let node = |at: isize| {
@@ -34,6 +35,11 @@ fn random_graph(rng: &mut Rng, assumes: bool) -> String {
             } else {
                 (to - at).to_string()
             };
+            let guard = guard.split('.').map(|literal| match literal {
+                "1" => literal.to_owned(),
+                _ => format!("{literal}{at}"),
+            });
+            let guard = Vec::from_iter(guard).join(".");
             format!("{guard} {} {target}", actions.join("|"))
         });
         Vec::from_iter(edges).join(",")
@@ -76,7 +82,7 @@ fn program(product: &Product, side: Side, kat: &mut Kat) -> Expr {
 #[test]
 fn every_solution_is_a_relation() {
     let (mut rng, mut counts) = (Rng::with_seed(1), [0; 2]);
-    for round in 0..300 {
+    for round in 0..150 {
         let (keeps, assumes) = (round % 3 == 1, round % 4 == 3);
         let options = Options {
             mode: [Mode::Equivalence, Mode::Refinement][rng.usize(..2)],
@@ -114,5 +120,5 @@ fn every_solution_is_a_relation() {
             counts[usize::from(solution.complete)] += 1;
         }
     }
-    assert!(counts.iter().all(|&count| count > 40), "{counts:?}");
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
 }

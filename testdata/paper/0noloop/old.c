@@ -1,5 +1,4 @@
 void evA(void);
-void assume(int);
 
 void f(int count)
 {

@@ -1,5 +1,4 @@
 int nondet(void);
-void assume(int);
 void print(int);
 
 void f(int number)
