@@ -68,11 +68,15 @@ impl Edits {
     }
 }
 
-/// Ctags names a function that a macro defines after the macro, so then only the place agrees.
+/// Ctags names a function that a macro defines after the macro, so then only the place or the
+/// macro's arguments agree.
 fn is_about(reported: &Function, name: &str, definition: &Definition) -> bool {
     let is_here = reported.path == definition.path && reported.line.abs_diff(definition.line) <= 1;
     let is_renamed = |note: &String| note.split([' ', ',']).any(|word| word == name);
-    reported.name == name || is_here || reported.notes.iter().any(is_renamed)
+    let is_its_use = reported.name.ends_with(')')
+        && reported.path == definition.path
+        && definition.tokens.starts_with(&reported.name.replace(' ', ""));
+    reported.name == name || is_here || is_its_use || reported.notes.iter().any(is_renamed)
 }
 
 fn definitions(repository: Repository, revision: &str, paths: &[String]) -> Result<Definitions> {

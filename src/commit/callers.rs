@@ -211,7 +211,7 @@ fn affected(
         }
         affected.push(Affected {
             name: entry.edit.name().to_owned(),
-            place: entry.edit.latest().1.place(),
+            place: entry.edit.place(),
             reaches,
             when,
         });

@@ -133,6 +133,18 @@ impl Edit {
         self.each().last().expect("an edit has a side")
     }
 
+    /// Where reports point: at the first `#if` variant that was edited.
+    pub fn place(&self) -> Place {
+        let (side, definition) = self.latest();
+        let others = self.sides[side.other()].as_ref().map(Definition::hashes);
+        let is_edited = |item: &&Item| others.as_ref().is_none_or(|it| !it.contains(&item.hash));
+        let item = definition.items().find(is_edited);
+        Place {
+            path: definition.path.clone(),
+            line: item.unwrap_or(definition.first()).line,
+        }
+    }
+
     pub fn name(&self) -> &str {
         self.latest().1.name()
     }

@@ -12,6 +12,7 @@ use super::functions::{Entry, Functions, Origin, acts_alone};
 use super::judge::{Judge, guarded};
 use super::search::{Effort, Search, Sense, Word};
 use super::sources::is_header;
+use super::tokens::is_word;
 use crate::c::ItemKind;
 use crate::limits::Limit;
 use crate::pair::{Pair, Side};
@@ -151,7 +152,9 @@ fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
         Some(_) => has_edited_user,
         None => true,
     };
-    may_be_excused && !edit.each().any(|(side, it)| acts_alone(side, it, judge))
+    // A macro that defines a function may also register it, under any name.
+    let is_plain = edit.each().all(|(_, it)| is_word(it.name()));
+    may_be_excused && is_plain && !edit.each().any(|(side, it)| acts_alone(side, it, judge))
 }
 
 /// The functions that use either version, or `None` if anything else does, or too many do.

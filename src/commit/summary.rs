@@ -87,7 +87,7 @@ fn finding(entry: Entry) -> FunctionFinding {
     ));
     FunctionFinding {
         name: entry.edit.name().to_owned(),
-        place: entry.edit.latest().1.place(),
+        place: entry.edit.place(),
         verdict: outcome.verdict,
         reason: outcome.reason,
         notes,

@@ -68,7 +68,7 @@ impl Cause {
     }
 
     fn new(edit: &Edit, detail: impl Into<String>) -> Cause {
-        let place = edit.latest().1.place();
+        let place = edit.place();
         let mut cause = Cause::at(kind_name(edit.kind()), edit.name(), place, detail);
         cause.homes = Vec::from_iter(edit.each().map(|(_, it)| it.path.clone()));
         cause.homes.dedup();
