@@ -75,7 +75,9 @@ fn is_about(reported: &Function, name: &str, definition: &Definition) -> bool {
     let is_renamed = |note: &String| note.split([' ', ',']).any(|word| word == name);
     let is_its_use = reported.name.ends_with(')')
         && reported.path == definition.path
-        && definition.tokens.starts_with(&reported.name.replace(' ', ""));
+        && definition
+            .tokens
+            .starts_with(&reported.name.replace(' ', ""));
     reported.name == name || is_here || is_its_use || reported.notes.iter().any(is_renamed)
 }
 

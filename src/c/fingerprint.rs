@@ -26,6 +26,10 @@ pub struct Fingerprints {
 }
 
 impl Fingerprints {
+    pub fn own(table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
+        Ok(Print::new(table, index, site, true)?.digest.0)
+    }
+
     pub fn of(
         &self,
         table: &Table,

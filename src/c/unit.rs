@@ -69,6 +69,23 @@ impl Unit {
 
     /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
     pub fn fingerprint(&self, item: &Item) -> Result<u64, Unreadable> {
+        self.print(item, |site| {
+            self.fingerprints.of(&self.table, self.index(), site, true)
+        })
+    }
+
+    /// Equal in two units only if the item itself expands alike.
+    pub fn expansion(&self, item: &Item) -> Result<u64, Unreadable> {
+        self.print(item, |site| {
+            Fingerprints::own(&self.table, self.index(), site)
+        })
+    }
+
+    fn print(
+        &self,
+        item: &Item,
+        of: impl Fn(Site) -> Result<u64, Failure>,
+    ) -> Result<u64, Unreadable> {
         let visits = self
             .table
             .inclusions
@@ -80,9 +97,7 @@ impl Unit {
                 inclusion,
                 entry: item.entry,
             };
-            self.fingerprints
-                .of(&self.table, self.index(), site, true)
-                .map_err(|failure| self.unreadable(site, failure))
+            of(site).map_err(|failure| self.unreadable(site, failure))
         });
         match prints.collect::<Result<Vec<_>, _>>()? {
             prints if prints.is_empty() => Err(Unreadable::new(

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin};
 use super::judge::Judge;
-use super::search::{Effort, Search, Sense, Word};
+use super::search::{Effort, Search};
 use crate::c::ItemKind;
 use crate::compare::Comparison;
 use crate::findings::{Affected, Verdict};
@@ -156,9 +156,8 @@ fn callers(callee: &Definition, judge: &Judge, search: &Search) -> Vec<Definitio
         (false, false) => search.files(judge.sources.changed_paths(Side::New)),
     };
     let name = callee.name();
-    let mut users = search
-        .users(Side::New, &[Word::new(name, Sense::Symbol)], &scope)
-        .users;
+    let users = search.symbol_users(Side::New, name, &scope).users;
+    let mut users = Vec::from_iter(users.into_iter().map(|it| it.definition));
     users.retain(|user| {
         let is_shadowed = user.path != callee.path && search.defines(Side::New, &user.path, name);
         user.kind() == ItemKind::Function && !is_shadowed && may_call(&user.tokens(), name)

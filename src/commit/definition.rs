@@ -57,9 +57,16 @@ impl Definition {
         names
     }
 
+    /// Without the directives inside it, which are items of their own.
     pub fn tokens(&self) -> Vec<&str> {
-        let items = self.items();
-        items.flat_map(|item| self.file.tokens(item)).collect()
+        self.items().flat_map(|item| self.file.code(item)).collect()
+    }
+
+    /// Whether an `#if` or an `#include` stands inside it, so that its tokens do not tell all.
+    pub fn has_choices(&self) -> bool {
+        let tokens = Vec::from_iter(self.items().flat_map(|item| self.file.tokens(item)));
+        let is_choice = |pair: &[&str]| pair[0] == "#" && !matches!(pair[1], "define" | "undef");
+        tokens.windows(2).any(is_choice)
     }
 
     pub fn hashes(&self) -> Vec<u64> {

@@ -10,7 +10,7 @@ use super::declared::may_expand_to;
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin, acts_alone};
 use super::judge::{Judge, guarded};
-use super::search::{Effort, Search, Sense, Word};
+use super::search::{Effort, Search};
 use super::sources::is_header;
 use super::tokens::is_word;
 use crate::c::ItemKind;
@@ -110,7 +110,10 @@ fn candidates(functions: &mut Functions, judge: &Judge, search: &Search, effort:
         entry.origin == Origin::Edited && !entry.is_proved() && entry.edit.is_static()
     };
     let loose = Vec::from_iter((0..entries.len()).filter(is_loose));
-    if effort == Effort::Everywhere && !loose.is_empty() {
+    if loose
+        .iter()
+        .any(|&at| reach(&entries[at].edit, effort) == Effort::Everywhere)
+    {
         search.tree(Side::New);
     }
     let users = judge.map(&loose, |&at| {
@@ -167,14 +170,15 @@ fn users(
     let mut users = Vec::new();
     let mut unedited = Pair::<usize>::default();
     for (side, helper) in edit.each() {
-        let scope = search.around(side, &helper.path, effort);
-        let found = search.users(side, &[Word::new(helper.name(), Sense::Symbol)], &scope);
+        let scope = search.around(side, &helper.path, reach(edit, effort));
+        let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0 {
             return None;
         }
         let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
         let pasting = may_be_pasted.then(|| pasting(side, helper, judge, search));
-        for user in found.users.into_iter().chain(pasting.into_iter().flatten()) {
+        let named = found.users.into_iter().map(|it| it.definition);
+        for user in named.chain(pasting.into_iter().flatten()) {
             let is_shadowed =
                 || user.path != helper.path && search.defines(side, &user.path, helper.name());
             match user.kind() {
@@ -212,4 +216,14 @@ fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> V
     let mut all = search.all_in(side, &helper.path);
     all.retain(|user| guarded(|| pastes(user)).unwrap_or(true));
     all
+}
+
+/// An unchanged file that includes a `.c` file can go on using only a name that both versions have.
+fn reach(edit: &Edit, effort: Effort) -> Effort {
+    let keeps_its_name = edit.both().is_some() && !edit.is_renamed();
+    if keeps_its_name || edit.each().any(|(_, it)| is_header(&it.path)) {
+        effort
+    } else {
+        effort.min(Effort::Nearby)
+    }
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Progress;
 use super::bindings::{Bindings, Names};
-use super::definition::{Definition, Edit};
+use super::definition::{Definition, Edit, Link};
 use super::outside::Probes;
 use super::sources::Sources;
 use crate::c::{ItemKind, Unit, Version};
@@ -41,6 +41,15 @@ pub struct Task<'a> {
     pub units: Pair<&'a str>,
     pub inline: &'a BTreeSet<String>,
     pub options: &'a Options,
+}
+
+/// How much two versions of a definition must share to be alike.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Depth {
+    /// The tokens that it expands to.
+    Expansion,
+    /// Those too of every declaration that it reaches.
+    Declarations,
 }
 
 pub static NOTHING: BTreeSet<String> = BTreeSet::new();
@@ -187,16 +196,32 @@ impl<'a> Judge<'a> {
         self.sources.versions[side].unit(path).ok()
     }
 
-    /// Whether both versions expand to the same tokens, and name types that do too.
-    pub fn same_fingerprint(&self, both: Pair<&Definition>) -> bool {
-        let fingerprints = |side: Side| -> Option<Vec<u64>> {
-            let unit = self.unit(side, &both[side].path)?;
-            let items = both[side].items();
-            items.map(|item| unit.fingerprint(item).ok()).collect()
+    /// Whether both versions expand to the same tokens, each in its own file.
+    pub fn is_alike(&self, both: Pair<&Definition>, depth: Depth) -> bool {
+        self.is_alike_in(both.map(|it| it.path.as_str()), both, depth)
+    }
+
+    pub fn is_alike_in(&self, units: Pair<&str>, both: Pair<&Definition>, depth: Depth) -> bool {
+        let hashes = |side: Side| -> Option<Vec<u64>> {
+            let unit = self.unit(side, units[side])?;
+            let hash = |item| match depth {
+                Depth::Expansion => unit.expansion(item).ok(),
+                Depth::Declarations => unit.fingerprint(item).ok(),
+            };
+            both[side].items().map(hash).collect()
         };
-        let is_same =
-            || fingerprints(Side::Old).is_some_and(|it| Some(it) == fingerprints(Side::New));
+        let is_same = || hashes(Side::Old).is_some_and(|it| Some(it) == hashes(Side::New));
         guarded(is_same).unwrap_or(false)
+    }
+
+    /// Whether an edit left a definition as it was. In its own file, any change to the types that
+    /// it names is a cause of its own.
+    pub fn is_respelled(&self, edit: &Edit) -> bool {
+        let depth = match edit.link {
+            Link::InPlace => Depth::Expansion,
+            _ => Depth::Declarations,
+        };
+        edit.both().is_some_and(|both| self.is_alike(both, depth))
     }
 }
 

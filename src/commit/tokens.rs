@@ -1,5 +1,7 @@
 //! Takes runs of unexpanded tokens apart, to word a change and to guess where it may show.
 
+use crate::pair::{Pair, Side};
+
 pub fn is_word(token: &str) -> bool {
     let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
     token.starts_with(|c: char| !c.is_ascii_digit()) && token.chars().all(is_part)
@@ -62,21 +64,67 @@ pub fn member_names<'t>(member: &[&'t str]) -> Vec<&'t str> {
     split(member, ",").into_iter().filter_map(name).collect()
 }
 
-/// The tokens as readable C, cut short if they are many.
+/// The tokens as readable C.
 pub fn spell(tokens: &[&str]) -> String {
     let mut text = String::new();
-    let mut previous = "(";
+    let (mut previous, mut opens) = ("(", true);
     for &token in tokens {
-        let is_call = matches!(token, "(" | "[") && is_word(previous);
-        let opens = matches!(previous, "(" | "[" | "{" | "." | "->" | "!" | "~" | "#");
+        let ends_operand =
+            !previous.ends_with(|c: char| c.is_ascii_punctuation() && !"_)]\"'".contains(c));
+        let is_call = matches!(token, "(" | "[")
+            && is_word(previous)
+            && !matches!(previous, "if" | "while" | "for");
         let closes = matches!(token, ")" | "]" | "}" | "," | ";" | "->");
-        if !(is_call || opens || closes || token == "." && is_word(previous)) {
+        if !(is_call || opens || closes || token == "." && ends_operand) {
             text.push(' ');
         }
         text.push_str(token);
+        opens = matches!(token, "(" | "[" | "{" | "." | "->" | "!" | "~" | "#")
+            || matches!(token, "-" | "&" | "*") && !ends_operand;
         previous = token;
     }
-    shorten(&text)
+    text
+}
+
+/// `old is now new`. Long texts keep only their start and the part that differs.
+pub fn contrast(texts: Pair<&str>) -> String {
+    const WHOLE: usize = 60;
+    const START: usize = 24;
+    const CONTEXT: usize = 12;
+    let letters = texts.map(|text| Vec::from_iter(text.chars()));
+    let (old, new) = (&letters.old, &letters.new);
+    let before = old
+        .iter()
+        .zip(new)
+        .take_while(|(old, new)| old == new)
+        .count();
+    let ends = old[before..].iter().rev().zip(new[before..].iter().rev());
+    let after = ends.take_while(|(old, new)| old == new).count();
+    let is_long = old.len().max(new.len()) > WHOLE;
+    let part = |side: Side| {
+        let all = &letters[side];
+        let from = if is_long && before > START + 2 * CONTEXT {
+            before - CONTEXT
+        } else {
+            0
+        };
+        let to = if is_long && after > 2 * CONTEXT {
+            all.len() - after + CONTEXT
+        } else {
+            all.len()
+        };
+        let start = match (from, side) {
+            (0, _) => String::new(),
+            (_, Side::Old) => String::from_iter(&all[..START]) + "…",
+            (_, Side::New) => "…".to_owned(),
+        };
+        let end = if to < all.len() { "…" } else { "" };
+        match String::from_iter(&all[from..to]) {
+            text if text.is_empty() => "nothing".to_owned(),
+            text => start + &shorten(&(text + end)),
+        }
+    };
+    format!("{} is now {}", part(Side::Old), part(Side::New))
 }
 
 pub fn shorten(text: &str) -> String {
@@ -101,6 +149,19 @@ pub fn list(parts: &[String]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_text_is_cut_down_to_what_differs() {
+        let texts = Pair {
+            old: "one",
+            new: "two",
+        }
+        .map(|it| format!("{}{it}{}", "<".repeat(90), ">".repeat(90)));
+        assert_eq!(
+            contrast(texts.as_ref().map(String::as_str)),
+            "<<<<<<<<<<<<<<<<<<<<<<<<…<<<<<<<<<<<<one>>>>>>>>>>>>… is now …<<<<<<<<<<<<two>>>>>>>>>>>>…"
+        );
+    }
 
     #[test]
     fn names_the_members_of_a_declaration() {

@@ -39,6 +39,14 @@ impl File {
         self.words(self.outline().entries[item.entry].tokens.clone())
     }
 
+    /// As [`Self::tokens`], without the directives inside it.
+    pub fn code(&self, item: &Item) -> impl Iterator<Item = &str> {
+        let all = self.outline().entries[item.entry].tokens.clone();
+        let is_directive = all.len() == 1;
+        let is_code = move |&at: &usize| is_directive || self.lexemes[at].kind != Kind::Directive;
+        all.filter(is_code).flat_map(|at| self.words(at..at + 1))
+    }
+
     /// The item on one line.
     pub fn text(&self, item: &Item) -> String {
         self.written(self.outline().entries[item.entry].tokens.clone())

@@ -9,7 +9,7 @@ use crate::commit::definition::{Definition, Edit};
 use crate::commit::functions::acts_alone;
 use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
-use crate::commit::tokens::{braced, list, spell, split};
+use crate::commit::tokens::{braced, contrast, list, shorten, spell, split};
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
@@ -71,14 +71,21 @@ fn entries(old: &[&str], new: &[&str]) -> String {
         details.extend(std::iter::from_fn(|| {
             Some(match (olds.next(), news.next()) {
                 (Some(old), Some(new)) => {
+                    let texts = Pair {
+                        old: text(Side::Old, old),
+                        new: text(Side::New, new),
+                    };
                     format!(
-                        "entry {new}: {} is now {}",
-                        text(Side::Old, old),
-                        text(Side::New, new)
+                        "entry {new}: {}",
+                        contrast(texts.as_ref().map(String::as_str))
                     )
                 }
-                (Some(old), None) => format!("entry {old} removed: {}", text(Side::Old, old)),
-                (None, Some(new)) => format!("entry {new} added: {}", text(Side::New, new)),
+                (Some(old), None) => {
+                    format!("entry {old} removed: {}", shorten(&text(Side::Old, old)))
+                }
+                (None, Some(new)) => {
+                    format!("entry {new} added: {}", shorten(&text(Side::New, new)))
+                }
                 (None, None) => return None,
             })
         }));
@@ -95,8 +102,7 @@ pub fn is_same(edit: &Edit, judge: &Judge) -> bool {
         let distinct = &judge.names(paths(both)).distinct;
         let tokens = both.old.tokens();
         let is_rebound = |it: &&str| distinct.contains(*it) && !both.old.names().contains(it);
-        !tokens.iter().any(is_rebound) && judge.same_fingerprint(both)
-            || means_the_same(both, judge)
+        !tokens.iter().any(is_rebound) && judge.is_respelled(edit) || means_the_same(both, judge)
     })
 }
 
@@ -112,7 +118,7 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
     let is_plain = |side: Side| {
         both[side].positions.len() == 1
             && both[side].names().len() == 1
-            && !tokens[side].contains(&"#")
+            && !both[side].has_choices()
     };
     if declarators.old != declarators.new
         || leaves.old.shape != leaves.new.shape

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::types::taken_over;
 use super::{Cause, Setting, fate, paths};
-use crate::commit::definition::{Definition, Edit};
+use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::outside::probe::{Probe, observe};
 use crate::commit::search::Sense;
 use crate::commit::tokens::{Braced, is_word, list, spell, split};
@@ -95,6 +95,15 @@ pub fn describe(
         || !Side::BOTH
             .into_iter()
             .any(|side| has_base_type(side) || parts[side].tail.contains(&"("));
+    // Each entry is one enumerator, which the text alone then numbers.
+    let is_listed = |side: Side| {
+        let is_enumerator = |entry: &&[&str]| {
+            entry.get(1).is_none_or(|it| *it == "=")
+                && !setting.is_macro(side, both[side], entry[0])
+        };
+        !both[side].has_choices() && split(parts[side].body, ",").iter().all(is_enumerator)
+    };
+    let is_plain = edit.link == Link::InPlace && Side::BOTH.into_iter().all(is_listed);
     let moved_out = taken_over(&removed, both.old, setting);
     // Compilers make an enum signed only if it has a negative value.
     let may_be_signed = values
@@ -103,7 +112,8 @@ pub fn describe(
     let is_same_type = is_same_type && may_be_signed.old == may_be_signed.new;
     let is_same = is_same_type
         && moved_out != Some(false)
-        && Probe::new(paths(both), &body).is_proved(setting.judge);
+        && (is_plain && renumbered.is_empty()
+            || Probe::new(paths(both), &body).is_proved(setting.judge));
     let mut cause = Cause::new(edit, detail).redefining(is_same);
     cause.is_far_reaching = !is_same || !renumbered.is_empty() || moved_out.is_some();
     let suspects = if !is_same && renumbered.is_empty() {

@@ -1,13 +1,14 @@
 //! Changes to whole files, to what they include, and to what fits no other kind.
 
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use super::includes::of_includer;
 use super::{Cause, Effect, Setting, became, fate};
-use crate::c::{Item, ItemKind};
-use crate::commit::definition::{Definition, Edit};
+use crate::c::{File, ItemKind};
+use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
 use crate::commit::search::Sense;
-use crate::commit::sources::{ChangedFile, Sources};
+use crate::commit::sources::{ChangedFile, is_header};
 use crate::commit::tokens::shorten;
 use crate::findings::{Place, Verdict};
 use crate::pair::{Pair, Side};
@@ -40,16 +41,18 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
     let mut causes = Vec::new();
     if old_path != path {
         let cause = about_file(format!("renamed from {old_path}"));
-        causes.push(with_included_names(cause, Side::New, path, setting));
+        causes.push(of_includer(cause, Side::New, path, setting));
     }
     let is_edited = !old
         .items()
         .iter()
         .map(|it| it.hash)
         .eq(new.items().iter().map(|it| it.hash));
-    if is_edited && !is_c(path) {
-        let mut cause = about_file("changed, and C code includes it".to_owned()).changed();
+    if is_edited && is_fragment(path, Pair { old, new }, setting) {
+        let mut cause =
+            about_file("changed, and C code includes it".to_owned()).changed_if(!is_c(path));
         (cause.effect, cause.homes) = (Effect::Ambient, setting.search.includers(Side::New, path));
+        cause.is_listed = !is_c(path);
         causes.push(cause);
     }
     let moved = displaced(Pair { old, new });
@@ -61,66 +64,39 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
         }
         let macros = moved.iter().filter(|item| item.kind == ItemKind::Macro);
         cause.is_listed = false;
-        causes.push(cause.naming(macros.map(|item| item.name.as_str()), Sense::Meaning));
+        if moved.iter().any(|item| item.kind == ItemKind::Include) {
+            cause.includer = Some(Pair {
+                old: old_path.clone(),
+                new: path.to_owned(),
+            });
+        }
+        causes.push(cause.naming(macros.map(|item| item.name.as_str()), Sense::Expansion));
     }
     causes
 }
 
-pub fn of_include(edit: &Edit, setting: &Setting) -> Cause {
-    let (side, definition) = edit.latest();
-    with_included_names(
-        Cause::new(edit, fate(edit)),
-        side,
-        &definition.path,
-        setting,
-    )
-}
-
-/// Adds the names from the files that only one version of the file at `path` includes.
-fn with_included_names(mut cause: Cause, side: Side, path: &str, setting: &Setting) -> Cause {
-    let sources = setting.judge.sources;
-    let Some(counterpart) = sources.counterpart(side, path) else {
-        return cause;
-    };
-    let mut paths = Pair::from_fn(|_| path);
-    paths[side.other()] = counterpart;
-    let included = sources.included_by_one(paths);
-    let words = Side::BOTH.into_iter().flat_map(|side| {
-        let files = included[side].iter();
-        files.flat_map(move |path| setting.search.defined_in(side, path))
+/// Whether the file may be a list or a run of statements that is included inside a definition.
+fn is_fragment(path: &str, files: Pair<&Arc<File>>, setting: &Setting) -> bool {
+    let loose = files.map(|file| {
+        let items = file.items().iter();
+        let loose = items.filter(|it| {
+            matches!(
+                it.kind,
+                ItemKind::Other | ItemKind::Data | ItemKind::Declaration
+            )
+        });
+        Vec::from_iter(loose.map(|it| it.hash))
     });
-    cause.words = Vec::from_iter(BTreeSet::from_iter(words));
-    let mut files = Side::BOTH
-        .into_iter()
-        .flat_map(|side| included[side].iter().map(move |it| (side, it)));
-    match files.find_map(|(side, path)| live_definition(side, path, sources)) {
-        Some(name) => {
-            cause.change.detail += &format!(", and with it the definition of {name}");
-            cause.changed()
-        }
-        None => cause,
-    }
-}
-
-/// Something that an unchanged file defines, and that matters even if its includer never names it.
-fn live_definition(side: Side, path: &str, sources: &Sources) -> Option<String> {
-    let file = sources.versions[side].file(path).ok();
-    let file = file.filter(|_| !sources.is_changed(side, path))?;
-    let is_live = |item: &&Item| {
-        let heading = Vec::from_iter(file.tokens(item).take_while(|it| *it != "{"));
-        let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
-        // What a macro decorates may well be static.
-        let is_plain = !heading
+    let is_guarded = || {
+        let is_once = files
+            .new
+            .items()
             .iter()
-            .any(|it| it.chars().all(|c| c.is_uppercase() || c == '_'));
-        let is_exported = !item.is_static && is_plain && !has("inline");
-        match item.kind {
-            ItemKind::Function => is_exported || has("constructor") || has("destructor"),
-            ItemKind::Data => is_exported && heading.contains(&"="),
-            _ => false,
-        }
+            .any(|it| it.kind == ItemKind::Pragma && it.name == "once");
+        let index = setting.search.index(Side::New, path);
+        is_once || index.is_some_and(|it| it.guard().is_some())
     };
-    Some(file.items().iter().find(is_live)?.name.clone())
+    !is_c(path) || is_header(path) && loose.old != loose.new && !is_guarded()
 }
 
 pub fn of_pragma(edit: &Edit) -> Cause {
@@ -157,16 +133,14 @@ pub fn of_other(edit: &Edit, setting: &Setting) -> Cause {
             )
         })
     };
-    let is_same = |both| setting.judge.same_fingerprint(both);
     let is_harmless = edit.each().all(runs_no_code)
-        || edit.link == crate::commit::definition::Link::InPlace
-            && edit.both().is_some_and(is_same);
+        || edit.link == Link::InPlace && setting.judge.is_respelled(edit);
     Cause::new(edit, retold(edit)).changed_if(!is_harmless)
 }
 
 fn retold(edit: &Edit) -> String {
     match edit.both() {
-        Some(both) => became(edit, both.map(|it| shorten(&it.text()))),
+        Some(both) => became(edit, both.map(Definition::text)),
         None => format!("{}: {}", fate(edit), shorten(&edit.latest().1.text())),
     }
 }

@@ -6,7 +6,7 @@ use super::{Cause, Effect, Setting, became, fate};
 use crate::commit::declared::{Marking, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
-use crate::commit::tokens::{list, shorten};
+use crate::commit::tokens::list;
 use crate::pair::Pair;
 
 /// What an edit to a function changes besides its body.
@@ -85,12 +85,12 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
         let marked = || remarked(edit, name, paths, Marking::acts_alone, setting);
         let cause = (!follows_definition).then(marked).flatten();
         let cause = cause.unwrap_or_else(|| Cause::new(edit, fate(edit)));
-        return cause.naming(names, Sense::Meaning);
+        return cause.naming(names, Sense::Use);
     };
-    let spelled = both.map(|it| shorten(it.text().trim_end_matches([';', ' '])));
+    let spelled = both.map(|it| it.text().trim_end_matches([';', ' ']).to_owned());
     let cause = Cause::new(edit, became(edit, spelled));
     if follows_definition {
-        return cause.naming(names, Sense::Meaning);
+        return cause.naming(names, Sense::Use);
     }
     let prototypes = Pair::from_fn(|side| {
         let unit = setting.judge.unit(side, &both[side].path)?;
@@ -109,11 +109,11 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
         )
     };
     if let Some(marked) = marks(|marking: &Marking| !marking.is_hint()) {
-        return marked.naming(names, Sense::Meaning);
+        return marked.naming(names, Sense::Use);
     }
     let is_same = prototypes.old.is_some() && prototypes.old == prototypes.new;
     let mut cause = cause.redefining(is_same);
     cause.is_far_reaching = !is_same;
     let is_in_place = is_same && edit.link == Link::InPlace;
-    cause.naming(names.into_iter().filter(|_| !is_in_place), Sense::Meaning)
+    cause.naming(names.into_iter().filter(|_| !is_in_place), Sense::Use)
 }

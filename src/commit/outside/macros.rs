@@ -21,7 +21,7 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
         cause.change.detail += "; headers outside the repository may read it";
         cause = cause.changed();
     }
-    cause.naming([edit.name()], Sense::Meaning)
+    cause.naming([edit.name()], Sense::Expansion)
 }
 
 fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
@@ -43,6 +43,18 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
         let arities = Pair::from_fn(|_| arity(definition));
         cause.homes.push(successor.path.clone());
         return cause.redefining(means_the_same(name, paths(both), arities, setting.judge));
+    }
+
+    let index = setting.search.index(side, &definition.path);
+    if index.is_some_and(|it| it.guard() == Some(name))
+        && setting
+            .judge
+            .sources
+            .counterpart(side, &definition.path)
+            .is_none()
+    {
+        cause.is_listed = false;
+        return cause;
     }
     // A switch matters to code that tests it, which the commit need not touch.
     let is_switch = matches!(body(definition, 0).as_slice(), [] | ["0" | "1"]);

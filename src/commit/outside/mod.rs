@@ -3,6 +3,7 @@
 mod data;
 mod enums;
 mod files;
+mod includes;
 mod linkage;
 mod macros;
 mod probe;
@@ -12,8 +13,9 @@ use rustc_hash::FxHashMap;
 
 use super::definition::{Definition, Edit, Link};
 use super::judge::{Judge, guarded};
-use super::search::{Search, Sense, Word};
-use super::sources::is_header;
+use super::search::{Effort, Search, Sense, Word};
+use super::sources::{Sources, is_header};
+use super::tokens::contrast;
 use crate::c::ItemKind;
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::pair::{Pair, Side};
@@ -26,6 +28,8 @@ pub struct Cause {
     pub change: OtherChange,
     pub effect: Effect,
     pub words: Vec<Word>,
+    /// The file, if the change is one to what it includes.
+    pub includer: Option<Pair<String>>,
     /// The files that define the words, as the new version names them.
     pub homes: Vec<String>,
     /// Whether unedited code in unchanged files is likely to use the words.
@@ -49,6 +53,37 @@ pub enum Effect {
 }
 
 impl Cause {
+    pub fn has_users(&self) -> bool {
+        !self.words.is_empty() || self.includer.is_some() || self.effect == Effect::Ambient
+    }
+
+    /// The names to search for.
+    pub fn words(&self, effort: Effort, sources: &Sources, search: &Search) -> Vec<Word> {
+        let includer = self
+            .includer
+            .as_ref()
+            .map(|it| it.as_ref().map(String::as_str));
+        let included = includer.map(|paths| includes::words(paths, effort, sources, search));
+        [&self.words[..], &included.unwrap_or_default()].concat()
+    }
+
+    /// How far to search from one of its homes, when the analysis is at the effort `wanted`.
+    pub fn effort(&self, home: &str, wanted: Effort) -> Effort {
+        let can_capture = self.words.iter().any(|word| word.sense <= Sense::Symbol);
+        let reaches_unchanged_files = match self.effect {
+            _ if !self.has_users() => return Effort::Likely,
+            Effect::Ambient => false,
+            Effect::Meaning => true,
+            // Code that compiles without a type or prototype is the same with it.
+            _ => is_header(home) && (can_capture || self.includer.is_some()),
+        };
+        match wanted {
+            _ if self.is_far_reaching && is_header(home) => Effort::Everywhere,
+            _ if reaches_unchanged_files => wanted,
+            _ => wanted.min(Effort::Nearby),
+        }
+    }
+
     fn at(kind: &'static str, name: &str, place: Place, detail: impl Into<String>) -> Cause {
         Cause {
             homes: vec![place.path.clone()],
@@ -62,6 +97,7 @@ impl Cause {
             },
             effect: Effect::Presence,
             words: Vec::new(),
+            includer: None,
             is_far_reaching: false,
             is_listed: true,
         }
@@ -141,6 +177,11 @@ impl<'a> Setting<'a> {
         all.any(|it| matches!(it.kind(), ItemKind::Function | ItemKind::Data))
     }
 
+    fn is_macro(&self, side: Side, beside: &Definition, name: &str) -> bool {
+        let unit = self.judge.unit(side, &beside.path);
+        unit.is_none_or(|unit| unit.is_macro(name))
+    }
+
     /// The macro or enum that defines a constant in the new version.
     fn successor(&self, name: &str) -> Option<&'a Definition> {
         let mut all = self.declaring(Side::New, name);
@@ -179,6 +220,17 @@ pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
 }
 
 fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
+    let is_code = matches!(
+        edit.kind(),
+        ItemKind::Type | ItemKind::Data | ItemKind::Declaration
+    );
+    let has_same_code = edit
+        .both()
+        .is_some_and(|it| it.old.tokens() == it.new.tokens());
+    if is_code && has_same_code && edit.link == Link::InPlace && setting.judge.is_respelled(edit) {
+        // Only a directive inside it changed, which is an edit of its own.
+        return Vec::new();
+    }
     let cause = match edit.kind() {
         ItemKind::Function => return linkage::of_function(edit, setting),
         ItemKind::Data => {
@@ -191,7 +243,7 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
             Cause::new(edit, fate(edit))
         }
         ItemKind::Declaration => linkage::of_declaration(edit, setting),
-        ItemKind::Include => files::of_include(edit, setting),
+        ItemKind::Include => includes::describe(edit, setting),
         ItemKind::Pragma => files::of_pragma(edit),
         ItemKind::Other => files::of_other(edit, setting),
     };
@@ -214,14 +266,7 @@ fn became(edit: &Edit, texts: Pair<String>) -> String {
     if texts.old == texts.new {
         return fate(edit);
     }
-    let Pair { old, new } = texts.map(|it| {
-        if it.is_empty() {
-            "nothing".to_owned()
-        } else {
-            it
-        }
-    });
-    format!("{old} is now {new}")
+    contrast(texts.as_ref().map(String::as_str))
 }
 
 fn paths<'a>(both: Pair<&'a Definition>) -> Pair<&'a str> {

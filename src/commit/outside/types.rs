@@ -4,7 +4,9 @@ use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, enums, fate, paths};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::search::Sense;
-use crate::commit::tokens::{Braced, braced, is_word, list, member_names, members, spell};
+use crate::commit::tokens::{
+    Braced, braced, contrast, is_word, list, member_names, members, spell,
+};
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
@@ -68,7 +70,7 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let tokens = both.map(Definition::tokens);
     let has_body = tokens.old.contains(&"{") || tokens.new.contains(&"{");
     let is_same = is_forward_declaration(both.old) && tokens.old == tokens.new
-        || setting.judge.same_fingerprint(both)
+        || setting.judge.is_respelled(edit)
         || !has_body && both.old.names() == both.new.names() && is_same_alias(both, setting);
     let spelled = tokens
         .as_ref()
@@ -76,10 +78,13 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let cause = Cause::new(edit, became(edit, spelled)).redefining(is_same);
     let mut cause = cause.changed_if(has_body && !is_same);
     cause.is_far_reaching = !is_same;
-    cause.naming(
-        [both.old.names(), both.new.names()].concat(),
-        Sense::Meaning,
-    )
+    let is_record = has_body && !tokens.new.contains(&"enum");
+    let sense = if is_record && !is_same {
+        Sense::Layout
+    } else {
+        Sense::Meaning
+    };
+    cause.naming([both.old.names(), both.new.names()].concat(), sense)
 }
 
 fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {
@@ -136,8 +141,11 @@ fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &
     for new in &members.new {
         let olds = Vec::from_iter(members.old.iter().filter(|old| old.name == new.name));
         if !olds.is_empty() && olds.iter().all(|old| old.declaration != new.declaration) {
-            let (was, is) = (spell(olds[0].declaration), spell(new.declaration));
-            details.push(format!("member {was} is now {is}"));
+            let texts = Pair { old: olds[0], new }.map(|it| spell(it.declaration));
+            details.push(format!(
+                "member {}",
+                contrast(texts.as_ref().map(String::as_str))
+            ));
             retyped.extend([olds[0], new]);
         }
     }
@@ -152,12 +160,13 @@ fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &
             .to_owned(),
         );
     }
-    let is_same = names.old == names.new && is_same_layout(both, parts, &retyped, setting);
+    let is_same = setting.judge.is_respelled(edit)
+        || names.old == names.new && is_same_layout(both, parts, &retyped, setting);
     // Where the bytes of a struct go cannot be told from its users, even if they are proved.
     let cause = Cause::new(edit, list(&details)).redefining(is_same);
     let mut cause = cause.changed_if(!is_same);
     cause.is_far_reaching = !is_same;
-    let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Meaning);
+    let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Member);
     cause.naming([both.old.names(), both.new.names()].concat(), Sense::Layout)
 }
 
@@ -178,7 +187,8 @@ fn members_renamed(
     let is_renaming = !removed.is_empty()
         && removed.len() == added.len()
         && both.old.names() == both.new.names()
-        && !tokens.old.contains(&"#")
+        && !both.old.has_choices()
+        && !both.new.has_choices()
         && tokens
             .old
             .iter()
@@ -210,12 +220,8 @@ fn is_same_layout(
     setting: &Setting,
 ) -> bool {
     let is_plain = |member: &&Member| {
-        let is_special = |it: &&str| {
-            matches!(
-                *it,
-                ":" | "=" | "#" | "__attribute__" | "_Alignas" | "alignas"
-            )
-        };
+        let is_special =
+            |it: &&str| matches!(*it, ":" | "=" | "__attribute__" | "_Alignas" | "alignas");
         !member.declaration.iter().any(is_special)
     };
     let nesting = parts.as_ref().map(|parts| {
@@ -226,8 +232,10 @@ fn is_same_layout(
         marks.count()
     });
     let is_same_shape = parts.old.head == parts.new.head && parts.old.tail == parts.new.tail;
-    if !is_same_shape || nesting != Pair::default() || !retyped.iter().all(is_plain) {
-        return setting.judge.same_fingerprint(both);
+    let has_choices = both.old.has_choices() || both.new.has_choices();
+    if !is_same_shape || has_choices || nesting != Pair::default() || !retyped.iter().all(is_plain)
+    {
+        return false;
     }
     let spelled = match parts.new.head {
         [.., keyword @ ("struct" | "union"), tag] => format!("{keyword} {tag}"),

@@ -42,7 +42,7 @@ impl Index {
                 index.functions.entry(key).or_default().push(position);
             }
             let mut previous = "";
-            for token in file.tokens(item) {
+            for token in file.code(item) {
                 // Attributes such as `alias` name a function by a string.
                 let is_quoted_name = item.kind == ItemKind::Declaration && previous == "(";
                 let word = if is_quoted_name {
@@ -91,18 +91,31 @@ impl Index {
     pub fn governed_by(&self, word: &str) -> impl Iterator<Item = usize> {
         let groups = self.tests.get(&Key::of(word.as_bytes()));
         let items = self.file.items();
-        groups.into_iter().flatten().flat_map(|lines| {
-            let first = items.partition_point(|item| item.line < *lines.start());
-            let may_enclose = |&at: &usize| {
-                !matches!(
-                    items[at].kind,
-                    ItemKind::Macro | ItemKind::Include | ItemKind::Pragma
-                )
-            };
-            let around = (0..first).rfind(may_enclose);
-            let end = items.partition_point(|item| item.line <= *lines.end());
-            around.into_iter().chain(first..end)
-        })
+        let is_guard = move |lines: &RangeInclusive<u32>| {
+            self.guard() == Some(word) && items.iter().all(|it| lines.contains(&it.line))
+        };
+        let groups = groups.into_iter().flatten();
+        groups
+            .filter(move |lines| !is_guard(lines))
+            .flat_map(|lines| {
+                let first = items.partition_point(|item| item.line < *lines.start());
+                let may_enclose = |&at: &usize| {
+                    !matches!(
+                        items[at].kind,
+                        ItemKind::Macro | ItemKind::Include | ItemKind::Pragma
+                    )
+                };
+                let around = (0..first).rfind(may_enclose);
+                let end = items.partition_point(|item| item.line <= *lines.end());
+                around.into_iter().chain(first..end)
+            })
+    }
+
+    /// The macro that the file defines first, if it also tests it.
+    pub fn guard(&self) -> Option<&str> {
+        let first = self.file.items().first()?;
+        let is_tested = self.tests.contains_key(&Key::of(first.name.as_bytes()));
+        (first.kind == ItemKind::Macro && is_tested).then_some(&first.name)
     }
 
     /// The item at `position`; for a function, with its other variants.

@@ -24,6 +24,8 @@ pub use word::{Sense, Word};
 pub enum Effort {
     /// Where a change is likely to show.
     Likely,
+    /// Also in the files that its own file includes, and in the changed ones that include that.
+    Nearby,
     /// Wherever it can show. A proof of the whole change needs this.
     Everywhere,
 }
@@ -41,10 +43,21 @@ pub struct Search<'a> {
 #[derive(Default)]
 pub struct Found {
     /// By path and position.
-    pub users: Vec<Definition>,
+    pub users: Vec<User>,
     /// Files that may mention a word, but cannot be read.
     pub unreadable: usize,
 }
+
+pub struct User {
+    pub definition: Definition,
+    /// The widest sense of the words by which it was found.
+    pub sense: Sense,
+    /// False if it only shares a file with the change.
+    pub is_named: bool,
+}
+
+/// Tells whether a definition that names a changed macro expands to something else.
+pub type Filter<'a> = &'a (dyn Fn(&Definition) -> bool + Sync);
 
 const UNPOISONED: &str = "nothing panics under this lock";
 
@@ -127,11 +140,15 @@ impl<'a> Search<'a> {
     pub fn around(&self, side: Side, home: &str, effort: Effort) -> Scope {
         match (is_header(home), effort) {
             (false, Effort::Likely) => self.files([home]),
-            (true, Effort::Likely) => self.files(self.sources.changed_paths(side)),
+            (true, Effort::Likely | Effort::Nearby) => self.files(self.sources.changed_paths(side)),
             (true, Effort::Everywhere) => self.tree(side),
-            (false, Effort::Everywhere) => {
+            (false, _) => {
+                let includers = match effort {
+                    Effort::Everywhere => self.includers(side, home),
+                    _ => self.includers_among(side, home, &self.changed(side)),
+                };
                 let mut paths = self.sources.files_of_unit(side, home);
-                for includer in self.includers(side, home) {
+                for includer in includers {
                     paths.extend(self.sources.files_of_unit(side, &includer));
                 }
                 self.sieved(side, paths.iter())
@@ -141,9 +158,17 @@ impl<'a> Search<'a> {
 
     /// The files that include the one at `path` by name. This reads the whole tree.
     pub fn includers(&self, side: Side, path: &str) -> Vec<String> {
+        self.includers_among(side, path, &self.tree(side))
+    }
+
+    fn changed(&self, side: Side) -> Scope {
+        let paths = Vec::from_iter(self.sources.changed_paths(side).map(str::to_owned));
+        self.sieved(side, paths.iter())
+    }
+
+    fn includers_among(&self, side: Side, path: &str, scope: &Scope) -> Vec<String> {
         let key = Key::of_include(file_name(path));
-        let tree = self.tree(side);
-        let files = tree.par_iter().filter(|(_, sieve)| may_hold(sieve, key));
+        let files = scope.par_iter().filter(|(_, sieve)| may_hold(sieve, key));
         let includes =
             |file: &String| file != path && self.sources.files_of_unit(side, file).contains(path);
         files
@@ -153,8 +178,8 @@ impl<'a> Search<'a> {
     }
 
     /// The definitions in `scope` that depend on any of the words.
-    pub fn users(&self, side: Side, words: &[Word], scope: &Scope) -> Found {
-        let mut users: BTreeMap<(usize, usize), Definition> = BTreeMap::new();
+    pub fn users(&self, side: Side, words: &[Word], scope: &Scope, expands_anew: Filter) -> Found {
+        let mut users: BTreeMap<(usize, usize), User> = BTreeMap::new();
         let mut unreadable = BTreeSet::new();
         // A word that a `.c` file defines is looked for in that file alone.
         let mut pending = Vec::from_iter(words.iter().map(|word| (word.clone(), None)));
@@ -163,7 +188,10 @@ impl<'a> Search<'a> {
             let work = Vec::from_iter(by_file(&pending, scope));
             let look = |(file, words): &(usize, Vec<&Word>)| {
                 let index = self.index(side, &scope[*file].0);
-                (*file, index.map(|index| self.users_in(side, &index, words)))
+                (
+                    *file,
+                    index.map(|index| self.users_in(side, &index, words, expands_anew)),
+                )
             };
             let results: Vec<_> = work.par_iter().map(look).collect();
             pending.clear();
@@ -172,7 +200,16 @@ impl<'a> Search<'a> {
                     unreadable.insert(file);
                     continue;
                 };
-                users.extend(found.into_iter().map(|it| ((file, it.positions[0]), it)));
+                for (definition, sense) in found {
+                    let user = users
+                        .entry((file, definition.positions[0]))
+                        .or_insert(User {
+                            definition,
+                            sense,
+                            is_named: true,
+                        });
+                    user.sense = user.sense.max(sense);
+                }
                 let only_in = (!is_header(&scope[file].0)).then_some(file);
                 let passed_on = passed_on.into_iter().map(|word| (word, only_in));
                 pending.extend(passed_on.filter(|it| seen.insert(it.clone())));
@@ -184,21 +221,44 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// The definitions in `scope` that name a function or variable, themselves or through macros.
+    pub fn symbol_users(&self, side: Side, name: &str, scope: &Scope) -> Found {
+        self.users(side, &[Word::new(name, Sense::Symbol)], scope, &|_| true)
+    }
+
     /// The direct users of the words in one file, and the words that those pass the change on to.
-    fn users_in(&self, side: Side, index: &Index, words: &[&Word]) -> (Vec<Definition>, Vec<Word>) {
+    fn users_in(
+        &self,
+        side: Side,
+        index: &Index,
+        words: &[&Word],
+        expands_anew: Filter,
+    ) -> (Vec<(Definition, Sense)>, Vec<Word>) {
         let (mut users, mut passed_on) = (Vec::new(), Vec::new());
         for word in words {
+            let is_macro = word.sense == Sense::Expansion;
+            let passes = |user: &Definition| match user.kind() {
+                ItemKind::Type | ItemKind::Data | ItemKind::Declaration if is_macro => {
+                    expands_anew(user)
+                }
+                _ => true,
+            };
             for user in index.mentioning(&word.text).map(|at| index.definition(at)) {
                 if word.matters_to(&user) {
-                    passed_on.extend(word.passed_on(&user));
-                    users.push(user);
+                    let next = word.passed_on(&user);
+                    if !next.is_empty() && passes(&user) {
+                        passed_on.extend(next);
+                    }
+                    users.push((user, word.sense));
                 }
             }
-            if word.sense == Sense::Meaning {
-                for user in index.governed_by(&word.text).map(|at| index.definition(at)) {
-                    passed_on.extend(self.defined_by(side, &user));
-                    users.push(user);
+            let governed = index.governed_by(&word.text).filter(|_| is_macro);
+            for user in governed.map(|at| index.definition(at)) {
+                let next = self.defined_by(side, &user);
+                if !next.is_empty() && passes(&user) {
+                    passed_on.extend(next);
                 }
+                users.push((user, word.sense));
             }
         }
         (users, passed_on)
@@ -215,9 +275,21 @@ impl<'a> Search<'a> {
                     .flat_map(|path| self.defined_in(side, &path))
                     .collect()
             }
-            ItemKind::Macro | ItemKind::Type => {
-                let names = item.names().into_iter();
-                names.map(|it| Word::new(it, Sense::Meaning)).collect()
+            ItemKind::Macro => vec![Word::new(item.name(), Sense::Expansion)],
+            ItemKind::Type => {
+                let is_record = item
+                    .tokens()
+                    .iter()
+                    .any(|it| matches!(*it, "struct" | "union"));
+                let sense = if is_record {
+                    Sense::Layout
+                } else {
+                    Sense::Meaning
+                };
+                item.names()
+                    .into_iter()
+                    .map(|it| Word::new(it, sense))
+                    .collect()
             }
             _ => Vec::new(),
         }
@@ -227,10 +299,16 @@ impl<'a> Search<'a> {
     pub fn defined_in(&self, side: Side, path: &str) -> Vec<Word> {
         let file = self.sources.versions[side].file(path);
         let items = file.iter().flat_map(|file| file.items());
-        let names = items.flat_map(|item| item.declares.iter().chain([&item.name]));
-        let names = BTreeSet::from_iter(names.filter(|name| super::tokens::is_word(name)));
-        let words = names.into_iter().map(|it| Word::new(it, Sense::Meaning));
-        words.collect()
+        let mut words = BTreeSet::new();
+        for item in items {
+            let sense = if item.kind == ItemKind::Macro {
+                Sense::Expansion
+            } else {
+                Sense::Meaning
+            };
+            words.extend(item.declares.iter().map(|name| Word::new(name, sense)));
+        }
+        Vec::from_iter(words)
     }
 }
 

@@ -13,12 +13,18 @@ pub struct Word {
 /// What changed about a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Sense {
-    /// Its expansion, value or type.
-    Meaning,
-    /// Only the size or the order of members, which a mere pointer to it does not depend on.
-    Layout,
+    /// Only what it expands to. The hash of a user's expansion tells whether that is reached.
+    Expansion,
     /// Only the function or variable that it stands for.
     Symbol,
+    /// Only what code does with it, as with a macro that names a retyped member.
+    Use,
+    /// The type of the member with this name.
+    Member,
+    /// Only the size or the order of members, which a mere pointer to it does not depend on.
+    Layout,
+    /// Its value or type.
+    Meaning,
 }
 
 impl Word {
@@ -29,19 +35,26 @@ impl Word {
 
     /// Whether an item that mentions the word may depend on what changed.
     pub fn matters_to(&self, user: &Definition) -> bool {
-        self.sense != Sense::Layout || uses_by_value(&user.tokens(), &self.text)
+        let is_code = matches!(user.kind(), ItemKind::Function | ItemKind::Macro);
+        let selects = |pair: &[&str]| matches!(pair[0], "." | "->" | ",") && pair[1] == self.text;
+        match self.sense {
+            Sense::Layout => uses_by_value(&user.tokens(), &self.text),
+            Sense::Member => is_code && user.tokens().windows(2).any(selects),
+            Sense::Use => is_code,
+            _ => true,
+        }
     }
 
     /// The words that change with this one, because `user` defines them in terms of it.
     pub fn passed_on(&self, user: &Definition) -> Vec<Word> {
         let all = |sense| Vec::from_iter(user.names().iter().map(|it| Word::new(it, sense)));
         match (user.kind(), self.sense) {
-            (ItemKind::Macro, Sense::Layout) => all(Sense::Meaning),
+            (ItemKind::Macro, Sense::Layout | Sense::Member) => all(Sense::Use),
             (ItemKind::Macro, sense) => all(sense),
-            (ItemKind::Type, Sense::Meaning) => self.passed_through_type(user),
+            (ItemKind::Type, Sense::Meaning | Sense::Expansion) => self.passed_through_type(user),
             (ItemKind::Type, Sense::Layout) => all(Sense::Layout),
-            (ItemKind::Declaration, Sense::Meaning) => all(Sense::Meaning),
-            (ItemKind::Data, Sense::Meaning) => {
+            (ItemKind::Declaration, Sense::Meaning | Sense::Expansion) => all(Sense::Use),
+            (ItemKind::Data, Sense::Meaning | Sense::Expansion) => {
                 let tokens = user.tokens();
                 let mut declarator = tokens.iter().take_while(|token| **token != "=");
                 let is_typed_by_it = declarator.any(|token| *token == self.text);
@@ -67,7 +80,7 @@ impl Word {
         };
         if parts.head.contains(&"enum") {
             let entries = split(parts.body, ",").into_iter();
-            let later = entries.skip_while(|entry| !entry[1..].contains(&word));
+            let later = entries.skip_while(|entry| !entry.contains(&word));
             return words(later.map(|entry| entry[0]).collect(), Sense::Meaning);
         }
         let mut typed_by_it = members(parts.body);
@@ -77,7 +90,7 @@ impl Word {
         }
         let names = typed_by_it.into_iter().flat_map(member_names).collect();
         [
-            words(names, Sense::Meaning),
+            words(names, Sense::Member),
             words(user.names(), Sense::Layout),
         ]
         .concat()

@@ -1,0 +1,108 @@
+//! Changes to what a file includes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Cause, Setting, fate};
+use crate::c::{Item, ItemKind};
+use crate::commit::definition::Edit;
+use crate::commit::search::{Effort, Search, Sense, Word};
+use crate::commit::sources::Sources;
+use crate::pair::{Pair, Side};
+
+pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
+    let (side, definition) = edit.latest();
+    of_includer(
+        Cause::new(edit, fate(edit)),
+        side,
+        &definition.path,
+        setting,
+    )
+}
+
+/// Makes the cause one of other includes in the file at `path`.
+pub fn of_includer(mut cause: Cause, side: Side, path: &str, setting: &Setting) -> Cause {
+    let sources = setting.judge.sources;
+    let Some(counterpart) = sources.counterpart(side, path) else {
+        return cause;
+    };
+    let mut paths = Pair::from_fn(|_| path);
+    paths[side.other()] = counterpart;
+    cause.includer = Some(paths.map(str::to_owned));
+    let included = sources.included_by_one(paths);
+    let live = |side: Side| {
+        included[side]
+            .iter()
+            .find_map(|it| live_definition(side, it, sources))
+    };
+    match Side::BOTH.into_iter().find_map(live) {
+        Some(name) => {
+            cause.change.detail += &format!(", and with it the definition of {name}");
+            cause.changed()
+        }
+        None => cause,
+    }
+}
+
+/// The names that may mean something else in a file whose includes changed.
+///
+/// A type or function that one version alone can see changes no code that compiles in both. A
+/// macro can, by capturing a name or answering an `#if`.
+pub fn words(paths: Pair<&str>, effort: Effort, sources: &Sources, search: &Search) -> Vec<Word> {
+    let included = sources.included_by_one(paths);
+    let names = Pair::from_fn(|side| {
+        let files = included[side].iter();
+        BTreeSet::from_iter(files.flat_map(|path| search.defined_in(side, path)))
+    });
+    let is_redefined = |word: &Word| {
+        let spelled = |sense| Word::new(&word.text, sense);
+        let has = |side: Side| {
+            [Sense::Expansion, Sense::Meaning]
+                .iter()
+                .any(|&it| names[side].contains(&spelled(it)))
+        };
+        has(Side::Old) && has(Side::New)
+    };
+    let all = names.old.union(&names.new);
+    let mut words = Vec::from_iter(all.filter(|it| is_redefined(it)).cloned());
+    if effort == Effort::Everywhere {
+        words.extend(differing_macros(paths, sources));
+    }
+    words
+}
+
+/// The macros that are left with other definitions at the end of the file.
+fn differing_macros(paths: Pair<&str>, sources: &Sources) -> Vec<Word> {
+    let units = Pair::from_fn(|side| sources.versions[side].unit(paths[side]).ok());
+    let mut meanings: BTreeMap<&str, Pair<Option<u64>>> = BTreeMap::new();
+    for side in Side::BOTH {
+        for (name, meaning) in units[side].iter().flat_map(|unit| unit.macros()) {
+            meanings.entry(name).or_default()[side] = Some(meaning);
+        }
+    }
+    meanings.retain(|_, meaning| meaning.old != meaning.new);
+    let names = meanings.into_keys();
+    names
+        .map(|name| Word::new(name, Sense::Expansion))
+        .collect()
+}
+
+/// Something that an unchanged file defines, and that matters even if its includer never names it.
+fn live_definition(side: Side, path: &str, sources: &Sources) -> Option<String> {
+    let file = sources.versions[side].file(path).ok();
+    let file = file.filter(|_| !sources.is_changed(side, path))?;
+    let is_live = |item: &&Item| {
+        let heading = Vec::from_iter(file.tokens(item).take_while(|it| *it != "{"));
+        let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
+        // What a macro decorates may well be static.
+        let is_plain = !heading
+            .iter()
+            .any(|it| it.chars().all(|c| c.is_uppercase() || c == '_'));
+        let is_exported = !item.is_static && is_plain && !has("inline");
+        match item.kind {
+            ItemKind::Function => is_exported || has("constructor") || has("destructor"),
+            ItemKind::Data => is_exported && heading.contains(&"="),
+            _ => false,
+        }
+    };
+    Some(file.items().iter().find(is_live)?.name.clone())
+}

@@ -1,0 +1,110 @@
+//! Decides whether one unedited definition has another meaning.
+
+use super::suspects::Suspect;
+use crate::c::ItemKind;
+use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::functions::{Entry, Functions, Origin};
+use crate::commit::judge::{Judge, NOTHING};
+use crate::commit::outside::{Cause, Effect, is_same_initialiser};
+use crate::commit::search::Search;
+use crate::commit::sources::is_header;
+use crate::pair::{Pair, Side};
+
+pub enum Outcome {
+    Same,
+    /// A function that was compared for another reason.
+    Known,
+    Compared(Box<Entry>),
+    /// A type or variable that is not proved the same.
+    Carried,
+}
+
+pub fn outcome(
+    suspect: &Suspect,
+    causes: &[Cause],
+    functions: &Functions,
+    judge: &Judge,
+    search: &Search,
+) -> Outcome {
+    let both = suspect.both.as_ref();
+    let causes = Vec::from_iter(suspect.causes.iter().map(|&at| &causes[at]));
+    let named = Vec::from_iter(causes.iter().filter(|it| it.effect != Effect::Binding));
+    let host = named
+        .iter()
+        .find_map(|cause| host(both.new, cause, judge, search));
+    let units = match &host {
+        Some(host) => host.as_ref().map(String::as_str),
+        None => both.map(|it| it.path.as_str()),
+    };
+    let is_alike = || named.is_empty() || judge.is_alike_in(units, both, suspect.depth);
+    if !is_rebound(both, &causes, judge) && is_alike() {
+        return Outcome::Same;
+    }
+    let has_new_meaning = causes.iter().any(|it| it.effect == Effect::Meaning);
+    match both.new.kind() {
+        ItemKind::Function if functions.position(Side::New, both.new).is_some() => Outcome::Known,
+        ItemKind::Function => {
+            let edit = Edit::between(suspect.both.clone(), Link::InPlace);
+            let mut entry = Entry::new(edit, Origin::Suspected);
+            entry.host = host;
+            entry.outcome = entry.compare(judge, &NOTHING, judge.sources.options);
+            Outcome::Compared(Box::new(entry))
+        }
+        ItemKind::Data
+            if !has_new_meaning && host.is_none() && is_same_initialiser(both, judge) =>
+        {
+            Outcome::Same
+        }
+        _ => Outcome::Carried,
+    }
+}
+
+/// Whether a name in it stands for another function or variable, which no hash shows.
+fn is_rebound(both: Pair<&Definition>, causes: &[&Cause], judge: &Judge) -> bool {
+    let names = judge.names(both.map(|it| it.path.as_str()));
+    let is_rebound = |word: &str| names.distinct.contains(word) || names.renames.contains_key(word);
+    let bindings = causes.iter().filter(|it| it.effect == Effect::Binding);
+    bindings
+        .flat_map(|it| &it.words)
+        .any(|word| is_rebound(&word.text))
+        || !names.distinct.is_empty() && both.new.tokens().into_iter().any(is_rebound)
+}
+
+/// For a definition in a header that does not include the cause: a unit that has them both.
+fn host(user: &Definition, cause: &Cause, judge: &Judge, search: &Search) -> Option<Pair<String>> {
+    let sources = judge.sources;
+    let sees_cause = |path: &str| {
+        let files = sources.files_of_unit(Side::New, path);
+        cause.homes.iter().any(|home| files.contains(home))
+    };
+    let is_of_an_includer = cause.homes.iter().any(|home| !is_header(home));
+    if !(is_header(&user.path) || is_of_an_includer) || sees_cause(&user.path) {
+        return None;
+    }
+    let both_paths = |path: &str| {
+        let old = sources.counterpart(Side::New, path)?.to_owned();
+        Some(Pair {
+            old,
+            new: path.to_owned(),
+        })
+    };
+    let includes_user =
+        |home: &&String| sources.files_of_unit(Side::New, home).contains(&user.path);
+    if let Some(home) = cause.homes.iter().find(includes_user) {
+        return both_paths(home);
+    }
+    let mut includers = vec![user.path.clone()];
+    let mut next = 0;
+    while let Some(path) = includers.get(next).cloned() {
+        if let Some(paths) = sees_cause(&path).then(|| both_paths(&path)).flatten() {
+            return Some(paths);
+        }
+        if is_header(&path) {
+            let mut more = search.includers(Side::New, &path);
+            more.retain(|it| !includers.contains(it));
+            includers.extend(more);
+        }
+        next += 1;
+    }
+    None
+}

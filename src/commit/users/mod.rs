@@ -1,0 +1,203 @@
+//! Finds and compares the code whose text is the same but whose meaning may have moved.
+//!
+//! A text search gives the [`suspects`] of each cause. A hash of the expansion clears most of
+//! them, and the rest are compared. The causes take turns, and share one budget.
+
+mod examine;
+mod suspects;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::definition::Definition;
+use super::functions::{Entry, Functions, Origin};
+use super::judge::Judge;
+use super::outside::{Cause, Effect, kind_name};
+use super::search::{Effort, Search};
+use crate::c::ItemKind;
+use crate::findings::{OtherChange, Verdict};
+use crate::limits::Limit;
+use crate::options::Options;
+use crate::pair::Side;
+use examine::Outcome;
+use suspects::{Spot, Suspect};
+
+/// How many suspects may be hashed for each that may be compared, before a proof and otherwise.
+const HASHED_FOR_A_PROOF: usize = 50;
+const HASHED_OTHERWISE: usize = 2;
+/// Suspects that are examined together. Few enough that their units stay in the cache.
+const BATCH: usize = 64;
+
+pub struct Users {
+    causes: Vec<Cause>,
+    /// For each cause, the positions among the functions of those that use it.
+    functions: Vec<BTreeSet<usize>>,
+    /// The unedited definitions that expand to something else, or whose types do.
+    moved: BTreeSet<Spot>,
+    /// Unedited types and data that changed with a cause.
+    carried: BTreeMap<Spot, OtherChange>,
+}
+
+impl Users {
+    pub fn new(causes: Vec<Cause>) -> Users {
+        Users {
+            functions: vec![BTreeSet::new(); causes.len()],
+            causes,
+            moved: BTreeSet::new(),
+            carried: BTreeMap::new(),
+        }
+    }
+
+    pub fn examine(
+        &mut self,
+        functions: &mut Functions,
+        judge: &Judge,
+        search: &Search,
+        effort: Effort,
+    ) {
+        let found = suspects::find(&self.causes, judge, search, effort);
+        for (at, cause) in self.causes.iter_mut().enumerate() {
+            cause.change.unexamined = found.unreadable[at];
+        }
+        for (cause, user) in &found.edited {
+            self.take_edited(*cause, user, functions);
+        }
+        let most = judge.sources.options.limits.get(Limit::Users);
+        let hashed = if effort == Effort::Likely {
+            HASHED_OTHERWISE
+        } else {
+            HASHED_FOR_A_PROOF
+        };
+        let (known, fresh): (Vec<_>, Vec<_>) = found
+            .unedited
+            .iter()
+            .partition(|it| self.moved.contains(&it.spot()));
+        for suspect in known {
+            self.blame(suspect, functions);
+        }
+        let mut next = 0;
+        loop {
+            let left = fresh.len().min(most.saturating_mul(hashed)) - next;
+            let size = most.saturating_sub(self.moved.len()).min(BATCH).min(left);
+            if size == 0 {
+                break;
+            }
+            self.examine_batch(&fresh[next..next + size], functions, judge, search);
+            next += size;
+        }
+        for &cause in fresh[next..].iter().flat_map(|it| &it.causes) {
+            self.causes[cause].change.unexamined += 1;
+        }
+    }
+
+    fn examine_batch(
+        &mut self,
+        batch: &[&Suspect],
+        functions: &mut Functions,
+        judge: &Judge,
+        search: &Search,
+    ) {
+        let mut batch = batch.to_vec();
+        batch.sort_by_key(|it| it.spot());
+        let outcomes = judge.each(&batch, |it| {
+            examine::outcome(it, &self.causes, functions, judge, search)
+        });
+        for (suspect, outcome) in batch.into_iter().zip(outcomes) {
+            match outcome {
+                Outcome::Same => continue,
+                Outcome::Known => {}
+                Outcome::Compared(entry) => drop(functions.push(*entry)),
+                Outcome::Carried => {
+                    let change = carried(&suspect.both.new, &self.causes[suspect.causes[0]]);
+                    self.carried.insert(suspect.spot(), change);
+                }
+            }
+            self.moved.insert(suspect.spot());
+            self.blame(suspect, functions);
+        }
+    }
+
+    fn blame(&mut self, suspect: &Suspect, functions: &mut Functions) {
+        let Some(position) = functions.position(Side::New, &suspect.both.new) else {
+            return;
+        };
+        let entry = &mut functions.entries[position];
+        // A name that stands for something else explains more than one that only came or went.
+        let is_strong = |&at: &usize| self.causes[at].effect == Effect::Meaning;
+        let has_strong = suspect.causes.iter().any(is_strong);
+        for &at in suspect
+            .causes
+            .iter()
+            .filter(|it| !has_strong || is_strong(it))
+        {
+            let change = &self.causes[at].change;
+            if entry.origin == Origin::Suspected && change.kind == "macro" {
+                entry.origin = Origin::Expansion;
+            }
+            if entry.origin != Origin::Edited {
+                entry.causes.insert(change.name.clone());
+            }
+            self.functions[at].insert(position);
+        }
+    }
+
+    fn take_edited(&mut self, at: usize, user: &Definition, functions: &Functions) {
+        let cause = &mut self.causes[at];
+        self.functions[at].extend(functions.position(Side::New, user));
+        let is_carrier = matches!(
+            user.kind(),
+            ItemKind::Type | ItemKind::Data | ItemKind::Other
+        );
+        let is_own = user.place() == cause.change.place;
+        if cause.effect == Effect::Meaning && !is_own && is_carrier {
+            cause.change.verdict = Verdict::Changed;
+        }
+    }
+
+    /// Each change outside a function, with its part in the verdict.
+    pub fn changes(&self, functions: &Functions, options: &Options) -> Vec<OtherChange> {
+        let mut changes = Vec::new();
+        for (cause, users) in self.causes.iter().zip(&self.functions) {
+            let mut change = cause.change.clone();
+            let is_selected = options.functions.is_empty()
+                || change.verdict == Verdict::Unknown
+                || change.unexamined > 0
+                || options.functions.matches(&change.name)
+                || !users.is_empty();
+            let is_suspect =
+                |user: &&Entry| cause.effect == Effect::Meaning || user.origin != Origin::Edited;
+            let users = users.iter().map(|&at| &functions.entries[at]);
+            for user in users
+                .filter(|it| !it.excused && !it.is_proved())
+                .filter(is_suspect)
+            {
+                change.verdict = change
+                    .verdict
+                    .max(user.outcome.verdict.min(Verdict::Changed));
+            }
+            if change.unexamined > 0 {
+                change.verdict = change.verdict.max(Verdict::Unknown);
+            }
+            let is_listed = cause.is_listed || change.unexamined > 0;
+            if is_selected
+                && (is_listed || cause.effect != Effect::Binding && !change.is_harmless())
+            {
+                changes.push(change);
+            }
+        }
+        if options.functions.is_empty() {
+            changes.extend(self.carried.values().cloned());
+        }
+        changes
+    }
+}
+
+fn carried(user: &Definition, cause: &Cause) -> OtherChange {
+    OtherChange {
+        kind: kind_name(user.kind()),
+        name: user.name().to_owned(),
+        place: user.place(),
+        detail: format!("changed through {}", cause.change.name),
+        verdict: Verdict::Changed,
+        unexamined: 0,
+    }
+}
