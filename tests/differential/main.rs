@@ -38,9 +38,12 @@ fn verdicts_agree_with_compiled_runs() {
         let seeds = start..end.min(start + BATCH);
         let families = (seeds.start / FAMILY..seeds.end.div_ceil(FAMILY)).flat_map(Sample::family);
         let samples = families.filter(|sample| seeds.contains(&sample.seed));
-        trial::run(samples.collect())
-            .into_iter()
-            .for_each(|trial| tally.add(trial));
+        for trial in trial::run(samples.collect()) {
+            if let Some(folder) = env::var_os("DIFFERENTIAL_SAVE") {
+                trial.save_if_faulty(folder.as_ref());
+            }
+            tally.add(trial);
+        }
     }
     let shown = if tally.failure().is_some() { 3 } else { 0 };
     tally.print(setting("DIFFERENTIAL_SHOW", shown));

@@ -35,9 +35,7 @@ pub fn ask(samples: &[Sample]) -> Vec<Answer> {
 
 fn report(samples: &[Sample]) -> Result<Value, String> {
     let folder = tempfile::tempdir().unwrap();
-    for (side, name) in ["old", "new"].iter().enumerate() {
-        write_tree(&folder.path().join(name), samples, side);
-    }
+    write_trees(folder.path(), (0..).zip(samples));
     let binary =
         env::var_os("TRACE_DIFF_BINARY").unwrap_or(env!("CARGO_BIN_EXE_git-trace-diff").into());
     let output = Command::new(std::path::absolute(&binary).unwrap())
@@ -57,15 +55,21 @@ fn report(samples: &[Sample]) -> Result<Value, String> {
     })
 }
 
-fn write_tree(root: &Path, samples: &[Sample], side: usize) {
-    fs::create_dir(root).unwrap();
-    for (name, text) in HEADERS {
-        fs::write(root.join(name), text).unwrap();
+/// Writes `old/NUMBER.c` and `new/NUMBER.c` for each sample, and the headers.
+pub fn write_trees<'a>(folder: &Path, samples: impl IntoIterator<Item = (u64, &'a Sample)>) {
+    let roots = ["old", "new"].map(|side| folder.join(side));
+    for root in &roots {
+        fs::create_dir_all(root).unwrap();
+        for (name, text) in HEADERS {
+            fs::write(root.join(name), text).unwrap();
+        }
     }
-    for (index, sample) in samples.iter().enumerate() {
-        let text = sample.versions()[side].print(&format!("_{index}"));
-        let text = format!("#include \"env.h\"\n#include \"lib.h\"\n{text}");
-        fs::write(root.join(format!("{index}.c")), text).unwrap();
+    for (number, sample) in samples {
+        for (root, version) in roots.iter().zip(sample.versions()) {
+            let text = version.print(&format!("_{number}"));
+            let text = format!("#include \"env.h\"\n#include \"lib.h\"\n{text}");
+            fs::write(root.join(format!("{number}.c")), text).unwrap();
+        }
     }
 }
 

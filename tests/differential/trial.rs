@@ -1,5 +1,7 @@
 //! Sets the tool's answer for a sample beside its compiled runs.
 
+use std::path::Path;
+
 use crate::condition;
 use crate::gcc::{self, Runs};
 use crate::sample::Sample;
@@ -59,6 +61,14 @@ impl Trial {
             (Answer::Changed(_), Runs::Same) if self.sample.keeps => Fault::Unproved,
             _ => return None,
         })
+    }
+
+    /// Adds the sample to the folders `FAULT/old` and `FAULT/new`, for `--no-index`.
+    pub fn save_if_faulty(&self, folder: &Path) {
+        if let Some(fault) = self.fault() {
+            let folder = folder.join(format!("{fault:?}").to_lowercase());
+            tool::write_trees(&folder, [(self.sample.seed, &self.sample)]);
+        }
     }
 
     /// What happened, and the sample as a case.
