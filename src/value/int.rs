@@ -169,6 +169,7 @@ fn range_of_application(op: Op, args: &[Term], operand: &mut dyn FnMut(Term) -> 
         | Op::Probe(ty)
         | Op::Convert(_, ty)
         | Op::Output(_, ty)
+        | Op::Symmetric(_, ty)
         | Op::Opaque(_, ty) => ty.range(),
         Op::Load(access) => access.domain.range(),
         Op::Member(field) => field.access.domain.range(),

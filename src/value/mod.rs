@@ -101,6 +101,8 @@ pub enum Op {
     Output(u32, IntType),
     /// A function or constant of which nothing is known but its range.
     Opaque(Name, IntType),
+    /// An opaque function of two operands whose order does not matter.
+    Symmetric(Name, IntType),
     /// An opaque constant above zero: a size, an error number.
     Positive(Name),
 }
@@ -274,6 +276,9 @@ impl Terms {
             (Op::AtMost, &[left, right]) => self.at_most(left, right),
             (Op::Equals, &[left, right]) => self.equals(left, right),
             (Op::Not, &[operand]) => self.not(operand),
+            (Op::Symmetric(..), &[left, right]) => {
+                self.raw(op, &[left.min(right), left.max(right)])
+            }
             // Every scalar type holds 0 and 1, and they encode themselves.
             (Op::Convert(..) | Op::Probe(_), &[value])
                 if matches!(self.constant(value), Some(0 | 1)) =>

@@ -234,7 +234,7 @@ impl Lowerer<'_, '_> {
         {
             self.opaque_risk(DIVISION, &[right.term]);
         }
-        let mut operands = [left, right].map(|value| {
+        let operands = [left, right].map(|value| {
             let value = if is_float {
                 self.convert(value, &ty)
             } else {
@@ -242,23 +242,25 @@ impl Lowerer<'_, '_> {
             };
             self.tagged(&value)
         });
-        // These commute in every type that has them.
-        if matches!(
-            operator,
-            Binary::Plus
-                | Binary::Multiply
-                | Binary::BitwiseAnd
-                | Binary::BitwiseOr
-                | Binary::BitwiseXor
-        ) {
-            operands.sort_unstable();
-        }
         Value {
-            term: self
-                .terms()
-                .opaque(&format!("{operator:?}"), IntType::ANY, &operands),
+            term: self.uninterpreted(operator, IntType::ANY, operands),
             ty,
         }
+    }
+
+    fn uninterpreted(&mut self, operator: &Binary, domain: IntType, operands: [Term; 2]) -> Term {
+        let name = self.terms().name(&format!("{operator:?}"));
+        let op = match operator {
+            // These commute in every type that has them.
+            Binary::Plus
+            | Binary::Multiply
+            | Binary::BitwiseAnd
+            | Binary::BitwiseOr
+            | Binary::BitwiseXor
+            | Binary::Equals => Op::Symmetric(name, domain),
+            _ => Op::Opaque(name, domain),
+        };
+        self.terms().apply(op, &operands)
     }
 
     pub(super) fn comparison(&mut self, operator: &Binary, left: &Value, right: &Value) -> Term {
@@ -320,7 +322,7 @@ impl Lowerer<'_, '_> {
 
     fn opaque_comparison(&mut self, operator: &Binary, left: &Value, right: &Value) -> Term {
         let ty = self.arithmetic_type(&left.ty, &right.ty, false);
-        let mut operands = [left, right].map(|value| {
+        let operands = [left, right].map(|value| {
             let value = if matches!(ty.kind, Kind::Float(_)) {
                 self.convert(value.clone(), &ty)
             } else {
@@ -328,12 +330,7 @@ impl Lowerer<'_, '_> {
             };
             self.tagged(&value)
         });
-        if *operator == Binary::Equals {
-            operands.sort_unstable();
-        }
-        let outcome = self
-            .terms()
-            .opaque(&format!("{operator:?}"), IntType::BOOL, &operands);
+        let outcome = self.uninterpreted(operator, IntType::BOOL, operands);
         self.terms().nonzero(outcome)
     }
 }
