@@ -15,7 +15,7 @@ pub enum Mode {
 
 /// A set of glob patterns over names or paths. The default matches nothing.
 #[derive(Clone, Debug, Default)]
-pub struct Globs(Vec<GlobSet>);
+pub struct Globs(Vec<GlobSet>, Vec<String>);
 
 impl Globs {
     pub fn new<S: AsRef<str>>(patterns: &[S]) -> Result<Self, globset::Error> {
@@ -23,11 +23,18 @@ impl Globs {
         for pattern in patterns {
             set.add(Glob::new(pattern.as_ref())?);
         }
-        Ok(Globs(vec![set.build()?]))
+        let written = patterns.iter().map(|it| it.as_ref().to_owned());
+        Ok(Globs(vec![set.build()?], written.collect()))
     }
 
     pub fn extend(&mut self, more: &Globs) {
         self.0.extend_from_slice(&more.0);
+        self.1.extend_from_slice(&more.1);
+    }
+
+    /// `free or xfree`
+    pub fn in_words(&self) -> String {
+        self.1.join(" or ")
     }
 
     pub fn is_empty(&self) -> bool {
@@ -86,6 +93,11 @@ pub struct Options {
 impl Options {
     /// Whether `--keep` or a rule names the function, so that its calls must stay events.
     pub fn watches(&self, name: &str) -> bool {
+        self.keep.matches(name) || self.is_ruled(name)
+    }
+
+    /// Whether a rule is about calls of this name.
+    pub fn is_ruled(&self, name: &str) -> bool {
         let is_named = |scoped: &ScopedRule| match &scoped.rule {
             Rule::Paired { open: a, close: b } | Rule::Before { first: a, then: b } => {
                 a.matches(name) || b.matches(name)
@@ -93,6 +105,6 @@ impl Options {
             Rule::NeverDrop(names) | Rule::NeverAdd(names) => names.matches(name),
             Rule::Equivalent(_) => false,
         };
-        self.keep.matches(name) || self.rules.iter().any(is_named)
+        self.rules.iter().any(is_named)
     }
 }

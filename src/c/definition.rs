@@ -15,6 +15,8 @@ use crate::findings::Place;
 pub struct Reading {
     /// Leave the function-like macros that `--ignore` names as calls.
     pub keep_ignored: bool,
+    /// Likewise those that a rule names.
+    pub keep_watched: bool,
     /// Open the body with the `--assume` condition.
     pub assume: bool,
 }
@@ -90,6 +92,7 @@ impl Search<'_> {
         let is_diagnostic = |name: &str| unit.index().is_diagnostic(&unit.table, name);
         let mut reader = site.reader(&unit.table, &arena);
         (reader.keeps_ignored, reader.is_diagnostic) = (self.how.keep_ignored, &is_diagnostic);
+        reader.keeps_watched = self.how.keep_watched;
         site.each_external(&mut reader, true, &mut |reader, list| {
             let has_name = || {
                 external::names(list)

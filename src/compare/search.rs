@@ -16,6 +16,7 @@ pub fn request<'a>(subjects: Pair<&'a Subject>, context: &Context<'a>) -> Reques
         options: context.options,
         model: Model::ALL[0],
         ignoring: !context.options.ignore.is_empty(),
+        watching: false,
         renames: context.renames,
         distinct: context.distinct,
         inline: context.inline,

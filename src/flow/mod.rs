@@ -12,6 +12,7 @@ mod library;
 mod lower;
 mod pairing;
 mod promote;
+mod prototype;
 mod types;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,6 +27,7 @@ use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::value::{Name, Term, Terms};
 pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
+pub use prototype::{Passed, Prototype};
 pub use types::Model;
 
 /// The text of the configuration in which `assert` does nothing.
@@ -51,6 +53,8 @@ pub struct Request<'a> {
     pub model: Model,
     /// Leave out the calls that `--ignore` names.
     pub ignoring: bool,
+    /// Leave the macros that rules name as calls, and note each callee's [`Prototype`].
+    pub watching: bool,
     pub renames: &'a BTreeMap<String, String>,
     pub distinct: &'a BTreeSet<String>,
     pub inline: &'a BTreeSet<String>,
@@ -58,11 +62,17 @@ pub struct Request<'a> {
 }
 
 impl Request<'_> {
-    pub fn can_inline(&self, side: Side, name: &str) -> bool {
-        let reading = crate::c::Reading {
+    /// How to read a function that is called.
+    fn reading(&self) -> crate::c::Reading {
+        crate::c::Reading {
             keep_ignored: self.ignoring,
+            keep_watched: self.watching,
             assume: false,
-        };
+        }
+    }
+
+    pub fn can_inline(&self, side: Side, name: &str) -> bool {
+        let reading = self.reading();
         self.subjects[side].0.function(name, &reading).is_some()
             || (self.definer)(side, name).is_some()
     }
@@ -77,6 +87,7 @@ pub struct Usage {
     pub relies_on: BTreeSet<String>,
     pub inlined: BTreeSet<String>,
     pub ignored: BTreeSet<String>,
+    pub prototypes: BTreeMap<String, Prototype>,
     /// One for each definition.
     pub interfaces: Vec<Interface>,
 }

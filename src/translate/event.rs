@@ -179,8 +179,30 @@ impl<'a> Walk<'a> {
             self.edit(&state, EditKind::Event, only(side, state.at[side]), path);
         }
         let (id, args) = (self.fresh(), self.arguments(&state, side));
-        let action = self.act(&mut state, side, args, |domain| Op::Unshared(id, domain));
+        let result = match self.goal {
+            Goal::Observe => {
+                self.affect_variables(&mut state, event.kind, &args);
+                Op::Symbol
+            }
+            _ => Op::Unshared,
+        };
+        let action = self.act(&mut state, side, args, |domain| result(id, domain));
         self.go_on(state, only(side, action), false);
+    }
+
+    /// Lets a lone event write the function's own variables, or the paths that test them are lost.
+    fn affect_variables(&mut self, state: &mut State, kind: EventKind, args: &[Term]) {
+        let terms = &mut self.prover.terms;
+        let is_own = |&term: &Term| matches!(terms.root(term), Some(Root::Object(_)));
+        match (kind, args) {
+            (EventKind::Store(access), &[address, value]) if is_own(&address) => {
+                state.memory = terms.apply(Op::Store(access), &[state.memory, address, value]);
+            }
+            (EventKind::Call(_), _) if args.iter().any(is_own) => {
+                state.memory = self.symbol(IntType::ANY);
+            }
+            _ => {}
+        }
     }
 
     fn act(

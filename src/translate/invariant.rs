@@ -65,7 +65,7 @@ impl<'a> Walk<'a> {
         {
             // A flag is often set only on the way out.
             let is_flag = matches!(node.step, Step::Assign(_, value) if self.prover.terms.constant(value).is_some());
-            if self.goal == Goal::Explain {
+            if self.goal != Goal::Prove {
                 knowledge.memory_varies |= node.event().is_some();
                 knowledge.varying.extend(
                     node.assigned()

@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 use super::invariant::{Invariant, Knowledge};
 use super::state::State;
 use super::trace::only;
-use super::{Act, EditKind, Goal, Mark, Passage, Walk};
+use super::{Act, Carried, EditKind, Goal, Mark, Passage, Walk};
 use crate::flow::{EventKind, NodeId, Step};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
+use crate::value::{Local, Term};
 
 /// One entry into a loop.
 struct Visit {
@@ -20,6 +21,8 @@ struct Visit {
     invariant: Invariant,
     /// Where its turns start in the trace.
     point: usize,
+    /// The locals at the start of any turn.
+    locals: Vec<(Local, Term)>,
     mark: Mark,
 }
 
@@ -98,7 +101,7 @@ impl Walk<'_> {
     }
 
     fn can_go_alone(&self, state: &State, side: Side) -> bool {
-        self.goal == Goal::Explain
+        self.goal != Goal::Prove
             && self
                 .event(state, side)
                 .is_none_or(|event| !event.kind.ends_run())
@@ -293,10 +296,29 @@ impl Walk<'_> {
             entry,
             invariant,
             point: widened.point,
+            locals: widened.locals.clone(),
             mark,
         });
+        let visit = self.loops.visits.len() - 1;
+        self.note_carried(&self.loops.visits[visit].entry.clone(), visit);
         widened.context = None;
         self.advance(widened, sides);
+    }
+
+    fn note_carried(&mut self, state: &State, visit: usize) {
+        if self.goal != Goal::Observe {
+            return;
+        }
+        let visit = &self.loops.visits[visit];
+        let carried = visit.locals.iter().filter_map(|&(local, after)| {
+            Some(Carried {
+                side: self.live_side(state.at, local)?,
+                before: state.get(local).filter(|&before| before != after)?,
+                after,
+            })
+        });
+        let (ends, carried) = ((state.point, visit.point), carried.collect());
+        self.trace.carried.insert(ends, carried);
     }
 
     fn come_back(&mut self, state: State, index: usize, sides: Pair<bool>) {
@@ -320,6 +342,7 @@ impl Walk<'_> {
             return self.visit(entry, sides);
         }
         self.check_hazards(&state);
+        self.note_carried(&state, index);
         for side in Side::BOTH.into_iter().filter(|&side| !sides[side]) {
             // To be back where it was, a version that moved at all has passed a latch.
             let is_latch = |crossing: &&Crossing| {

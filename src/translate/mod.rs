@@ -30,7 +30,7 @@ use crate::value::{IntType, Op, Term};
 pub use align::Sort;
 pub use product::product;
 use state::State;
-pub use trace::{Act, Action, Decision, Edit, EditKind, Passage, Trace};
+pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -38,6 +38,8 @@ pub enum Goal {
     Explain,
     /// Try every way to keep the versions in step, and stop at the first difference.
     Prove,
+    /// Realign as to explain, but leave each version its own values, so that rules can watch them.
+    Observe,
 }
 
 struct Walk<'a> {

@@ -16,6 +16,16 @@ pub struct Trace {
     pub decisions: Vec<Decision>,
     /// In the order in which they run. None means that the versions are equivalent.
     pub edits: Vec<Edit>,
+    /// By the two ends of each [`Act::Turn`]. Only [`Goal::Observe`](super::Goal) fills it.
+    pub carried: rustc_hash::FxHashMap<(usize, usize), Vec<Carried>>,
+}
+
+/// A variable's value on the way to a loop's head, and the fresh value that stands for it there.
+#[derive(Clone, Copy)]
+pub struct Carried {
+    pub side: Side,
+    pub before: Term,
+    pub after: Term,
 }
 
 pub struct Passage {

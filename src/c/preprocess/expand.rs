@@ -259,7 +259,9 @@ impl<'a> Reader<'a> {
         };
         let mut written = Vec::new();
         if definition.parameters.is_some() {
-            let is_kept = self.keeps_ignored && self.table.options.ignore.matches(name.text);
+            let options = &self.table.options;
+            let is_kept = (self.keeps_ignored && options.ignore.matches(name.text))
+                || (self.keeps_watched && options.is_ruled(name.text));
             if is_kept || !stream.may_open() {
                 if stream.input.is_empty() && !is_kept {
                     stream.wants = stream.wants.max(Wants::Arguments);

@@ -52,6 +52,7 @@ pub struct Reader<'a> {
     pub context: Context,
     /// Leave the function-like macros that `--ignore` names as calls.
     pub keeps_ignored: bool,
+    pub keeps_watched: bool,
     /// Whether the compiler complains of any call to the function with this name.
     pub is_diagnostic: &'a dyn Fn(&str) -> bool,
     /// Give up after this many tokens, though the budget allows more.
@@ -77,6 +78,7 @@ impl<'a> Reader<'a> {
             arena,
             context: Context::new(known),
             keeps_ignored: false,
+            keeps_watched: false,
             is_diagnostic: &|_| false,
             allowance: usize::MAX,
             uses: Vec::new(),

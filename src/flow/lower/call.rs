@@ -9,6 +9,7 @@ use super::expression::{Need, Operand};
 use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
+use crate::flow::Prototype;
 use crate::flow::code::Sequencing;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library::{self, Behaviour};
@@ -206,6 +207,10 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(result);
         }
         self.note_use(name);
+        if self.request.watching && callee.name.is_some() {
+            let prototype = Prototype::of(name, &callee.signature, values.iter().map(|it| &it.ty));
+            self.usage.prototypes.insert(name.to_owned(), prototype);
+        }
         let (args, ty) = (self.passed(callee, values), callee.signature.result.clone());
         if is_ignored {
             self.usage.ignored.insert(name.to_owned());

@@ -357,10 +357,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The definition that a call of this name runs, if it can be found and read.
     pub(super) fn definition(&mut self, name: &str) -> Option<(&'a Unit, &'a c::Function)> {
-        let reading = c::Reading {
-            keep_ignored: self.request.ignoring,
-            assume: false,
-        };
+        let reading = self.request.reading();
         let mut unit = self.source.unit;
         let function = unit.function(name, &reading).or_else(|| {
             unit = self

@@ -116,8 +116,8 @@ pub fn lower<'a>(
 ) -> Result<(Code, Usage), Failure> {
     let (unit, name) = request.subjects[side];
     let reading = c::Reading {
-        keep_ignored: request.ignoring,
         assume: request.options.assume.is_some(),
+        ..request.reading()
     };
     let missing = || Failure(format!("no definition of {name} in {}", unit.path()));
     let function = unit
