@@ -417,3 +417,14 @@ pub fn may_assign_arguments(name: &str) -> bool {
 pub fn returns_twice(name: &str) -> bool {
     name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
 }
+
+/// Whether a call would do something else if its caller were inlined.
+pub fn depends_on_frame(name: &str) -> bool {
+    const ENDINGS: [&str; 4] = [
+        "alloca",
+        "_return_address",
+        "_frame_address",
+        "ReturnAddress",
+    ];
+    returns_twice(name) || ENDINGS.iter().any(|ending| name.ends_with(ending))
+}

@@ -76,6 +76,25 @@ impl<'a> Walk<'a> {
                 self.add_candidates(state, node, &mut knowledge.candidates);
             }
         }
+        for side in Side::BOTH.into_iter().filter(|_| is_thorough) {
+            if sides[side] {
+                knowledge
+                    .candidates
+                    .extend(self.first_test(side, state.at[side]));
+            } else {
+                // The version that is ahead has worked out values that the other is yet to.
+                let before = &self.program.graphs[side].nodes[..state.at[side]];
+                let is_private = |node: &&Node| {
+                    matches!(
+                        node.step,
+                        Step::Assign(..) | Step::Risk(_) | Step::Branch { .. } | Step::Join
+                    )
+                };
+                for node in before.iter().rev().take_while(is_private).take(MOST_FACTS) {
+                    self.add_candidates(state, node, &mut knowledge.candidates);
+                }
+            }
+        }
         for (_, namesakes) in self.namesakes(state).into_iter().filter(|_| !is_thorough) {
             let colour = self.fresh();
             knowledge
@@ -83,6 +102,26 @@ impl<'a> Walk<'a> {
                 .extend([(namesakes.old, colour), (namesakes.new, colour)]);
         }
         knowledge
+    }
+
+    /// The test that starts a turn, over the values at the head, if assignments come before it.
+    fn first_test(&mut self, side: Side, head: NodeId) -> Option<Term> {
+        let mut values = FxHashMap::default();
+        for node in self.body(side, head).iter().skip(1) {
+            match node.step {
+                Step::Assign(local, value) => {
+                    let own = Op::Local(local, self.domain(local));
+                    let value = self.prover.terms.substitute(value, &mut values.clone());
+                    values.insert(self.prover.terms.leaf(own), value);
+                }
+                Step::Branch { test, .. } if !values.is_empty() => {
+                    return Some(self.prover.terms.substitute(test, &mut values));
+                }
+                Step::Risk(_) => {}
+                _ => break,
+            }
+        }
+        None
     }
 
     fn add_candidates(&mut self, state: &State, node: &Node, candidates: &mut Vec<Term>) {

@@ -90,10 +90,17 @@ impl Terms {
             difference
         };
         let (term, scale, value) = self.isolate(difference);
-        if value % scale == 0 {
-            self.equals_constant(term, value / scale)
-        } else {
-            self.int(0)
+        let (value, is_whole) = (value / scale, value % scale == 0);
+        if !is_whole || !self.range(term).contains(value) {
+            return self.int(0);
+        }
+        match self.wrap_of(term) {
+            // The same atom as if the sum had been compared with no factor before it.
+            Some(ty) if scale > 1 => {
+                let value = self.int(value);
+                self.is_multiple(ty.bits, &Linear::of(&[(term, 1), (value, -1)]))
+            }
+            _ => self.equals_constant(term, value),
         }
     }
 

@@ -275,10 +275,7 @@ impl<'a> Lowerer<'a, '_> {
             self.code.borrowers.extend(name);
         }
         self.code.returns_twice |= callee.name.is_some_and(library::returns_twice);
-        if let Some(name) = callee
-            .name
-            .filter(|&name| library::returns_twice(name) || name.ends_with("alloca"))
-        {
+        if let Some(name) = callee.name.filter(|&name| library::depends_on_frame(name)) {
             self.frame().keeps_own_frame = Some(name);
         }
         let (local, result) = self.temporary(callee.signature.result.clone());

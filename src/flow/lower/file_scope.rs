@@ -21,6 +21,8 @@ pub(super) struct Global {
     pub ty: Type,
     pub is_static: bool,
     pub is_noreturn: bool,
+    /// The linker knows it by another name, so it may be any other global.
+    pub is_alias: bool,
     /// The value of a constant: an enumerator, or a `const` number.
     pub value: Option<Value>,
 }
@@ -317,6 +319,7 @@ impl<'a> Lowerer<'a, '_> {
                     ty,
                     is_static: true,
                     is_noreturn: false,
+                    is_alias: false,
                     value: None,
                 })
             }
@@ -332,6 +335,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Option<Global>> {
         let (mut types, mut values, mut is_static, mut is_noreturn) =
             (Vec::new(), Vec::new(), false, false);
+        let mut is_alias = false;
         for found in declarations {
             let (specifiers, Some(declarator)) = (found.specifiers(), found.declarator(name))
             else {
@@ -343,6 +347,13 @@ impl<'a> Lowerer<'a, '_> {
                 || attributes.iter().any(|(name, _)| {
                     matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
                 });
+            let extensions = &declarator.declarator.node.extensions;
+            is_alias |= attributes
+                .iter()
+                .any(|(name, _)| matches!(*name, "alias" | "weakref"))
+                || extensions
+                    .iter()
+                    .any(|each| matches!(each.node, Extension::AsmLabel(_)));
             let mut ty = self.type_in(found, &declarator.declarator.node)?;
             match declarator
                 .initializer
@@ -382,6 +393,7 @@ impl<'a> Lowerer<'a, '_> {
         Ok((!types.is_empty()).then(|| Global {
             ty: self.common_type(types),
             is_static,
+            is_alias,
             is_noreturn,
             value,
         }))
@@ -597,6 +609,7 @@ impl Global {
         Global {
             ty: value.ty.clone(),
             is_static: false,
+            is_alias: false,
             is_noreturn: false,
             value: Some(value),
         }

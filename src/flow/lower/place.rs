@@ -32,6 +32,12 @@ impl<'a> Lowerer<'a, '_> {
         Ok(match self.global(name)? {
             Some(global) => match global.value.filter(|_| need == Need::Value) {
                 Some(value) => Operand::Value(value),
+                None if global.is_alias && !matches!(global.ty.kind, Kind::Function(_)) => {
+                    Operand::Place(Location {
+                        address: self.outside_variable(name).address,
+                        ty: global.ty,
+                    })
+                }
                 None => Operand::Place(Location {
                     address: self.global_address(name, global.is_static),
                     ty: global.ty,
