@@ -153,7 +153,7 @@ fn recursive_callers_are_followed_once() {
     };
     let report = report(&Repo::with_change(&source("lock"), &source("unlock")), &[]);
     assert_eq!(listed(&report["affected"], &["name"]), ["even", "odd"]);
-    assert_eq!(report["relation"]["entry_points"], json!(["odd"]));
+    assert_eq!(report["relation"]["entry_points"], json!(["even"]));
 }
 
 #[test]

@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 use super::bindings::is_free;
 use super::declared::markings;
 use super::definition::{Definition, Edit, Link};
-use super::judge::{Judge, NOTHING, Task, bare, guarded};
+use super::judge::{Judge, NOTHING, Task, guarded};
 use super::outside;
 use super::search::Search;
 use crate::c::ItemKind;
 use crate::compare::Comparison;
-use crate::findings::{Difference, Line, Role, Verdict};
+use crate::findings::Verdict;
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 
@@ -50,7 +50,7 @@ impl Entry {
             edit,
             origin,
             host: None,
-            outcome: bare(verdict),
+            outcome: Comparison::bare(verdict),
             causes: BTreeSet::new(),
             excused: false,
             is_unused: false,
@@ -60,7 +60,7 @@ impl Entry {
     /// A function whose text is the same, and which no change outside functions reaches.
     pub fn unexamined(edit: Edit) -> Entry {
         Entry {
-            outcome: bare(Verdict::Equivalent),
+            outcome: Comparison::bare(Verdict::Equivalent),
             ..Entry::new(edit, Origin::Suspected)
         }
     }
@@ -77,7 +77,7 @@ impl Entry {
         options: &Options,
     ) -> Comparison {
         let Some(both) = self.edit.both() else {
-            return bare(self.outcome.verdict);
+            return Comparison::bare(self.outcome.verdict);
         };
         let own_files = both.map(|it| it.path.as_str());
         let host = self.host.as_ref();
@@ -89,7 +89,7 @@ impl Entry {
         });
         if outcome.signature_changed && outcome.verdict.is_proof() {
             outcome.verdict = Verdict::Changed;
-            outcome.differences.push(changed_heading(both));
+
             outcome.relations.clear();
         }
         outcome
@@ -99,22 +99,6 @@ impl Entry {
     pub fn relies_on(&self, other: &Edit) -> bool {
         let mut sides = other.each();
         sides.any(|(side, it)| self.outcome.relies_on[side].contains(it.name()))
-    }
-}
-
-fn changed_heading(both: Pair<&Definition>) -> Difference {
-    let line = |role, definition: &Definition| Line {
-        role,
-        text: definition.heading(),
-        place: definition.place(),
-        only_if: None,
-    };
-    Difference {
-        when: None,
-        decided_at: None,
-        lines: vec![line(Role::Removed, both.old), line(Role::Added, both.new)],
-        remark: Some("callers see another signature".to_owned()),
-        witness: Vec::new(),
     }
 }
 

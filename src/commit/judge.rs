@@ -234,24 +234,9 @@ pub fn guarded<R>(work: impl FnOnce() -> R) -> Result<R, String> {
     })
 }
 
-pub fn bare(verdict: Verdict) -> Comparison {
-    Comparison {
-        verdict,
-        reason: None,
-        notes: Vec::new(),
-        ignored: Vec::new(),
-        differences: Vec::new(),
-        relations: Vec::new(),
-        violations: Vec::new(),
-        signature_changed: false,
-        inlined: Pair::default(),
-        relies_on: Pair::default(),
-    }
-}
-
 fn unknown(reason: String) -> Comparison {
     Comparison {
         reason: Some(reason),
-        ..bare(Verdict::Unknown)
+        ..Comparison::bare(Verdict::Unknown)
     }
 }

@@ -28,6 +28,8 @@ pub struct Item {
     pub is_static: bool,
     /// Covers its tokens and the `#if` lines in and around it, and not where it stands.
     pub hash: u64,
+    /// Covers only the `#if` lines around it.
+    pub conditions: u64,
     pub(in crate::c) file: u64,
     pub(in crate::c) entry: usize,
 }
@@ -58,6 +60,7 @@ pub fn items(file: &File) -> Vec<Item> {
             line: file.line(file.name_token(entry)),
             is_static: head.any(|text| text == "static"),
             hash: digest(file, entry, around).0,
+            conditions: around.0,
             file: file.id,
             entry: index,
         })

@@ -1,11 +1,14 @@
 //! Changes to variables and tables.
 
+use std::collections::BTreeSet;
+
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use super::probe::{Probe, observe};
 use super::{Cause, Effect, Setting, became, fate, paths};
+use crate::c::ItemKind;
 use crate::commit::bindings::is_constant;
-use crate::commit::definition::{Definition, Edit};
+use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::acts_alone;
 use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
@@ -14,10 +17,11 @@ use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let judge = setting.judge;
-    let Some(both) = edit.both() else {
-        let (side, definition) = edit.latest();
-        let counts = !definition.is_static() || acts_alone(side, definition, judge);
-        return Cause::new(edit, fate(edit)).changed_if(counts);
+    let Some(both) = edit
+        .both()
+        .filter(|it| it.old.names() == it.new.names() || edit.link != Link::InPlace)
+    else {
+        return regrouped(edit, setting);
     };
     let tokens = both.map(Definition::tokens);
     let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
@@ -41,6 +45,75 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     cause
 }
 
+/// A definition that came or went, or one of several variables that now has others beside it.
+fn regrouped(edit: &Edit, setting: &Setting) -> Cause {
+    let (mut details, mut counts) = (BTreeSet::new(), false);
+    for (side, definition) in edit.each() {
+        for name in definition.names() {
+            let own = variable(definition, name);
+            let others = in_other_version(side, definition, name, setting);
+            let is_same = |it: &Definition| own.is_some() && variable(it, name) == own;
+            let detail = if others.is_empty() {
+                counts |= !definition.is_static() || acts_alone(side, definition, setting.judge);
+                Pair {
+                    old: "removed",
+                    new: "added",
+                }[side]
+            } else if others
+                .iter()
+                .any(|it| is_same(it) && is_under_the_same_ifs(definition, it))
+            {
+                "declared elsewhere"
+            } else {
+                counts = true;
+                "defined in another way"
+            };
+            details.insert(match definition.names()[..] {
+                [_] if edit.both().is_none() => detail.to_owned(),
+                _ => format!("{name} {detail}"),
+            });
+        }
+    }
+    Cause::new(edit, list(&Vec::from_iter(details))).changed_if(counts)
+}
+
+/// The definitions of the variable in the other version of its file.
+fn in_other_version(
+    side: Side,
+    definition: &Definition,
+    name: &str,
+    setting: &Setting,
+) -> Vec<Definition> {
+    let path = setting.judge.sources.counterpart(side, &definition.path);
+    let index = path.and_then(|path| setting.search.index(side.other(), path));
+    let all = index
+        .iter()
+        .flat_map(|index| index.mentioning(name).map(|at| index.definition(at)));
+    all.filter(|it| it.kind() == ItemKind::Data && it.names().contains(&name))
+        .collect()
+}
+
+fn is_under_the_same_ifs(one: &Definition, other: &Definition) -> bool {
+    let is_plain = |it: &Definition| it.positions.len() == 1 && !it.has_choices();
+    is_plain(one) && is_plain(other) && one.first().conditions == other.first().conditions
+}
+
+/// The tokens that define one variable of a list: for `b` in `int a, *b = 0;`, `int *b = 0`.
+fn variable<'d>(definition: &'d Definition, name: &str) -> Option<Vec<&'d str>> {
+    let tokens = definition.tokens();
+    let parts = split(tokens.strip_suffix(&[";"])?, ",");
+    let names = definition.names();
+    let starts_declarator = |it: &&str| matches!(*it, "*" | "(") || *it == names[0];
+    let (specifiers, first) = parts
+        .first()?
+        .split_at(parts[0].iter().position(starts_declarator)?);
+    let at = names
+        .iter()
+        .position(|it| *it == name)
+        .filter(|_| names.len() == parts.len())?;
+    Some([specifiers, if at == 0 { first } else { parts[at] }].concat())
+}
+
 struct Parts<'a, 't> {
     declarator: &'a [&'t str],
     initialiser: &'a [&'t str],
@@ -55,6 +128,14 @@ impl<'a, 't> Parts<'a, 't> {
             declarator,
             initialiser,
         }
+    }
+
+    fn is_zeroed(&self) -> bool {
+        let is_zero = matches!(
+            self.initialiser,
+            [] | ["0" | "NULL"] | ["{", "0" | "NULL", "}"] | ["{", "}"]
+        );
+        is_zero && !self.declarator.windows(2).any(|it| it == ["[", "]"])
     }
 }
 
@@ -111,10 +192,16 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
     let tokens = both.map(Definition::tokens);
     let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
     let declarators = Pair::from_fn(|side| {
-        let tokens = parts[side].declarator.iter().filter(|it| **it != "static");
+        // Valid code never writes to what is constant in either version.
+        let is_idle = |it: &str| it == "static" || it == "const" && both[side].is_static();
+        let tokens = parts[side].declarator.iter().filter(|it| !is_idle(it));
         Vec::from_iter(tokens.map(|&it| if it == both[side].name() { "" } else { it }))
     });
-    let leaves = parts.as_ref().map(|parts| Leaves::of(parts.initialiser));
+    let is_zeroed = Side::BOTH.into_iter().all(|side| parts[side].is_zeroed());
+    let initialisers = parts
+        .as_ref()
+        .map(|it| if is_zeroed { &[] } else { it.initialiser });
+    let leaves = initialisers.map(Leaves::of);
     let is_plain = |side: Side| {
         both[side].positions.len() == 1
             && both[side].names().len() == 1
@@ -149,7 +236,7 @@ fn undefines_its_macros(both: Pair<&Definition>) -> bool {
         let (file, tokens) = (&both[side].file, both[side].tokens());
         let mut later = file.items()[both[side].positions[0]..].iter();
         later.any(|item| {
-            item.kind == crate::c::ItemKind::Macro && {
+            item.kind == ItemKind::Macro && {
                 let is_undefined = file.tokens(item).any(|token| token == "undef");
                 is_undefined || tokens.contains(&item.name.as_str())
             }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::includes::of_includer;
 use super::{Cause, Effect, Setting, became, fate};
-use crate::c::{File, ItemKind};
+use crate::c::{File, Item, ItemKind};
+use crate::commit::bindings::is_symbol;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
 use crate::commit::search::Sense;
@@ -40,7 +41,10 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
     };
     let mut causes = Vec::new();
     if old_path != path {
-        let cause = about_file(format!("renamed from {old_path}"));
+        // A header's definitions are in the program only if something includes it.
+        let defines = |item: &Item| is_symbol(item.kind) && !item.is_static;
+        let counts = is_header(old_path) != is_header(path) && new.items().iter().any(defines);
+        let cause = about_file(format!("renamed from {old_path}")).changed_if(counts);
         causes.push(of_includer(cause, Side::New, path, setting));
     }
     let is_edited = !old

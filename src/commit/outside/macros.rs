@@ -154,13 +154,29 @@ fn means_the_same(
         ),
         None => name.to_owned(),
     };
+    let verdict = |body: &str| {
+        let mut probe = Probe::new(paths, body);
+        probe.parameters = Pair::from_fn(|_| "int __tdf_left".to_owned());
+        probe.run(judge)
+    };
     let mut uses = vec![
         with(|at| format!("(*__tdf_argument{at}())")),
         with(|at| format!("__tdf_argument{at}")),
     ];
     uses.dedup();
-    let bodies = uses.iter().flat_map(|it| [observe(it), format!("{it};\n")]);
-    let mut verdicts = bodies.map(|body| Probe::new(paths, &body).run(judge));
-    let decided = verdicts.find(|verdict| *verdict != Verdict::Unknown);
-    decided.is_some_and(Verdict::is_proof)
+    let bodies = uses
+        .iter()
+        .flat_map(|it| [observe(it), format!("if (__tdf_left) {it};\n")]);
+    let decided = bodies
+        .map(|body| verdict(&body))
+        .find(|it| *it != Verdict::Unknown);
+    // These show a type or a bracket that the value alone does not. Not every macro can stand there.
+    let loose = with(|at| format!("__tdf_test{at} ? __tdf_one{at} : __tdf_other{at}"));
+    let contexts = [
+        format!("__tdf_left / {}", uses[0]),
+        format!("sizeof({0}), ({0}) * 0 - 1 < 0", uses[0]),
+        loose,
+    ];
+    let differs = |context: &String| verdict(&observe(context)) == Verdict::Changed;
+    decided.is_some_and(Verdict::is_proof) && !contexts.iter().any(differs)
 }
