@@ -70,6 +70,13 @@ pub fn locate(nodes: &[Node], mut has_type: bool) -> Spot {
         let next = at(nodes, index + 1);
         let follows_type = has_type || !words.is_empty();
         match node.class() {
+            Some(Class::Plain)
+                if is_old_style(nodes, index)
+                    && !words::is_macro_like(node.text())
+                    && !words.iter().any(|&word| takes_parameters(nodes, word)) =>
+            {
+                return Spot::Name(index);
+            }
             Some(Class::Plain) => words.push(index),
             Some(Class::Attribute) => index += usize::from(next.is("(")),
             Some(Class::Statement | Class::Measure) => return Spot::Abstract,
@@ -116,7 +123,8 @@ fn takes_parameters(nodes: &[Node], word: usize) -> bool {
     let first = brackets.inside().first().and_then(Piece::token);
     brackets.is("(")
         && first.is_none_or(|first| {
-            matches!(first.text, "..." | "[") || first.kind == Kind::Name && first.text != "sizeof"
+            matches!(first.text, "..." | "[")
+                || first.kind == Kind::Name && words::class(first.text) != Class::Measure
         })
 }
 
@@ -125,17 +133,30 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
     let mut candidates = words;
     if !has_type {
         // The first word that can be a type is not the name.
-        let first = words
-            .iter()
-            .position(|&word| !words::is_decoration(text(word)));
+        let holds_type = |word: usize| {
+            takes_parameters(nodes, word)
+                && !words::is_harmless(text(word))
+                && words.last() != Some(&word)
+        };
+        let first = words.iter().position(|&word| {
+            !words::is_decoration(text(word))
+                || holds_type(word)
+                    && words
+                        .iter()
+                        .filter(|&&other| other > word && !words::is_macro_like(text(other)))
+                        .count()
+                        == 1
+        });
         let first = first.unwrap_or(0);
         let is_called = |&word: &usize| at(nodes, word + 1).is("(");
         match &words[first.min(words.len())..] {
             [word] if is_called(word) => return untyped(nodes, *word),
-            [word, ..]
+            [word, rest @ ..]
                 if is_called(word)
                     && !words::is_macro_like(text(*word))
-                    && takes_parameters(nodes, *word) =>
+                    && takes_parameters(nodes, *word)
+                    && (is_old_style(nodes, *word)
+                        || rest.iter().all(|&other| words::is_macro_like(text(other)))) =>
             {
                 return untyped(nodes, *word);
             }
@@ -169,6 +190,7 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
             .expect("there is a candidate");
         let is_made = at(nodes, best + 1).is("(")
             && (!takes_parameters(nodes, best)
+                || text(best).starts_with("__") && wraps_declarator(nodes[best + 1])
                 || matches!(at(nodes, best + 2).text(), "(" | "[")
                 || words::is_capitals(text(best)) && is_name_list(nodes[best + 1]));
         return if is_made {
@@ -186,16 +208,36 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
 fn untyped(nodes: &[Node], word: usize) -> Spot {
     let name = nodes[word].text();
     let brackets = nodes[word + 1];
-    let is_old_style = is_name_list(brackets) && at(nodes, word + 2).is_a(Kind::Name);
-    let is_typed = brackets
-        .inside()
-        .first()
-        .is_none_or(|first| words::class(first.text()) != Class::Plain);
-    if !words::is_capitals(name) && (is_old_style || is_typed || name == "main") {
+
+    let inside = brackets.children();
+    let is_typed =
+        !at(&inside, 0).is_name() || at(&inside, 1).is_a(Kind::Name) || at(&inside, 1).is("*");
+    if !words::is_capitals(name) && (is_old_style(nodes, word) || is_typed || name == "main") {
         Spot::Name(word)
     } else {
         Spot::Macro(word)
     }
+}
+
+/// `word(a, b) int a`.
+fn is_old_style(nodes: &[Node], word: usize) -> bool {
+    let brackets = at(nodes, word + 1);
+    brackets.is("(") && is_name_list(brackets) && at(nodes, word + 2).is_a(Kind::Name) && {
+        let is_parameter = |node: &Node| {
+            brackets
+                .inside()
+                .iter()
+                .any(|name| node.is(name.text()) && node.is_name())
+        };
+        nodes[word + 2..].iter().take(8).any(|node| {
+            is_parameter(node) || node.is("(") && node.children().iter().any(is_parameter)
+        })
+    }
+}
+
+/// `(name(...))`, as a macro that wraps a whole declarator takes it.
+fn wraps_declarator(brackets: Node) -> bool {
+    matches!(brackets.children()[..], [name, parameters] if name.is_name() && !words::is_capitals(name.text()) && parameters.is("("))
 }
 
 /// `(a, b)`.
@@ -319,7 +361,9 @@ pub fn tag_of(nodes: &[Node]) -> Option<usize> {
     let before_type = (0..nodes.len()).take_while(|&index| !nodes[index].is(":"));
     let names = before_type.filter(|&index| nodes[index].is_name());
     names
-        .filter(|&index| !words::is_decoration(nodes[index].text()))
+        .filter(|&index| {
+            !words::is_decoration(nodes[index].text()) || !words::is_macro_like(nodes[index].text())
+        })
         .max_by_key(|&index| {
             (
                 !at(nodes, index + 1).is("("),

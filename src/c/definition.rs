@@ -10,6 +10,7 @@ use super::site::Site;
 use super::text::Shape;
 use super::{Condition, Syntax, Unit, Unreadable, external, marker};
 use crate::findings::Place;
+use crate::limits::Limit;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Reading {
@@ -47,12 +48,12 @@ pub fn read(unit: &Unit, name: &str, how: &Reading) -> Result<Option<Function>, 
         is_written,
         how,
     };
-    let mut variants = Vec::new();
+    let (mut variants, mut earlier) = (Vec::new(), Vec::new());
     for &site in sites.iter().filter(|site| site.is_live(&unit.table)) {
         let found = search
             .variants(site)
-            .and_then(|found| search.add_apart(&mut variants, found));
-        found.map_err(|failure| unit.unreadable(site, failure))?;
+            .and_then(|found| search.set_apart(found, &mut earlier));
+        variants.extend(found.map_err(|failure| unit.unreadable(site, failure))?);
     }
     if variants.is_empty() {
         variants = search
@@ -156,29 +157,33 @@ impl Search<'_> {
     }
 
     /// No build has two definitions, so each may count on the earlier ones being absent.
-    fn add_apart(&self, variants: &mut Vec<Syntax>, mut found: Vec<Syntax>) -> Result<(), Failure> {
-        self.unit.table.options.limits.check(
-            crate::limits::Limit::Configurations,
-            variants.len() + found.len(),
-        )?;
+    fn set_apart(
+        &self,
+        mut found: Vec<Syntax>,
+        earlier: &mut Vec<Condition>,
+    ) -> Result<Vec<Syntax>, Failure> {
+        let count = earlier.len();
+        self.unit
+            .table
+            .options
+            .limits
+            .check(Limit::Configurations, count + found.len())?;
         for variant in &mut found {
             let mut context = Context::new(&variant.condition);
-            let others = variants.iter().map(|other| &other.condition);
-            let absent = Condition::all_of(
-                others
-                    .filter(|other| context.decide(other) != Some(false))
-                    .map(Condition::negated),
-            );
-            if context.decide(&absent) == Some(false) {
+            let others = earlier[..count]
+                .iter()
+                .filter(|other| context.decide(other) != Some(false));
+            let absent = Condition::all_of(others.map(Condition::negated));
+            if context.decide(&absent) == Some(false) && count > 0 {
                 return Err(Failure::new(
                     format!("{} is defined twice", self.name),
                     None,
                 ));
             }
+            earlier.push(variant.condition.clone());
             variant.condition = Condition::all_of([absent, variant.condition.clone()]);
         }
-        variants.append(&mut found);
-        Ok(())
+        Ok(found)
     }
 
     /// An empty function that no configuration has.

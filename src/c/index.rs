@@ -14,7 +14,7 @@ use super::piece::{Node, each_token};
 use super::preprocess::{Failure, Table};
 use super::repair::Sort;
 use super::site::Site;
-use super::text::{Entry, Kind, Shape};
+use super::text::{Entry, Kind, Name, Shape};
 use super::vocabulary::Vocabulary;
 use super::{File, external, hash, words};
 
@@ -51,6 +51,8 @@ struct Waiting {
 pub struct Index {
     names: Names,
     waiting: Vec<Waiting>,
+    /// Whether the macro with this hash may hold a whole declaration.
+    declaring: FxHashMap<u64, bool>,
     /// Function definitions by the hash of their names as written.
     written: FxHashMap<u64, SmallVec<[Site; 1]>>,
 }
@@ -102,7 +104,18 @@ impl Index {
             self.written.entry(hash::of(&name)).or_default().push(site);
         }
         let names = &file.outline().names[entry.names.clone()];
-        if !entry.is_tangled && !names.iter().any(|name| table.mentions(name.hash)) {
+        // The `API(int)` of `API(int) f(void)` declares nothing, unless it holds a declaration.
+        let is_only_type =
+            |name: &Name| name.role == Role::Maker && name.token as usize == entry.tokens.start;
+        let may_declare = |name: &Name| {
+            table.mentions(name.hash)
+                && (!is_only_type(name)
+                    || *self.declaring.entry(name.hash).or_insert_with(|| {
+                        Vocabulary::new(table, [file.spelling(name.token as usize)].into_iter())
+                            .ends_declarations
+                    }))
+        };
+        if !entry.is_tangled && !names.iter().any(may_declare) {
             return self.names.add_as_written(table, site, guesses);
         }
         let has_directives =

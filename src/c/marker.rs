@@ -41,3 +41,5 @@ pub const PRAGMA: &str = "__tdf_pragma";
 pub const ERROR: &str = "__tdf_error";
 /// The typedef name for the result of a function that a macro from outside defines.
 pub const RESULT: &str = "__tdf_result";
+/// `__tdf_unread(HASH, &local, global)` stands for code that is no C in this one configuration.
+pub const UNREAD: &str = "__tdf_unread";

@@ -75,7 +75,7 @@ impl Syntax {
             offsets,
             shown,
             places,
-            choices: draft.choices,
+            choices: draft.choices.into_iter().map(|(_, test)| test).collect(),
             conditions: steps(draft.conditions),
             sides: draft
                 .sides
@@ -151,7 +151,9 @@ impl Syntax {
 
     /// What lang-c read, with a blank between each two tokens.
     pub fn spelled(&self, span: Span) -> &str {
-        self.text.get(span.start..span.end).unwrap_or_default()
+        self.text
+            .get(span.start..span.end.min(self.text.len()))
+            .unwrap_or_default()
     }
 
     fn words(&self, span: Span) -> Range<usize> {

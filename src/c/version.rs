@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::cache::Memo;
 use super::preprocess::{Includes, Table};
-use super::text::{Flaw, Shape, Source};
+use super::text::{Flaw, Kind, Shape, Source};
 use super::{Cache, File, Unit, hash};
 use crate::findings::Place;
 use crate::limits::Limit;
@@ -122,16 +122,22 @@ fn cplusplus(file: &File) -> Option<usize> {
         .iter()
         .filter(|entry| matches!(entry.shape, Shape::Function(_) | Shape::Declaration));
     let is_cplusplus = |&token: &usize| {
-        matches!(
-            [0, 1, 2].map(|ahead| file.spelling(token + ahead)),
-            ["template", "<", _]
-                | ["using", "namespace", _]
-                | ["namespace", "{", _]
-                | ["class" | "namespace", _, "{" | ":"]
-                | ["enum", "class", _]
-                | ["struct", _, ":"]
-                | [_, ":", ":"]
-        )
+        let is_name = |ahead: usize| {
+            file.lexemes
+                .get(token + ahead)
+                .is_some_and(|next| next.kind == Kind::Name)
+        };
+        matches!(file.spelling(token), "class" | "namespace") && is_name(1) && is_name(2)
+            || matches!(
+                [0, 1, 2].map(|ahead| file.spelling(token + ahead)),
+                ["template", "<", _]
+                    | ["using", "namespace", _]
+                    | ["namespace", "{", _]
+                    | ["class" | "namespace", _, "{" | ":"]
+                    | ["enum", "class", _]
+                    | ["struct", _, ":"]
+                    | [_, ":", ":"]
+            )
     };
     let is_for_cplusplus = |&token: &usize| {
         let before = &file.directives[..file.directives_before(token)];
@@ -139,7 +145,7 @@ fn cplusplus(file: &File) -> Option<usize> {
         before.iter().any(|directive| {
             let end = file.directives.get(directive.next as usize);
             directive.is_conditional()
-                && directive.operand(text).contains("__cplusplus")
+                && directive.operand(text).contains("cplusplus")
                 && end.is_some_and(|end| end.token as usize > token)
         })
     };

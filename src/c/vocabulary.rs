@@ -8,6 +8,7 @@ use super::preprocess::Table;
 pub struct Vocabulary {
     words: Vec<Box<str>>,
     pastes: bool,
+    pub ends_declarations: bool,
 }
 
 impl Vocabulary {
@@ -15,11 +16,13 @@ impl Vocabulary {
         let mut vocabulary = Vocabulary {
             words: Vec::new(),
             pastes: false,
+            ends_declarations: false,
         };
         let (mut seen, mut pending) = (FxHashSet::default(), Vec::from_iter(code));
         while !pending.is_empty() {
             while let Some(word) = pending.pop() {
                 vocabulary.pastes |= word == "##";
+                vocabulary.ends_declarations |= matches!(word, ";" | "{" | "##");
                 if word.starts_with(|first: char| first.is_alphanumeric() || first == '_')
                     && seen.insert(word)
                 {
@@ -28,11 +31,13 @@ impl Vocabulary {
                 }
             }
             // Pasting can make the name of a macro.
-            pending.extend(
-                table
-                    .macro_names()
-                    .filter(|name| vocabulary.can_make(name) && !seen.contains(name)),
-            );
+            if vocabulary.pastes {
+                pending.extend(
+                    table
+                        .macro_names()
+                        .filter(|name| vocabulary.can_make(name) && !seen.contains(name)),
+                );
+            }
         }
         vocabulary
     }

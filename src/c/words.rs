@@ -50,7 +50,7 @@ pub fn standard(word: &str) -> &str {
         "__typeof" | "__typeof__" | "typeof_unqual" | "__typeof_unqual__" => "typeof",
         "__alignof" | "__alignof__" | "alignof" => "_Alignof",
         "alignas" => "_Alignas",
-        "__thread" | "thread_local" => "_Thread_local",
+        "__thread" => "_Thread_local",
         "static_assert" => "_Static_assert",
         "__attribute" => "__attribute__",
         "_declspec" => "__declspec",
@@ -107,7 +107,13 @@ pub fn is_decoration(word: &str) -> bool {
     if !is_macro_like(word) {
         return matches!(
             word,
-            "asmlinkage" | "noinline" | "notrace" | "noreturn" | "_Nonnull" | "_Nullable"
+            "asmlinkage"
+                | "thread_local"
+                | "noinline"
+                | "notrace"
+                | "noreturn"
+                | "_Nonnull"
+                | "_Nullable"
         ) || word.starts_with("_In_")
             || word.starts_with("_Out_")
             || word.starts_with("_Inout_");

@@ -134,6 +134,7 @@ impl<'a> Reader<'a> {
     fn name(&mut self, mut token: Token<'a>, stream: &mut Stream<'a>) -> Result<(), Failure> {
         let meaning = match token.binding {
             Binding::Never => Meaning::Outside,
+            Binding::To(_) if self.is_expanding(&token)? => Meaning::Outside,
             Binding::To(event) => Meaning::Macro(event),
             Binding::Open if self.in_test && token.text == "defined" => {
                 return self.defined(token, stream);

@@ -92,8 +92,19 @@ impl<'a> Repair<'_, 'a> {
         let is_statement = |node: Node| node.is(";") || node.class() == Some(Class::Statement);
         let is_block =
             matches!(list, [only] if only.is("{") && has(&only.children(), &is_statement));
-        if is_block || has(list, &is_statement) {
+        let is_word = matches!(list, [only] if only.is_a(Kind::Name) && !matches!(only.text(), "return" | "break" | "continue"));
+        if is_block || has(list, &is_statement) && !is_word {
             return self.statements_argument(list);
+        }
+        // A macro from outside such as `CONTEXT_`, which is an argument and its comma, or nothing.
+        if at(list, 0).text().ends_with('_')
+            && !list[0].text().starts_with('_')
+            && self.is_outside(list[0])
+            && (at(list, 1).is_name() || at(list, 1).is_a(Kind::Number))
+        {
+            self.name(list[0], Use::Value);
+            self.mark_as(",", " ");
+            return self.expression(&list[1..]);
         }
         let attempt = self.tentatively(|this| {
             if this.is_type(list)? != Some(true) {

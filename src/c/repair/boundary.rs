@@ -110,7 +110,7 @@ impl State {
             (_, "else") => owing(Step::Start),
             (_, "case") => to(Step::Case),
             (Step::Header, "(") | (Step::Case | Step::Word, ":") => to(Step::Start),
-            (Step::Case, _) => self,
+            (Step::Case | Step::Header, _) => self,
             (Step::Word, "(") => to(Step::Call),
             (Step::Start, text) if node.is_name() || text == "default" => to(Step::Word),
             _ => to(Step::Simple),

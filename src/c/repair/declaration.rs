@@ -40,6 +40,11 @@ impl<'a> Repair<'_, 'a> {
         let (head, parameters) = head.split_at(names.map_or(head.len(), |names| names + 1));
         let is_storage = |node: &Node| node.class() == Some(Class::Storage);
         match self.spot(head, Place::Definition, false) {
+            (Spot::Macro(index), _) if is_old_style && head[..index].iter().all(is_storage) => {
+                self.specifiers(&head[..index], Place::Definition)?;
+                self.name(head[index], Use::Value);
+                self.own_parameters(head[index + 1])?;
+            }
             (Spot::Macro(index), _)
                 if head[..index].iter().all(is_storage) && index + 2 == head.len() =>
             {

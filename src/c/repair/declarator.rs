@@ -141,6 +141,12 @@ impl<'a> Repair<'_, 'a> {
     }
 
     fn pointers(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
+        // In `(CALLBACK *)`, lang-c takes the attribute only after the star.
+        if let Some(star @ 1..) = list.iter().position(|node| node.is("*")) {
+            self.copy(list[star]);
+            self.pointers(&list[..star])?;
+            list = &list[star + 1..];
+        }
         while let Some(&first) = list.first() {
             let is_keyword = first.is("*") || first.class() == Some(Class::Qualifier);
             let length = if is_keyword { 1 } else { word_length(list) };
@@ -209,7 +215,7 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// The parameters of a definition, which stay in scope and may be a list of names.
-    fn own_parameters(&mut self, brackets: Node<'_, 'a>) -> Done {
+    pub(super) fn own_parameters(&mut self, brackets: Node<'_, 'a>) -> Done {
         if !is_name_list(brackets) || self.sort(Node(&brackets.inside()[..1])) == Sort::Type {
             return self.bracketed(brackets, Self::parameters);
         }

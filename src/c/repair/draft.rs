@@ -32,7 +32,8 @@ pub struct Word<'a> {
 #[derive(Default)]
 pub struct Draft<'a> {
     pub words: Vec<Word<'a>>,
-    pub choices: Vec<Condition>,
+    /// Where each choice starts, and its test.
+    pub choices: Vec<(usize, Condition)>,
     /// Items of lists that only some configurations have.
     pub conditions: Vec<(Range<usize>, Condition)>,
     /// Each side of a choice, and the whole choice.
@@ -42,6 +43,7 @@ pub struct Draft<'a> {
 impl Draft<'_> {
     pub(super) fn truncate(&mut self, length: usize) {
         self.words.truncate(length);
+        while self.choices.pop_if(|(start, _)| *start >= length).is_some() {}
         while self
             .conditions
             .pop_if(|(range, _)| range.end > length)

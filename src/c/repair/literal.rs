@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::{Repair, Use};
+use crate::c::hash;
 use crate::c::piece::Node;
 use crate::c::text::{Kind, raw_byte};
 
@@ -17,7 +18,15 @@ impl<'a> Repair<'_, 'a> {
             Cow::Borrowed(text) => text,
             Cow::Owned(text) => self.keep(&text),
         };
-        self.write(node, text, Use::Plain);
+        match node.is_a(Kind::Number) && !has_known_suffix(text) {
+            // Its suffix may be a macro from outside, so it is a value from outside.
+            true => self.write(
+                node,
+                self.keep(&format!("__tdf_number_{:016x}", hash::of(text))),
+                Use::Value,
+            ),
+            false => self.write(node, text, Use::Plain),
+        }
     }
 }
 
@@ -37,6 +46,18 @@ fn number(text: &str) -> Cow<'_, str> {
         .iter()
         .find_map(|(theirs, ours)| Some(format!("{}{ours}", text.strip_suffix(theirs)?)));
     respelled.unwrap_or(text).into()
+}
+
+fn has_known_suffix(number: &str) -> bool {
+    let digits = number.strip_prefix("0x").or(number.strip_prefix("0X"));
+    let is_digit =
+        |letter: char| letter.is_ascii_digit() || digits.is_some() && letter.is_ascii_hexdigit();
+    let suffix = digits.unwrap_or(number).trim_start_matches(is_digit);
+    suffix.chars().all(|letter| {
+        letter.is_ascii_digit()
+            || "uUlLiIjJ.+-eEpPfFdDbBx".contains(letter)
+            || digits.is_some() && letter.is_ascii_hexdigit()
+    })
 }
 
 fn characters(text: &str) -> Cow<'_, str> {

@@ -14,6 +14,7 @@ mod boundary;
 mod chain;
 mod declaration;
 mod declarator;
+mod decoration;
 mod draft;
 mod expression;
 mod guess;
@@ -24,6 +25,7 @@ mod scope;
 mod specifier;
 mod statement;
 mod tidy;
+mod unread;
 
 pub use draft::{Draft, Use, Word};
 pub use scope::Sort;
@@ -34,6 +36,8 @@ use super::preprocess::{Failure, Reader, Stop};
 use super::{Condition, marker};
 
 type Done<T = ()> = Result<T, Stop>;
+
+type Work<'w, 'r, 'a> = dyn Fn(&mut Repair<'r, 'a>, &[Node<'_, 'a>]) -> Done + 'w;
 
 /// What the rest of the unit says about one declaration or definition.
 #[derive(Clone, Copy)]
@@ -71,6 +75,11 @@ pub fn repair<'a>(
 ) -> Done<Draft<'a>> {
     let anchor = list.iter().find_map(|node| first_token(node.0));
     let anchor = anchor.ok_or_else(|| Failure::new("an empty declaration", None))?;
+    let depths = list.iter().flat_map(|node| node.0).scan(0, |depth, piece| {
+        *depth += piece.step();
+        Some(depth.unsigned_abs())
+    });
+    reader.check_depth(depths.max().unwrap_or(0))?;
     let (draft, scopes) = Default::default();
     let mut repair = Repair {
         reader,
@@ -111,7 +120,7 @@ fn never_vanishes(list: &[Node]) -> Done {
     }
 }
 
-impl<'a> Repair<'_, 'a> {
+impl<'r, 'a> Repair<'r, 'a> {
     fn unexpected<T>(&self, node: Node<'_, 'a>) -> Done<T> {
         match first_token(node.0) {
             Some(token) => self.fail(format!("cannot parse `{}`", clipped(token.text)), token),
@@ -185,26 +194,34 @@ impl<'a> Repair<'_, 'a> {
         fork: &Fork,
         list: &[Node<'_, 'a>],
         form: Form,
-        work: &dyn Fn(&mut Self, &[Node<'_, 'a>]) -> Done,
+        work: &Work<'_, 'r, 'a>,
     ) -> Done {
         self.reader.count_split(fork)?;
         let pieces = flatten(list);
         self.anchor = first_token(&pieces).unwrap_or(self.anchor);
         let (start, mut sides) = (self.draft.words.len(), [0..0, 0..0]);
         self.open_choice(&fork.condition, form);
+        let mut unread = None;
         for (side, holds) in sides.iter_mut().zip([true, false]) {
             side.start = self.draft.words.len();
+            if form == Form::Operand {
+                self.mark("(");
+            }
             let mark = self.reader.enter(fork, holds)?;
             let resolved = self.reader.resolve(&pieces).map_err(Stop::from);
-            let result = resolved.and_then(|resolved| work(self, &nodes(&resolved)));
+            let result =
+                resolved.and_then(|resolved| self.side(&nodes(&resolved), form, work, &mut unread));
             self.reader.leave(mark);
             result?;
+            if form == Form::Operand {
+                self.mark(")");
+            }
             side.end = self.draft.words.len();
             match (form, holds) {
                 (Form::Statements, true) => self.mark_as("} else {", " #else "),
                 (Form::Statements, false) => self.mark_as("}", " #endif "),
-                (Form::Operand, true) => self.mark_as(") : (", " : "),
-                (Form::Operand, false) => self.mark_as(") )", ")"),
+                (Form::Operand, true) => self.mark_as(":", " : "),
+                (Form::Operand, false) => self.mark_as(")", ")"),
                 (Form::Items, _) => {
                     let condition = if holds {
                         fork.condition.clone()
@@ -222,6 +239,27 @@ impl<'a> Repair<'_, 'a> {
         Ok(())
     }
 
+    /// One side may be left unread, and `unread` then holds the reason.
+    fn side(
+        &mut self,
+        list: &[Node<'_, 'a>],
+        form: Form,
+        work: &Work<'_, 'r, 'a>,
+        unread: &mut Option<Failure>,
+    ) -> Done {
+        match self.tentatively(|this| work(this, list)) {
+            Err(Stop::Failed(failure)) if failure.at.is_some() => {
+                if unread.is_some() || form == Form::Items || !unread::can_be_call(list) {
+                    return Err(unread.take().unwrap_or(failure).into());
+                }
+                *unread = Some(failure);
+                self.unread(list, form);
+                Ok(())
+            }
+            other => other,
+        }
+    }
+
     fn open_choice(&mut self, condition: &Condition, form: Form) {
         let (name, number, test) = (
             marker::CONFIG,
@@ -233,10 +271,12 @@ impl<'a> Repair<'_, 'a> {
                 format!("if ( {name} ( {number} ) ) {{"),
                 format!(" #if {test} "),
             ),
-            Form::Operand => (format!("( {name} ( {number} ) ? ("), format!("({test} ? ")),
+            Form::Operand => (format!("( {name} ( {number} ) ?"), format!("({test} ? ")),
             Form::Items => return,
         };
-        self.draft.choices.push(condition.clone());
+        self.draft
+            .choices
+            .push((self.draft.words.len(), condition.clone()));
         self.mark_as(self.keep(&text), self.keep(&shown));
     }
 

@@ -2,7 +2,7 @@
 
 use super::expression::OPERATORS_PER_LEVEL;
 use super::{Done, Form, Repair, Sort, Use, all_fixed, attribute, fixed};
-use crate::c::piece::{Node, at, has};
+use crate::c::piece::{Node, Piece, at, has, nodes};
 use crate::c::text::Kind;
 use crate::c::words::Class;
 use crate::c::{marker, words};
@@ -19,6 +19,19 @@ pub fn is_one_place(node: Node) -> Done {
         pieces = at(&children, 0).0;
     }
     Ok(())
+}
+
+/// Whether it is a name, a number or brackets, with only members, subscripts and calls after it.
+fn is_postfix(pieces: &[Piece]) -> bool {
+    let list = nodes(pieces);
+    let first = at(&list, 0);
+    let is_suffix = |pair: &[Node]| {
+        matches!(pair[1].text(), "." | "->" | "[")
+            || pair[1].is("(") && pair[0].is_name()
+            || matches!(pair[0].text(), "." | "->") && pair[1].is_name()
+    };
+
+    (first.is_name() || first.is_a(Kind::Number) || first.is("(")) && list.windows(2).all(is_suffix)
 }
 
 impl<'a> Repair<'_, 'a> {
@@ -111,6 +124,10 @@ impl<'a> Repair<'_, 'a> {
             _ if second.is("{") => {
                 self.bracketed(first, Self::type_name)?;
                 return self.initializer_list(second, true).map(|()| 2);
+            }
+            // lang-c pays for each pair of brackets, and macros add many that change nothing.
+            _ if first.token().is_some_and(|open| open.from_body) && is_postfix(first.inside()) => {
+                self.inside(first, Self::operand)?
             }
             _ => self.bracketed(first, |this, inside| match inside {
                 [block] if block.is("{") => this.block(*block),
@@ -210,6 +227,9 @@ impl<'a> Repair<'_, 'a> {
 
     /// `typeof (...)`, whose brackets hold a type or an expression.
     pub(super) fn type_of(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        if list[0].text().contains("unqual") {
+            self.mark("__attribute__((unqualified))");
+        }
         self.keyword(list[0]);
         is_one_place(fixed(list, 1)?)?;
         self.bracketed(self.expect(list, 1, "(")?, |this, inside| {

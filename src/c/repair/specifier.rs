@@ -118,6 +118,7 @@ impl<'a> Repair<'_, 'a> {
         match (first.class(), words::standard(first.text())) {
             (_, "__int64") => self.write(first, "long long", Use::Plain),
             (_, "__auto_type") => self.write(first, marker::AUTO, Use::Type),
+            (_, "thread_local") => self.write(first, "_Thread_local", Use::Plain),
             (_, "complex") => self.write(first, "_Complex", Use::Plain),
             (_, "noreturn") if place != Place::Member => self.write(first, "_Noreturn", Use::Plain),
             (_, "_Atomic") if specifier.len() == 2 => {
@@ -127,8 +128,8 @@ impl<'a> Repair<'_, 'a> {
             (Some(Class::Type | Class::Qualifier | Class::Storage), _) => self.keyword(first),
             (Some(Class::Typeof), _) => self.type_of(specifier)?,
             (Some(Class::Tag), _) => self.tagged(specifier)?,
-            // The `"C"` of `extern "C"`.
-            _ if first.is_a(Kind::String) => {}
+
+            _ if first.is("\"C\"") => {}
             _ if first.is_a(Kind::Pragma) => self.noted("pragma", specifier)?,
             _ => self.decoration(specifier)?,
         }

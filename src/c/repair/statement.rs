@@ -23,15 +23,18 @@ impl<'a> Repair<'_, 'a> {
             "{" => self.block(first).map(|()| 1),
             "if" => self.conditional(list),
             "while" | "switch" => {
-                self.header(list)?;
-                Ok(2 + self.body(&list[2..])?)
+                let start = self.header(list)?;
+                Ok(start + self.body(&list[start..])?)
             }
             "do" => self.do_loop(list),
             "for" => self.scoped(|this| this.for_loop(list)),
             "return" | "break" | "continue" | "goto" => self.jump(list),
             "asm" => self.assembly(list),
             "__try" => self.guarded_block(list),
-            "__leave" => self.marker_statement(marker::LEAVE, first),
+            "__leave" => self
+                .marker_statement(marker::LEAVE, first)
+                .and(self.expect(list, 1, ";"))
+                .map(|_| 2),
             _ if first.is_a(Kind::Error) => self.marker_statement(marker::ERROR, first),
             _ if first.is_a(Kind::Pragma) => {
                 self.mark("{");
@@ -51,15 +54,21 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// A keyword and the test after it.
-    fn header(&mut self, list: &[Node<'_, 'a>]) -> Done {
+    fn header(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
         self.copy(list[0]);
-        let test = fixed(list, 1)?;
-        self.bracketed(self.expect(&[test], 0, "(")?, Self::expression)
+        if !fixed(list, 1)?.is_name() {
+            return self
+                .bracketed(self.expect(list, 1, "(")?, Self::expression)
+                .map(|()| 2);
+        }
+        // A macro from outside brings the brackets: `if unlikely(x)`.
+        self.expect(list, 2, "(")?;
+        self.one_expression(&list[1..3]).map(|()| 3)
     }
 
     fn conditional(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
-        self.header(list)?;
-        let end = 2 + self.body(&list[2..])?;
+        let start = self.header(list)?;
+        let end = start + self.body(&list[start..])?;
         if !may_start(&list[end..], &|node| node.is("else")) {
             return Ok(end);
         }
@@ -71,9 +80,9 @@ impl<'a> Repair<'_, 'a> {
         self.copy(list[0]);
         let end = 1 + self.body(&list[1..])?;
         self.expect(list, end, "while")?;
-        self.header(&list[end..])?;
-        self.copy(self.expect(list, end + 2, ";")?);
-        Ok(end + 3)
+        let end = end + self.header(&list[end..])?;
+        self.copy(self.expect(list, end, ";")?);
+        Ok(end + 1)
     }
 
     fn for_loop(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {

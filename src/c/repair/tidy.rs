@@ -1,8 +1,11 @@
 //! Drops what has no effect on the program, so that it makes no choices and needs no grammar.
 
-use crate::c::piece::{Node, Piece, Token, at, node_length, nodes, same, spelling};
+use super::decoration::{condensed, without_hints};
+use crate::c::piece::{Choice, Node, Piece, Token, node_length, same, spelling};
 use crate::c::text::{Kind, Lexer};
-use crate::c::words::{self, is_harmless};
+
+/// Longer branches seldom differ in hints alone.
+const SHORT: usize = 32;
 
 pub fn tidy<'a>(pieces: &[Piece<'a>], arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> {
     let mut kept = Vec::with_capacity(pieces.len());
@@ -11,14 +14,7 @@ pub fn tidy<'a>(pieces: &[Piece<'a>], arena: &'a bumpalo::Bump) -> Vec<Piece<'a>
         let token = match piece {
             Piece::Token(token) => *token,
             Piece::Choice(choice) => {
-                let [yes, no] = choice.branches().map(|branch| tidy(branch, arena));
-                match same(&yes, &no) {
-                    true => kept.extend(yes),
-                    false => kept.extend(
-                        Some(Piece::choice(choice.fork.clone(), yes, no))
-                            .filter(|choice| !is_hint(choice)),
-                    ),
-                }
+                kept.extend(condensed(choice, arena).unwrap_or_else(|| tidy_choice(choice, arena)));
                 continue;
             }
         };
@@ -72,30 +68,17 @@ fn pragma(token: Token<'_>) -> Option<Piece<'_>> {
     (!is_hint).then_some(Piece::Token(token))
 }
 
-/// Whether the choice is between ways to spell a hint, such as `unused` or `inline`, and nothing.
-fn is_hint(choice: &Piece) -> bool {
-    let Piece::Choice(choice) = choice else {
-        return false;
-    };
-    choice.branches().iter().all(|branch| {
-        let mut list = &nodes(branch)[..];
-        loop {
-            list = match (
-                words::standard(at(list, 0).text()),
-                &at(list, 1).children()[..],
-            ) {
-                _ if list.is_empty() => return true,
-                ("inline", _) => &list[1..],
-                ("__attribute__", [inner]) if are_harmless(&inner.children()) => &list[2..],
-                ("__declspec", inside) if list.len() > 1 && are_harmless(inside) => &list[2..],
-                _ => return false,
-            };
-        }
-    })
-}
-
-fn are_harmless(attributes: &[Node]) -> bool {
-    attributes
-        .iter()
-        .all(|node| matches!(node.text(), "(" | ",") || is_harmless(node.text()))
+fn tidy_choice<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> {
+    let [yes, no] = choice.branches().map(|branch| tidy(branch, arena));
+    if same(&yes, &no) {
+        return yes;
+    }
+    let is_short = yes.len().max(no.len()) <= SHORT;
+    match is_short
+        .then(|| without_hints(&yes))
+        .filter(|bare| same(bare, &without_hints(&no)))
+    {
+        Some(bare) => bare,
+        None => vec![Piece::choice(choice.fork.clone(), yes, no)],
+    }
 }

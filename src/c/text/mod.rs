@@ -11,5 +11,5 @@ pub use directive::{Directive, Verb};
 pub use file::File;
 pub use item::{Item, ItemKind};
 pub use lexer::{Kind, Lexeme, Lexer, one_line};
-pub use outline::{Entry, Head, Shape};
+pub use outline::{Entry, Head, Name, Shape};
 pub use source::{Flaw, Source, raw_byte};

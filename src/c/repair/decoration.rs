@@ -1,0 +1,162 @@
+//! Choices between ways to decorate a declaration.
+//!
+//! `API int CALL f(void)` may have five spellings of each macro. Unless one of them changes what
+//! code does, each choice becomes a single attribute and makes no variants of the function.
+
+use crate::c::hash::Digest;
+use crate::c::piece::{Choice, Node, Piece, at, first_token, flatten, nodes};
+use crate::c::text::Kind;
+use crate::c::words::{self, is_harmless};
+
+/// Attributes that the analysis acts on.
+const MEANINGFUL: [&str; 19] = [
+    "noreturn",
+    "cleanup",
+    "packed",
+    "aligned",
+    "align",
+    "mode",
+    "vector_size",
+    "ext_vector_type",
+    "const",
+    "pure",
+    "weak",
+    "alias",
+    "section",
+    "constructor",
+    "destructor",
+    "returns_twice",
+    "naked",
+    "thread",
+    "transparent_union",
+];
+
+const CONVENTIONS: [&str; 9] = [
+    "cdecl", "stdcall", "fastcall", "pascal", "far", "near", "export", "WINAPI", "APIENTRY",
+];
+
+/// The names of the attributes that `list` starts with, if it starts with any.
+fn attribute_names<'a>(list: &[Node<'_, 'a>]) -> Option<Vec<&'a str>> {
+    let brackets = Some(at(list, 1)).filter(|brackets| brackets.is("("))?;
+    let inside = match words::standard(list[0].text()) {
+        "__attribute__" => at(&brackets.children(), 0).children(),
+        "__declspec" => brackets.children(),
+        _ => return None,
+    };
+    Some(
+        inside
+            .iter()
+            .filter(|node| !matches!(node.text(), "(" | ","))
+            .map(|node| node.text().trim_matches('_'))
+            .collect(),
+    )
+}
+
+/// `pieces` without `inline` and the attributes that are only hints.
+pub fn without_hints<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
+    let (all, mut kept) = (nodes(pieces), Vec::new());
+    let mut list = &all[..];
+    while let Some(&first) = list.first() {
+        let is_hint = attribute_names(list).is_some_and(|names| names.into_iter().all(is_harmless));
+        if !is_hint && words::standard(first.text()) != "inline" {
+            kept.push(first);
+        }
+        list = &list[1 + usize::from(is_hint)..];
+    }
+    flatten(&kept)
+}
+
+#[derive(Default)]
+struct Survey {
+    /// Some branch holds what can only decorate.
+    is_sure: bool,
+    /// Some branch holds more than hints.
+    matters: bool,
+    is_extern: bool,
+    digest: Digest,
+}
+
+/// What stands for the choice, if every branch only decorates.
+pub fn condensed<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Option<Vec<Piece<'a>>> {
+    let mut survey = Survey::default();
+    survey.add_choice(choice)?;
+    let place = choice
+        .branches()
+        .into_iter()
+        .find_map(first_token)
+        .filter(|_| survey.is_sure)?;
+    let mut pieces =
+        Vec::from_iter(place.followed_by(if survey.is_extern { "extern" } else { "" }));
+    if survey.matters {
+        let number = place.spelled(
+            Kind::Number,
+            arena.alloc_str(&format!("{:#x}", survey.digest.0)),
+        );
+        pieces.extend(
+            place
+                .followed_by("__attribute__((configured(")
+                .chain([Piece::Token(number)])
+                .chain(place.followed_by(")))")),
+        );
+    }
+    Some(pieces)
+}
+
+impl Survey {
+    fn add_choice(&mut self, choice: &Choice) -> Option<()> {
+        self.digest = self.digest.number(choice.fork.condition.key());
+        for branch in choice.branches() {
+            let first = Node(branch.get(..1).unwrap_or_default());
+            if !(first.is_end() || first.choice().is_some() || first.is_a(Kind::Name)) {
+                return None;
+            }
+            let all = nodes(branch);
+            let mut list = &all[..];
+            while !list.is_empty() {
+                let (own, rest) = list.split_at(self.add(list)?);
+                self.digest = own
+                    .iter()
+                    .flat_map(|node| node.0)
+                    .map(Piece::text)
+                    .fold(self.digest, Digest::text);
+                list = rest;
+            }
+            self.digest = self.digest.number(0);
+        }
+        Some(())
+    }
+
+    /// Returns the length of the decoration that `list` starts with.
+    fn add(&mut self, list: &[Node]) -> Option<usize> {
+        if let Some(choice) = list[0].choice() {
+            return self.add_choice(choice).map(|()| 1);
+        }
+        if let Some(names) = attribute_names(list) {
+            self.is_sure = true;
+            self.matters |= !names.iter().copied().all(is_harmless);
+            let is_plain = list[1].0.iter().all(|piece| piece.token().is_some());
+            return (is_plain && !names.iter().any(|name| MEANINGFUL.contains(name))).then_some(2);
+        }
+        let token = list[0].token()?;
+        match words::standard(token.text) {
+            "extern" => self.is_extern = true,
+            "inline" => self.is_sure = true,
+            word if CONVENTIONS.contains(&word.trim_start_matches('_'))
+                && token.from_body
+                && !token.from_argument =>
+            {
+                (self.is_sure, self.matters) = (true, true)
+            }
+            // The macro itself, where it comes from outside.
+            _ if list[0].is_name()
+                && !token.from_body
+                && token.expansion == 0
+                && list.len() == 1 => {}
+            word if list[0].is_name() && words::is_decoration(word) && !token.from_argument => {
+                self.matters = true
+            }
+            _ => return None,
+        }
+        Some(1)
+    }
+}
