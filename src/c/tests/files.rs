@@ -131,4 +131,16 @@ fn an_items_hash_covers_its_tokens_and_conditions_but_not_its_layout() {
         hash("#ifdef A\n#else\nint f(){}\n#endif")
     );
     assert_ne!(hash("#define M(x) x"), hash("#define M (x) x"));
+    let spacing = |text| {
+        version_with(text, &Options::default())
+            .file(MAIN)
+            .unwrap()
+            .items()[0]
+            .spacing
+    };
+    assert_eq!(
+        spacing("int x = S(a + b);"),
+        spacing("\nint x =\n  S(a  +/**/b);")
+    );
+    assert_ne!(spacing("int x = S(a + b);"), spacing("int x = S(a+b);"));
 }

@@ -30,6 +30,8 @@ pub struct Item {
     pub hash: u64,
     /// Covers only the `#if` lines around it.
     pub conditions: u64,
+    /// Covers which tokens have blanks before them, which matters only where a macro quotes them.
+    pub spacing: u64,
     pub(in crate::c) file: u64,
     pub(in crate::c) entry: usize,
 }
@@ -61,6 +63,7 @@ pub fn items(file: &File) -> Vec<Item> {
             is_static: head.any(|text| text == "static"),
             hash: digest(file, entry, around).0,
             conditions: around.0,
+            spacing: spacing(file, entry),
             file: file.id,
             entry: index,
         })
@@ -153,6 +156,19 @@ fn digest(file: &File, entry: &Entry, around: Digest) -> Digest {
                 .fold(digest, Digest::text)
                 .number(has_parameters.into())
         })
+}
+
+fn spacing(file: &File, entry: &Entry) -> u64 {
+    let mut bits = Vec::with_capacity(entry.tokens.len());
+    for lexeme in &file.lexemes[entry.tokens.clone()] {
+        match lexeme.kind {
+            Kind::Directive => bits.extend(
+                Lexer::line(lexeme.text(&file.source.text)).map(|word| u8::from(word.spaced)),
+            ),
+            _ => bits.push(lexeme.spaced.into()),
+        }
+    }
+    xxhash_rust::xxh3::xxh3_64(bits.get(1..).unwrap_or_default())
 }
 
 fn describe_directive(
