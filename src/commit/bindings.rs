@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::definition::{Definition, Edit, Link};
+use super::records;
 use super::sources::{Sources, is_header};
 use crate::c::ItemKind;
 use crate::pair::{Pair, Side};
@@ -21,6 +22,8 @@ pub struct Bindings {
     /// By their old name.
     links: FxHashMap<String, Vec<Edit>>,
     renames: Vec<Edit>,
+    /// The structs and unions that moved or were renamed.
+    records: Vec<Edit>,
 }
 
 /// Where a unit gets a name from: the file that defines it as `static`, or else the linker.
@@ -40,7 +43,13 @@ impl Bindings {
                 links.entry(name.to_owned()).or_default().push(edit.clone());
             }
         }
-        Bindings { links, renames }
+        let is_record = |it: &&Edit| it.link != Link::InPlace && records::is_record(it.latest().1);
+        let records = edits.iter().filter(is_record).cloned().collect();
+        Bindings {
+            links,
+            renames,
+            records,
+        }
     }
 
     /// The renamings that proofs may rest on.
@@ -80,6 +89,7 @@ impl Bindings {
                 names.renames.insert(old, new);
             }
         }
+        records::bind(&self.records, paths, sources, &mut names);
         names
     }
 

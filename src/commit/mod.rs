@@ -26,6 +26,7 @@ mod likeness;
 mod outside;
 mod pairing;
 mod range;
+mod records;
 mod rules;
 mod search;
 mod sources;

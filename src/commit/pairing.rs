@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::bindings::is_constant;
 use super::definition::{Definition, Edit, Link};
-use super::likeness;
 use super::sources::{Sources, is_header};
+use super::{likeness, records};
 use crate::c::{Item, ItemKind};
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::pair::{Pair, Side};
@@ -17,6 +17,7 @@ pub fn pair(edits: &mut Vec<Edit>, sources: &Sources) -> Vec<OtherChange> {
     let unpaired = unpaired.collect();
     join(edits, regrouped(edits, sources));
     join(edits, moved(edits));
+    join(edits, records::renamed(edits, sources));
     join(edits, likeness::renamed(edits, sources));
     unpaired
 }

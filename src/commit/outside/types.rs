@@ -2,7 +2,8 @@
 
 use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, enums, fate, paths};
-use crate::commit::definition::{Definition, Edit};
+use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::records;
 use crate::commit::search::Sense;
 use crate::commit::tokens::{
     Braced, braced, contrast, is_word, list, member_names, members, spell,
@@ -13,6 +14,16 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let Some(both) = edit.both() else {
         return added_or_removed(edit, setting);
     };
+    if matches!(edit.link, Link::Renamed { .. }) {
+        let cause = Cause::new(
+            edit,
+            format!("renamed from {}", both.old.names().join(", ")),
+        );
+        return cause.naming(
+            [both.old.names(), both.new.names()].concat(),
+            Sense::Meaning,
+        );
+    }
     let tokens = both.map(Definition::tokens);
     let is_single = both.old.positions.len() == 1 && both.new.positions.len() == 1;
     let parts = Pair::try_from_fn(|side| braced(&tokens[side]).ok_or(()));
@@ -32,6 +43,14 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
         return cause;
     }
     let names = definition.names();
+    if records::is_record(definition) {
+        let others = records::stand_ins(side, definition, setting.judge.sources);
+        if let Some(other) = others.iter().find(|it| it.tokens() != definition.tokens()) {
+            let detail = format!("{}, and differs from the one in {}", fate(edit), other.path);
+            let cause = Cause::new(edit, detail).redefining(false).changed();
+            return cause.naming(names, Sense::Layout);
+        }
+    }
     let cause = cause.naming(names.iter().copied(), Sense::Meaning);
     let tokens = definition.tokens();
     let constants = braced(&tokens).filter(|it| it.head.contains(&"enum"));

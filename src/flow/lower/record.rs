@@ -133,10 +133,10 @@ impl<'a> Lowerer<'a, '_> {
         {
             return Ok(ty);
         }
-        let name = match tag {
-            Some(tag) => format!("struct {}", self.file_name(tag)),
+        let name = self.file_name(&match tag {
+            Some(tag) => format!("struct {tag}"),
             None => format!("struct of {owner}"),
-        };
+        });
         // Two definitions without a tag are different types, whatever they are called.
         let place = if tag.is_some() {
             std::ptr::from_ref(self.source.unit).addr()
