@@ -34,6 +34,8 @@ mod relation;
 
 mod report;
 
+mod rules;
+
 mod translate;
 
 mod tree;

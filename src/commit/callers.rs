@@ -166,7 +166,7 @@ fn callers(callee: &Definition, judge: &Judge, search: &Search) -> Vec<Definitio
 }
 
 /// False if the name is there, but only as a member or as a pointer to the function.
-fn may_call(tokens: &[&str], name: &str) -> bool {
+pub fn may_call(tokens: &[&str], name: &str) -> bool {
     let is_call = |window: &[&str]| !matches!(window[0], "." | "->") && window[1..] == [name, "("];
     !tokens.contains(&name) || tokens.windows(3).any(is_call)
 }

@@ -15,7 +15,7 @@ use super::outside::Probes;
 use super::sources::Sources;
 use crate::c::{ItemKind, Unit, Version};
 use crate::compare::{self, Comparison, Context, Subject};
-use crate::findings::{Verdict, Violation};
+use crate::findings::Verdict;
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 
@@ -156,19 +156,6 @@ impl<'a> Judge<'a> {
             Ok(self.with_context(&self.names(like), task.inline, task.options, compare))
         };
         guarded(compare).and_then(|it| it).unwrap_or_else(unknown)
-    }
-
-    /// Checks the rules on a function that has no old version.
-    pub fn check_added(&self, function: &Definition) -> Result<Vec<Violation>, String> {
-        guarded(|| {
-            let unit = self.sources.versions.new.unit(&function.path);
-            let subject = Subject {
-                unit: unit.map_err(|error| error.to_string())?,
-                name: function.name().to_owned(),
-            };
-            let check = |context: &Context| compare::check_added(&subject, context);
-            Ok(self.with_context(&Names::default(), &NOTHING, self.sources.options, check))
-        })?
     }
 
     fn with_context<R>(

@@ -92,6 +92,7 @@ impl Analyzer {
         }
 
         let reach = callers::follow(&mut functions, &mut judge, &search);
+        findings.violations = rules::violations(&functions, &reach, &judge, &search);
         summary::complete(&mut findings, functions, reach, &judge);
         findings
     }

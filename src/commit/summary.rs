@@ -6,7 +6,7 @@ use super::callers::Reach;
 use super::definition::Link;
 use super::functions::{Entry, Functions, Origin, is_selected};
 use super::judge::Judge;
-use super::{rules, whole};
+use super::whole;
 use crate::findings::{Findings, FunctionFinding, OtherChange, Role, Verdict};
 use crate::options::Options;
 use crate::tree::Changes;
@@ -39,7 +39,6 @@ pub fn complete(findings: &mut Findings, functions: Functions, reach: Reach, jud
     let mut entries = functions.entries;
     findings.relation = whole::relation(&entries, &reach, &findings.other_changes, judge);
     entries.retain(|entry| is_listed(entry, judge.sources.options));
-    findings.violations = rules::violations(&entries, judge);
     findings.functions = entries.into_iter().map(finding).collect();
     findings.affected = reach.affected;
 

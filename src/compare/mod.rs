@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::c::Unit;
 use crate::explain::Explainer;
-use crate::findings::{Difference, Verdict, Violation};
+use crate::findings::{Difference, Verdict};
 use crate::flow::{Failure, Model};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
@@ -46,7 +46,6 @@ pub struct Comparison {
     pub ignored: Vec<String>,
     pub differences: Vec<Difference>,
     pub relations: Vec<Solution>,
-    pub violations: Vec<Violation>,
     /// The parameter or return types differ in a way that callers can see.
     pub signature_changed: bool,
     /// The functions whose bodies were inlined.
@@ -74,7 +73,6 @@ impl Comparison {
             ignored: Vec::new(),
             differences: Vec::new(),
             relations: Vec::new(),
-            violations: Vec::new(),
             signature_changed: false,
             inlined: Pair::default(),
             relies_on: Pair::default(),
@@ -152,9 +150,4 @@ fn inlining_notes(inlined: Pair<&BTreeSet<String>>, context: &Context) -> Vec<St
         }
     });
     come.chain(gone).collect()
-}
-
-/// Checks the rules on a function that has no old version.
-pub fn check_added(_subject: &Subject, _context: &Context) -> Vec<Violation> {
-    Vec::new()
 }

@@ -115,12 +115,19 @@ impl<'a> Search<'a> {
         paths.into_iter().map(|it| (it.to_owned(), None)).collect()
     }
 
-    fn sieved<'p>(&self, side: Side, paths: impl Iterator<Item = &'p String>) -> Scope {
+    pub fn sieved<'p>(&self, side: Side, paths: impl Iterator<Item = &'p String>) -> Scope {
         let paths = Vec::from_iter(paths.filter(|it| !self.sources.options.exclude.matches(it)));
         let tree = &*self.sources.trees[side];
         let sieved = |path: &String| Some((path.clone(), Some(self.sieves.get(tree, path)?)));
         let files: Vec<_> = paths.into_par_iter().filter_map(sieved).collect();
         files.into()
+    }
+
+    /// The files of the scope that may hold the word.
+    pub fn may_mention<'s>(scope: &'s Scope, word: &str) -> Vec<&'s str> {
+        let key = Key::of(word.as_bytes());
+        let files = scope.iter().filter(|(_, sieve)| may_hold(sieve, key));
+        files.map(|(path, _)| path.as_str()).collect()
     }
 
     /// Every C file. This reads the whole tree.

@@ -1,0 +1,117 @@
+//! Finds a function's definition and its callers in other files.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use crate::c::{ItemKind, Unit};
+use crate::commit::callers::may_call;
+use crate::commit::definition::Definition;
+use crate::commit::judge::Judge;
+use crate::commit::search::{Effort, Scope, Search};
+use crate::commit::sources::file_name;
+use crate::pair::Side;
+use crate::rules::Memo;
+
+/// In a tree of more C files, only the changed ones and a function's own folder are searched.
+const LARGEST_TREE: usize = 3_000;
+
+pub struct Links<'a> {
+    pub judge: &'a Judge<'a>,
+    pub search: &'a Search<'a>,
+    scopes: Memo<(Side, String), Scope>,
+    /// By folder and name: the file, and the function's length in tokens.
+    definers: Memo<(Side, String, String), Option<(String, usize)>>,
+}
+
+#[derive(Default)]
+pub struct Callers {
+    pub all: Vec<Definition>,
+    /// Its address is taken, so that there may be more.
+    pub is_open: bool,
+}
+
+fn folder(path: &str) -> &str {
+    &path[..path.len() - file_name(path).len()]
+}
+
+fn common_start(a: &str, b: &str) -> usize {
+    let alike = |(a, b): &(u8, u8)| a == b || (*a, *b) == (b'-', b'_');
+    a.bytes().zip(b.bytes()).take_while(alike).count()
+}
+
+impl<'a> Links<'a> {
+    pub fn new(judge: &'a Judge<'a>, search: &'a Search<'a>) -> Self {
+        Links {
+            judge,
+            search,
+            scopes: Memo::default(),
+            definers: Memo::default(),
+        }
+    }
+
+    fn scope(&self, side: Side, from: &str) -> Scope {
+        let sources = self.judge.sources;
+        let paths = sources.trees[side].c_paths();
+        if paths.len() <= LARGEST_TREE {
+            return self.search.tree(side);
+        }
+        self.scopes.get((side, folder(from).to_owned()), || {
+            let is_near =
+                |path: &&String| folder(path) == folder(from) || sources.is_changed(side, path);
+            self.search.sieved(side, paths.iter().filter(is_near))
+        })
+    }
+
+    /// Of several definitions, takes the one in the nearest folder.
+    pub fn definer(
+        &self,
+        side: Side,
+        from: &str,
+        name: &str,
+        most_tokens: usize,
+    ) -> Option<Arc<Unit>> {
+        let find = || {
+            let scope = self.scope(side, from);
+            let mut paths = Search::may_mention(&scope, name);
+            paths.retain(|path| path.ends_with(".c"));
+            paths.sort_by_key(|path| {
+                let nearness = common_start(folder(path), folder(from));
+                Reverse((nearness, common_start(file_name(path), name)))
+            });
+            paths.into_iter().find_map(|path| {
+                let file = self.judge.sources.versions[side].file(path).ok()?;
+                let mut exported = file
+                    .items()
+                    .iter()
+                    .filter(|it| it.kind == ItemKind::Function && !it.is_static);
+                let item = exported.find(|it| it.name == name)?;
+                Some((path.to_owned(), file.tokens(item).count()))
+            })
+        };
+        let (path, tokens) = self
+            .definers
+            .get((side, folder(from).to_owned(), name.to_owned()), find)?;
+        (tokens <= most_tokens).then(|| self.judge.unit(side, &path))?
+    }
+
+    pub fn callers(&self, callee: &Definition) -> Callers {
+        let scope = if callee.is_static() && callee.path.ends_with(".c") {
+            self.search.around(Side::New, &callee.path, Effort::Likely)
+        } else {
+            self.scope(Side::New, &callee.path)
+        };
+        let (name, mut callers) = (callee.name(), Callers::default());
+        for user in self.search.symbol_users(Side::New, name, &scope).users {
+            let user = user.definition;
+            match user.kind() {
+                _ if user.name() == name => {}
+                _ if user.path != callee.path
+                    && self.search.defines(Side::New, &user.path, name) => {}
+                ItemKind::Function if may_call(&user.tokens(), name) => callers.all.push(user),
+                ItemKind::Function | ItemKind::Data => callers.is_open = true,
+                _ => {}
+            }
+        }
+        callers
+    }
+}

@@ -1,0 +1,122 @@
+//! `paired`: no new path leaves something open.
+//!
+//! [`form`] finds the object of each opening call, [`track`] follows it, [`ledger`] says where it
+//! leaks, and [`news`] keeps what the change introduced. A helper that passes a lock on is
+//! inlined. One that allocates or takes a pointer is not: it has a [`summary`].
+
+mod belief;
+mod form;
+mod ledger;
+mod news;
+mod object;
+mod summary;
+mod track;
+
+use std::collections::BTreeSet;
+
+use super::Answer;
+use super::calls::{CallGraph, Scope};
+use super::codebase::Codebase;
+use super::monitor::{self, Monitor, Versions};
+use crate::flow::Failure;
+use crate::options::Globs;
+use crate::pair::{Pair, Side};
+use ledger::Ledger;
+pub use summary::Summaries;
+use summary::{Deed, Does};
+
+/// How many calls deep a summary looks.
+const DEEPEST: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Paired<'a> {
+    open: &'a Globs,
+    close: &'a Globs,
+    codebase: &'a Codebase<'a>,
+    depth: usize,
+}
+
+impl<'a> Paired<'a> {
+    pub fn new(open: &'a Globs, close: &'a Globs, codebase: &'a Codebase) -> Self {
+        Paired {
+            open,
+            close,
+            codebase,
+            depth: DEEPEST,
+        }
+    }
+
+    fn names(&self, name: &str) -> bool {
+        self.open.matches(name) || self.close.matches(name)
+    }
+
+    pub fn check(
+        &self,
+        versions: &Versions,
+        through: &BTreeSet<String>,
+    ) -> Result<Answer, Failure> {
+        if self.open.matches(&versions.subjects.new.name) {
+            return Ok(Answer::default());
+        }
+        let graphs = CallGraph::both(versions, Scope::Near, self.codebase)?;
+        let is_named = |name: &str| self.names(name);
+        if !graphs.old.calls_any(&is_named) && !graphs.new.calls_any(&is_named) {
+            return Ok(Answer::default());
+        }
+        let mut helpers = BTreeSet::new();
+        for side in Side::BOTH {
+            let edited = &graphs[side].leading_to(&is_named) & through;
+            helpers.extend(self.select(versions.trees[side], &graphs[side], &edited));
+        }
+        let (answer, is_lock_left) = self.decide(versions, &helpers)?;
+        if !is_lock_left {
+            return Ok(answer);
+        }
+        // Some helper may release it.
+        let Pair { old, new } = CallGraph::both(versions, Scope::Far, self.codebase)?;
+        let more = &(&old.leading_to(&is_named) | &new.leading_to(&is_named)) | &helpers;
+        if more == helpers {
+            return Ok(answer);
+        }
+        Ok(self.decide(versions, &more)?.0)
+    }
+
+    /// Also says whether the new version may leave a lock, or the like, held.
+    fn decide(
+        &self,
+        versions: &Versions,
+        helpers: &BTreeSet<String>,
+    ) -> Result<(Answer, bool), Failure> {
+        let mut is_lock_left = false;
+        let answer = monitor::answer(versions, helpers, self.codebase, |monitor: &mut Monitor| {
+            let ledger = Ledger::new(monitor, self, None);
+            let mut locks = ledger.tracks.new.iter().filter(|it| !it.form.is_made());
+            is_lock_left = locks.any(|track| !track.exits.is_empty());
+            news::answer(monitor, self, &ledger)
+        })?;
+        Ok((answer, is_lock_left))
+    }
+
+    /// The helpers that return with a lock held.
+    fn holders(&self, versions: &Versions) -> Result<BTreeSet<String>, Failure> {
+        let graph = CallGraph::both(versions, Scope::Near, self.codebase)?.new;
+        Ok(self.select(versions.trees.new, &graph, &BTreeSet::new()))
+    }
+
+    /// The helpers to inline: the `edited` ones, and those that return with a lock held.
+    fn select(&self, tree: Side, graph: &CallGraph, edited: &BTreeSet<String>) -> BTreeSet<String> {
+        let openers = graph.leading_to(&|name| self.open.matches(name));
+        let (mut chosen, mut pending) = (BTreeSet::new(), Vec::from_iter(&graph.callees));
+        while let Some(name) = pending.pop() {
+            let Some(helper) = graph.helpers.get(name).filter(|_| !chosen.contains(name)) else {
+                continue;
+            };
+            let holds = || self.does(tree, &helper.subject, Deed::Hold) > Does::Unknown;
+            if edited.contains(name) || (openers.contains(name) && holds()) {
+                chosen.insert(name.clone());
+                pending.extend(&helper.callees);
+            }
+        }
+        chosen
+    }
+}
