@@ -9,13 +9,14 @@ pub enum Limit {
     Configurations,
     States,
     Logic,
+    Explanation,
     Relation,
     Users,
     Callers,
 }
 
 impl Limit {
-    pub const ALL: [Limit; 10] = [
+    pub const ALL: [Limit; 11] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -23,6 +24,7 @@ impl Limit {
         Limit::Configurations,
         Limit::States,
         Limit::Logic,
+        Limit::Explanation,
         Limit::Relation,
         Limit::Users,
         Limit::Callers,
@@ -37,7 +39,8 @@ impl Limit {
             Limit::Expansion => ("expansion", 1_000_000),
             Limit::Configurations => ("configurations", 256),
             Limit::States => ("states", 200_000),
-            Limit::Logic => ("logic", 8_000_000),
+            Limit::Logic => ("logic", 4_000_000),
+            Limit::Explanation => ("explanation", 100_000),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
             Limit::Callers => ("callers", 200),

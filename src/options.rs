@@ -84,6 +84,8 @@ pub struct Options {
     pub relation_details: bool,
     /// Record a whole path to each difference.
     pub witness: bool,
+    /// Only say whether and when the versions differ, and spend little on it.
+    pub brief: bool,
     /// Follow callers through the whole tree, and not only the changed files.
     pub all_callers: bool,
     pub rules: Vec<ScopedRule>,

@@ -48,6 +48,10 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
     let mut budget = judge.sources.options.limits.get(Limit::Callers);
     let mut conditions: BTreeMap<(usize, usize), Option<String>> = BTreeMap::new();
     let mut reach = Reach::default();
+    let brief = crate::options::Options {
+        brief: true,
+        ..judge.plain.clone()
+    };
     for depth in 1.. {
         let calls = calls(&level, &mut known, functions, judge, search);
         let is_worked_out = |&(caller, _): &(usize, &Carrier)| {
@@ -59,7 +63,7 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
         let calls = Vec::from_iter(calls.iter().zip(calls.iter().map(is_worked_out)));
         let outcomes = judge.each(&calls, |((caller, callee), is_worked_out)| {
             let caller = &functions.entries[*caller];
-            is_worked_out.then(|| caller.compare(judge, &callee.chain, &judge.plain))
+            is_worked_out.then(|| caller.compare(judge, &callee.chain, &brief))
         });
         let mut next = Vec::new();
         for ((&(caller, callee), _), outcome) in calls.into_iter().zip(outcomes) {

@@ -15,29 +15,39 @@ pub struct Attempt {
     pub prover: Prover,
     pub trace: Trace,
     pub model: Model,
+    pub goal: Goal,
 }
 
 impl Attempt {
-    fn explain(request: &Request) -> Result<Attempt, Failure> {
+    fn walk(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
         let limits = &request.options.limits;
         let (program, terms) = flow::build(request)?;
-        let mut prover = Prover::new(terms, limits.get(Limit::Logic));
-        let trace = translate(&program, &mut prover, Goal::Explain, limits)?;
+        let mut prover = Prover::new(
+            terms,
+            limits.get(if request.options.brief {
+                Limit::Explanation
+            } else {
+                Limit::Logic
+            }),
+        );
+        let trace = translate(&program, &mut prover, goal, limits)?;
         Ok(Attempt {
             program,
             prover,
             trace,
             model: request.model,
+            goal,
         })
     }
 
-    pub fn run(request: &Request) -> Result<Attempt, Failure> {
-        let (mut attempt, limits) = (Attempt::explain(request)?, &request.options.limits);
-        if attempt.may_have_given_up_early() {
+    /// Walks towards the goal, and then tries harder for a proof if one is still conceivable.
+    pub fn run(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
+        let (mut attempt, limits) = (Attempt::walk(request, goal)?, &request.options.limits);
+        if !request.options.brief && attempt.may_have_given_up_early() {
             let trace = translate(&attempt.program, &mut attempt.prover, Goal::Prove, limits);
             if attempt.prover.is_exhausted() {
                 // What a spent prover has remembered is worthless, so the edits are found afresh.
-                return Attempt::explain(request);
+                return Attempt::walk(request, goal);
             }
             attempt.trace = trace.ok().filter(Trace::is_proof).unwrap_or(attempt.trace);
         }

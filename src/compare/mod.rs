@@ -93,6 +93,8 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
     let mut explainer = Explainer::new(&program, &mut prover, &trace);
     let mut differences = if verdict.is_proof() {
         Vec::new()
+    } else if options.brief {
+        vec![explainer.overall()]
     } else {
         explainer.differences(options.witness)
     };
@@ -115,6 +117,10 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
         signature_changed: signature.is_some(),
         differences: signature.into_iter().chain(differences).collect(),
         relations: tests.map_or_else(Vec::new, |tests| {
+            if let Some(limit) = trace.cut_short {
+                return vec![Solution::cut_short(limit)];
+            }
+
             relation::synthesize(
                 &translate::product(&program, prover, &trace, tests),
                 options,

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
+
 use super::attempt::Attempt;
 use super::{Context, Subject};
 use crate::findings::Verdict;
 use crate::flow::{EventKind, Failure, Model, NodeId, Request};
 use crate::pair::{Pair, Side};
+use crate::translate::Goal;
 
 const MOST_ROUNDS: usize = 5;
 
@@ -27,6 +30,9 @@ pub fn request<'a>(subjects: Pair<&'a Subject>, context: &Context<'a>) -> Reques
 /// A proof, or else the shortest account of the differences.
 pub fn best_attempt(subjects: &Pair<Subject>, context: &Context) -> Result<Attempt, Failure> {
     let request = request(subjects.as_ref(), context);
+    if context.options.brief {
+        return on_every_platform(Attempt::run(&request, Goal::Locate)?, &request);
+    }
     let lenient = with_inlining(&request, context)?;
     let (verdict, usage) = (
         lenient.verdict(context.options.mode),
@@ -53,52 +59,50 @@ pub fn best_attempt(subjects: &Pair<Subject>, context: &Context) -> Result<Attem
 
 /// Inlines only as far as the edits call for.
 fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failure> {
-    let (mut inline, mut latest, mut best) = (
+    let (mut inline, mut shortest) = (
         request.inline.clone(),
-        Attempt::run(request)?,
-        None::<Attempt>,
+        Attempt::run(request, Goal::Explain)?,
     );
-    for round in 0..=MOST_ROUNDS {
-        if latest.verdict(context.options.mode).is_proof() {
-            return on_every_platform(
-                latest,
-                &Request {
-                    inline: &inline,
-                    ..*request
-                },
-            );
+    let mut more = worth_inlining(&shortest, &inline, request, context);
+    let mut told_with = inline.clone();
+    for _ in 0..MOST_ROUNDS {
+        if more.is_empty() {
+            break;
         }
-        let more = worth_inlining(&latest, &inline, round, request, context);
-        let is_last = more.is_empty() || round == MOST_ROUNDS;
-        inline.extend(more);
-        let next = if is_last {
-            None
-        } else {
-            Attempt::run(&Request {
-                inline: &inline,
-                ..*request
-            })
-            .ok()
+        // The inside of a helper that the commit left alone can give a proof, but is no explanation.
+        let is_news = inline == told_with && more.iter().all(|name| context.touched.contains(name));
+        inline.append(&mut more);
+        let deeper = Request {
+            inline: &inline,
+            ..*request
         };
-        let shortest = best
-            .take()
-            .filter(|best| best.size() <= latest.size())
-            .unwrap_or(latest);
-        match next {
-            Some(next) => (latest, best) = (next, Some(shortest)),
-            None => return Ok(shortest),
+        let Ok(attempt) = Attempt::run(&deeper, if is_news { Goal::Explain } else { Goal::Locate })
+        else {
+            break;
+        };
+        if attempt.verdict(context.options.mode).is_proof() {
+            return on_every_platform(attempt, &deeper);
+        }
+        more = worth_inlining(&attempt, &inline, request, context);
+        if is_news {
+            told_with.clone_from(&inline);
+            shortest = if attempt.size() < shortest.size() {
+                attempt
+            } else {
+                shortest
+            };
         }
     }
-    unreachable!("the last round has no next attempt")
+    on_every_platform(shortest, request)
 }
 
+/// The attempt, unless it is a proof that fails on another platform.
 fn on_every_platform(proof: Attempt, request: &Request) -> Result<Attempt, Failure> {
     let (usage, mode) = (&proof.program.usage, request.options.mode);
-    for &model in Model::ALL[1..]
-        .iter()
-        .filter(|_| usage.old.depends_on_model || usage.new.depends_on_model)
-    {
-        let attempt = Attempt::run(&Request { model, ..*request })?;
+    let is_in_doubt = proof.verdict(mode).is_proof()
+        && (usage.old.depends_on_model || usage.new.depends_on_model);
+    for &model in Model::ALL[1..].iter().filter(|_| is_in_doubt) {
+        let attempt = Attempt::run(&Request { model, ..*request }, Goal::Explain)?;
         if attempt.verdict(mode) > proof.verdict(mode) {
             return Ok(attempt);
         }
@@ -109,52 +113,78 @@ fn on_every_platform(proof: Attempt, request: &Request) -> Result<Attempt, Failu
 fn worth_inlining(
     attempt: &Attempt,
     inlined: &BTreeSet<String>,
-    round: usize,
     request: &Request,
     context: &Context,
 ) -> BTreeSet<String> {
+    if attempt.verdict(context.options.mode).is_proof() {
+        return BTreeSet::new();
+    }
     let callee = |side: Side, node: NodeId| match attempt.event(side, node)?.kind {
         EventKind::Call(name) => Some(attempt.prover.terms.text(name?)),
         _ => None,
     };
+    let mut surplus = FxHashMap::<&str, isize>::default();
+    for (side, sign) in [(Side::Old, -1), (Side::New, 1)] {
+        (0..attempt.program.graphs[side].nodes.len())
+            .filter_map(|node| callee(side, node))
+            .for_each(|name| *surplus.entry(name).or_default() += sign);
+    }
     let mut candidates = Pair::<BTreeSet<&str>>::default();
     for edit in &attempt.trace.edits {
         let names = Pair::from_fn(|side| callee(side, edit.nodes[side]?));
-        for side in Side::BOTH {
-            candidates[side].extend(
-                names[side]
-                    .filter(|&name| names.old != names.new || context.touched.contains(name)),
-            );
-        }
+        // A function that both versions call as often was not extracted or inlined.
+        let has_moved = |name: &&str| {
+            if names.old == names.new {
+                context.touched.contains(*name)
+            } else {
+                surplus[name] != 0 || context.touched.contains(*name)
+            }
+        };
+        Side::BOTH
+            .into_iter()
+            .for_each(|side| candidates[side].extend(names[side].filter(has_moved)));
     }
-    for side in Side::BOTH {
-        candidates[side].retain(|&name| {
-            !inlined.contains(name)
-                && name != request.subjects[side].1
-                && !context.options.watches(name)
-                && request.can_inline(side, name)
-        });
+    // A walk that stopped at the first difference has not seen the other version's call.
+    for (&name, &surplus) in surplus
+        .iter()
+        .filter(|(_, surplus)| **surplus != 0 && attempt.goal == Goal::Locate)
+    {
+        candidates[if surplus < 0 { Side::Old } else { Side::New }].insert(name);
     }
-    let all = || {
-        candidates
+    let can_inline = |side: Side, name: &str| {
+        !inlined.contains(name)
+            && name != request.subjects[side].1
+            && !context.options.watches(name)
+            && request.can_inline(side, name)
+    };
+    let those = |is_touched: bool| {
+        Pair::from_fn(|side| {
+            Vec::from_iter(candidates[side].iter().copied().filter(|&name| {
+                context.touched.contains(name) == is_touched && can_inline(side, name)
+            }))
+        })
+    };
+    let names = |sides: Pair<Vec<&str>>| {
+        sides
             .old
-            .union(&candidates.new)
-            .map(|&name| name.to_owned())
+            .into_iter()
+            .chain(sides.new)
+            .map(str::to_owned)
+            .collect::<BTreeSet<_>>()
     };
-    let touched: BTreeSet<String> = all()
-        .filter(|name| context.touched.contains(name))
-        .collect();
-    // Nothing will match an event that the other version has neither in sight nor in a helper.
-    let is_stuck = |&(side, node): &(Side, NodeId)| {
-        candidates[side.other()].is_empty()
-            && callee(side, node).is_none_or(|name| !candidates[side].contains(name))
-    };
-    if round > 0 && attempt.unmatchable().iter().any(is_stuck) {
-        return BTreeSet::new();
+    let touched = names(those(true));
+    if !touched.is_empty() {
+        return touched;
     }
-    if touched.is_empty() {
-        all().collect()
+    // Nothing will match an event that the other version has neither in sight nor in a helper.
+    let helpers = those(false);
+    let is_stuck = |&(side, node): &(Side, NodeId)| {
+        helpers[side.other()].is_empty()
+            && callee(side, node).is_none_or(|name| !helpers[side].contains(&name))
+    };
+    if attempt.unmatchable().iter().any(is_stuck) {
+        BTreeSet::new()
     } else {
-        touched
+        names(helpers)
     }
 }

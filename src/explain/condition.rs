@@ -47,7 +47,8 @@ struct Conjunct {
 impl<'a> Explainer<'a> {
     /// Says when `path` is taken, to a reader who knows that `given` holds.
     pub fn condition(&mut self, path: Bdd, foci: &[Focus], given: Bdd) -> Condition {
-        let deciders = self.deciders(&foci[..foci.len().min(MOST_FOCI)]);
+        let mut deciders = self.deciders(&foci[..foci.len().min(MOST_FOCI)]);
+        deciders.retain(|(decision, _)| self.is_in_sight(self.site_of(decision)));
         let presence = self.presence();
         let mut given = self.prover.bdds.and(given, presence);
         let mut conjuncts = self.whole_tests(path, &deciders, &mut given);
@@ -60,6 +61,8 @@ impl<'a> Explainer<'a> {
         for part in self.needed_conjuncts(rest, given) {
             conjuncts.extend(self.conjunct(part, &phrases));
         }
+        // What a spent prover answers means nothing.
+        conjuncts.retain(|_| !self.prover.is_exhausted());
         conjuncts.sort_by_key(|conjunct| conjunct.latest);
         while conjuncts.len() > 1
             && conjuncts
@@ -84,6 +87,10 @@ impl<'a> Explainer<'a> {
             ),
             decided_at,
         }
+    }
+
+    fn is_in_sight(&self, site: SiteId) -> bool {
+        self.shows_helpers || !self.program.site(site).is_inlined
     }
 
     fn site_of(&self, decision: &Decision) -> SiteId {
@@ -229,8 +236,13 @@ impl<'a> Explainer<'a> {
             .take(4 * MOST_CONJUNCTS)
         {
             // Of two tests that read the same, only the later can be named.
+            let can_be_named = |phrase: &Phrase| {
+                phrase.site.is_none_or(|site| self.is_in_sight(site))
+                    || self.prover.is_known_on_entry(self.prover.atom(var))
+            };
             if let Some(phrase) = self
                 .phrase(var)
+                .filter(can_be_named)
                 .filter(|phrase| phrase.words.iter().all(|words| texts.insert(words.clone())))
             {
                 phrases.insert(var, phrase);

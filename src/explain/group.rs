@@ -67,6 +67,11 @@ impl<'a> Explainer<'a> {
                 }
             }
         }
+        if let (Some(limit), Some(last)) = (self.trace.cut_short, differences.last_mut()) {
+            last.remark = Some(format!(
+                "later differences on these paths are left out: {limit}"
+            ));
+        }
         differences
     }
 
@@ -86,23 +91,24 @@ impl<'a> Explainer<'a> {
                     .any(|side| edit.nodes[side].is_some_and(|node| self.is_shown(side, node)))
         };
         let plain: Vec<bool> = self.trace.edits.iter().map(is_plain).collect();
-        let mut told = Bdd::FALSE;
-        if plain.contains(&false) {
-            told = self
-                .trace
-                .edits
-                .iter()
-                .zip(&plain)
-                .filter(|(_, is_plain)| **is_plain)
-                .fold(told, |told, (edit, _)| self.prover.bdds.or(told, edit.path));
-        }
-        let mut edits = Vec::new();
-        for (edit, is_plain) in self.trace.edits.iter().zip(plain) {
-            if is_plain || self.prover.bdds.and(told, edit.path) == Bdd::FALSE {
+        let trace = self.trace;
+        let all = || trace.edits.iter().zip(&plain);
+        let (mut told, mut edits) = (
+            Vec::from_iter(
+                all()
+                    .filter(|(_, is_plain)| **is_plain)
+                    .map(|(edit, _)| edit.path),
+            ),
+            Vec::new(),
+        );
+        for (edit, &is_plain) in all() {
+            if is_plain
+                || !told
+                    .iter()
+                    .any(|&path| self.prover.bdds.overlap(path, edit.path))
+            {
                 edits.push(edit);
-            }
-            if !is_plain && matches!(edit.kind, EditKind::Lifetime(_)) {
-                told = self.prover.bdds.or(told, edit.path);
+                told.extend(matches!(edit.kind, EditKind::Lifetime(_)).then_some(edit.path));
             }
         }
         edits

@@ -21,6 +21,8 @@ pub struct Explainer<'a> {
     prover: &'a mut Prover,
     trace: &'a Trace,
     wordings: OnceCell<wording::Wordings>,
+    /// Conditions may name the tests of inlined functions.
+    shows_helpers: bool,
 }
 
 impl<'a> Explainer<'a> {
@@ -30,6 +32,7 @@ impl<'a> Explainer<'a> {
             prover,
             trace,
             wordings: OnceCell::new(),
+            shows_helpers: true,
         }
     }
 
@@ -52,6 +55,31 @@ impl<'a> Explainer<'a> {
             decided_at: None,
             lines,
             remark: Some(remark.to_owned()),
+            witness: Vec::new(),
+        }
+    }
+
+    /// When the versions differ at all, in the words of the function itself and not of its helpers.
+    pub fn overall(&mut self) -> Difference {
+        self.shows_helpers = false;
+        let edits = &self.trace.edits;
+        let path = edits.iter().fold(crate::logic::Bdd::FALSE, |any, edit| {
+            self.prover.bdds.or(any, edit.path)
+        });
+        let foci: Vec<Focus> = edits
+            .iter()
+            .map(|edit| Focus {
+                at: edit.at,
+                since: edit.since,
+                side: None,
+            })
+            .collect();
+        let condition = self.condition(path, &foci, crate::logic::Bdd::TRUE);
+        Difference {
+            when: condition.text,
+            decided_at: condition.decided_at,
+            lines: Vec::new(),
+            remark: None,
             witness: Vec::new(),
         }
     }

@@ -20,6 +20,8 @@ pub struct Site {
     pub line: u32,
     /// Its bytes in the file.
     pub bytes: Range<u32>,
+    /// It is in a function that was inlined.
+    pub is_inlined: bool,
     /// For a test: how to say that it fails and that it holds.
     pub wording: Option<Box<Wording>>,
 }

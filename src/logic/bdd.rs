@@ -54,6 +54,7 @@ pub struct Bdds {
     nodes: Vec<Node>,
     unique: FxHashMap<Node, Bdd>,
     conjunctions: FxHashMap<(Bdd, Bdd), Bdd>,
+    overlaps: FxHashSet<(Bdd, Bdd)>,
     fuel: usize,
 }
 
@@ -64,8 +65,13 @@ impl Bdds {
             nodes: vec![(Var(0), Bdd::FALSE, Bdd::FALSE)],
             unique: FxHashMap::default(),
             conjunctions: FxHashMap::default(),
+            overlaps: FxHashSet::default(),
             fuel: budget,
         }
+    }
+
+    pub fn fuel(&self) -> usize {
+        self.fuel
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -147,7 +153,36 @@ impl Bdds {
     }
 
     pub fn implies(&mut self, f: Bdd, g: Bdd) -> bool {
-        self.and(f, !g) == Bdd::FALSE
+        !self.overlap(f, !g)
+    }
+
+    /// Whether both can hold. Builds nothing, and stops at the first witness.
+    pub fn overlap(&mut self, f: Bdd, g: Bdd) -> bool {
+        let (f, g) = (f.min(g), f.max(g));
+        if f.is_constant() || f == g || f == !g {
+            return f != Bdd::FALSE && f != !g;
+        }
+        if let Some(&known) = self.conjunctions.get(&(f, g)) {
+            return known != Bdd::FALSE;
+        }
+        if self.overlaps.contains(&(f, g)) {
+            return true;
+        }
+        if !self.spend() {
+            return false;
+        }
+        let var = self
+            .top(f)
+            .max(self.top(g))
+            .expect("constants were handled above");
+        let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
+        let overlap = self.overlap(f0, g0) || self.overlap(f1, g1);
+        if overlap {
+            self.overlaps.insert((f, g));
+        } else {
+            self.conjunctions.insert((f, g), Bdd::FALSE);
+        }
+        overlap
     }
 
     /// `f` with the variables that `hidden` picks quantified existentially.

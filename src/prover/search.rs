@@ -9,6 +9,9 @@ use crate::value::{Args, Op, Shape, Term};
 /// After this many conflicts a condition is taken to be possible.
 const MOST_CONFLICTS: usize = 400;
 
+/// What a question to the theory costs, in steps of the BDD.
+const THEORY_COST: usize = 64;
+
 pub struct Memory {
     answers: FxHashMap<(Bdd, Option<Bdd>), bool>,
     refuted: FxHashMap<Vec<Term>, bool>,
@@ -63,6 +66,11 @@ struct Fact {
 }
 
 impl Prover {
+    /// Falls as work is done.
+    pub fn fuel(&self) -> usize {
+        self.bdds.fuel().saturating_add(self.search.fuel)
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.bdds.is_exhausted() || self.search.fuel == 0
     }
@@ -242,7 +250,7 @@ impl Prover {
         if let Some(&known) = self.search.refuted.get(&predicates) {
             return known;
         }
-        let is_refuted = self.search.spend(4 * predicates.len())
+        let is_refuted = self.search.spend(THEORY_COST + 8 * predicates.len())
             && theory::refutes(&mut self.terms, predicates.clone());
         self.search.refuted.insert(predicates, is_refuted);
         is_refuted

@@ -15,7 +15,7 @@ use crate::pair::Pair;
 
 impl Solution {
     /// A search that ran out before it had related anything.
-    pub(super) fn cut_short(limit: Exceeded) -> Solution {
+    pub fn cut_short(limit: Exceeded) -> Solution {
         Solution {
             complete: false,
             tuple_count: 0,

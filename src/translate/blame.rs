@@ -164,10 +164,10 @@ impl Walk<'_> {
             let Some(paths) = wanted.get_mut(&assignment.local) else {
                 continue;
             };
-            let reached = self.prover.bdds.and(*paths, assignment.path);
-            if reached == Bdd::FALSE {
+            if !self.prover.bdds.overlap(*paths, assignment.path) {
                 continue;
             }
+            let reached = self.prover.bdds.and(*paths, assignment.path);
             *paths = self.prover.bdds.and(*paths, !assignment.path);
             let name = self.name_of(assignment.local);
             slice.names.extend(name);
@@ -223,11 +223,16 @@ impl Walk<'_> {
                 self.program.text(other.side, other.node) == text,
                 self.name_of(other.local) == name,
             );
-            if is_alike && is_namesake {
+            if !is_namesake
+                || !(is_alike || other.value == own.value)
+                || !self.prover.bdds.overlap(own.path, other.path)
+            {
+                continue;
+            }
+            if is_alike {
                 found[0] = self.prover.bdds.or(found[0], other.path);
             }
             if other.value == own.value
-                && is_namesake
                 && (is_alike || name.is_some() || self.prover.terms.constant(own.value).is_none())
             {
                 found[1] = self.prover.bdds.or(found[1], other.path);

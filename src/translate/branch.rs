@@ -11,6 +11,9 @@ impl Walk<'_> {
     pub(super) fn branch(&mut self, mut state: State, branching: Pair<bool>) {
         self.drop_dead(&mut state);
         let mut guards = Pair::from_fn(|side| branching[side].then(|| self.guard(&state, side)));
+        if state.is_astray && guards.old == guards.new {
+            return self.rejoin(state);
+        }
         if let Pair {
             old: Some(old),
             new: Some(new),

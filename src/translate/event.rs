@@ -30,13 +30,20 @@ impl<'a> Walk<'a> {
         let args = Pair::from_fn(|side| self.arguments(&state, side));
         let region = self.where_events_differ(state.path, events, args.as_ref());
         if region == Bdd::FALSE {
-            return self.together(state, args, true);
+            return if state.is_astray {
+                self.rejoin(state)
+            } else {
+                self.together(state, args, true)
+            };
         }
         if !self.prover.is_possible(state.path) {
             return;
         }
         if let Some(side) = self.side_to_go_alone(&state, events, args.as_ref()) {
             return self.alone(state, side);
+        }
+        if state.is_astray {
+            return self.rejoin(state);
         }
         let is_same_text = self.program.text(Side::Old, state.at.old)
             == self.program.text(Side::New, state.at.new);
@@ -61,7 +68,11 @@ impl<'a> Walk<'a> {
                 .next()
                 .filter(|_| is_comparable && unequal.next().is_none());
         }
-        self.together(state, args, false);
+        if self.goal != Goal::Locate {
+            self.together(state, args, false);
+        } else if let Some(rest) = self.restricted(&state, !region) {
+            self.together(rest, args, true);
+        }
     }
 
     fn where_events_differ(&mut self, path: Bdd, events: Pair<&Event>, args: Pair<&Args>) -> Bdd {
@@ -178,6 +189,10 @@ impl<'a> Walk<'a> {
             let path = self.first_turn(&state, side);
             self.edit(&state, EditKind::Event, only(side, state.at[side]), path);
         }
+        if self.goal == Goal::Locate {
+            return;
+        }
+        state.is_astray = true;
         let (id, args) = (self.fresh(), self.arguments(&state, side));
         let result = match self.goal {
             Goal::Observe => {

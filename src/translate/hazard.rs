@@ -74,9 +74,12 @@ impl Walk<'_> {
             .flatten()
             .rev()
         {
-            path = self.prover.bdds.and(path, !self.hazards.taken[index].1);
-            if path == Bdd::FALSE {
-                break;
+            let (bdds, taken) = (&mut self.prover.bdds, self.hazards.taken[index].1);
+            if bdds.implies(path, taken) {
+                return Bdd::FALSE;
+            }
+            if bdds.overlap(path, taken) {
+                path = bdds.and(path, !taken);
             }
         }
         path
@@ -102,7 +105,7 @@ impl Walk<'_> {
                 .trace
                 .edits
                 .iter()
-                .any(|edit| self.prover.bdds.and(edit.path, due) != Bdd::FALSE);
+                .any(|edit| self.prover.bdds.overlap(edit.path, due));
             let uncovered = if is_late {
                 due
             } else {

@@ -92,6 +92,9 @@ impl Walk<'_> {
             (false, true) => Some(self.latch_or_other(&state, Side::New)),
             (false, false) => self.head_or_other(&state),
         };
+        if state.is_astray && goes.is_none() {
+            return self.rejoin(state);
+        }
         let sides = Pair::from_fn(|side| goes.is_none_or(|goes| goes == side));
         match goes.unwrap_or(Side::Old) {
             side if latches[side] => self.cross_latches(state, sides),
@@ -254,10 +257,12 @@ impl Walk<'_> {
 
     /// The parts of the state inside and outside a condition.
     fn split(&mut self, state: State, condition: Bdd) -> (Option<State>, Option<State>) {
-        match self.prover.bdds.and(state.path, condition) {
-            Bdd::FALSE => (None, Some(state)),
-            inside if inside == state.path => (Some(state), None),
-            _ => {
+        if self.prover.bdds.implies(state.path, condition) {
+            return (Some(state), None);
+        }
+        match self.prover.bdds.overlap(state.path, condition) {
+            false => (None, Some(state)),
+            true => {
                 let guard = self.prover.bdds.simplify(condition, state.path);
                 (
                     self.restricted(&state, guard),

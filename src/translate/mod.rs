@@ -16,12 +16,13 @@ mod hazard;
 mod invariant;
 mod loops;
 mod product;
+mod schedule;
 mod state;
 mod trace;
 
 use std::collections::BTreeMap;
 
-use crate::flow::{EventKind, NodeId, Program, Step};
+use crate::flow::{EventKind, Program, Step};
 use crate::limits::{Exceeded, Limit, Limits};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
@@ -32,10 +33,15 @@ pub use product::product;
 use state::State;
 pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Trace};
 
+/// What walking in step costs, which does not count against the budget for explaining.
+const WORK_PER_NODE: usize = 32;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
     /// Realign after each difference, and find them all.
     Explain,
+    /// Follow each path only as far as its first difference.
+    Locate,
     /// Try every way to keep the versions in step, and stop at the first difference.
     Prove,
     /// Realign as to explain, but leave each version its own values, so that rules can watch them.
@@ -46,8 +52,7 @@ struct Walk<'a> {
     program: &'a Program,
     prover: &'a mut Prover,
     goal: Goal,
-    /// The earliest first, so that paths merge before they go on.
-    waiting: BTreeMap<(usize, Pair<NodeId>), State>,
+    waiting: BTreeMap<schedule::Turn, State>,
     trace: Trace,
     alignment: align::Lazy<'a>,
     assignments: Vec<blame::Assignment>,
@@ -83,14 +88,26 @@ pub fn translate(
         point,
         since: Pair::default(),
         context: None,
+        is_astray: false,
     });
-    let mut steps = 0;
+    let (mut steps, mut fuel_at_first_edit) = (0, None);
     while let Some((_, state)) = walk.waiting.pop_first() {
         walk.step(state);
         steps += 1;
         limits.check(Limit::States, steps)?;
         if walk.prover.is_exhausted() {
             return Err(limits.exceeded(Limit::Logic));
+        }
+        if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {
+            let spent = *fuel_at_first_edit.get_or_insert(walk.prover.fuel()) - walk.prover.fuel();
+            let size = program.graphs.old.nodes.len() + program.graphs.new.nodes.len();
+            if let Err(limit) = limits.check(
+                Limit::Explanation,
+                spent.saturating_sub(WORK_PER_NODE * size),
+            ) {
+                (walk.goal, walk.trace.cut_short) = (Goal::Locate, Some(limit));
+                walk.waiting.retain(|_, state| !state.is_astray);
+            }
         }
         if goal == Goal::Prove && walk.trace.edits.iter().any(|edit| edit.path != Bdd::FALSE) {
             break;
@@ -140,6 +157,14 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Has a state that is back in step wait for the others, so that it can merge with them.
+    fn rejoin(&mut self, state: State) {
+        self.arrive(State {
+            is_astray: false,
+            ..state
+        });
+    }
+
     fn advance(&mut self, mut state: State, sides: Pair<bool>) {
         for side in Side::BOTH.into_iter().filter(|&side| sides[side]) {
             state.at[side] = self.node(&state, side).next;
@@ -154,7 +179,7 @@ impl<'a> Walk<'a> {
                 state.at[side] = self.node(&state, side).next;
             }
         }
-        let key = (state.at.old + state.at.new, state.at);
+        let key = schedule::Turn::of(&state, self.program);
         let state = match self.waiting.remove(&key) {
             Some(other) => self.merge(other, state),
             None => state,
@@ -207,7 +232,11 @@ impl<'a> Walk<'a> {
             .chain(assignments)
             .chain(others)
         {
-            *path = bdds.and(*path, !paths);
+            *path = if bdds.implies(*path, paths) {
+                Bdd::FALSE
+            } else {
+                bdds.and(*path, !paths)
+            };
         }
         self.waiting.retain(|_, state| state.path != Bdd::FALSE);
     }

@@ -20,6 +20,8 @@ pub struct State {
     /// Where the versions last did the same.
     pub since: Pair<NodeId>,
     pub context: Option<NodeId>,
+    /// One version has gone on alone, and the two have not met since.
+    pub is_astray: bool,
 }
 
 impl State {
@@ -185,6 +187,7 @@ impl Walk<'_> {
         let locals = locals.into_iter().map(merged).collect();
         State {
             at: first.at,
+            is_astray: first.is_astray,
             path,
             locals,
             memory: choose(self, first.memory, second.memory),

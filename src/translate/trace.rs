@@ -16,6 +16,8 @@ pub struct Trace {
     pub decisions: Vec<Decision>,
     /// In the order in which they run. None means that the versions are equivalent.
     pub edits: Vec<Edit>,
+    /// Past this budget, paths were followed only as far as their first difference.
+    pub cut_short: Option<crate::limits::Exceeded>,
     /// By the two ends of each [`Act::Turn`]. Only [`Goal::Observe`](super::Goal) fills it.
     pub carried: rustc_hash::FxHashMap<(usize, usize), Vec<Carried>>,
 }

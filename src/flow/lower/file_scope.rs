@@ -5,7 +5,7 @@ use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
 use super::record::Body;
-use super::scope::Meaning;
+
 use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source, Value};
 use crate::c::{self, Namespace};
@@ -13,7 +13,6 @@ use crate::flow::library;
 use crate::flow::types::{Kind, Type, digest};
 use crate::logic::Bdd;
 use crate::pair::Side;
-use crate::value::IntType;
 
 /// A function or variable that the repository declares.
 #[derive(Clone)]
@@ -33,22 +32,19 @@ type Key<'a> = (usize, &'a str);
 pub(super) struct FileScope<'a> {
     typedefs: FxHashMap<Key<'a>, Type>,
     globals: FxHashMap<Key<'a>, Option<Global>>,
-    /// By the address of the definition: its type, and the enumerators worked out so far.
-    enums: FxHashMap<usize, (Type, FxHashMap<&'a str, Value>)>,
-    /// The enum whose values are being worked out.
-    open_enums: Vec<usize>,
+    pub enums: super::enums::Enums<'a>,
     /// A digest of the attributes and conditions of the declaration being read.
     pub context: u64,
 }
 
 /// One configuration of one declaration.
-struct Found<'a> {
-    source: Source<'a>,
+pub(super) struct Found<'a> {
+    pub source: Source<'a>,
     declaration: &'a Declaration,
     /// It exists wherever the function does.
     is_certain: bool,
     /// A digest of its condition.
-    condition: u64,
+    pub condition: u64,
 }
 
 /// Visits every type specifier of a declaration, and those of the members that it defines.
@@ -67,18 +63,19 @@ fn each_specifier<'a>(types: &[&'a Node<TypeSpecifier>], visit: &mut dyn FnMut(&
 }
 
 impl<'a> Found<'a> {
-    fn enum_where(&self, wanted: impl Fn(&EnumType) -> bool) -> Option<&'a EnumType> {
-        let mut found = None;
+    /// The enums that it defines.
+    pub fn enums(&self) -> Vec<&'a EnumType> {
+        let mut found = Vec::new();
         each_specifier(&self.specifiers().types, &mut |specifier| match specifier {
-            TypeSpecifier::Enum(enumeration) if wanted(&enumeration.node) => {
-                found = Some(&enumeration.node)
+            TypeSpecifier::Enum(definition) if !definition.node.enumerators.is_empty() => {
+                found.push(&definition.node)
             }
             _ => {}
         });
         found
     }
 
-    fn specifiers(&self) -> Specifiers<'a> {
+    pub fn specifiers(&self) -> Specifiers<'a> {
         Specifiers::of_declaration(&self.declaration.specifiers)
     }
 
@@ -126,7 +123,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The declarations of a name that can exist along with the function, and a digest of those
     /// that could not be read.
-    fn declarations(
+    pub(super) fn declarations(
         &mut self,
         unit: &'a c::Unit,
         space: Namespace,
@@ -288,14 +285,6 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn global(&mut self, name: &'a str) -> Lowered<Option<Global>> {
-        if let Some(value) = self
-            .file
-            .open_enums
-            .iter()
-            .find_map(|open| self.file.enums[open].1.get(name))
-        {
-            return Ok(Some(Global::constant(value.clone())));
-        }
         let key = self.key(name);
         if let Some(known) = self.file.globals.get(&key) {
             return Ok(known.clone());
@@ -397,210 +386,6 @@ impl<'a> Lowerer<'a, '_> {
             is_noreturn,
             value,
         }))
-    }
-
-    fn enumerator(&mut self, declarations: &[Found<'a>], name: &str) -> Lowered<Option<Value>> {
-        let mut values = Vec::new();
-        for found in declarations {
-            if let Some(definition) = found.enum_where(|each| {
-                each.enumerators
-                    .iter()
-                    .any(|each| each.node.identifier.node.name == name)
-            }) {
-                self.in_file_scope(found.source, |this| this.define_enum(definition))?;
-                let value = self.file.enums[&std::ptr::from_ref(definition).addr()]
-                    .1
-                    .get(name);
-                values.extend(value.map(|value| (found.condition, value.clone())));
-            }
-        }
-        if values
-            .iter()
-            .all(|(_, value)| value.term == values[0].1.term)
-        {
-            return Ok(values.pop().map(|(_, value)| value));
-        }
-        let name = format!(
-            "one of {:x}",
-            digest(
-                &values
-                    .iter()
-                    .map(|(condition, value)| (condition, value.term))
-                    .collect::<Vec<_>>()
-            )
-        );
-        Ok(Some(Value {
-            term: self.terms().opaque(&name, IntType::INT, &[]),
-            ty: Type::int(),
-        }))
-    }
-
-    pub(super) fn enum_type(
-        &mut self,
-        enumeration: &'a EnumType,
-        specifiers: &Specifiers<'a>,
-    ) -> Lowered<Type> {
-        let tag = enumeration
-            .identifier
-            .as_ref()
-            .map_or("", |tag| tag.node.name.as_str());
-        if !enumeration.enumerators.is_empty() {
-            let mut ty = self.define_enum(enumeration)?;
-            let attributes = specifiers
-                .attributes(None)
-                .into_iter()
-                .filter(|(name, _)| matches!(*name, "packed" | "underlying_type" | "mode"));
-            let attributes: Vec<String> = attributes
-                .map(|(_, attribute)| self.attribute_key(attribute))
-                .collect();
-            if !attributes.is_empty() {
-                ty = Kind::SomeInt(
-                    format!(
-                        "enum {:x}",
-                        digest(&(attributes, self.enum_values(enumeration)))
-                    )
-                    .into(),
-                )
-                .into();
-            }
-            if !self.scopes.is_file_scope() {
-                self.bind(Namespace::Tag, tag, Meaning::Type(ty.clone()));
-            }
-            return Ok(ty);
-        }
-        if let Some(Meaning::Type(ty)) = self.local_meaning(Namespace::Tag, tag)? {
-            return Ok(ty);
-        }
-        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Tag, tag);
-        let mut types = Vec::new();
-        for found in declarations.iter().filter(|_| unread.is_none()) {
-            if let Some(definition) = found.enum_where(|each| {
-                !each.enumerators.is_empty()
-                    && each
-                        .identifier
-                        .as_ref()
-                        .is_some_and(|own| own.node.name == tag)
-            }) {
-                types.push((
-                    found.condition,
-                    self.in_file_scope(found.source, |this| {
-                        this.enum_type(definition, &found.specifiers())
-                    })?,
-                ));
-            }
-        }
-        Ok(if types.is_empty() {
-            Kind::SomeInt(format!("enum {tag} {unread:?}").into()).into()
-        } else {
-            self.common_type(types)
-        })
-    }
-
-    fn enum_values(&self, definition: &EnumType) -> Vec<Option<crate::value::Term>> {
-        let values = &self.file.enums[&std::ptr::from_ref(definition).addr()].1;
-        definition
-            .enumerators
-            .iter()
-            .map(|each| Some(values.get(each.node.identifier.node.name.as_str())?.term))
-            .collect()
-    }
-
-    /// Works out the enumerators, and gives the type that holds them.
-    fn define_enum(&mut self, definition: &'a EnumType) -> Lowered<Type> {
-        let (key, is_local) = (
-            std::ptr::from_ref(definition).addr(),
-            !self.scopes.is_file_scope(),
-        );
-        if let Some((ty, _)) = self.file.enums.get(&key).filter(|_| !is_local) {
-            return Ok(ty.clone());
-        }
-        self.file
-            .enums
-            .insert(key, (Type::int(), FxHashMap::default()));
-        self.file.open_enums.push(key);
-        let range = self.enumerators(definition, key, is_local);
-        self.file.open_enums.pop();
-        let range = range?;
-        let ty: Type = match [IntType::unsigned(32), IntType::INT]
-            .into_iter()
-            .find(|ty| range.within(ty.range()))
-        {
-            Some(_) if self.model.signed_enums => Type::int(),
-            Some(ty) => ty.into(),
-            None => {
-                Kind::SomeInt(format!("enum {:x}", digest(&self.enum_values(definition))).into())
-                    .into()
-            }
-        };
-        self.file
-            .enums
-            .entry(key)
-            .and_modify(|entry| entry.0 = ty.clone());
-        Ok(ty)
-    }
-
-    fn enumerators(
-        &mut self,
-        definition: &'a EnumType,
-        key: usize,
-        is_local: bool,
-    ) -> Lowered<crate::value::Range> {
-        let (mut next, mut range) = (self.terms().int(0), crate::value::Range::point(0));
-        for enumerator in &definition.enumerators {
-            let name = enumerator.node.identifier.node.name.as_str();
-            let mut term = match &enumerator.node.expression {
-                Some(expression) => self.constant(expression).map(|value| {
-                    if value.ty.is_integer() {
-                        value.term
-                    } else {
-                        self.convert(value, &Type::int()).term
-                    }
-                })?,
-                None => next,
-            };
-            let (condition, one) = (
-                self.source.syntax.condition_at(enumerator.span),
-                self.terms().int(1),
-            );
-            let after = self.terms().add(IntType::signed(64), term, one);
-            // What follows an enumerator that may be missing has a value that only a build knows.
-            next = condition.map_or(after, |condition| {
-                self.terms().opaque(
-                    &format!("after {:x}", digest(condition)),
-                    IntType::unsigned(30),
-                    &[next, after],
-                )
-            });
-            if let Some(other) = self.file.enums[&key].1.get(name).map(|other| other.term) {
-                term = self.terms().opaque(
-                    &format!("either {:x}", digest(&condition)),
-                    IntType::INT,
-                    &[other, term],
-                );
-            }
-            let own = self.terms().range(term);
-            range = range.hull(own);
-            let fitting = [
-                IntType::INT,
-                IntType::unsigned(32),
-                IntType::signed(64),
-                IntType::unsigned(64),
-            ]
-            .into_iter()
-            .find(|ty| own.within(ty.range()));
-            let value = Value {
-                term,
-                ty: fitting.map_or_else(|| Kind::SomeInt("enumerator".into()).into(), Type::from),
-            };
-            if is_local {
-                self.bind(Namespace::Ordinary, name, Meaning::Constant(value.clone()));
-            }
-            self.file
-                .enums
-                .entry(key)
-                .and_modify(|entry| drop(entry.1.insert(name, value)));
-        }
-        Ok(range)
     }
 }
 

@@ -4,6 +4,7 @@ mod call;
 mod config;
 mod convert;
 mod declaration;
+mod enums;
 mod expression;
 mod file_scope;
 mod function;

@@ -83,6 +83,7 @@ impl Lowerer<'_, '_> {
             text,
             path,
             line: origin.line,
+            is_inlined: self.frames.len() > 1,
             bytes: origin.start..origin.end,
             wording: wording.map(Box::new),
         });

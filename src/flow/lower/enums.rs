@@ -1,0 +1,259 @@
+//! Enums. Some have thousands of enumerators, so each is worked out only when it is needed.
+
+use lang_c::ast::EnumType;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::file_scope::Found;
+use super::scope::Meaning;
+use super::specifier::Specifiers;
+use super::{Lowered, Lowerer, Value};
+use crate::c::Namespace;
+use crate::flow::types::{Kind, Type, digest};
+use crate::value::{IntType, Range, Term};
+
+/// By the address of each definition.
+pub(super) type Enums<'a> = FxHashMap<usize, Progress<'a>>;
+
+pub(super) struct Progress<'a> {
+    /// A name has several positions if configurations give it different ones.
+    positions: FxHashMap<&'a str, SmallVec<[usize; 1]>>,
+    steps: Vec<Option<Step>>,
+    ty: Option<Type>,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    value: Term,
+    /// The value of the next enumerator, unless it has one of its own.
+    next: Term,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    fn progress(&mut self, definition: &'a EnumType) -> &mut Progress<'a> {
+        self.file
+            .enums
+            .entry(std::ptr::from_ref(definition).addr())
+            .or_insert_with(|| {
+                let mut positions = FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(
+                    definition.enumerators.len(),
+                    Default::default(),
+                );
+                for (index, each) in definition.enumerators.iter().enumerate() {
+                    positions
+                        .entry(each.node.identifier.node.name.as_str())
+                        .or_default()
+                        .push(index);
+                }
+                Progress {
+                    positions,
+                    steps: vec![None; definition.enumerators.len()],
+                    ty: None,
+                }
+            })
+    }
+
+    fn enumerator_step(&mut self, definition: &'a EnumType, index: usize) -> Lowered<Step> {
+        let (syntax, all) = (self.source.syntax, &definition.enumerators);
+        let starts_afresh = |index: usize| {
+            all[index].node.expression.is_some() && syntax.condition_at(all[index].span).is_none()
+        };
+        let steps = &self.progress(definition).steps;
+        let first = (0..=index)
+            .rev()
+            .find(|&at| steps[at].is_some() || starts_afresh(at))
+            .unwrap_or(0);
+        let zero = self.terms().int(0);
+        let mut step = Step {
+            value: zero,
+            next: zero,
+        };
+        for (at, enumerator) in all.iter().enumerate().take(index + 1).skip(first) {
+            if let Some(known) = self.progress(definition).steps[at] {
+                step = known;
+                continue;
+            }
+            let value = match enumerator
+                .node
+                .expression
+                .as_ref()
+                .map(|value| self.constant(value))
+                .transpose()?
+            {
+                Some(value) if value.ty.is_integer() => value.term,
+                Some(value) => self.convert(value, &Type::int()).term,
+                None => step.next,
+            };
+            let (terms, condition) = (self.terms(), syntax.condition_at(enumerator.span));
+            let after = match (terms.constant(value), terms.int(1)) {
+                (Some(value), _) => terms.int(value + 1),
+                (None, one) => terms.add(IntType::signed(64), value, one),
+            };
+            // What follows an enumerator that may be missing has a value that only a build knows.
+            let unsure = |condition| {
+                terms.opaque(
+                    &format!("after {:x}", digest(condition)),
+                    IntType::unsigned(30),
+                    &[step.next, after],
+                )
+            };
+            step = Step {
+                value,
+                next: condition.map_or(after, unsure),
+            };
+            self.progress(definition).steps[at] = Some(step);
+        }
+        Ok(step)
+    }
+
+    /// The values that one definition gives to a name, each with a digest of its condition.
+    fn values_in(
+        &mut self,
+        definition: &'a EnumType,
+        name: &str,
+        outer: u64,
+    ) -> Lowered<Vec<(u64, Term)>> {
+        let positions = self
+            .progress(definition)
+            .positions
+            .get(name)
+            .cloned()
+            .unwrap_or_default();
+        let value = |index: usize| {
+            let condition = self
+                .source
+                .syntax
+                .condition_at(definition.enumerators[index].span);
+            Ok((
+                digest(&(outer, condition)),
+                self.enumerator_step(definition, index)?.value,
+            ))
+        };
+        positions.into_iter().map(value).collect()
+    }
+
+    fn one_of(&mut self, values: &[(u64, Term)]) -> Option<Value> {
+        let mut term = values.first()?.1;
+        if values.iter().any(|value| value.1 != term) {
+            term = self
+                .terms()
+                .opaque(&format!("one of {:x}", digest(&values)), IntType::INT, &[]);
+        }
+        let (range, types) = (
+            self.terms().range(term),
+            [32, 64].map(|bits| [IntType::signed(bits), IntType::unsigned(bits)]),
+        );
+        let fitting = types
+            .into_iter()
+            .flatten()
+            .find(|ty| range.within(ty.range()));
+        Some(Value {
+            term,
+            ty: fitting.map_or_else(|| Kind::SomeInt("enumerator".into()).into(), Type::from),
+        })
+    }
+
+    pub(super) fn enumerator(
+        &mut self,
+        declarations: &[Found<'a>],
+        name: &str,
+    ) -> Lowered<Option<Value>> {
+        let mut values = Vec::new();
+        for found in declarations {
+            for definition in found.enums() {
+                values.extend(self.in_file_scope(found.source, |this| {
+                    this.values_in(definition, name, found.condition)
+                })?);
+            }
+        }
+        Ok(self.one_of(&values))
+    }
+
+    pub(super) fn enum_type(
+        &mut self,
+        enumeration: &'a EnumType,
+        specifiers: &Specifiers<'a>,
+    ) -> Lowered<Type> {
+        let tag = enumeration
+            .identifier
+            .as_ref()
+            .map_or("", |tag| tag.node.name.as_str());
+        if !enumeration.enumerators.is_empty() {
+            return self.define_enum(enumeration, tag, specifiers);
+        }
+        if let Some(Meaning::Type(ty)) = self.local_meaning(Namespace::Tag, tag)? {
+            return Ok(ty);
+        }
+        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Tag, tag);
+        let mut types = Vec::new();
+        for found in declarations.iter().filter(|_| unread.is_none()) {
+            for definition in found.enums().into_iter().filter(|each| {
+                each.identifier
+                    .as_ref()
+                    .is_some_and(|own| own.node.name == tag)
+            }) {
+                types.push((
+                    found.condition,
+                    self.in_file_scope(found.source, |this| {
+                        this.define_enum(definition, tag, &found.specifiers())
+                    })?,
+                ));
+            }
+        }
+        Ok(if types.is_empty() {
+            Kind::SomeInt(format!("enum {tag} {unread:?}").into()).into()
+        } else {
+            self.common_type(types)
+        })
+    }
+
+    /// The type that holds the enumerators. Inside a function, also brings them into scope.
+    fn define_enum(
+        &mut self,
+        definition: &'a EnumType,
+        tag: &'a str,
+        specifiers: &Specifiers<'a>,
+    ) -> Lowered<Type> {
+        let is_local = !self.scopes.is_file_scope();
+        if let Some(known) = self.progress(definition).ty.clone().filter(|_| !is_local) {
+            return Ok(known);
+        }
+        // Broken code can use the type among its own enumerators.
+        self.progress(definition).ty = Some(Type::int());
+        let mut terms = Vec::new();
+        for (index, enumerator) in definition.enumerators.iter().enumerate() {
+            terms.push(self.enumerator_step(definition, index)?.value);
+            let name = enumerator.node.identifier.node.name.as_str();
+            if is_local
+                && let Some(value) = self
+                    .values_in(definition, name, 0)
+                    .map(|values| self.one_of(&values))?
+            {
+                self.bind(Namespace::Ordinary, name, Meaning::Constant(value));
+            }
+        }
+        let range = terms.iter().fold(Range::point(0), |range, &term| {
+            range.hull(self.shared.terms.range(term))
+        });
+        let attributes = specifiers
+            .attributes(None)
+            .into_iter()
+            .filter(|(name, _)| matches!(*name, "packed" | "underlying_type" | "mode"));
+        let attributes: Vec<String> = attributes
+            .map(|(_, attribute)| self.attribute_key(attribute))
+            .collect();
+        let ty: Type = match [IntType::unsigned(32), IntType::INT]
+            .into_iter()
+            .find(|ty| attributes.is_empty() && range.within(ty.range()))
+        {
+            Some(_) if self.model.signed_enums => Type::int(),
+            Some(ty) => ty.into(),
+            None => Kind::SomeInt(format!("enum {:x}", digest(&(attributes, terms))).into()).into(),
+        };
+        self.progress(definition).ty = Some(ty.clone());
+        if is_local {
+            self.bind(Namespace::Tag, tag, Meaning::Type(ty.clone()));
+        }
+        Ok(ty)
+    }
+}
