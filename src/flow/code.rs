@@ -57,10 +57,6 @@ pub struct Object {
     pub layout: Name,
     pub site: SiteId,
     pub scope: Range<usize>,
-    /// The instruction that stores its initialiser.
-    pub initialised_at: Option<usize>,
-    /// A label lies in its scope, so its declaration may be skipped or repeated.
-    pub has_label: bool,
     /// Volatile or static: it stays in memory.
     pub is_pinned: bool,
     /// It is a parameter or is assigned as a whole, so it is no array.

@@ -110,7 +110,7 @@ impl Escapes {
                 && let EventKind::Store(_) = event.kind
                 && let Some(object) = object_of(code, terms, event.args[0])
             {
-                uses[object].stores += 1;
+                uses[object].stores.push(at);
             }
         }
         uses
@@ -121,7 +121,22 @@ impl Escapes {
 struct Uses {
     all: Vec<usize>,
     exposers: Vec<usize>,
-    stores: usize,
+    stores: Vec<usize>,
+}
+
+impl Uses {
+    /// Whether every use follows this instruction, in the text and on every path.
+    fn all_follow(&self, store: usize, object: &Object, edges: &Edges) -> bool {
+        let is_after = |at: usize| store <= at && at < object.scope.end;
+        let before = |at: usize| {
+            let goes_on = at != store && is_after(at);
+            edges.predecessors[at]
+                .iter()
+                .copied()
+                .filter(move |_| goes_on)
+        };
+        reach(&self.all, before).into_iter().all(is_after)
+    }
 }
 
 fn object_of(code: &Code, terms: &Terms, address: Term) -> Option<usize> {
@@ -257,15 +272,12 @@ pub fn reach<Next: Iterator<Item = usize>>(
 /// Replaces each pointer that only ever holds one variable's address by that address. So an
 /// out-parameter of an inlined helper exposes nothing.
 fn forward_addresses(code: &mut Code, uses: &[Uses], terms: &mut Terms) -> bool {
-    let is_fixed = |(object, uses): &(&Object, &Uses)| {
-        uses.stores == 1 && uses.exposers.is_empty() && !object.has_label && !object.is_pinned
-    };
-    let fixed: FxHashSet<usize> = code
-        .objects
-        .iter()
-        .zip(uses)
-        .filter(is_fixed)
-        .filter_map(|(object, _)| object.initialised_at)
+    let edges = Edges::of(code);
+    let only_stores: FxHashMap<usize, (&Object, &Uses)> = (code.objects.iter().zip(uses))
+        .filter(|(object, uses)| {
+            uses.stores.len() == 1 && uses.exposers.is_empty() && !object.is_pinned
+        })
+        .map(|(object, uses)| (uses.stores[0], (object, uses)))
         .collect();
     let mut assignments = FxHashMap::default();
     for (instruction, _) in &code.instructions {
@@ -295,7 +307,10 @@ fn forward_addresses(code: &mut Code, uses: &[Uses], terms: &mut Terms) -> bool 
                 terms.leaf(Op::Local(*local, pointer))
             }
             Instruction::Event(event)
-                if let (EventKind::Store(access), true) = (event.kind, fixed.contains(&at)) =>
+                if let EventKind::Store(access) = event.kind
+                    && let Some((object, uses)) = only_stores.get(&at)
+                    && (event.args[0], access) == (object.address, object.access)
+                    && uses.all_follow(at, object, &edges) =>
             {
                 terms.apply(Op::Load(access), &[event.args[0], memory])
             }

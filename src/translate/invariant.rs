@@ -4,7 +4,7 @@
 //! equal, or a constant apart. Where the loops differ in shape, their own tests and assignments
 //! are tried as further facts.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -36,6 +36,10 @@ pub struct Invariant {
     /// Each member with its distance from the first.
     classes: Vec<Vec<(Local, i128)>>,
     facts: Vec<(Term, bool)>,
+}
+
+fn is_private(node: &&Node) -> bool {
+    matches!(node.step, Step::Assign(..) | Step::Risk(_))
 }
 
 impl<'a> Walk<'a> {
@@ -82,17 +86,7 @@ impl<'a> Walk<'a> {
                     .candidates
                     .extend(self.first_test(side, state.at[side]));
             } else {
-                // The version that is ahead has worked out values that the other is yet to.
-                let before = &self.program.graphs[side].nodes[..state.at[side]];
-                let is_private = |node: &&Node| {
-                    matches!(
-                        node.step,
-                        Step::Assign(..) | Step::Risk(_) | Step::Branch { .. } | Step::Join
-                    )
-                };
-                for node in before.iter().rev().take_while(is_private).take(MOST_FACTS) {
-                    self.add_candidates(state, node, &mut knowledge.candidates);
-                }
+                self.add_values_ahead(state, side, &mut knowledge.candidates);
             }
         }
         for (_, namesakes) in self.namesakes(state).into_iter().filter(|_| !is_thorough) {
@@ -104,24 +98,47 @@ impl<'a> Walk<'a> {
         knowledge
     }
 
-    /// The test that starts a turn, over the values at the head, if assignments come before it.
-    fn first_test(&mut self, side: Side, head: NodeId) -> Option<Term> {
+    /// What a run of private steps leaves in each local, over the values before the run.
+    fn effect_of(&mut self, run: &[Node]) -> FxHashMap<Term, Term> {
         let mut values = FxHashMap::default();
-        for node in self.body(side, head).iter().skip(1) {
-            match node.step {
-                Step::Assign(local, value) => {
-                    let own = Op::Local(local, self.domain(local));
-                    let value = self.prover.terms.substitute(value, &mut values.clone());
-                    values.insert(self.prover.terms.leaf(own), value);
-                }
-                Step::Branch { test, .. } if !values.is_empty() => {
-                    return Some(self.prover.terms.substitute(test, &mut values));
-                }
-                Step::Risk(_) => {}
-                _ => break,
+        for node in run {
+            if let Step::Assign(local, value) = node.step {
+                let own = Op::Local(local, self.domain(local));
+                let value = self.prover.terms.substitute(value, &mut values.clone());
+                values.insert(self.prover.terms.leaf(own), value);
             }
         }
-        None
+        values
+    }
+
+    /// The test that starts a turn, over the values at the head, if assignments come before it.
+    fn first_test(&mut self, side: Side, head: NodeId) -> Option<Term> {
+        let body = self.body(side, head).get(1..)?;
+        let length = body.iter().take(MOST_FACTS).take_while(is_private).count();
+        let Step::Branch { test, .. } = body.get(length).filter(|_| length > 0)?.step else {
+            return None;
+        };
+        let mut values = self.effect_of(&body[..length]);
+        Some(self.prover.terms.substitute(test, &mut values))
+    }
+
+    /// A version that waits at an event has worked out values that the other is yet to.
+    fn add_values_ahead(&mut self, state: &State, side: Side, candidates: &mut Vec<Term>) {
+        let before = &self.program.graphs[side].nodes[..state.at[side]];
+        let length = before
+            .iter()
+            .rev()
+            .take(MOST_FACTS)
+            .take_while(is_private)
+            .count();
+        let values = BTreeMap::from_iter(self.effect_of(&before[before.len() - length..]));
+        let terms = &mut self.prover.terms;
+        for (own, value) in values {
+            let fact = terms.equals(own, value);
+            if terms.locals(fact).all(|local| state.get(local).is_some()) {
+                candidates.push(fact);
+            }
+        }
     }
 
     fn add_candidates(&mut self, state: &State, node: &Node, candidates: &mut Vec<Term>) {

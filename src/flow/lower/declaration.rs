@@ -105,16 +105,13 @@ impl<'a> Lowerer<'a, '_> {
         self.here = declared_at;
         let twin = self.twin(&name.node.name, &ty).filter(|_| !is_static);
         let (object, location) = match twin {
-            Some(object) => {
-                self.code.objects[object].initialised_at = None;
-                (
-                    object,
-                    Location {
-                        address: self.code.objects[object].address,
-                        ty,
-                    },
-                )
-            }
+            Some(object) => (
+                object,
+                Location {
+                    address: self.code.objects[object].address,
+                    ty,
+                },
+            ),
             None => self.declare(Some(&name.node.name), ty, declared_at),
         };
         let registers = nested(declarator)
@@ -153,9 +150,6 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(given) = initializer {
             let span = Span::span(name.span.start, each.span.end);
             self.initialise(object, &location, given, span)?;
-            self.code.objects[object]
-                .initialised_at
-                .take_if(|_| twin.is_some());
         }
         for function in attributes
             .iter()
@@ -236,7 +230,6 @@ impl<'a> Lowerer<'a, '_> {
         }
         let (value, site) = (self.initial_value(&location.ty, given)?, self.site(span));
         self.write(location, value, site);
-        self.code.objects[object].initialised_at = Some(self.position() - 1);
         // A list or a string may be filling an array.
         self.code.objects[object].is_assigned = matches!(given, Given::Expression(value) if !matches!(value.node, Expression::StringLiteral(_)));
         Ok(())
@@ -263,8 +256,6 @@ impl<'a> Lowerer<'a, '_> {
             layout: access.ty,
             site,
             scope: start..start,
-            initialised_at: None,
-            has_label: false,
             is_pinned: ty.is_volatile,
             is_assigned: false,
             first_value: None,

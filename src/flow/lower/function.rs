@@ -294,10 +294,7 @@ impl<'a> Lowerer<'a, '_> {
             self.emit(Instruction::Declare(self.code.objects[object].local));
             let kind = EventKind::Store(self.access(&location.ty));
             self.hidden_event(kind, &[location.address, argument.term]);
-            (
-                self.code.objects[object].initialised_at,
-                self.code.objects[object].is_assigned,
-            ) = (Some(self.position() - 1), true);
+            self.code.objects[object].is_assigned = true;
         }
         self.statement(&definition.statement)?;
         let end = definition.statement.span.end;

@@ -58,19 +58,10 @@ impl<'a> Lowerer<'a, '_> {
         if defined != Bdd::FALSE {
             return Err(Halt::Split(defined));
         }
-        let depth = self.frame().depth + 1;
-        self.land(label, depth);
+        self.place(label);
         let site = self.new_site(name.span, &format!("{}:", name.node.name), None);
         self.emit_at(Instruction::Skip, site);
         Ok(())
-    }
-
-    /// Places a label that can be reached past the declarations of the blocks from `depth` on.
-    pub(super) fn land(&mut self, label: Label, depth: usize) {
-        self.place(label);
-        for object in self.scopes.objects_from(depth) {
-            self.code.objects[object].has_label = true;
-        }
     }
 
     pub(super) fn goto(&mut self, name: &'a str, span: Span) -> Lowered<()> {

@@ -96,13 +96,6 @@ impl<'a> Scopes<'a> {
             .cloned()
             .collect()
     }
-
-    pub fn objects_from(&self, depth: usize) -> impl Iterator<Item = usize> {
-        self.blocks
-            .iter()
-            .skip(depth)
-            .flat_map(|block| block.objects.iter().copied())
-    }
 }
 
 impl<'a> Lowerer<'a, '_> {

@@ -19,8 +19,6 @@ type Bound<'a> = (BinaryOperator, [&'static str; 2], &'a Node<Expression>);
 /// Where a `case` or `default` leads.
 pub(super) struct Case {
     label: Label,
-    /// How many blocks were open at the `switch`.
-    depth: usize,
     values: Vec<Term>,
 }
 
@@ -151,7 +149,6 @@ impl<'a> Lowerer<'a, '_> {
             self.place(next);
             let case = Case {
                 label,
-                depth,
                 values: values.iter().map(|value| value.term).collect(),
             };
             self.frame().cases.insert(written.span.start, case);
@@ -179,7 +176,7 @@ impl<'a> Lowerer<'a, '_> {
                 "a case depends on a declaration inside its switch",
             );
         }
-        self.land(case.label, case.depth);
+        self.place(case.label);
         Ok(())
     }
 }
