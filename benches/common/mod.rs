@@ -42,13 +42,10 @@ pub fn git(folder: &Path, args: &[&str]) -> Result<String> {
     output(Path::new("git"), folder, args)
 }
 
-/// The tool's JSON report.
+/// The tool's JSON report. Callers bear on no verdict, so they are not followed.
 pub fn report(binary: &Path, folder: &Path, revision: &str) -> Result<Value> {
-    let json = output(
-        &std::path::absolute(binary)?,
-        folder,
-        &["--format", "json", revision],
-    )?;
+    let args = ["--format", "json", "--limit", "callers=0", revision];
+    let json = output(&std::path::absolute(binary)?, folder, &args)?;
     Ok(serde_json::from_str(&json)?)
 }
 

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::Args;
-use crate::common::{Result, git, list, outline, report, share, text};
+use crate::common::{Result, git, list, outline, share, text};
+use crate::{Args, report_on};
 
 const CLAIMS: [&str; 4] = [
     "no (intended )?(functional|behaviou?r(al)?|semantic) changes?",
@@ -37,7 +37,7 @@ pub fn run(clone: &Path, args: &Args) -> Result<()> {
     let (mut proved, mut functions, mut proved_functions) = (0, 0, 0);
     for commit in log.lines() {
         let id = commit.split(' ').next().unwrap_or(commit);
-        let report = report(&args.binary, clone, &format!("{id}^!"))?;
+        let report = report_on(clone, id, args);
         let verdicts = list(&report["functions"])
             .iter()
             .map(|function| text(&function["verdict"]));

@@ -9,9 +9,10 @@ mod claims;
 mod common;
 mod one_call;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
+use serde_json::Value;
 
 use common::Result;
 
@@ -57,4 +58,11 @@ fn main() -> Result<()> {
         claims::run(clone, &args)?;
     }
     Ok(())
+}
+
+/// Null if the tool fails, which counts as a wrong answer.
+fn report_on(clone: &Path, commit: &str, args: &Args) -> Value {
+    common::report(&args.binary, clone, &format!("{commit}^!"))
+        .inspect_err(|error| println!("{error}"))
+        .unwrap_or_default()
 }

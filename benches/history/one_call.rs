@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::Args;
-use crate::common::{Result, git, list, outline, report, share, text};
+use crate::common::{Result, git, list, outline, share, text};
+use crate::{Args, report_on};
 
 const COMMITS_PER_LOG: usize = 1000;
 
@@ -23,7 +23,7 @@ pub fn run(clone: &Path, args: &Args) -> Result<()> {
     let calls = find(clone, args.commits)?;
     let mut exact = 0;
     for call in &calls {
-        let report = report(&args.binary, clone, &format!("{}^!", call.commit))?;
+        let report = report_on(clone, &call.commit, args);
         let events = events(&report);
         if events == BTreeSet::from([(call.role, call.path.as_str(), call.line)]) {
             exact += 1;

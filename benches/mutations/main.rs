@@ -29,7 +29,7 @@ struct Args {
     /// Clones of C projects. They are read and never changed
     clones: Vec<PathBuf>,
     /// How many edits of each kind, shared evenly among the clones
-    #[arg(long, default_value_t = 2000)]
+    #[arg(long, default_value_t = 500)]
     edits: usize,
     /// The kinds of edit [default: all]
     #[arg(long, value_delimiter = ',')]
@@ -71,7 +71,7 @@ fn main() -> Result<()> {
         .iter()
         .map(|project| project.mutants(kinds))
         .collect();
-    let mut summary = String::new();
+    let (mut summary, mut by_aim) = (String::new(), [vec![], vec![]]);
     for &kind in kinds {
         let mut judged = vec![];
         for (project, chosen) in projects.iter().zip(choose(&mutants, kind, &args)) {
@@ -83,24 +83,25 @@ fn main() -> Result<()> {
         {
             show(mutant, entry, &args)?;
         }
-        let proved = judged.iter().filter(|(_, entry)| is_proved(entry)).count();
-        let unknown = judged
-            .iter()
-            .filter(|(_, entry)| entry["verdict"] == "unknown")
-            .count();
-        let aim = if kind.keeps_behaviour() {
-            "keeps"
-        } else {
-            "changes"
-        };
-        summary += &format!(
-            "{:16}{aim:9}{} proved, {unknown} unknown\n",
-            kind.name(),
-            share(proved, judged.len())
-        );
+        let entries: Vec<Value> = judged.into_iter().map(|(_, entry)| entry).collect();
+        summary += &summed_up(&kind.name(), &entries);
+        by_aim[usize::from(kind.keeps_behaviour())].extend(entries);
     }
+    summary += &summed_up("all keeping", &by_aim[1]);
+    summary += &summed_up("all changing", &by_aim[0]);
     print!("\n{summary}");
     Ok(())
+}
+
+fn summed_up(name: &str, entries: &[Value]) -> String {
+    let count = |is: fn(&Value) -> bool| entries.iter().filter(|entry| is(entry)).count();
+    format!(
+        "{name:16}{} proved, of which {} not in the report; {} unknown; {} failed\n",
+        share(count(is_proved), entries.len()),
+        count(Value::is_null),
+        count(|entry| entry["verdict"] == "unknown"),
+        count(|entry| entry["verdict"] == "failed"),
+    )
 }
 
 /// A function that the report leaves out passes for unchanged.

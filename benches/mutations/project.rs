@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{self, Path};
 use std::rc::Rc;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::common::{self, Result, git, list};
@@ -108,26 +108,37 @@ impl Project {
     ) -> Result<Vec<(&'a Mutant<'a>, Value)>> {
         let mut judged = vec![];
         while !pending.is_empty() {
-            let batch = take_independent(&mut pending);
-            let report = self.report_on(&batch, binary)?;
-            for mutant in batch {
-                let is_it = |entry: &&Value| {
-                    entry["name"] == mutant.function && entry["path"] == mutant.path
-                };
-                judged.push((
-                    mutant,
-                    list(&report["functions"])
-                        .iter()
-                        .find(is_it)
-                        .cloned()
-                        .unwrap_or_default(),
-                ));
-            }
+            judged.extend(self.judge_together(&take_independent(&mut pending), binary)?);
         }
         Ok(judged)
     }
 
-    fn report_on(&self, batch: &[&Mutant], binary: &Path) -> Result<Value> {
+    /// Halves a batch on which the tool fails, so that one edit takes the blame.
+    fn judge_together<'a>(
+        &self,
+        batch: &[&'a Mutant<'a>],
+        binary: &Path,
+    ) -> Result<Vec<(&'a Mutant<'a>, Value)>> {
+        match (self.report_on(batch, binary)?, batch) {
+            (Ok(report), _) => Ok(batch
+                .iter()
+                .map(|&mutant| (mutant, mutant.entry_in(&report)))
+                .collect()),
+            (Err(error), &[mutant]) => Ok(vec![(
+                mutant,
+                json!({"verdict": "failed", "reason": error.to_string()}),
+            )]),
+            (Err(_), _) => {
+                let halves = batch
+                    .chunks(batch.len().div_ceil(2))
+                    .map(|half| self.judge_together(half, binary));
+                Ok(halves.collect::<Result<Vec<_>>>()?.concat())
+            }
+        }
+    }
+
+    /// The inner error is the tool's.
+    fn report_on(&self, batch: &[&Mutant], binary: &Path) -> Result<Result<Value>> {
         let root = self.checkout.path();
         let paths: HashSet<&str> = batch.iter().map(|mutant| mutant.path).collect();
         for &path in &paths {
@@ -141,7 +152,7 @@ impl Project {
         for path in paths {
             fs::write(root.join(path), &self.sources[path])?;
         }
-        report
+        Ok(report)
     }
 }
 
@@ -162,6 +173,15 @@ fn take_independent<'a>(pending: &mut Vec<&'a Mutant<'a>>) -> Vec<&'a Mutant<'a>
 }
 
 impl Mutant<'_> {
+    fn entry_in(&self, report: &Value) -> Value {
+        let is_it = |entry: &&Value| entry["name"] == self.function && entry["path"] == self.path;
+        list(&report["functions"])
+            .iter()
+            .find(is_it)
+            .cloned()
+            .unwrap_or_default()
+    }
+
     pub fn line(&self) -> usize {
         self.project.sources[self.path][..self.edit[0].0.start]
             .matches('\n')
