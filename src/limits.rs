@@ -43,7 +43,7 @@ impl Limit {
             Limit::Explanation => ("explanation", 100_000),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
-            Limit::Callers => ("callers", 200),
+            Limit::Callers => ("callers", 24),
         }
     }
 

@@ -1,13 +1,14 @@
 //! Follows each changed function up to the unchanged callers that it reaches.
 //!
-//! A caller is compared with itself, with the changed callee inlined. A proof means that its
-//! arguments rule the difference out; otherwise the differences give the condition.
+//! A caller is compared with itself, with the callee taken to differ, which gives the condition of
+//! the call. Where the callee's change depends on its parameters it is inlined instead, and a proof
+//! then means that the caller's arguments rule the change out.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin};
-use super::judge::Judge;
+use super::judge::{Judge, View};
 use super::search::{Effort, Search};
 use crate::c::ItemKind;
 use crate::compare::Comparison;
@@ -15,8 +16,12 @@ use crate::findings::{Affected, Verdict};
 use crate::limits::Limit;
 use crate::pair::Side;
 
-/// How many calls deep a condition is worked out. Each level is inlined into the next.
-const DEEPEST_CONDITION: usize = 2;
+/// How many calls deep a condition is worked out.
+const DEEPEST_CONDITION: usize = 3;
+/// A comparison counts against the limit once more for each of so many tokens.
+const TOKENS_PER_CALLER: usize = 100;
+/// How much further the limit goes when all callers were asked for.
+const FOR_ALL_CALLERS: usize = 50;
 /// Past this many pairs of a change and a caller, each caller passes on only one more change.
 const MOST_PATHS: usize = 10_000;
 
@@ -34,51 +39,48 @@ struct Carrier {
     at: usize,
     /// The changed function that it leads to.
     root: usize,
-    /// The names of the functions from here down to the root.
-    chain: BTreeSet<String>,
+    /// How a comparison of a caller is to see the change.
+    view: View,
+    /// The tokens that the view inlines.
+    size: usize,
 }
 
 pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> Reach {
+    let options = judge.sources.options;
     let mut level = roots(functions);
-    if judge.sources.options.all_callers && !level.is_empty() {
+    if options.all_callers && !level.is_empty() {
         search.tree(Side::New);
     }
     let roots = BTreeSet::from_iter(level.iter().map(|carrier| carrier.at));
     let (mut seen, mut known) = (BTreeSet::new(), BTreeMap::new());
-    let mut budget = judge.sources.options.limits.get(Limit::Callers);
+    let scale = if options.all_callers {
+        FOR_ALL_CALLERS
+    } else {
+        1
+    };
+    let mut budget = options.limits.get(Limit::Callers).saturating_mul(scale);
     let mut conditions: BTreeMap<(usize, usize), Option<String>> = BTreeMap::new();
     let mut reach = Reach::default();
-    let brief = crate::options::Options {
-        brief: true,
-        ..judge.plain.clone()
-    };
     for depth in 1.. {
         let calls = calls(&level, &mut known, functions, judge, search);
-        let is_worked_out = |&(caller, _): &(usize, &Carrier)| {
-            let is_unedited = functions.entries[caller].origin == Origin::Suspected;
-            let is_wanted = is_unedited && depth <= DEEPEST_CONDITION && budget > 0;
-            budget -= usize::from(is_wanted);
-            is_wanted
-        };
-        let calls = Vec::from_iter(calls.iter().zip(calls.iter().map(is_worked_out)));
-        let outcomes = judge.each(&calls, |((caller, callee), is_worked_out)| {
-            let caller = &functions.entries[*caller];
-            is_worked_out.then(|| caller.compare(judge, &callee.chain, &brief))
-        });
+        if depth > DEEPEST_CONDITION {
+            budget = 0;
+        }
+        let outcomes = work_out(&calls, &mut budget, functions, judge);
         let mut next = Vec::new();
-        for ((&(caller, callee), _), outcome) in calls.into_iter().zip(outcomes) {
+        for ((caller, callee), outcome) in calls.into_iter().zip(outcomes) {
             if outcome.as_ref().is_some_and(|it| rules_out(it, callee)) {
                 continue;
             }
             reach.callees.entry(caller).or_default().insert(callee.at);
-            let when = outcome.and_then(|outcome| condition(&outcome));
+            let when = outcome.as_ref().and_then(condition);
             let known = conditions.entry((callee.root, caller));
             known
                 .or_insert_with(|| when.clone())
                 .take_if(|known| Some(&*known) != when.as_ref());
             let root = (seen.len() < MOST_PATHS).then_some(callee.root);
             if !roots.contains(&caller) && seen.insert((root, caller)) {
-                next.push(callee.called_by(caller, functions, depth));
+                next.push(callee.called_by(caller, outcome.as_ref(), functions));
             }
         }
         if next.is_empty() {
@@ -90,27 +92,104 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
     reach
 }
 
+/// Compares the unedited callers that the budget allows: first those that may rule a change out.
+fn work_out(
+    calls: &[(usize, &Carrier)],
+    budget: &mut usize,
+    functions: &Functions,
+    judge: &Judge,
+) -> Vec<Option<Comparison>> {
+    let is_unedited =
+        |&at: &usize| *budget > 0 && functions.entries[calls[at].0].origin == Origin::Suspected;
+    let cost = |at: usize| {
+        let (caller, callee) = calls[at];
+        1 + (size(&functions.entries[caller]) + callee.size) / TOKENS_PER_CALLER
+    };
+    let costs = (0..calls.len())
+        .filter(is_unedited)
+        .map(|at| (at, cost(at)));
+    let mut costs = Vec::from_iter(costs);
+    costs.sort_by_key(|&(at, cost)| (calls[at].1.view.inline.is_empty(), cost));
+    let mut is_chosen = vec![false; calls.len()];
+    for (at, cost) in costs {
+        is_chosen[at] = cost <= *budget;
+        *budget -= if is_chosen[at] { cost } else { 0 };
+    }
+    let jobs = Vec::from_iter(calls.iter().zip(is_chosen));
+    judge.each(&jobs, |((caller, callee), is_chosen)| {
+        is_chosen.then(|| functions.entries[*caller].compare(judge, &callee.view, &judge.brief))
+    })
+}
+
+fn size(entry: &Entry) -> usize {
+    entry.edit.latest().1.tokens().len()
+}
+
 impl Carrier {
-    fn called_by(&self, at: usize, functions: &Functions, depth: usize) -> Carrier {
-        let mut chain = BTreeSet::new();
-        if depth < DEEPEST_CONDITION {
-            chain.clone_from(&self.chain);
-            chain.insert(functions.entries[at].edit.name().to_owned());
+    /// One whose callers need only know that it differs.
+    fn opaque(at: usize, root: usize, functions: &Functions) -> Carrier {
+        let mut view = View::default();
+        view.distinct
+            .insert(functions.entries[at].edit.name().to_owned());
+        Carrier {
+            at,
+            root,
+            view,
+            size: 0,
         }
-        let root = self.root;
-        Carrier { at, root, chain }
+    }
+
+    /// The carrier for the function `at`, in which `outcome` shows this one's change.
+    fn called_by(&self, at: usize, outcome: Option<&Comparison>, functions: &Functions) -> Carrier {
+        let entry = &functions.entries[at];
+        if !outcome.is_some_and(|it| depends_on_parameters(it, entry)) {
+            return Carrier::opaque(at, self.root, functions);
+        }
+        let mut carrier = Carrier {
+            at,
+            size: self.size + size(entry),
+            ..self.clone()
+        };
+        carrier.view.inline.insert(entry.edit.name().to_owned());
+        carrier
     }
 }
 
+fn depends_on_parameters(outcome: &Comparison, function: &Entry) -> bool {
+    let tokens = function.edit.latest().1.tokens();
+    let heading = tokens
+        .iter()
+        .skip_while(|it| **it != "(")
+        .take_while(|it| **it != "{");
+    let heading = Vec::from_iter(heading.copied());
+    let conditions = outcome
+        .differences
+        .iter()
+        .filter_map(|it| it.when.as_deref());
+    let mut words = conditions.flat_map(|it| it.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    words.any(|word| heading.contains(&word))
+}
+
+/// The functions that do something else when they are called.
 fn roots(functions: &Functions) -> Vec<Carrier> {
-    let entries = functions.entries.iter().enumerate();
-    let changed = entries.filter(|(_, it)| it.outcome.verdict == Verdict::Changed && !it.excused);
-    let root = |(at, entry): (usize, &Entry)| Carrier {
-        at,
-        root: at,
-        chain: BTreeSet::from([entry.edit.name().to_owned()]),
+    let is_root = |(_, entry): &(usize, &Entry)| {
+        let outcome = &entry.outcome;
+        let has_only_a_new_signature = outcome.signature_changed && outcome.differences.len() <= 1;
+        let has_only_new_ifs = entry.origin == Origin::Edited && entry.edit.has_only_new_ifs();
+        outcome.verdict == Verdict::Changed
+            && !(entry.excused || has_only_a_new_signature || has_only_new_ifs)
     };
-    changed.map(root).collect()
+    let root = |(at, entry): (usize, &Entry)| {
+        let nothing = Carrier {
+            at,
+            root: at,
+            view: View::default(),
+            size: 0,
+        };
+        nothing.called_by(at, Some(&entry.outcome), functions)
+    };
+    let entries = functions.entries.iter().enumerate();
+    entries.filter(is_root).map(root).collect()
 }
 
 /// Each caller of each of the carriers. Adds those that are not yet among the functions, and
@@ -176,7 +255,7 @@ pub fn may_call(tokens: &[&str], name: &str) -> bool {
 }
 
 fn rules_out(outcome: &Comparison, callee: &Carrier) -> bool {
-    let is_inlined = |side: Side| outcome.relies_on[side].is_disjoint(&callee.chain);
+    let is_inlined = |side: Side| outcome.relies_on[side].is_disjoint(&callee.view.inline);
     outcome.verdict.is_proof() && Side::BOTH.into_iter().all(is_inlined)
 }
 

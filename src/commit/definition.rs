@@ -164,6 +164,18 @@ impl Edit {
         self.each().all(|(_, definition)| definition.is_static())
     }
 
+    /// Whether all that changed is the `#if` around it.
+    pub fn has_only_new_ifs(&self) -> bool {
+        let is_same = |both: Pair<&Definition>| {
+            let is_plain =
+                |side: Side| both[side].positions.len() == 1 && !both[side].has_choices();
+            Side::BOTH.into_iter().all(is_plain)
+                && both.old.tokens() == both.new.tokens()
+                && both.old.first().conditions != both.new.first().conditions
+        };
+        self.link == Link::InPlace && self.both().is_some_and(is_same)
+    }
+
     pub fn is_renamed(&self) -> bool {
         let both = self.both();
         both.is_some_and(|both| both.old.name() != both.new.name())

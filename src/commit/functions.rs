@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::bindings::is_free;
 use super::declared::markings;
 use super::definition::{Definition, Edit, Link};
-use super::judge::{Judge, NOTHING, Task, guarded};
+use super::judge::{AS_WRITTEN, Judge, Task, View, guarded};
 use super::outside;
 use super::search::Search;
 use crate::c::ItemKind;
@@ -70,12 +70,7 @@ impl Entry {
     }
 
     /// Compares its two versions, as their callers see them.
-    pub fn compare(
-        &self,
-        judge: &Judge,
-        inline: &BTreeSet<String>,
-        options: &Options,
-    ) -> Comparison {
+    pub fn compare(&self, judge: &Judge, view: &View, options: &Options) -> Comparison {
         let Some(both) = self.edit.both() else {
             return Comparison::bare(self.outcome.verdict);
         };
@@ -84,7 +79,7 @@ impl Entry {
         let mut outcome = judge.compare(&Task {
             names: both.map(Definition::name),
             units: host.map_or(own_files, |host| host.as_ref().map(String::as_str)),
-            inline,
+            view,
             options,
         });
         if outcome.signature_changed && outcome.verdict.is_proof() {
@@ -161,7 +156,7 @@ impl Functions {
 }
 
 pub fn compare_at(entries: &mut [Entry], positions: &[usize], judge: &Judge) {
-    let compare = |&at: &usize| entries[at].compare(judge, &NOTHING, judge.sources.options);
+    let compare = |&at: &usize| entries[at].compare(judge, &AS_WRITTEN, judge.sources.options);
     for (outcome, &at) in judge.each(positions, compare).into_iter().zip(positions) {
         entries[at].outcome = outcome;
     }

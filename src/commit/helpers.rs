@@ -9,11 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::declared::may_expand_to;
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin, acts_alone};
-use super::judge::{Judge, guarded};
+use super::judge::{Judge, View, guarded};
 use super::search::{Effort, Search};
 use super::sources::is_header;
 use super::tokens::is_word;
 use crate::c::ItemKind;
+use crate::findings::Verdict;
 use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 
@@ -33,8 +34,12 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
         let mut trials = Vec::from_iter(needs.keys().map(|&user| (user, inlined(user, &uses))));
         trials.retain(|(user, helpers)| {
             let entry = &functions.entries[*user];
-            let is_open =
-                entry.edit.both().is_some() && !needed(entry, helpers, functions).is_empty();
+            let needed = needed(entry, helpers, functions);
+            // A comparison inlines by itself the helpers whose calls do not match.
+            let may_match = |&at: &usize| functions.entries[at].edit.both().is_some();
+            let is_worth_a_try =
+                entry.is_proved() && !needed.is_empty() || needed.iter().any(may_match);
+            let is_open = entry.edit.both().is_some() && is_worth_a_try;
             is_open && tried.insert((*user, helpers.clone()))
         });
         try_inlined(&trials, functions, judge);
@@ -90,10 +95,15 @@ fn try_inlined(trials: &[(usize, BTreeSet<usize>)], functions: &mut Functions, j
     let entries = &functions.entries;
     let outcomes = judge.each(trials, |(user, helpers)| {
         let sides = helpers.iter().flat_map(|&at| entries[at].edit.each());
-        let names = sides.map(|(_, it)| it.name().to_owned()).collect();
-        let compare = |options| entries[*user].compare(judge, &names, options);
-        let is_proved = compare(&judge.plain).verdict.is_proof();
-        is_proved.then(|| compare(judge.sources.options))
+        let inline = sides.map(|(_, it)| it.name().to_owned()).collect();
+        let view = View {
+            inline,
+            ..View::default()
+        };
+        let compare = |options| entries[*user].compare(judge, &view, options);
+        let may_be_proved = compare(&judge.brief).verdict != Verdict::Changed;
+        let outcome = may_be_proved.then(|| compare(judge.sources.options));
+        outcome.filter(|it| it.verdict.is_proof())
     });
     for ((user, _), outcome) in trials.iter().zip(outcomes) {
         if let Some(outcome) = outcome {
@@ -150,9 +160,8 @@ fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
     let may_be_excused = match edit.both() {
         Some(both) if !edit.is_renamed() => {
             let has_same_heading = both.old.heading() == both.new.heading();
-            let has_only_new_ifs =
-                !both.new.has_choices() && both.old.tokens() == both.new.tokens();
-            (has_edited_user || has_only_new_ifs)
+
+            (has_edited_user || edit.has_only_new_ifs())
                 && !(has_same_heading && is_header(&both.new.path))
         }
         Some(_) => has_edited_user,

@@ -23,6 +23,8 @@ pub struct Judge<'a> {
     pub sources: &'a Sources<'a>,
     /// The user's options, without what serves only to explain a difference.
     pub plain: Options,
+    /// Those, for finding only where the versions first part.
+    pub brief: Options,
     pub probes: Probes,
     bindings: Bindings,
     names: Mutex<FxHashMap<Pair<String>, Arc<Names>>>,
@@ -39,7 +41,7 @@ pub struct Task<'a> {
     pub names: Pair<&'a str>,
     /// The files that are read as translation units.
     pub units: Pair<&'a str>,
-    pub inline: &'a BTreeSet<String>,
+    pub view: &'a View,
     pub options: &'a Options,
 }
 
@@ -52,7 +54,18 @@ pub enum Depth {
     Declarations,
 }
 
-pub static NOTHING: BTreeSet<String> = BTreeSet::new();
+/// The functions that a comparison must not take to be the same for their names.
+#[derive(Clone, Default)]
+pub struct View {
+    pub inline: BTreeSet<String>,
+    /// These stay calls, and always differ.
+    pub distinct: BTreeSet<String>,
+}
+
+pub static AS_WRITTEN: View = View {
+    inline: BTreeSet::new(),
+    distinct: BTreeSet::new(),
+};
 
 impl<'a> Judge<'a> {
     pub fn new(sources: &'a Sources, edits: &[Edit], progress: Progress<'a>) -> Self {
@@ -67,6 +80,10 @@ impl<'a> Judge<'a> {
         let mut judge = Judge {
             sources,
             probes: Probes::new(sources),
+            brief: Options {
+                brief: true,
+                ..plain.clone()
+            },
             plain,
             bindings: Bindings::new(edits),
             names: Mutex::default(),
@@ -152,31 +169,22 @@ impl<'a> Judge<'a> {
                 unit.map(|unit| Subject { unit, name })
             });
             let subjects = subjects.map_err(|error| error.to_string())?;
-            let compare = |context: &Context| compare::compare(&subjects, context);
-            Ok(self.with_context(&self.names(like), task.inline, task.options, compare))
+            let definer = |side: Side, name: &str| {
+                let path = self.definers[side].get(name)?.as_ref()?;
+                self.unit(side, path)
+            };
+            let names = self.names(like);
+            let context = Context {
+                options: task.options,
+                renames: &names.renames,
+                distinct: &(&names.distinct | &task.view.distinct),
+                inline: &task.view.inline,
+                touched: &self.touched,
+                definer: &definer,
+            };
+            Ok(compare::compare(&subjects, &context))
         };
         guarded(compare).and_then(|it| it).unwrap_or_else(unknown)
-    }
-
-    fn with_context<R>(
-        &self,
-        names: &Names,
-        inline: &BTreeSet<String>,
-        options: &Options,
-        work: impl FnOnce(&Context) -> R,
-    ) -> R {
-        let definer = |side: Side, name: &str| {
-            let path = self.definers[side].get(name)?.as_ref()?;
-            self.unit(side, path)
-        };
-        work(&Context {
-            options,
-            renames: &names.renames,
-            distinct: &names.distinct,
-            inline,
-            touched: &self.touched,
-            definer: &definer,
-        })
     }
 
     pub fn unit(&self, side: Side, path: &str) -> Option<Arc<Unit>> {

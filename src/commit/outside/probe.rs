@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use crate::c::{ItemKind, Version};
-use crate::commit::judge::{Judge, NOTHING, Task, guarded};
+use crate::commit::judge::{AS_WRITTEN, Judge, Task, guarded};
 use crate::commit::sources::{Sources, file_name};
 use crate::findings::Verdict;
 use crate::options::{Globs, Mode, Options};
@@ -76,7 +76,7 @@ impl<'a> Probe<'a> {
         let task = Task {
             names: Pair::from_fn(|_| NAME),
             units,
-            inline: &NOTHING,
+            view: &AS_WRITTEN,
             options: &probes.options,
         };
         let outcome = judge.compare_in(&probes.versions, &task, self.paths);

@@ -4,7 +4,7 @@ use super::suspects::Suspect;
 use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin};
-use crate::commit::judge::{Judge, NOTHING};
+use crate::commit::judge::{AS_WRITTEN, Judge};
 use crate::commit::outside::{Cause, Effect, is_same_initialiser};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
@@ -47,7 +47,7 @@ pub fn outcome(
             let edit = Edit::between(suspect.both.clone(), Link::InPlace);
             let mut entry = Entry::new(edit, Origin::Suspected);
             entry.host = host;
-            entry.outcome = entry.compare(judge, &NOTHING, judge.sources.options);
+            entry.outcome = entry.compare(judge, &AS_WRITTEN, judge.sources.options);
             Outcome::Compared(Box::new(entry))
         }
         ItemKind::Data
