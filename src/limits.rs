@@ -10,13 +10,14 @@ pub enum Limit {
     States,
     Logic,
     Explanation,
+    Detour,
     Relation,
     Users,
     Callers,
 }
 
 impl Limit {
-    pub const ALL: [Limit; 11] = [
+    pub const ALL: [Limit; 12] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -25,6 +26,7 @@ impl Limit {
         Limit::States,
         Limit::Logic,
         Limit::Explanation,
+        Limit::Detour,
         Limit::Relation,
         Limit::Users,
         Limit::Callers,
@@ -41,6 +43,7 @@ impl Limit {
             Limit::States => ("states", 200_000),
             Limit::Logic => ("logic", 4_000_000),
             Limit::Explanation => ("explanation", 100_000),
+            Limit::Detour => ("detour", 10),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
             Limit::Callers => ("callers", 24),

@@ -30,6 +30,12 @@ impl Attempt {
                 Limit::Logic
             }),
         );
+        let mut limits = *limits;
+        if request.options.relation_details {
+            // A relation has to cover every path.
+            limits.set(Limit::Detour, usize::MAX);
+        }
+        let limits = &limits;
         let trace = translate(&program, &mut prover, goal, limits)?;
         Ok(Attempt {
             program,
@@ -98,13 +104,27 @@ impl Attempt {
             .trace
             .edits
             .iter()
-            .filter(|edit| edit.kind != EditKind::Hazard);
+            .filter(|edit| !matches!(edit.kind, EditKind::Hazard(_)));
         let sites = told.flat_map(|edit| {
             Side::BOTH
                 .into_iter()
                 .filter_map(|side| Some(self.program.node(side, edit.nodes[side]?).site))
         });
         sites.collect::<FxHashSet<_>>().len()
+    }
+
+    /// Whether both versions have edited text that the other lacks, as when code moves into a helper.
+    pub fn has_moved_text(&self) -> bool {
+        let texts = Pair::from_fn(|side| {
+            (0..self.program.graphs[side].nodes.len())
+                .map(|node| self.program.text(side, node))
+                .collect::<FxHashSet<_>>()
+        });
+        Side::BOTH.into_iter().all(|wanted| {
+            self.edited().any(|(side, node)| {
+                side == wanted && !texts[side.other()].contains(&self.program.text(side, node))
+            })
+        })
     }
 
     /// The edited events that are of a sort which the other version has nowhere.

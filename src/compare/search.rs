@@ -70,7 +70,9 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
             break;
         }
         // The inside of a helper that the commit left alone can give a proof, but is no explanation.
-        let is_news = inline == told_with && more.iter().all(|name| context.touched.contains(name));
+        let is_news = inline == told_with
+            && shortest.has_moved_text()
+            && more.iter().all(|name| context.touched.contains(name));
         inline.append(&mut more);
         let deeper = Request {
             inline: &inline,

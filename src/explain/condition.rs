@@ -9,7 +9,7 @@ use super::Explainer;
 use super::formula::{self, Cube};
 use super::wording::Phrase;
 use crate::findings::Place;
-use crate::flow::{NO_ASSERTIONS, NodeId, SiteId, Step};
+use crate::flow::{NO_ASSERTIONS, Node, NodeId, SiteId, Step};
 use crate::logic::{Bdd, Var};
 use crate::pair::{Pair, Side};
 use crate::translate::Decision;
@@ -47,6 +47,12 @@ struct Conjunct {
 impl<'a> Explainer<'a> {
     /// Says when `path` is taken, to a reader who knows that `given` holds.
     pub fn condition(&mut self, path: Bdd, foci: &[Focus], given: Bdd) -> Condition {
+        if self.is_spent() {
+            return Condition {
+                text: None,
+                decided_at: None,
+            };
+        }
         let mut deciders = self.deciders(&foci[..foci.len().min(MOST_FOCI)]);
         deciders.retain(|(decision, _)| self.is_in_sight(self.site_of(decision)));
         let presence = self.presence();
@@ -216,9 +222,22 @@ impl<'a> Explainer<'a> {
         let assertions: Vec<Var> = atoms
             .extract_if(.., |var| config(*var) == Some(NO_ASSERTIONS))
             .collect();
-        let is_decided = atoms
+        let is_loop_test = |decision: &Decision| match self
+            .program
+            .node(decision.side, decision.node)
+            .step
+        {
+            Step::Branch { end, .. } => {
+                matches!(self.program.node(decision.side, end.saturating_sub(1)), Node { step: Step::Latch, next: head, .. } if *head <= decision.node)
+            }
+            _ => false,
+        };
+        let mut choices = deciders
             .iter()
-            .any(|&var| deciding.contains(&var) && config(var).is_none());
+            .filter(|(decision, _)| !is_loop_test(decision))
+            .flat_map(|(_, atoms)| atoms);
+        let is_decided =
+            choices.any(|var| atoms.binary_search(var).is_ok() && config(*var).is_none());
         let last = if wants_a_test && !is_decided {
             self.last_guard(path, &assertions, foci)
         } else {
@@ -253,7 +272,7 @@ impl<'a> Explainer<'a> {
 
     /// The atoms of the last test that kept the run from leaving, unless it was only a loop's.
     fn last_guard(&mut self, path: Bdd, assertions: &[Var], foci: &[Focus]) -> Vec<Var> {
-        const MOST_ATOMS: usize = 3;
+        const MOST_ATOMS: usize = 2;
         let mut hidden = FxHashSet::from_iter(assertions.iter().copied());
         for (side, focus) in Side::BOTH
             .into_iter()
@@ -336,7 +355,7 @@ impl<'a> Explainer<'a> {
             latest: *atoms.last()?,
             site: atoms.iter().rev().find_map(|var| phrases[var].site),
         })
-        .filter(|conjunct| !conjunct.text.is_empty())
+        .filter(|conjunct| (1..=2 * LONGEST).contains(&conjunct.text.len()))
     }
 
     /// A sum of products, without what the values rule out or imply.
@@ -409,8 +428,5 @@ fn unbracketed(text: &str) -> &str {
             })
             .is_some()
     };
-    inner
-        .filter(stays_inside)
-        .filter(|inner| inner.contains(" || "))
-        .unwrap_or(text)
+    inner.filter(stays_inside).unwrap_or(text)
 }

@@ -5,12 +5,15 @@ use rustc_hash::FxHashMap;
 use super::{Explainer, Focus, role_of};
 use crate::findings::{Difference, Line, Role};
 use crate::flow::{EventKind, NodeId, SiteId};
+use crate::limits::Limit;
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind};
+use crate::value::Term;
 
 /// Beyond this many, a difference's lines get no conditions of their own.
-const MOST_QUALIFIED_LINES: usize = 24;
+const MOST_QUALIFIED_LINES: usize = 16;
+const LONGEST_QUALIFIER: usize = 72;
 /// How many earlier groups an edit is tried with.
 const MOST_NEIGHBOURS: usize = 64;
 
@@ -47,6 +50,13 @@ impl<'a> Explainer<'a> {
         let mut by_condition = FxHashMap::<_, usize>::default();
         for group in groups {
             let difference = self.difference(group, &edits, with_witness);
+            if difference
+                .lines
+                .iter()
+                .all(|line| line.role == Role::Context)
+            {
+                continue;
+            }
             let key = (
                 difference.when.clone(),
                 difference.decided_at.clone(),
@@ -67,9 +77,15 @@ impl<'a> Explainer<'a> {
                 }
             }
         }
-        if let (Some(limit), Some(last)) = (self.trace.cut_short, differences.last_mut()) {
+        let is_cut = self.is_spent()
+            || self
+                .trace
+                .cut_short
+                .is_some_and(|limit| limit != self.trace.limits.exceeded(Limit::Detour));
+        if let Some(last) = differences.last_mut().filter(|_| is_cut) {
             last.remark = Some(format!(
-                "later differences on these paths are left out: {limit}"
+                "conditions and later differences may be missing: {}",
+                self.trace.limits.exceeded(Limit::Explanation)
             ));
         }
         differences
@@ -85,10 +101,12 @@ impl<'a> Explainer<'a> {
     /// Leaves out what is only a by-product of a plainer edit on the same path.
     fn edits_to_tell(&mut self) -> Vec<&'a Edit> {
         let is_plain = |edit: &Edit| {
-            matches!(edit.kind, EditKind::Event | EditKind::Assignment)
-                && Side::BOTH
-                    .into_iter()
-                    .any(|side| edit.nodes[side].is_some_and(|node| self.is_shown(side, node)))
+            matches!(
+                edit.kind,
+                EditKind::Event | EditKind::Assignment | EditKind::Rest
+            ) && Side::BOTH
+                .into_iter()
+                .any(|side| edit.nodes[side].is_some_and(|node| self.is_shown(side, node)))
         };
         let plain: Vec<bool> = self.trace.edits.iter().map(is_plain).collect();
         let trace = self.trace;
@@ -102,16 +120,60 @@ impl<'a> Explainer<'a> {
             Vec::new(),
         );
         for (edit, &is_plain) in all() {
+            let is_idle = match edit.kind {
+                _ if is_plain => false,
+                EditKind::Hazard(hazard) => {
+                    plain.contains(&true) && !self.may_be_null(hazard, edit.path)
+                }
+                EditKind::Lifetime(_) => false,
+                _ => all().any(|(other, is_plain)| *is_plain && other.since == edit.since),
+            };
             if is_plain
-                || !told
-                    .iter()
-                    .any(|&path| self.prover.bdds.overlap(path, edit.path))
+                || !(is_idle
+                    || told
+                        .iter()
+                        .any(|&path| self.prover.bdds.overlap(path, edit.path)))
             {
                 edits.push(edit);
                 told.extend(matches!(edit.kind, EditKind::Lifetime(_)).then_some(edit.path));
             }
         }
         edits
+    }
+
+    /// Whether the function tests the pointer somewhere, but not on this path.
+    fn may_be_null(&mut self, pointer: Term, path: Bdd) -> bool {
+        let is_null = self.prover.terms.not(pointer);
+        let is_tested = self
+            .trace
+            .decisions
+            .iter()
+            .filter_map(|decision| self.prover.bdds.top(decision.guard))
+            .any(|var| self.prover.atom(var) == is_null);
+        let is_null = self.prover.guard(is_null);
+        is_tested && self.prover.is_possible_given(path, is_null)
+    }
+
+    /// Why two lines that read the same are not.
+    fn hidden_change(&self, edit: &Edit) -> Option<String> {
+        let texts = Pair::try_from_fn(|side| {
+            edit.nodes[side]
+                .map(|node| self.program.text(side, node))
+                .ok_or(())
+        })
+        .ok()?;
+        (texts.old == texts.new).then(|| {
+            match edit
+                .values
+                .map(|values| values.map(|value| self.prover.terms.constant(value)))
+            {
+                Some(Pair {
+                    old: Some(old),
+                    new: Some(new),
+                }) => format!("the text is the same, but {old} is now {new}"),
+                _ => "the text is the same, but a value or a size is not".to_owned(),
+            }
+        })
     }
 
     fn remark(&self, edit: &Edit, side: Side, node: NodeId) -> Option<String> {
@@ -122,8 +184,11 @@ impl<'a> Explainer<'a> {
             .filter(|event| event.shown.is_none())
             .map(|event| event.kind);
         Some(match (edit.kind, kind) {
+            (EditKind::Rest, _) => {
+                "and more on this path, which --limit detour=N follows".to_owned()
+            }
             (EditKind::Hang, _) => "this loop is not known to end".to_owned(),
-            (EditKind::Hazard, _) => {
+            (EditKind::Hazard(_), _) => {
                 "this reads or divides where the old version did not, and may fault".to_owned()
             }
             (EditKind::Lifetime(site), _) => format!(
@@ -134,7 +199,7 @@ impl<'a> Explainer<'a> {
             (_, Some(EventKind::Store(_))) => {
                 "its value may differ when its address is given out".to_owned()
             }
-            _ => return None,
+            _ => return self.hidden_change(edit),
         })
     }
 
@@ -156,22 +221,28 @@ impl<'a> Explainer<'a> {
                     self.program.node(side, node).site,
                     self.remark(edit, side, node),
                 );
-                let position = *index.entry((side, site, edit.since)).or_insert_with(|| {
-                    items.push((
-                        edit.since,
-                        Item {
-                            side,
-                            site,
-                            time,
-                            path: Bdd::FALSE,
-                            foci: Vec::new(),
-                            remark,
-                        },
-                    ));
-                    items.len() - 1
-                });
+                let position = *index
+                    .entry((side, site, edit.since, edit.kind == EditKind::Rest))
+                    .or_insert_with(|| {
+                        items.push((
+                            edit.since,
+                            Item {
+                                side,
+                                site,
+                                time,
+                                path: Bdd::FALSE,
+                                foci: Vec::new(),
+                                remark,
+                            },
+                        ));
+                        items.len() - 1
+                    });
                 let item = &mut items[position].1;
-                item.path = self.prover.bdds.or(item.path, edit.path);
+                item.path = if self.is_spent() {
+                    Bdd::TRUE
+                } else {
+                    self.prover.bdds.or(item.path, edit.path)
+                };
                 item.foci.push(self.focus(edit, side, node));
             }
         }
@@ -268,13 +339,17 @@ impl<'a> Explainer<'a> {
         for item in group
             .items
             .iter()
-            .filter(|item| !self.is_part_of_another(item, &group.items))
+            .filter(|item| {
+                edits[item.time].kind != EditKind::Rest
+                    && !self.is_part_of_another(item, &group.items)
+            })
             .collect::<Vec<_>>()
         {
             let is_qualified = item.path != group.path && lines.len() < MOST_QUALIFIED_LINES;
             let only_if = is_qualified
                 .then(|| self.condition(item.path, &item.foci, group.path).text)
-                .flatten();
+                .flatten()
+                .filter(|text| text.len() <= LONGEST_QUALIFIER);
 
             lines.push(Line {
                 only_if,

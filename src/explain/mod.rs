@@ -11,6 +11,7 @@ use std::cell::OnceCell;
 
 use crate::findings::{Difference, Line, Role};
 use crate::flow::{Program, SiteId};
+use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::translate::Trace;
@@ -23,17 +24,27 @@ pub struct Explainer<'a> {
     wordings: OnceCell<wording::Wordings>,
     /// Conditions may name the tests of inlined functions.
     shows_helpers: bool,
+    /// The prover's fuel below which no more conditions are worked out.
+    reserve: usize,
 }
 
 impl<'a> Explainer<'a> {
     pub fn new(program: &'a Program, prover: &'a mut Prover, trace: &'a Trace) -> Self {
+        let reserve = prover
+            .fuel()
+            .saturating_sub(trace.limits.get(Limit::Explanation).saturating_mul(2));
         Explainer {
             program,
             prover,
             trace,
             wordings: OnceCell::new(),
             shows_helpers: true,
+            reserve,
         }
+    }
+
+    fn is_spent(&self) -> bool {
+        self.prover.fuel() <= self.reserve || self.prover.is_exhausted()
     }
 
     pub fn line(&self, role: Role, site: SiteId) -> Line {

@@ -265,8 +265,8 @@ pub fn named_type(name: &str, model: Model) -> Option<Type> {
 pub fn constant(name: &str, model: Model) -> Option<(i128, Type)> {
     let (stem, end) = match name {
         "NULL" | "nullptr" => return Some((0, Type::void().pointer())),
-        "true" => return Some((1, Type::int())),
-        "false" | "EXIT_SUCCESS" | "STDIN_FILENO" => return Some((0, Type::int())),
+        "true" | "TRUE" => return Some((1, Type::int())),
+        "false" | "FALSE" | "EXIT_SUCCESS" | "STDIN_FILENO" => return Some((0, Type::int())),
         "STDOUT_FILENO" => return Some((1, Type::int())),
         "STDERR_FILENO" => return Some((2, Type::int())),
         "CHAR_BIT" => return Some((8, Type::int())),

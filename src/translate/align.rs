@@ -176,16 +176,25 @@ impl<'a> Alignment<'a> {
         alignment
     }
 
-    /// Whether `to` can follow `from` with no turn of a loop.
+    /// Whether the other version has the same text at the corresponding place.
+    pub fn is_unedited(&self, side: Side, node: NodeId) -> bool {
+        self.partners[side]
+            .get(&node)
+            .is_some_and(|partner| self.symbols[side.other()][partner] == self.symbols[side][&node])
+    }
+
+    /// Whether the node is the latch of a loop that ends before `to`. The way out may be at its head.
+    fn can_leave(&self, side: Side, node: NodeId, to: NodeId) -> bool {
+        node < to && matches!(self.program.node(side, node).step, Step::Latch)
+    }
+
+    /// Whether `to` can follow `from` in the same turn of the loops around `to`.
     fn leads_to(&self, side: Side, from: NodeId, to: NodeId) -> bool {
         let (mut pending, mut seen) = (vec![from], FxHashSet::default());
         while let Some(node) = pending.pop().filter(|_| !seen.contains(&to)) {
-            pending.extend(
-                self.program
-                    .node(side, node)
-                    .successors()
-                    .filter(|&next| node < next && next <= to && seen.insert(next)),
-            );
+            pending.extend(self.program.node(side, node).successors().filter(|&next| {
+                (node < next || self.can_leave(side, node, to)) && next <= to && seen.insert(next)
+            }));
         }
         seen.contains(&to)
     }

@@ -128,6 +128,27 @@ impl Walk<'_> {
         true
     }
 
+    /// Records the assignments that only `side` has made since the versions last did the same.
+    pub(super) fn blame_since(&mut self, state: &State, side: Side) {
+        let recent =
+            self.assignments[self.assignments.len().saturating_sub(LONGEST_SEARCH)..].to_vec();
+        for own in recent
+            .iter()
+            .filter(|own| own.side == side && own.since == state.since)
+        {
+            let is_told = self.name_of(own.local).is_some()
+                && self.live_side(state.at, own.local).is_some()
+                && !matches!(self.prover.terms.op(own.value), Some(Op::Undefined(_)));
+            if is_told
+                && self.prover.bdds.implies(state.path, own.path)
+                && self.counterparts(own, &recent) == [Bdd::FALSE; 2]
+            {
+                let edit = self.edit(state, EditKind::Assignment, only(side, own.node), own.path);
+                (edit.at, edit.context) = (own.at, None);
+            }
+        }
+    }
+
     /// The live variables that both versions have under one name.
     pub(super) fn namesakes(&self, state: &State) -> Vec<(Name, Pair<Local>)> {
         let mut by_name = std::collections::BTreeMap::<Name, Pair<Option<Local>>>::new();

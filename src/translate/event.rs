@@ -168,7 +168,7 @@ impl<'a> Walk<'a> {
             ))
         });
         if events.new.shown.is_some() {
-            (state.since, state.context) = (state.at, Some(state.at.new));
+            (state.since, state.context, state.skipped) = (state.at, Some(state.at.new), 0);
         }
         self.go_on(state, actions, are_equal);
     }
@@ -179,6 +179,9 @@ impl<'a> Walk<'a> {
             return;
         }
         let event = self.event(&state, side).expect("the side is at an event");
+        if self.is_too_far_astray(&mut state, side) {
+            return self.abandon(state, side.other());
+        }
         let mut reads = self.reads(&state);
         reads[side.other()].clear();
         let (is_publication, whole) = (

@@ -112,7 +112,12 @@ impl Walk<'_> {
                 self.uncovered(hazard, due)
             };
             if is_late || self.prover.is_possible(uncovered) {
-                self.edit(state, EditKind::Hazard, only(Side::New, node), uncovered);
+                self.edit(
+                    state,
+                    EditKind::Hazard(hazard),
+                    only(Side::New, node),
+                    uncovered,
+                );
             }
             self.hazards.take(hazard, due);
         }

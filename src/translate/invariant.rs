@@ -70,7 +70,8 @@ impl<'a> Walk<'a> {
             // A flag is often set only on the way out.
             let is_flag = matches!(node.step, Step::Assign(_, value) if self.prover.terms.constant(value).is_some());
             if self.goal != Goal::Prove {
-                knowledge.memory_varies |= node.event().is_some();
+                // A lone event is taken to have no effect.
+                knowledge.memory_varies |= node.event().is_some() && sides.old && sides.new;
                 knowledge.varying.extend(
                     node.assigned()
                         .filter(|&local| !is_flag && self.live_side(state.at, local).is_some()),

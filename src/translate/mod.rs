@@ -11,6 +11,7 @@
 mod align;
 mod blame;
 mod branch;
+mod detour;
 mod event;
 mod hazard;
 mod invariant;
@@ -52,6 +53,7 @@ struct Walk<'a> {
     program: &'a Program,
     prover: &'a mut Prover,
     goal: Goal,
+
     waiting: BTreeMap<schedule::Turn, State>,
     trace: Trace,
     alignment: align::Lazy<'a>,
@@ -72,7 +74,10 @@ pub fn translate(
         prover,
         goal,
         waiting: BTreeMap::new(),
-        trace: Trace::default(),
+        trace: Trace {
+            limits: *limits,
+            ..Trace::default()
+        },
         alignment: align::Lazy::new(program),
         assignments: Vec::new(),
         hazards: hazard::Hazards::default(),
@@ -89,6 +94,7 @@ pub fn translate(
         since: Pair::default(),
         context: None,
         is_astray: false,
+        skipped: 0,
     });
     let (mut steps, mut fuel_at_first_edit) = (0, None);
     while let Some((_, state)) = walk.waiting.pop_first() {

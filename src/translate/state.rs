@@ -22,6 +22,8 @@ pub struct State {
     pub context: Option<NodeId>,
     /// One version has gone on alone, and the two have not met since.
     pub is_astray: bool,
+    /// How many events that both versions have in their text only one has run, since they last met at one.
+    pub skipped: usize,
 }
 
 impl State {
@@ -188,6 +190,7 @@ impl Walk<'_> {
         State {
             at: first.at,
             is_astray: first.is_astray,
+            skipped: first.skipped.max(second.skipped),
             path,
             locals,
             memory: choose(self, first.memory, second.memory),

@@ -16,7 +16,8 @@ pub struct Trace {
     pub decisions: Vec<Decision>,
     /// In the order in which they run. None means that the versions are equivalent.
     pub edits: Vec<Edit>,
-    /// Past this budget, paths were followed only as far as their first difference.
+    pub limits: crate::limits::Limits,
+    /// The budget past which some paths were not followed to their end. Each of those has an edit.
     pub cut_short: Option<crate::limits::Exceeded>,
     /// By the two ends of each [`Act::Turn`]. Only [`Goal::Observe`](super::Goal) fills it.
     pub carried: rustc_hash::FxHashMap<(usize, usize), Vec<Carried>>,
@@ -88,10 +89,12 @@ pub enum EditKind {
     Event,
     /// It made a value differ that both versions go on to use.
     Assignment,
+    /// From here on the path was not followed.
+    Rest,
     /// A loop that may turn for ever with no event.
     Hang,
-    /// The new version may fault where the old one does not.
-    Hazard,
+    /// The new version may fault where the old one does not, at this address or operation.
+    Hazard(Term),
     /// The variable declared here is dead where the old version's could still be reached.
     Lifetime(SiteId),
 }
