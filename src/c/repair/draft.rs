@@ -53,6 +53,14 @@ impl Draft<'_> {
     }
 }
 
+/// A word that shows code with an effect, which must not vanish into a name or a string.
+fn acts(word: &str) -> bool {
+    matches!(
+        word,
+        ";" | "++" | "--" | "return" | "goto" | "break" | "continue"
+    )
+}
+
 impl<'a> Repair<'_, 'a> {
     pub(super) fn write(&mut self, node: Node<'_, 'a>, text: &'a str, role: Use) {
         self.anchor = node.token().copied().unwrap_or(self.anchor);
@@ -139,6 +147,9 @@ impl<'a> Repair<'_, 'a> {
     /// Writes a name for the use of a macro from outside. Other tokens get another name.
     pub(super) fn made_name(&mut self, list: &[Node<'_, 'a>], role: Use) -> super::Done {
         let words = self.plain_words(list)?;
+        if words.contains(&"=") || words.iter().copied().any(acts) {
+            return self.unexpected(list[0]);
+        }
         let digest = words.iter().copied().fold(Digest::default(), Digest::text);
         let stem: String = words[0]
             .chars()
@@ -150,7 +161,11 @@ impl<'a> Repair<'_, 'a> {
 
     /// Writes `list` as one string.
     pub(super) fn quote(&mut self, list: &[Node<'_, 'a>]) -> super::Done {
-        let text = super::literal::quoted(&self.plain_words(list)?.join(" "));
+        let words = self.plain_words(list)?;
+        if words.len() > 1 && words.iter().copied().any(acts) {
+            return self.unexpected(list[0]);
+        }
+        let text = super::literal::quoted(&words.join(" "));
         self.condense(list, self.keep(&text), Use::Plain);
         Ok(())
     }

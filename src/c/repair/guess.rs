@@ -194,6 +194,13 @@ impl<'a> Repair<'_, 'a> {
             }
             "" | "else" => Opening::Macro(length),
             "*" | "(" | "++" | "--" if is_iterator && length == 2 => Opening::Loop(2),
+            "*" if length == 2
+                && !starts_line
+                && self.scopes.is_local(at(rest, 1).text())
+                && at(rest, 2).is("=") =>
+            {
+                Opening::Loop(2)
+            }
             "*" if self.declares_pointer(rest, length == 2 && starts_line) => Opening::Declaration,
             "*" | "(" | "++" | "--"
                 if starts_line && words::is_macro_like(first.text()) && !at(rest, 1).is(";") =>
@@ -202,6 +209,8 @@ impl<'a> Repair<'_, 'a> {
             }
             _ if !next.is_a(Kind::Name) => Opening::Expression,
             _ if is_iterator && length == 2 => Opening::Loop(2),
+            // Taken for a declaration, `WITH_LOCK(m) count = 1;` would lose its store.
+            _ if length == 2 && !starts_line && self.sort(next) == Sort::Value => Opening::Loop(2),
             _ if self.continues_declaration(rest, starts_line) => Opening::Declaration,
             _ if length == 2 && self.is_indented(first, next) => Opening::Loop(2),
             _ => Opening::Macro(length),

@@ -74,6 +74,10 @@ fn macros_from_outside() {
         "@each(list_for_each_entry(p, head, node))) *p = 1;",
     );
     check("WITH_LOCK(m) { a++; }", "while (@each(WITH_LOCK(m))) {");
+    check(
+        "WITH_LOCK(m) a = 1; WITH_LOCK(m) *p = 1;",
+        "(m))) a = 1; while (@each(WITH_LOCK(m))) *p = 1;",
+    );
     check("TRACE(a)\nuse(a);", "TRACE(a); use(a);");
     check(
         "BEGIN_THREADS\na = get();\nEND_THREADS",
