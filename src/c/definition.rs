@@ -78,6 +78,7 @@ fn sites(unit: &Unit, name: &str) -> (Vec<Site>, bool) {
         .live(Namespace::Ordinary, name)
         .filter(|mention| mention.is_definition);
     let mut expanded: Vec<Site> = mentions.map(|mention| mention.site).collect();
+    expanded.sort_unstable();
     expanded.dedup();
     if expanded.is_empty() {
         (written, true)

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 use super::cache::Memo;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
-use super::piece::Piece;
+use super::piece::{Node, Piece};
 use super::preprocess::{Failure, Table};
 use super::site::Site;
-use super::text::{Kind, Shape, Verb};
+use super::text::{Shape, Verb};
 
 /// The hash of one expansion, and the entries that declare the names in it.
 struct Print {
@@ -108,7 +108,9 @@ impl Print {
             previous = match piece {
                 Piece::Token(token) => {
                     bytes.extend(token.text.bytes().chain([0xFF]));
-                    if token.kind == Kind::Name && !matches!(previous, "." | "->") {
+                    if Node(std::slice::from_ref(piece)).is_name()
+                        && !matches!(previous, "." | "->")
+                    {
                         let spaces: &[_] = match previous {
                             "struct" | "union" | "enum" => &[Namespace::Tag],
                             "" | ")" => &[Namespace::Ordinary, Namespace::Tag],

@@ -19,9 +19,9 @@ use super::vocabulary::Vocabulary;
 use super::{File, external, hash, words};
 
 /// An expansion of more tokens than this waits.
-const LONG: usize = 3_000;
+const LONG: usize = 500;
 /// Each one that waits slows every look-up a little.
-const MOST_WAITING: usize = 16;
+const MOST_WAITING: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Namespace {
@@ -39,7 +39,18 @@ pub struct Mention {
 }
 
 #[derive(Default)]
-struct Names(FxHashMap<(Namespace, u64), SmallVec<[Mention; 1]>>);
+struct Names {
+    /// The first and the last mention of each name.
+    ends: FxHashMap<u64, [u32; 2]>,
+    /// Each with the index of the next one of its name, or zero.
+    mentions: Vec<(Mention, u32)>,
+}
+
+impl Namespace {
+    fn key(self, name: u64) -> u64 {
+        if self == Namespace::Tag { !name } else { name }
+    }
+}
 
 struct Waiting {
     site: Site,
@@ -71,7 +82,9 @@ impl Index {
             .inclusions
             .iter()
             .map(|visit| visit.file.outline().names.len());
-        index.names.0.reserve(count.take(1_000).sum());
+        let count = count.take(1_000).sum();
+        index.names.ends.reserve(count);
+        index.names.mentions.reserve(count);
         // A file included in the middle of a declaration holds no declarations of its own.
         let mut is_fragment = vec![false; table.inclusions.len()];
         let mut guesses = Vec::new();
@@ -91,7 +104,7 @@ impl Index {
                 }
             }
         }
-        guesses.retain(|&(name, _)| index.names.get(Namespace::Ordinary, name).is_empty());
+        guesses.retain(|&(name, _)| !index.names.ends.contains_key(&name));
         for (name, mention) in guesses {
             index.names.add(name, mention);
         }
@@ -187,8 +200,15 @@ impl Index {
 }
 
 impl Names {
-    fn get(&self, space: Namespace, name: u64) -> &[Mention] {
-        self.0.get(&(space, name)).map_or(&[], |mentions| mentions)
+    fn get(&self, space: Namespace, name: u64) -> impl Iterator<Item = &Mention> {
+        let first = self
+            .ends
+            .get(&space.key(name))
+            .map(|&[first, _]| &self.mentions[first as usize]);
+        let all = std::iter::successors(first, |&&(_, next)| {
+            (next > 0).then(|| &self.mentions[next as usize])
+        });
+        all.map(|(mention, _)| mention)
     }
 
     fn add(&mut self, name: u64, mention: Mention) {
@@ -197,14 +217,14 @@ impl Names {
         } else {
             Namespace::Ordinary
         };
-        let known = self.0.entry((space, name)).or_default();
-        let mut same_site = known
-            .iter()
-            .rev()
-            .take_while(|other| other.site == mention.site);
-        if !same_site.any(|other| *other == mention) {
-            known.push(mention);
+        let new = self.mentions.len() as u32;
+        let [_, last] = self.ends.entry(space.key(name)).or_insert([new, new]);
+        match self.mentions.get_mut(*last as usize) {
+            Some((same, _)) if *same == mention => return,
+            Some((_, next)) => (*next, *last) = (new, new),
+            None => {}
         }
+        self.mentions.push((mention, 0));
     }
 
     fn add_as_written(&mut self, table: &Table, site: Site, guesses: &mut Vec<(u64, Mention)>) {

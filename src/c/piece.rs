@@ -180,8 +180,8 @@ pub fn spelling(pieces: &[Piece]) -> String {
 }
 
 pub fn same(left: &[Piece], right: &[Piece]) -> bool {
-    let is_same = |pair| match pair {
-        (&Piece::Token(ref a), &Piece::Token(ref b)) => a.text == b.text && a.kind == b.kind,
+    let is_same = |pair: (&Piece, &Piece)| match pair {
+        (Piece::Token(a), Piece::Token(b)) => a.text == b.text && a.kind == b.kind,
         (Piece::Choice(a), Piece::Choice(b)) => {
             a.fork.condition == b.fork.condition && same(&a.yes, &b.yes) && same(&a.no, &b.no)
         }

@@ -15,11 +15,13 @@ use super::site::Site;
 use super::{Item, Syntax, Unreadable, hash};
 use crate::findings::Place;
 
+type Outcome = Result<Arc<Function>, Unreadable>;
+
 pub struct Unit {
     pub(super) table: Table,
     index: OnceLock<Index>,
     fingerprints: Fingerprints,
-    functions: Memo<(u64, Reading), Option<Result<Arc<Function>, Unreadable>>>,
+    functions: Memo<(u64, Reading), Option<Outcome>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
     lookups: Memo<(Namespace, u64), Arc<[Arc<Declaration>]>>,
 }
@@ -128,6 +130,7 @@ impl Unit {
                 .live(space, name)
                 .map(|mention| (mention.site, mention.part))
                 .collect();
+            keys.sort_unstable();
             keys.dedup();
             let read = |(site, part)| {
                 self.declarations

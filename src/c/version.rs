@@ -73,7 +73,7 @@ impl Version {
     /// The file alone, with no includes and no expansion.
     pub fn file(&self, path: &str) -> Result<Arc<File>, Unreadable> {
         let file = self.load(path, self.tree.id(path))?;
-        match cplusplus(&file) {
+        match *file.cplusplus.get_or_init(|| cplusplus(&file)) {
             Some(token) => Err(Unreadable::new("C++ code", path, file.line(token))),
             None => Ok(file),
         }

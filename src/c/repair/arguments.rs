@@ -7,7 +7,9 @@ use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
 use crate::c::words::{Class, precedence};
 
-impl<'a> Repair<'_, 'a> {
+type Part<'r, 'a> = fn(&mut Repair<'r, 'a>, &[Node<'_, 'a>]) -> Done;
+
+impl<'r, 'a> Repair<'r, 'a> {
     /// Writes each part of `list` between commas.
     pub(super) fn separated(
         &mut self,
@@ -31,7 +33,7 @@ impl<'a> Repair<'_, 'a> {
 
     pub(super) fn named_call(&mut self, name: Node<'_, 'a>, brackets: Node<'_, 'a>) -> Done {
         let is_outside = self.sort(name) != Sort::Value;
-        let (keyword, parts): (_, [fn(&mut Self, &[Node<'_, 'a>]) -> Done; 2]) = match name.text() {
+        let (keyword, parts): (_, [Part<'r, 'a>; 2]) = match name.text() {
             "va_arg" | "__builtin_va_arg" if is_outside => {
                 ("__builtin_va_arg", [Self::expression, Self::type_name])
             }

@@ -14,6 +14,8 @@ pub struct File {
     pub(in crate::c) directives: Vec<Directive>,
     outline: OnceLock<Outline>,
     items: OnceLock<Vec<Item>>,
+    /// The first token that only C++ has.
+    pub(in crate::c) cplusplus: OnceLock<Option<usize>>,
 }
 
 impl File {
@@ -27,6 +29,7 @@ impl File {
             lexemes,
             outline: OnceLock::new(),
             items: OnceLock::new(),
+            cplusplus: OnceLock::new(),
         }
     }
 
