@@ -59,6 +59,7 @@ impl<'a> Explainer<'a> {
         let mut given = self.prover.bdds.and(given, presence);
         let mut conjuncts = self.whole_tests(path, &deciders, &mut given);
         let rest = self.prover.bdds.simplify(path, given);
+        let rest = self.with_copies_merged(rest, &deciders);
         let phrases = self.atoms_to_name(rest, &deciders, foci, conjuncts.is_empty());
         let rest = self
             .prover
@@ -198,6 +199,33 @@ impl<'a> Explainer<'a> {
             }
         }
         conjuncts
+    }
+
+    /// A function has a copy of a test for each of its configurations. A reader sees one.
+    fn with_copies_merged(&mut self, mut path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
+        let mut originals = FxHashMap::default();
+        for (decision, _) in deciders.iter().rev().filter(|(_, atoms)| atoms.len() == 1) {
+            let (site, bdds) = (
+                self.program.site(self.site_of(decision)),
+                &mut self.prover.bdds,
+            );
+            let original = *originals
+                .entry((decision.side, site.bytes.start, site.text))
+                .or_insert(decision.guard);
+            let (kept, copy) = (bdds.top(original), bdds.top(decision.guard));
+            if kept == copy {
+                continue;
+            }
+            let agree = bdds.ite(original, decision.guard, !decision.guard);
+            let agreeing = bdds.and(path, agree);
+            // Two turns of a loop are not copies: one run makes both, and they may come out differently.
+            let [before, after] =
+                [path, agreeing].map(|f| bdds.exists(f, &|var| [kept, copy].contains(&Some(var))));
+            if before == after {
+                path = bdds.exists(agreeing, &|var| Some(var) == copy);
+            }
+        }
+        path
     }
 
     fn atoms_to_name(

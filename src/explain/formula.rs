@@ -31,20 +31,21 @@ pub fn conjuncts(bdds: &mut Bdds, mut f: Bdd) -> Vec<Bdd> {
         found.extend((!part.is_constant()).then_some(part));
         f = rest;
     }
-    found.sort_by_key(|&part| std::cmp::Reverse(bdds.top(part)));
+    found.sort_by_cached_key(|&part| std::cmp::Reverse(bdds.support(part).pop()));
     found
 }
 
 /// The first function below `f` that every path to true goes through, and the atoms above it.
 fn first_cut(bdds: &Bdds, f: Bdd) -> (Bdd, Vec<Var>) {
-    let (mut frontier, mut atoms) = (BTreeSet::from([(bdds.top(f), f)]), Vec::new());
+    let ranked = |node: Bdd| (bdds.top(node).map(|var| bdds.level(var)), node);
+    let (mut frontier, mut atoms) = (BTreeSet::from([ranked(f)]), Vec::new());
     while let Some((var, low, high)) = frontier.pop_last().and_then(|(_, node)| bdds.branch(node)) {
         atoms.push(var);
         frontier.extend(
             [low, high]
                 .into_iter()
                 .filter(|&next| next != Bdd::FALSE)
-                .map(|next| (bdds.top(next), next)),
+                .map(ranked),
         );
         if let (1, Some(&(_, only))) = (frontier.len(), frontier.first()) {
             atoms.dedup();
@@ -75,7 +76,7 @@ fn above(bdds: &mut Bdds, f: Bdd, cut: Bdd, done: &mut rustc_hash::FxHashMap<Bdd
 pub fn cubes(bdds: &mut Bdds, f: Bdd, most: usize) -> Option<Vec<Cube>> {
     let mut found = Vec::new();
     cover(bdds, f, f, &mut Vec::new(), &mut found, most)?;
-    found.iter_mut().for_each(|cube| cube.reverse());
+    found.iter_mut().for_each(|cube| cube.sort_unstable());
     found.sort();
     Some(found)
 }
@@ -93,8 +94,7 @@ fn cover(
         return Some(least);
     }
     let Some(var) = bdds
-        .top(least)
-        .max(bdds.top(greatest))
+        .top_of(least, greatest)
         .filter(|_| greatest != Bdd::TRUE)
     else {
         found.push(prefix.clone());

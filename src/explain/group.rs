@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Explainer, Focus, role_of};
 use crate::findings::{Difference, Line, Role};
-use crate::flow::{EventKind, NodeId, SiteId};
+use crate::flow::{EventKind, Node, NodeId, SiteId, Step};
 use crate::limits::Limit;
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
@@ -13,7 +13,7 @@ use crate::value::Term;
 
 /// Beyond this many, a difference's lines get no conditions of their own.
 const MOST_QUALIFIED_LINES: usize = 16;
-const LONGEST_QUALIFIER: usize = 72;
+const LONGEST_QUALIFIER: usize = 80;
 /// How many earlier groups an edit is tried with.
 const MOST_NEIGHBOURS: usize = 64;
 
@@ -297,7 +297,13 @@ impl<'a> Explainer<'a> {
             let lines: Vec<_> = group
                 .items
                 .iter()
-                .map(|item| (item.side, item.site))
+                .map(|item| {
+                    (
+                        item.side,
+                        self.program.site(item.site).bytes.start,
+                        self.program.site(item.site).text,
+                    )
+                })
                 .collect();
             let Some(same) = by_lines.get(&lines).map(|&index| &mut merged[index]) else {
                 by_lines.insert(lines, merged.len());
@@ -311,8 +317,89 @@ impl<'a> Explainer<'a> {
                 kept.foci.extend(item.foci);
             }
         }
-        merged.sort_by_key(|group| group.items[0].time);
-        merged
+        let mut groups: Vec<Group> = merged
+            .into_iter()
+            .flat_map(|group| self.refined(group))
+            .flatten()
+            .collect();
+        groups.sort_by_key(|group| group.items[0].time);
+        groups
+    }
+
+    /// Sets what one version does under a narrower condition apart from the edit that causes it.
+    fn refined(&mut self, mut group: Group) -> [Option<Group>; 2] {
+        const FEWEST_LINES_APART: usize = 3;
+        if let Some(side) = Side::BOTH
+            .into_iter()
+            .find(|&side| self.is_assertion(side, &group.items))
+        {
+            group.items.retain(|item| item.side == side);
+            return [Some(group), None];
+        }
+        let is_apart = |side: Side| {
+            let own: Vec<&Item> = group
+                .items
+                .iter()
+                .filter(|item| item.side == side)
+                .collect();
+            own.len() >= FEWEST_LINES_APART
+                && own.len() < group.items.len()
+                && own[0].path != group.path
+                && group.items[0].side != side
+                && group.items[0].path == group.path
+        };
+        let Some(side) = Side::BOTH.into_iter().find(|&side| is_apart(side)) else {
+            return [Some(group), None];
+        };
+        let first = group
+            .items
+            .iter()
+            .find(|item| item.side == side)
+            .expect("the side has items")
+            .clone();
+        let bdds = &mut self.prover.bdds;
+        let items = group
+            .items
+            .extract_if(.., |item| {
+                item.time >= first.time && bdds.implies(item.path, first.path)
+            })
+            .collect();
+        let apart = Group {
+            path: first.path,
+            since: group.since,
+            foci: first.foci,
+            items,
+        };
+        [Some(group), Some(apart)]
+    }
+
+    /// Whether the side's items are one statement that tests something and aborts. It goes without
+    /// saying that the rest of the function is then skipped.
+    fn is_assertion(&self, side: Side, items: &[Item]) -> bool {
+        let mut own = items
+            .iter()
+            .filter(|item| item.side == side)
+            .map(|item| self.program.site(item.site));
+        let (Some(site), nodes) = (
+            own.clone().max_by_key(|site| site.bytes.len()),
+            &self.program.graphs[side].nodes,
+        ) else {
+            return false;
+        };
+        let inside = || {
+            nodes
+                .iter()
+                .filter(|node| site.contains(self.program.site(node.site)))
+        };
+        let aborts = |node: &Node| {
+            node.event().is_some()
+                && nodes[node.next]
+                    .event()
+                    .is_some_and(|next| next.kind == EventKind::Abort)
+        };
+        own.all(|other| site.contains(other))
+            && inside().any(aborts)
+            && inside().any(|node| matches!(node.step, Step::Branch { .. }))
     }
 
     fn difference(&mut self, group: Group, edits: &[&Edit], with_witness: bool) -> Difference {

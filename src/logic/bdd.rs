@@ -3,8 +3,9 @@
 //! The published BDD crates either fix the number of variables up front or start threads, and
 //! none can stop after a given amount of work. The walk needs all three the other way round.
 //!
-//! A larger variable is nearer the root. Variables are numbered as a run meets them, so adding a
-//! test to a path condition costs one node, however long the path is.
+//! Variables are numbered as a run meets them. With the earliest at the root, a path condition has
+//! the shape of the code and stays small, but each new test rebuilds it. So variables come in
+//! blocks: the earliest first within a block, and the latest block first. That bounds the rebuilding.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,6 +48,8 @@ impl std::ops::Not for Bdd {
     }
 }
 
+const BLOCK: u32 = 128;
+
 type Node = (Var, Bdd, Bdd);
 
 /// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
@@ -55,6 +58,8 @@ pub struct Bdds {
     unique: FxHashMap<Node, Bdd>,
     conjunctions: FxHashMap<(Bdd, Bdd), Bdd>,
     overlaps: FxHashSet<(Bdd, Bdd)>,
+    /// The variables that stand above all blocks.
+    outermost: Vec<bool>,
     fuel: usize,
 }
 
@@ -66,6 +71,7 @@ impl Bdds {
             unique: FxHashMap::default(),
             conjunctions: FxHashMap::default(),
             overlaps: FxHashSet::default(),
+            outermost: Vec::new(),
             fuel: budget,
         }
     }
@@ -83,6 +89,30 @@ impl Bdds {
         self.fuel > 0
     }
 
+    /// Puts a variable that is not yet in use above the others, for one that is tested all along.
+    pub fn put_outermost(&mut self, var: Var) {
+        self.outermost
+            .resize(self.outermost.len().max(var.0 as usize + 1), false);
+        self.outermost[var.0 as usize] = true;
+    }
+
+    /// Larger is nearer the root.
+    pub fn level(&self, var: Var) -> u32 {
+        if self.outermost.get(var.0 as usize) == Some(&true) {
+            !var.0
+        } else {
+            var.0 ^ (BLOCK - 1)
+        }
+    }
+
+    /// The variable of either function that is nearest the root.
+    pub fn top_of(&self, f: Bdd, g: Bdd) -> Option<Var> {
+        self.top(f)
+            .into_iter()
+            .chain(self.top(g))
+            .max_by_key(|&var| self.level(var))
+    }
+
     pub fn var(&mut self, var: Var) -> Bdd {
         self.node(var, Bdd::FALSE, Bdd::TRUE)
     }
@@ -93,7 +123,7 @@ impl Bdds {
         (!f.is_constant()).then(|| (var, low.signed(f.is_plain()), high.signed(f.is_plain())))
     }
 
-    /// `f` where `var` is false and where it is true. No variable of `f` may be larger than `var`.
+    /// `f` where `var` is false and where it is true. No variable of `f` may be above `var`.
     pub fn cofactors(&self, f: Bdd, var: Var) -> (Bdd, Bdd) {
         match self.branch(f) {
             Some((top, low, high)) if top == var => (low, high),
@@ -132,10 +162,7 @@ impl Bdds {
         if !self.spend() {
             return Bdd::FALSE;
         }
-        let var = self
-            .top(f)
-            .max(self.top(g))
-            .expect("constants were handled above");
+        let var = self.top_of(f, g).expect("constants were handled above");
         let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
         let (low, high) = (self.and(f0, g0), self.and(f1, g1));
         let result = self.node(var, low, high);
@@ -171,10 +198,7 @@ impl Bdds {
         if !self.spend() {
             return false;
         }
-        let var = self
-            .top(f)
-            .max(self.top(g))
-            .expect("constants were handled above");
+        let var = self.top_of(f, g).expect("constants were handled above");
         let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
         let overlap = self.overlap(f0, g0) || self.overlap(f1, g1);
         if overlap {
@@ -234,7 +258,7 @@ impl Bdds {
         if !self.spend() {
             return f;
         }
-        let result = if care_var > var {
+        let result = if self.level(care_var) > self.level(var) {
             let either = self.or(c0, c1);
             self.simplify_with(f, either, done)
         } else {

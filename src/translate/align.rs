@@ -231,15 +231,20 @@ impl<'a> Alignment<'a> {
         }
         let prospects = Pair::from_fn(|side| self.prospect(side, at));
         let best = prospects.old.max(prospects.new);
+        let is_unedited = Pair::from_fn(|side| self.is_unedited(side, at[side]));
         match symbols.old.zip(symbols.new) {
             Some((old, new))
                 if old.sort == new.sort
-                    && (best == Prospect::None
+                    && ((best == Prospect::None
+                        && (old == new || !(is_unedited.old || is_unedited.new)))
                         || (old == new && best != Prospect::SamePartnerAhead)) =>
             {
                 None
             }
-            _ if prospects.old > prospects.new => Some(Side::New),
+            // What was edited is told before what that makes the other version skip.
+            _ if (prospects.old, is_unedited.old) > (prospects.new, is_unedited.new) => {
+                Some(Side::New)
+            }
             _ => Some(Side::Old),
         }
     }

@@ -168,7 +168,11 @@ impl<'a> Walk<'a> {
             ))
         });
         if events.new.shown.is_some() {
-            (state.since, state.context, state.skipped) = (state.at, Some(state.at.new), 0);
+            (state.since, state.context, state.skipped) = (
+                state.at,
+                Some(state.at.new),
+                if are_equal { 0 } else { state.skipped },
+            );
         }
         self.go_on(state, actions, are_equal);
     }
@@ -196,7 +200,16 @@ impl<'a> Walk<'a> {
             return;
         }
         state.is_astray = true;
-        let (id, args) = (self.fresh(), self.arguments(&state, side));
+        let (mut id, args) = (self.fresh(), self.arguments(&state, side));
+        if self.goal == Goal::Explain {
+            // A call that only moved is taken to give the same result.
+            id = self
+                .lone_events
+                .remove(&(side.other(), event.kind, args.clone()))
+                .unwrap_or(id);
+            self.lone_events
+                .insert((side, event.kind, args.clone()), id);
+        }
         let result = match self.goal {
             Goal::Observe => {
                 self.affect_variables(&mut state, event.kind, &args);

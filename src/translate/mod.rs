@@ -23,12 +23,14 @@ mod trace;
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use crate::flow::{EventKind, Program, Step};
 use crate::limits::{Exceeded, Limit, Limits};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
-use crate::value::{IntType, Op, Term};
+use crate::value::{Args, IntType, Op, Term};
 pub use align::Sort;
 pub use product::product;
 use state::State;
@@ -60,6 +62,8 @@ struct Walk<'a> {
     assignments: Vec<blame::Assignment>,
     hazards: hazard::Hazards,
     loops: loops::Loops,
+    /// The number of each lone event's result.
+    lone_events: FxHashMap<(Side, EventKind, Args), u32>,
     symbols: u32,
 }
 
@@ -82,6 +86,7 @@ pub fn translate(
         assignments: Vec::new(),
         hazards: hazard::Hazards::default(),
         loops: loops::Loops::default(),
+        lone_events: FxHashMap::default(),
         symbols: 0,
     };
     let (memory, point) = (walk.symbol(IntType::ANY), walk.trace.point());
