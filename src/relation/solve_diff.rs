@@ -146,8 +146,8 @@ impl<'a> SolveDiff<'a> {
         Ok(found.split_off(found.len().saturating_sub(TESTS_TRIED)))
     }
 
-    /// `a = b` for a test of each version, with the sign that rules this path out. The actions
-    /// between the two tests must commute with them.
+    /// `a = b` for a test of each version, with the sign that rules this path out. The tests must be
+    /// counterparts, with no edit between them, and the actions between must commute with them.
     fn equal_tests(&mut self, path: &[Step]) -> Result<Vec<Vec<Hypothesis>>, Spent> {
         let mut proposals = Vec::new();
         if self.paths.len() == 1 {
@@ -157,9 +157,12 @@ impl<'a> SolveDiff<'a> {
         for &(a, a_at, a_value) in &tests.old {
             for &(b, b_at, b_value) in &tests.new {
                 let between = &path[a_at.min(b_at)..a_at.max(b_at)];
-                let actions = between.iter().flat_map(|it| [it.action.old, it.action.new]);
+                if between.iter().any(Step::is_edit) {
+                    continue;
+                }
+                let actions = between.iter().filter_map(|step| step.action.new);
                 let mut proposal = vec![Hypothesis::SameTest(a, b, a_value != b_value)];
-                proposal.extend(actions.flatten().map(|it| Hypothesis::Commute(it, a)));
+                proposal.extend(actions.map(|it| Hypothesis::Commute(it, a)));
                 proposals.push(proposal);
             }
         }

@@ -1,10 +1,12 @@
 //! The trace as the two KAT automata that synthesis reads.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
-use super::{Act, Action, EditKind, Trace};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Act, Action, Edit, EditKind, Trace};
 use crate::flow::{EventKind, NodeId, Program};
-use crate::logic::Bdd;
+use crate::logic::{Bdd, Bdds};
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::relation::product::{ActionKind, ActionSymbol, Edge, Product, TestSymbol};
@@ -15,6 +17,8 @@ use crate::value::{Args, Name, Terms};
 enum Identity {
     Event(EventKind, Args),
     Turn(Name),
+    /// An edit that is no event.
+    Unseen(Side, NodeId),
 }
 
 struct Symbols<'a> {
@@ -89,7 +93,7 @@ impl Symbols<'_> {
 
 pub fn product(
     program: &Program,
-    prover: Prover,
+    mut prover: Prover,
     trace: &Trace,
     tests: Vec<TestSymbol>,
 ) -> Product {
@@ -144,6 +148,19 @@ pub fn product(
         }
         nodes[passage.from].push(edge);
     }
+    let mut detours = BTreeMap::<usize, Vec<_>>::new();
+    for edit in unseen_edits(trace) {
+        let action = Pair::from_fn(|side| {
+            let node = edit.nodes[side]?;
+            Some(symbols.intern(Identity::Unseen(side, node), side, node, ActionKind::Other))
+        });
+        // An atom that no passage tests has no words.
+        let path = prover
+            .bdds
+            .exists(edit.path, &|var| tests[var.0 as usize].text.is_empty());
+        detours.entry(edit.point).or_default().push((path, action));
+    }
+    let nodes = with_detours(nodes, detours, trace, &mut prover.bdds);
     let actions = symbols.all;
     Product {
         bdds: prover.bdds,
@@ -151,4 +168,77 @@ pub fn product(
         actions,
         nodes,
     }
+}
+
+/// The edits that no passage shows, such as an assignment. The walk goes on as if they made no
+/// difference, so a relation must own up to them with a hypothesis.
+fn unseen_edits(trace: &Trace) -> impl Iterator<Item = &Edit> {
+    let mut shown = FxHashSet::default();
+    for passage in &trace.passages {
+        if let Act::Events {
+            actions,
+            are_equal: false,
+        } = &passage.act
+        {
+            shown.extend(Side::BOTH.map(|side| actions[side].as_ref().map(|it| (side, it.node))));
+        }
+    }
+    trace.edits.iter().filter(move |edit| {
+        let is_shown =
+            |side| edit.nodes[side].is_none_or(|node| shown.contains(&Some((side, node))));
+        edit.kind != EditKind::Event || !Side::BOTH.into_iter().all(is_shown)
+    })
+}
+
+/// What each version does where a path condition holds.
+type Detour = (Bdd, Pair<Option<usize>>);
+
+/// `nodes` with a further node for each detour, just before the point that it belongs to.
+fn with_detours(
+    nodes: Vec<Vec<Edge>>,
+    detours: BTreeMap<usize, Vec<Detour>>,
+    trace: &Trace,
+    bdds: &mut Bdds,
+) -> Vec<Vec<Edge>> {
+    let mut reached = FxHashMap::default();
+    for passage in trace
+        .passages
+        .iter()
+        .filter(|it| detours.contains_key(&it.from))
+    {
+        let known = reached.entry(passage.from).or_insert(Bdd::FALSE);
+        *known = bdds.or(*known, passage.path);
+    }
+    let mut starts = vec![0];
+    for point in 0..nodes.len() {
+        starts.push(starts[point] + 1 + detours.get(&point).map_or(0, Vec::len));
+    }
+    let mut all = Vec::new();
+    for (point, mut edges) in nodes.into_iter().enumerate() {
+        for &(path, action) in detours.get(&point).into_iter().flatten() {
+            let guard = bdds.simplify(path, reached.get(&point).copied().unwrap_or(Bdd::TRUE));
+            // A spent budget must not make the edit vanish.
+            let guard = if guard == Bdd::FALSE || bdds.is_exhausted() {
+                Bdd::TRUE
+            } else {
+                guard
+            };
+            let edge = |(guard, action)| Edge {
+                guard,
+                action,
+                taken_by: Pair::from_fn(|_| true),
+                to: Some(all.len() + 1),
+            };
+            all.push(
+                [(guard, action), (!guard, Pair::default())]
+                    .map(edge)
+                    .into(),
+            );
+        }
+        for edge in &mut edges {
+            edge.to = edge.to.map(|to| starts[to]);
+        }
+        all.push(edges);
+    }
+    all
 }

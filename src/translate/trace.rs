@@ -76,6 +76,8 @@ pub struct Edit {
     pub path: Bdd,
     /// Where both versions stood.
     pub at: Pair<NodeId>,
+    /// The point at which the walk noticed it.
+    pub point: usize,
     /// Where they last did the same.
     pub since: Pair<NodeId>,
     /// The new version's last shared event, if it is the same on every path.
@@ -134,6 +136,7 @@ impl Walk<'_> {
             nodes,
             path,
             at: state.at,
+            point: state.point,
             since: state.since,
             context: state.context,
             values: None,

@@ -1,11 +1,13 @@
 //! The paper's 37 program pairs, through the real binary.
 
+mod beyond;
 #[path = "../common/mod.rs"]
 mod common;
 mod recheck;
 mod table;
 
 use std::process::Command;
+use std::{env, fs};
 
 use rayon::prelude::*;
 use serde_json::Value;
@@ -36,7 +38,7 @@ fn the_pairs_are_valid_c() {
 
 #[test]
 fn all_but_one_have_a_complete_relation_of_the_documented_size() {
-    rows().par_iter().for_each(|row| {
+    let cells = |row: &Row| {
         let function = function(row, 1);
         let relation = &function["relation"];
         if row.name == "0impos" {
@@ -48,12 +50,22 @@ fn all_but_one_have_a_complete_relation_of_the_documented_size() {
             assert_eq!(relation["complete"], true, "{}", row.name);
             recheck::relation(relation, row.is_refinement());
         }
-        let cells = row.cells(&function);
+        row.cells(&function) + "\n"
+    };
+    let table: String = rows().par_iter().map(cells).collect();
+
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/relations.md");
+    let page = fs::read_to_string(path).unwrap();
+    let start = page.find("| `0arith`").unwrap();
+    let shown = &page[start..][..=page[start..].find("\n\n").unwrap()];
+    if env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, page.replace(shown, &table)).unwrap();
+    } else {
         assert!(
-            include_str!("../../docs/relations.md").contains(&cells),
-            "docs/relations.md lacks {cells}"
+            shown == table,
+            "UPDATE_DOCS=1 writes this into {path}:\n{table}"
         );
-    });
+    }
 }
 
 #[test]
