@@ -33,6 +33,8 @@ pub struct Cost {
     /// The steps that no tuple covers.
     lost: u64,
     weights: BTreeMap<Hypothesis, u32>,
+    /// An erasure that spans several paths weighs double, as a restriction could confine it.
+    surcharge: u64,
     /// The unchanged steps and the further paths within tuples that have hypotheses. Context and
     /// cases would say more.
     blurred: u64,
@@ -49,7 +51,8 @@ pub struct Candidate {
 
 impl Cost {
     fn weight(&self) -> u64 {
-        self.weights.values().copied().map(u64::from).sum()
+        let each = self.weights.values().copied().map(u64::from);
+        each.fold(self.surcharge, u64::saturating_add)
     }
 
     fn key(&self) -> (u64, u64, u64, u64) {
@@ -62,6 +65,7 @@ impl Cost {
         Cost {
             lost: self.lost.saturating_add(other.lost),
             weights,
+            surcharge: self.surcharge.saturating_add(other.surcharge),
             blurred: self.blurred.saturating_add(other.blurred),
             tuples: self.tuples.saturating_add(other.tuples),
             fingerprint: FxBuildHasher.hash_one((self.fingerprint, other.fingerprint)),
@@ -92,8 +96,12 @@ impl Candidate {
             Hypothesis::SameAction(a, b) => Hypothesis::SameAction(a.min(b), a.max(b)),
             other => other,
         };
+        let erasures = given
+            .iter()
+            .filter(|it| paths > 1 && matches!(it, Hypothesis::Erase(_)));
         let cost = Cost {
             lost: 0,
+            surcharge: erasures.map(|_| u64::from(ERASE)).sum(),
             weights: given
                 .iter()
                 .map(|&it| (unordered(it), weight(it, algebra)))

@@ -39,7 +39,7 @@ impl SolveDiff<'_> {
             Vec::from_iter(actions.filter_map(|action| rewriting.action(action)))
         });
         if strings.old == strings.new {
-            return Ok(vec![self.commutations(path)]);
+            return Ok(vec![self.commutations(path, &rewriting)]);
         }
         let mut proposals = self.equal_tests(path)?;
         proposals.extend(self.distance(&strings));
@@ -105,16 +105,16 @@ impl<'a> SolveDiff<'a> {
     }
 
     /// `A.b = b.A`, where the versions do the same but on different sides of a test.
-    fn commutations(&self, path: &[Step]) -> Vec<Hypothesis> {
+    fn commutations(&self, path: &[Step], rewriting: &Rewriting) -> Vec<Hypothesis> {
         let (mut ahead, mut hypotheses) = (Vec::<Action>::new(), Vec::new());
         for step in path {
             for test in self.algebra.kat.guards.tests(step.guard) {
                 hypotheses.extend(ahead.iter().map(|&it| Hypothesis::Commute(it, test)));
             }
-            for action in [step.action.old, step.action.new].into_iter().flatten() {
+            let actions = [step.action.old, step.action.new].into_iter().flatten();
+            for action in actions.filter_map(|it| rewriting.action(it)) {
                 match ahead.iter().position(|&it| it == action) {
                     Some(at) => drop(ahead.remove(at)),
-                    None if self.given.contains(&Hypothesis::Erase(action)) => {}
                     None => ahead.push(action),
                 }
             }
