@@ -43,3 +43,5 @@ pub const ERROR: &str = "__tdf_error";
 pub const RESULT: &str = "__tdf_result";
 /// `__tdf_unread(HASH, &local, global)` stands for code that is no C in this one configuration.
 pub const UNREAD: &str = "__tdf_unread";
+/// Opens a name that stands for every definition of a macro for part of a string.
+pub const FORMAT: &str = "__tdf_format_";

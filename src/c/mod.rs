@@ -35,7 +35,7 @@ pub use cache::Cache;
 pub use condition::{Atom, Condition};
 pub use definition::{Function, Reading};
 pub use index::Namespace;
-pub use syntax::{Origin, Syntax};
+pub use syntax::Syntax;
 pub use text::{File, Item, ItemKind};
 pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Condition;
+use super::hash::Digest;
 use super::text::{Kind, Lexeme};
 use super::words::{self, Class};
 
@@ -177,6 +178,18 @@ pub fn spelling(pieces: &[Piece]) -> String {
         text.push_str(token.text);
     }
     text
+}
+
+/// A hash of the tokens and the conditions.
+pub fn digest(pieces: &[Piece], start: Digest) -> Digest {
+    pieces.iter().fold(start, |so_far, piece| match piece {
+        Piece::Token(token) => so_far.text(token.text),
+        Piece::Choice(choice) => digest(
+            &choice.no,
+            digest(&choice.yes, so_far.number(choice.fork.condition.key())).number(0),
+        )
+        .number(0),
+    })
 }
 
 pub fn same(left: &[Piece], right: &[Piece]) -> bool {

@@ -66,10 +66,6 @@ impl Version {
         }
     }
 
-    pub fn tree(&self) -> &dyn Tree {
-        &*self.tree
-    }
-
     /// The file alone, with no includes and no expansion.
     pub fn file(&self, path: &str) -> Result<Arc<File>, Unreadable> {
         let file = self.load(path, self.tree.id(path))?;

@@ -147,6 +147,26 @@ impl<'a> Reader<'a> {
                 }
                 Lookup::One(meaning) => meaning,
                 Lookup::Several(meanings) => {
+                    if let Some(usual) = self
+                        .table
+                        .standard(token.text, &meanings)
+                        .filter(|_| !self.in_test)
+                    {
+                        let kind = if usual == token.text {
+                            Kind::Name
+                        } else {
+                            Kind::Number
+                        };
+                        let token = Token {
+                            binding: Binding::Never,
+                            ..token.spelled(kind, usual)
+                        };
+                        stream.output.push(Piece::Token(Token {
+                            from_body: token.from_body || kind == Kind::Number,
+                            ..token
+                        }));
+                        return Ok(());
+                    }
                     let alternatives = self.alternatives(token, &meanings)?;
                     stream.unread(&alternatives);
                     return Ok(());

@@ -13,6 +13,7 @@ mod include;
 mod meaning;
 mod read;
 mod reader;
+mod standard;
 mod substitute;
 mod table;
 mod walk;

@@ -93,7 +93,12 @@ impl Walk<'_> {
         while let Some(&directive) = file.directives.get(here.directive as usize) {
             let around = steps[directive.opener as usize].region;
             match directive.verb {
-                Verb::If => here.region = self.branch(here, around, None),
+                Verb::If => {
+                    here.region = match self.outer_guard(here, &file) {
+                        Some(name) => self.within(around, self.first_visit(name, around)),
+                        None => self.branch(here, around, None),
+                    }
+                }
                 Verb::Guard => {
                     here.region = self.guard(here, directive.name, directive.next, &file)
                 }
@@ -194,6 +199,36 @@ impl Walk<'_> {
             }
             test => self.within(here.region, test),
         }
+    }
+
+    /// The guard in `#ifndef X_H`, `#include "x.h"`, `#endif`, if it is that header's own.
+    fn outer_guard(&self, here: Position, file: &File) -> Option<u64> {
+        let text = &file.source.text;
+        let [test, include, ..] = file.directives[here.directive as usize..] else {
+            return None;
+        };
+        if include.verb != Verb::Include
+            || test.word(text) != "ifndef"
+            || test.next != here.directive + 2
+        {
+            return None;
+        }
+        let name = hash::of(Lexer::words(test.operand(text)).next()?);
+        let from = &self.table.inclusions[here.inclusion as usize].path;
+        let [(path, id)] = &*self
+            .version
+            .includes
+            .resolve(from, Request::parse(include.operand(text), false)?)
+        else {
+            return None;
+        };
+        let guard = *self
+            .version
+            .load(path, Some(*id))
+            .ok()?
+            .directives
+            .first()?;
+        (guard.verb == Verb::Guard && guard.name == name).then_some(name)
     }
 
     /// When, within `region`, the guard `name` is not yet defined.

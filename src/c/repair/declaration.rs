@@ -2,7 +2,7 @@
 
 use super::declarator::Purpose;
 use super::{Done, Repair, Use, all_fixed, none_hides};
-use crate::c::declarator::{Spot, is_name_list};
+use crate::c::declarator::{Role, Spot, is_name_list, name_of};
 use crate::c::piece::{Node, at};
 use crate::c::words::{self, Class};
 use crate::c::{external, marker};
@@ -38,6 +38,12 @@ impl<'a> Repair<'_, 'a> {
             .iter()
             .position(|&node| is_old_style && node.is("(") && is_name_list(node));
         let (head, parameters) = head.split_at(names.map_or(head.len(), |names| names + 1));
+        if let Some((name, Role::Variable)) = name_of(head, false) {
+            return self.fail(
+                format!("`{}` has a body and no parameters", name.text),
+                name,
+            );
+        }
         let is_storage = |node: &Node| node.class() == Some(Class::Storage);
         match self.spot(head, Place::Definition, false) {
             (Spot::Macro(index), _) if is_old_style && head[..index].iter().all(is_storage) => {

@@ -24,6 +24,7 @@ mod operand;
 mod scope;
 mod specifier;
 mod statement;
+mod string;
 mod tidy;
 mod unread;
 

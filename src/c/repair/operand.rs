@@ -1,14 +1,11 @@
 //! Operands: prefix operators and casts, a primary expression, and postfix operators.
 
 use super::expression::OPERATORS_PER_LEVEL;
-use super::{Done, Form, Repair, Sort, Use, all_fixed, attribute, fixed};
-use crate::c::piece::{Node, Piece, at, has, nodes};
+use super::{Done, Repair, Sort, Use, all_fixed, attribute, fixed};
+use crate::c::marker;
+use crate::c::piece::{Node, Piece, at, nodes};
 use crate::c::text::Kind;
 use crate::c::words::Class;
-use crate::c::{marker, words};
-
-/// With more choices among adjacent strings than this, they are not multiplied out.
-const STRING_CHOICES: usize = 3;
 
 /// Splits if `node` is brackets around a choice, which could not be assigned to or called by name.
 pub fn is_one_place(node: Node) -> Done {
@@ -36,6 +33,9 @@ fn is_postfix(pieces: &[Piece]) -> bool {
 
 impl<'a> Repair<'_, 'a> {
     pub(super) fn operand(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
+        if let Some(pieces) = self.with_named_formats(list) {
+            return self.operand(&nodes(&pieces));
+        }
         if self.has_many_strings(list) {
             return self.optional_strings(list);
         }
@@ -105,7 +105,7 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// Writes the primary expression that `list` starts with, and returns its length.
-    fn primary(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
+    pub(super) fn primary(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
         let (first, second) = (at(list, 0), at(list, 1));
         if first.is_a(Kind::String) || first.is_name() && self.joins_strings(list) {
             return self.strings(list);
@@ -153,74 +153,6 @@ impl<'a> Repair<'_, 'a> {
                 }
                 _ => return self.unexpected(first),
             }
-        }
-        Ok(())
-    }
-
-    /// Whether the name that `list` starts with is a macro from outside for a string.
-    fn joins_strings(&self, list: &[Node<'_, 'a>]) -> bool {
-        let next = at(list, 1 + usize::from(at(list, 1).is("(")));
-        (next.is_a(Kind::String) || next.is_name() && words::is_macro_like(next.text()))
-            && !self.scopes.is_local(list[0].text())
-    }
-
-    /// Adjacent strings, among which macros from outside may stand.
-    fn strings(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
-        let is_part = |&index: &usize| {
-            list[index].is_a(Kind::String)
-                || list[index].is_name()
-                || list[index].is("(") && list[index - 1].is_name()
-        };
-        let parts = &list[..(0..list.len()).take_while(is_part).count()];
-        if parts.iter().all(|part| part.is_a(Kind::String)) {
-            parts.iter().for_each(|&part| self.literal(part));
-            return Ok(parts.len());
-        }
-        self.open_marker(marker::STRING, list[0]);
-        let is_one = |left: &Node, right: &Node| {
-            right.is("(") || left.is_a(Kind::String) && right.is_a(Kind::String)
-        };
-        for (index, part) in parts.chunk_by(is_one).enumerate() {
-            if index > 0 {
-                self.mark_as(",", " ");
-            }
-            self.primary(part)?;
-        }
-        self.mark(")");
-        Ok(parts.len())
-    }
-
-    fn has_many_strings(&self, list: &[Node<'_, 'a>]) -> bool {
-        list.iter().filter(|node| node.choice().is_some()).count() > STRING_CHOICES
-            && list.iter().any(|node| node.is_a(Kind::String))
-            && !has(list, &|node| !node.is_a(Kind::String) && !node.is_name())
-    }
-
-    fn optional_strings(&mut self, list: &[Node<'_, 'a>]) -> Done {
-        self.open_marker(marker::STRING, list[0]);
-        self.mark("\"\"");
-        for part in list.chunk_by(|left, right| left.is_a(Kind::String) && right.is_a(Kind::String))
-        {
-            self.mark_as(",", " ");
-            match part[0].choice() {
-                Some(choice) => self.either(
-                    &choice.fork,
-                    part,
-                    Form::Operand,
-                    &Self::optional_strings_side,
-                )?,
-                None => drop(self.primary(part)?),
-            }
-        }
-        self.mark(")");
-        Ok(())
-    }
-
-    fn optional_strings_side(&mut self, side: &[Node<'_, 'a>]) -> Done {
-        match side {
-            [] => self.mark_as("\"\"", "\"\""),
-            _ if side.iter().any(|node| node.choice().is_some()) => self.optional_strings(side)?,
-            _ => self.operand(side)?,
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Drops what has no effect on the program, so that it makes no choices and needs no grammar.
 
 use super::decoration::{condensed, without_hints};
-use crate::c::piece::{Choice, Node, Piece, Token, node_length, same, spelling};
+use crate::c::Condition;
+use crate::c::piece::{Choice, Fork, Node, Piece, Token, node_length, same, spelling};
 use crate::c::text::{Kind, Lexer};
 
 /// Longer branches seldom differ in hints alone.
@@ -72,6 +73,28 @@ fn tidy_choice<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Vec<Piece<'
     let [yes, no] = choice.branches().map(|branch| tidy(branch, arena));
     if same(&yes, &no) {
         return yes;
+    }
+    if let [Piece::Choice(inner)] = &no[..]
+        && let Some(holds) = [true, false]
+            .into_iter()
+            .find(|&holds| same(&yes, inner.branch(!holds)))
+    {
+        // Two of three branches are the same.
+        let test = if holds {
+            inner.fork.condition.clone()
+        } else {
+            inner.fork.condition.negated()
+        };
+        let condition = Condition::all_of([choice.fork.condition.negated(), test]);
+        return vec![Piece::choice(
+            Fork {
+                id: choice.fork.id,
+                condition,
+                in_full: None,
+            },
+            inner.branch(holds).to_vec(),
+            yes,
+        )];
     }
     let is_short = yes.len().max(no.len()) <= SHORT;
     match is_short

@@ -6,7 +6,7 @@
 use super::{Form, Repair, Sort, Use};
 use crate::c::hash::Digest;
 use crate::c::marker;
-use crate::c::piece::{Node, Piece, Token, each_token, flatten};
+use crate::c::piece::{Node, Piece, Token, digest, each_token, flatten};
 use crate::c::text::Kind;
 
 /// A call cannot stand for a jump or a label, nor for a file that is not in sight.
@@ -21,17 +21,6 @@ pub fn can_be_call(list: &[Node]) -> bool {
         });
     }
     can
-}
-
-fn digest(pieces: &[Piece], start: Digest) -> Digest {
-    pieces.iter().fold(start, |so_far, piece| match piece {
-        Piece::Token(token) => so_far.text(token.text),
-        Piece::Choice(choice) => digest(
-            &choice.no,
-            digest(&choice.yes, so_far.number(choice.fork.condition.key())).number(0),
-        )
-        .number(0),
-    })
 }
 
 impl<'a> Repair<'_, 'a> {

@@ -29,6 +29,15 @@ fn includes_are_found_with_no_flags() {
 }
 
 #[test]
+fn a_guard_around_an_include_is_no_configuration() {
+    let fixture = "#ifndef X_H\n#include \"x.h\"\n#endif\nint f(void) { return N; }\n//- x.h\n#ifndef X_H\n#define X_H\n#define N 1\n#endif";
+    assert_eq!(
+        repaired(&function(fixture).variants[0]),
+        "intf(void){return1;}"
+    );
+}
+
+#[test]
 fn equally_good_headers_are_configurations_until_a_flag_decides() {
     let fixture = "#include \"os.h\"\nint f(void) { return OS; }\n//- unix/os.h\n#define OS 1\n//- win/os.h\n#define OS 2\n";
     let found = repaired(&function(fixture).variants[0]);

@@ -189,6 +189,10 @@ fn pragmas_stay_unless_they_are_hints() {
 #[test]
 fn heads() {
     check_head(
+        "#ifdef OFF\n#define f(x) OK\n#endif\nint f(int x) { return x; }",
+        &["int f(int x)"],
+    );
+    check_head(
         "f(a, p) char *p; { return a; }",
         &["int f(a, p) char *p; {"],
     );
@@ -285,6 +289,21 @@ fn choices_take_in_no_more_than_they_must() {
         "#ifdef A\nif (a) {\n#endif\ng();\n#ifdef A\n}\n#endif\nh();",
         "{ if (a) { g(); } } else { g(); } h();",
     );
+}
+
+#[test]
+fn what_every_system_defines_alike_makes_no_choice() {
+    let fallback = |value: &str| format!("#ifndef TRUE\n#define TRUE {value}\n#endif");
+    check_after(&fallback("(1)"), "a = TRUE;", "a = 1;");
+    check_after(&fallback("2"), "a = TRUE;", "? (2) : (TRUE)");
+    let formats =
+        "#if A\n#define F \"d\"\n#elif B\n#define F \"ld\"\n#else\n#define F \"lld\"\n#endif";
+    check_after(formats, "say(\"%\" F, a);", "say(@string(\"%\", @format_");
+    let read = |formats: &str| {
+        repaired(&function(&format!("{formats}\nvoid f(void) {{ say(\"%\" F); }}")).variants[0])
+    };
+    assert_ne!(read(formats), read(&formats.replace("lld", "llu")));
+    assert_ne!(read(formats), read(&formats.replace('B', "C")));
 }
 
 #[test]
