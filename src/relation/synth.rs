@@ -16,6 +16,7 @@ use super::restrict::restrict;
 use super::solve_diff::SolveDiff;
 use crate::kat::{Guard, Hypothesis, Spent};
 use crate::options::Options;
+use crate::pair::Side;
 
 /// How many sets of hypotheses are tried on one fragment, and how many more for each solution.
 const TRIES: usize = 8;
@@ -109,7 +110,12 @@ impl<'a> Synth<'a> {
         Ok(())
     }
 
-    /// Edits can cancel out only if there are several. Context at the ends changes nothing.
+    /// Only the best relation is wanted, and there is a complete one.
+    fn is_content(&self, found: &[Candidate]) -> bool {
+        self.options.solutions == 1 && found.iter().any(|it| it.relation.is_complete)
+    }
+
+    /// Context at the ends changes nothing, so a sequence is searched without it.
     fn may_gain_as_a_whole(&mut self, fragment: Fragment, found: &[Candidate]) -> bool {
         let facts = &self.fragments[fragment];
         let is_edited =
@@ -118,10 +124,10 @@ impl<'a> Synth<'a> {
             Layout::Sequence(parts) => !is_edited(parts.first()) || !is_edited(parts.last()),
             _ => false,
         };
-        let is_settled = facts.extent.edits == 1
-            && self.options.solutions == 1
-            && found.iter().any(|it| it.relation.is_complete);
-        if !facts.extent.is_small() || has_context || is_settled {
+        if !facts.extent.is_small()
+            || has_context
+            || self.is_content(found) && !may_cancel(&self.fragments.paths(fragment))
+        {
             return false;
         }
         let can_afford = self.algebra.kat.guards.budget.left() > self.reserve;
@@ -187,7 +193,7 @@ impl<'a> Synth<'a> {
         found: &mut Vec<Candidate>,
     ) -> Result<(), Spent> {
         // A split leaves the edits as they are, so it only helps what composition could not cover.
-        if self.options.solutions == 1 && found.iter().any(|it| it.relation.is_complete) {
+        if self.is_content(found) {
             return Ok(());
         }
         let cases = restrict(parts, self.fragments, &mut self.algebra.kat);
@@ -277,4 +283,18 @@ fn is_move(path: &[Step]) -> bool {
     let moved =
         |from: &Step, to: &Step| from.action.old.is_some() && from.action.old == to.action.new;
     matches!(path, [first, .., last] if moved(first, last) || moved(last, first))
+}
+
+/// Whether edits may need lighter hypotheses together than apart: an edited action is also on the
+/// other side of its path, or the versions branch to different actions.
+fn may_cancel(paths: &[Vec<Step>]) -> bool {
+    let edits = || paths.iter().flatten().filter(|step| step.is_edit());
+    let edited = |side: Side| edits().filter_map(move |step| step.action[side]);
+    let [path] = paths else {
+        return Side::BOTH.iter().all(|&side| edited(side).next().is_some());
+    };
+    let occurs = |side: Side, action| path.iter().any(|step| step.action[side] == Some(action));
+    Side::BOTH
+        .iter()
+        .any(|&side| edited(side).any(|action| occurs(side.other(), action)))
 }

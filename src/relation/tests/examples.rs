@@ -44,8 +44,8 @@ fn tests_are_equated_and_commuted() {
 fn a_test_is_fixed_only_where_one_version_assumes_it() {
     insta::assert_snapshot!(best("n A end, !n A|0 end", &[]), @"<A | n.A, n = 1>");
     insta::assert_snapshot!(best("p A end, !p B|0 end", &[]), @"<p.A + !p.B | p.A, p = 1>");
-    insta::assert_snapshot!(best("p.n A end, p.!n -|0 end, !p B end", &[]), @"<n.p.A + !n.p + !p.B | n.p.A + !p.B, n = 1>");
-    insta::assert_snapshot!(best("p.q A end, p.!q -|0 end, !p.q B end, !p.!q C end", &[]), @"partial: [?<!q.p | 0> ∪ <q.p.A + q.!p.B + !q.!p.C | q.p.A + q.!p.B + !q.!p.C>]");
+    insta::assert_snapshot!(best("p.n A end, p.!n -|0 end, !p B end", &[]), @"<p.n.A + p.!n + !p.B | p.n.A + !p.B, n = 1>");
+    insta::assert_snapshot!(best("p.q A end, p.!q -|0 end, !p.q B end, !p.!q C end", &[]), @"partial: [?<p.!q | 0> ∪ <p.q.A + !p.q.B + !p.!q.C | p.q.A + !p.q.B + !p.!q.C>]");
     insta::assert_snapshot!(best("n A end, !n A|- end", &["A"]), @"partial: [?<!n.A | !n> ∪ <n.A | n.A>]");
 }
 
