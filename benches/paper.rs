@@ -1,7 +1,7 @@
 //! Times the release binary on the paper's 37 pairs, and prints the table of `docs/relations.md`.
 //!
 //! ```text
-//! cargo bench --bench paper
+//! cargo bench --bench paper [-- BINARY]
 //! ```
 
 #[path = "../tests/paper/table.rs"]
@@ -16,8 +16,12 @@ use serde_json::Value;
 const RUNS: usize = 5;
 
 /// The function's report, and the least time that the whole process took.
-fn measure(row: &table::Row, solutions: usize) -> Result<(Value, Duration), Box<dyn Error>> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_git-trace-diff"));
+fn measure(
+    binary: &str,
+    row: &table::Row,
+    solutions: usize,
+) -> Result<(Value, Duration), Box<dyn Error>> {
+    let mut command = Command::new(binary);
     command.args(["--format", "json"]).args(row.args(solutions));
     let (mut least, mut report) = (Duration::MAX, Value::Null);
     for _ in 0..RUNS {
@@ -39,10 +43,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     if !std::env::args().any(|word| word == "--bench") {
         return Ok(());
     }
+    let binary = std::env::args().skip(1).find(|word| word != "--bench");
+    let binary = binary
+        .as_deref()
+        .unwrap_or(env!("CARGO_BIN_EXE_git-trace-diff"));
     let mut totals = [Duration::ZERO; 2];
     for row in table::rows() {
-        let (best, best_time) = measure(&row, 1)?;
-        let (all, all_time) = measure(&row, 100)?;
+        let (best, best_time) = measure(binary, &row, 1)?;
+        let (all, all_time) = measure(binary, &row, 100)?;
         let others = all["other_relations"].as_array().map_or(0, Vec::len);
         let found = others + usize::from(!all["relation"].is_null());
         let [seconds, solutions, ..] = row.paper;

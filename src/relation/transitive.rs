@@ -13,7 +13,7 @@ use super::copy::Renaming;
 use super::factored::{Flat, Label, Relation};
 use super::present;
 use super::solution::{Solution, Source};
-use crate::kat::{Action, Expr, Goal, Spent};
+use crate::kat::{Action, Expr, Goal, Hypothesis, Rewriting, Spent};
 use crate::logic::Var;
 use crate::options::Options;
 use crate::pair::Pair;
@@ -171,10 +171,32 @@ impl Algebra {
             };
             let given = earlier.hypotheses.iter().chain(&later.hypotheses);
             let tuple = Flat::new(classes, given.copied());
-            if self.holds(classes, &tuple.hypotheses)? {
-                return Ok(Some(Relation::tuple(classes, tuple.hypotheses)));
+            for given in [Vec::new(), self.about_the_ends(&tuple), tuple.hypotheses] {
+                if self.holds(classes, &given)? {
+                    return Ok(Some(Relation::tuple(classes, given)));
+                }
             }
         }
         Ok(None)
+    }
+
+    /// The tuple's hypotheses without the actions that only the middle version has: `A = B` and
+    /// `B = C` become `A = C`.
+    fn about_the_ends(&self, tuple: &Flat) -> Vec<Hypothesis> {
+        let rewriting = Rewriting::new(&tuple.hypotheses);
+        let (_, actions) = self.kat.symbols(&[tuple.classes.old, tuple.classes.new]);
+        let mut first_of_class = FxHashMap::default();
+        let about_actions = actions.into_iter().filter_map(|action| {
+            let Some(class) = rewriting.action(action) else {
+                return Some(Hypothesis::Erase(action));
+            };
+            let first = *first_of_class.entry(class).or_insert(action);
+            (first != action).then_some(Hypothesis::SameAction(first, action))
+        });
+        let is_about_tests =
+            |it: &_| !matches!(it, Hypothesis::Erase(_) | Hypothesis::SameAction(..));
+        about_actions
+            .chain(tuple.hypotheses.iter().copied().filter(is_about_tests))
+            .collect()
     }
 }

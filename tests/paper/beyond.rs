@@ -56,3 +56,20 @@ fn forty_independent_edits_are_eighty_tuples() {
         (&80.into(), &40.into())
     );
 }
+
+#[test]
+fn relations_are_chained_along_commits_and_put_into_callers() {
+    let repo = Repo::new();
+    for extra in ["", "if (a > 3) h(1);", "if (a > 3) h(2);"] {
+        let leaf = format!("void g(int), h(int);\nvoid leaf(int a) {{ g(a); {extra} }}\n");
+        let file = leaf + "void top(int n) { while (n-- > 0) leaf(n); }\n";
+        repo.write("main.c", file).commit("step");
+    }
+    let report = repo.json(&["--each-commit", "HEAD~2..HEAD", "--relation"]);
+    assert_eq!(report["chained"], 1);
+    assert_eq!(report["relation"]["entry_points"][0], "top");
+    for relation in [&report["functions"][0]["relation"], &report["relation"]] {
+        recheck::relation(relation, false);
+        assert_eq!(relation["hypothesis_count"], 1);
+    }
+}

@@ -50,14 +50,20 @@ fn all_but_one_have_a_complete_relation_of_the_documented_size() {
             assert_eq!(relation["complete"], true, "{}", row.name);
             recheck::relation(relation, row.is_refinement());
         }
-        row.cells(&function) + "\n"
+        row.cells(&function)
     };
-    let table: String = rows().par_iter().map(cells).collect();
+    let counts: Vec<String> = rows().par_iter().map(cells).collect();
 
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/relations.md");
     let page = fs::read_to_string(path).unwrap();
     let start = page.find("| `0arith`").unwrap();
     let shown = &page[start..][..=page[start..].find("\n\n").unwrap()];
+    let with_timings = |(counts, line): (&String, &str)| {
+        let timings = line.splitn(8, '|').last().unwrap();
+        format!("{counts}{timings}\n")
+    };
+    assert_eq!(shown.lines().count(), counts.len());
+    let table = String::from_iter(counts.iter().zip(shown.lines()).map(with_timings));
     if env::var_os("UPDATE_DOCS").is_some() {
         fs::write(path, page.replace(shown, &table)).unwrap();
     } else {

@@ -197,7 +197,7 @@ fn commits_are_chained_where_the_middle_agrees() {
         all.as_ref().map_or("undefined".to_owned(), outline)
     };
     let (first, second) = ("p X|Y end, !p Z end", "p Y|W end, !p Z end");
-    insta::assert_snapshot!(chained(&[first, second]), @"[<p.X | p.W, X = Y, Y = W> ∪ <!p.Z | !p.Z>]");
-    insta::assert_snapshot!(chained(&[first, "p Y end, !p Z end", second, "p W|- end, !p Z end"]), @"[<p.X | p, W = 1, X = Y, Y = W> ∪ <!p.Z | !p.Z>]");
+    insta::assert_snapshot!(chained(&[first, second]), @"[<p.X | p.W, X = W> ∪ <!p.Z | !p.Z>]");
+    insta::assert_snapshot!(chained(&[first, "p Y end, !p Z end", second, "p W|- end, !p Z end"]), @"[<p.X | p, X = 1> ∪ <!p.Z | !p.Z>]");
     insta::assert_snapshot!(chained(&[first, first]), @"undefined");
 }
