@@ -164,6 +164,11 @@ impl Edit {
         self.each().all(|(_, definition)| definition.is_static())
     }
 
+    pub fn has_only_new_blanks(&self) -> bool {
+        let is_same = |both: Pair<&Definition>| both.old.hashes() == both.new.hashes();
+        self.link == Link::InPlace && self.both().is_some_and(is_same)
+    }
+
     /// Whether all that changed is the `#if` around it.
     pub fn has_only_new_ifs(&self) -> bool {
         let is_same = |both: Pair<&Definition>| {

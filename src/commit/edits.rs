@@ -7,15 +7,17 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definition::{Definition, Edit, Link};
+use super::judge::guarded;
 use super::sources::{ChangedFile, Sources};
 use crate::c::{File, Item, ItemKind};
 use crate::pair::{Pair, Side};
 
 pub fn find(sources: &Sources) -> Vec<Edit> {
-    sources.files.par_iter().flat_map_iter(in_file).collect()
+    let files = sources.files.par_iter();
+    files.flat_map_iter(|file| in_file(file, sources)).collect()
 }
 
-fn in_file(changed: &ChangedFile) -> Vec<Edit> {
+fn in_file(changed: &ChangedFile, sources: &Sources) -> Vec<Edit> {
     let Ok(files) = &changed.read else {
         return Vec::new();
     };
@@ -33,7 +35,7 @@ fn in_file(changed: &ChangedFile) -> Vec<Edit> {
     let mut edits = Vec::new();
     for ((kind, ..), mut positions) in groups {
         let hashes = Pair::from_fn(|side| hashes(side, &positions[side]));
-        if hashes.old == hashes.new {
+        if hashes.old == hashes.new && !blanks_may_matter(changed, files, &positions, sources) {
             continue;
         }
         if !matches!(kind, ItemKind::Function | ItemKind::Macro) {
@@ -53,6 +55,28 @@ fn in_file(changed: &ChangedFile) -> Vec<Edit> {
     }
     edits.sort_by_key(|edit| edit.latest().1.first().line);
     edits
+}
+
+/// For items with the same tokens. `#` turns the blanks between tokens into a part of a string.
+fn blanks_may_matter(
+    changed: &ChangedFile,
+    files: &Pair<Option<Arc<File>>>,
+    positions: &Pair<Vec<usize>>,
+    sources: &Sources,
+) -> bool {
+    let item = |side: Side, at: usize| Some(&files[side].as_ref()?.items()[at]);
+    let expansion = |side: Side, item: &Item| {
+        let unit = sources.versions[side].unit(changed.paths[side].as_ref()?);
+        unit.and_then(|unit| unit.expansion(item)).ok()
+    };
+    let all = positions.old.iter().zip(&positions.new);
+    let all = all.filter_map(|(&old, &new)| item(Side::Old, old).zip(item(Side::New, new)));
+    all.filter(|(old, new)| old.spacing != new.spacing)
+        .any(|(old, new)| {
+            let differs = || expansion(Side::Old, old) != expansion(Side::New, new);
+            // It is the users of a macro that may quote it.
+            old.kind == ItemKind::Macro || guarded(differs).unwrap_or(true)
+        })
 }
 
 /// Items with the same key are versions or variants of one thing. `struct s;` is not a version

@@ -209,6 +209,8 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
     };
     if declarators.old != declarators.new
         || leaves.old.shape != leaves.new.shape
+        // A probe is written from the tokens, and so has lost the blanks that `#` quotes.
+        || both.old.hashes() == both.new.hashes() && both.old.first().spacing != both.new.first().spacing
         || !Side::BOTH.into_iter().all(is_plain)
     {
         return false;

@@ -12,6 +12,11 @@ use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
+    if edit.has_only_new_blanks() {
+        let mut cause = Cause::new(edit, fate(edit));
+        (cause.effect, cause.is_listed) = (super::Effect::Respelled, false);
+        return cause.naming([edit.name()], Sense::Expansion);
+    }
     let mut cause = match edit.both() {
         Some(both) => redefined(edit, both, setting),
         None => added_or_removed(edit, setting),

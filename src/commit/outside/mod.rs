@@ -257,6 +257,7 @@ fn fate(edit: &Edit) -> String {
         (None, Side::New) => "added".to_owned(),
         (Some(both), _) if edit.is_renamed() => format!("renamed from {}", both.old.name()),
         (Some(both), _) if edit.link == Link::Moved => format!("moved from {}", both.old.path),
+        (Some(_), _) if edit.has_only_new_blanks() => "its blanks changed".to_owned(),
         (Some(_), _) => "its #if conditions changed".to_owned(),
     }
 }
