@@ -9,6 +9,9 @@ use crate::logic::{Bdd, Bdds, Var};
 /// Past this many steps a question stays open, which only keeps a branch that cannot be taken.
 const STEPS: usize = 5_000;
 
+/// With more facts than this, a question is only looked up among them.
+const MOST_FACTS: usize = 256;
+
 /// A stack of facts.
 #[derive(Default)]
 pub struct Context {
@@ -55,7 +58,9 @@ impl Context {
         if let Some(answer) = self.look_up(question) {
             return Some(answer);
         }
-        if is_literal(question) && self.facts.iter().all(is_literal) {
+        if self.facts.len() > MOST_FACTS
+            || is_literal(question) && self.facts.iter().all(is_literal)
+        {
             return None;
         }
         if [true, false]

@@ -14,6 +14,7 @@ use super::{Failure, Reader};
 use crate::c::piece::{Binding, Choice, Fork, Node, Piece, Token, may_start, nodes};
 use crate::c::text::Kind;
 use crate::c::{Condition, hash};
+use crate::limits::Limit;
 
 /// A longer condition for one of a macro's definitions is abbreviated.
 const LARGEST_CONDITION: usize = 6;
@@ -225,7 +226,10 @@ impl<'a> Reader<'a> {
             }
         }
         self.spend(meanings.len())?;
-        self.check_depth(open.len())?;
+        self.table
+            .options
+            .limits
+            .check(Limit::Configurations, open.len())?;
         let mut pieces = vec![Piece::Token(self.bind(token, last))];
         for (condition, meaning) in open.into_iter().rev() {
             let mut fork = self.fork(self.context.without_facts(condition));

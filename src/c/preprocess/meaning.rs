@@ -11,6 +11,9 @@ use crate::c::hash::{self, Digest};
 /// A longer account of when a macro is defined reads worse than `defined(NAME)`.
 const LARGEST_DERIVATION: usize = 3;
 
+/// Merging compares each definition of a macro with all the others.
+const MOST_MERGED: usize = 200;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
     /// The definition that this event made.
@@ -93,7 +96,7 @@ impl Table {
 
     /// Drops the candidates that never apply, and joins those that are spelled alike.
     fn merge(&self, candidates: Vec<(Condition, Meaning)>) -> Meanings {
-        if candidates.len() <= 2 {
+        if !(3..=MOST_MERGED).contains(&candidates.len()) {
             return candidates.into();
         }
         let mut groups: Vec<(Condition, Meaning, u64)> = Vec::new();

@@ -96,9 +96,9 @@ impl<'a> Repair<'_, 'a> {
 
     fn attribute_argument(&mut self, list: &[Node<'_, 'a>]) -> Done {
         if self.is_type(list)? != Some(true) {
-            return self.expression(list);
+            return self.expression_in_type(list);
         }
-        self.mark("_Alignof (");
-        self.type_name(list).map(|()| self.mark(")"))
+        self.mark("( _Alignof (");
+        self.type_name(list).map(|()| self.mark(") )"))
     }
 }

@@ -25,11 +25,11 @@ impl<'a> Repair<'_, 'a> {
     }
 
     fn each_item(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
-        let mut labels = 0;
+        let (mut labels, mut items) = (0, boundary::Items::default());
         while !list.is_empty() {
             let length = match self.tentatively(|this| this.item(list, &mut labels)) {
                 Err(Stop::Split(fork)) => {
-                    let length = boundary::items_end(list);
+                    let length = items.end(list);
                     self.either(&fork, &list[..length], Form::Statements, &Self::items)?;
                     labels = 0;
                     length

@@ -40,17 +40,41 @@ pub fn continues_statement(node: Node) -> bool {
     matches!(node.text(), "else" | "__except" | "__finally")
 }
 
-/// The length of the shortest run of whole block items that `list` starts with.
-pub fn items_end(list: &[Node]) -> usize {
-    first_end(list, |rest| !may_start(rest, &continues_statement))
+/// Finds the ends of block items, from the start of a block on.
+#[derive(Default)]
+pub struct Items {
+    /// How many nodes were left at the end of the last row of optional code that holds no `else`.
+    clear_until: Option<usize>,
 }
 
-/// The same, though an `else` may follow.
+impl Items {
+    /// The length of the shortest run of whole items that `list` starts with.
+    pub fn end(&mut self, list: &[Node]) -> usize {
+        first_end(list, |rest| !self.may_continue(rest))
+    }
+
+    fn may_continue(&mut self, rest: &[Node]) -> bool {
+        if self.clear_until.is_some_and(|left| rest.len() >= left) {
+            return false;
+        }
+        let is_optional = |node: &&Node| {
+            node.choice()
+                .is_some_and(|choice| choice.branches().iter().any(|branch| branch.is_empty()))
+        };
+        let may_continue = may_start(rest, &continues_statement);
+        if !may_continue {
+            self.clear_until = Some(rest.len() - rest.iter().take_while(is_optional).count());
+        }
+        may_continue
+    }
+}
+
+/// The length of the shortest run of whole statements, though an `else` may follow.
 pub fn statement_end(list: &[Node]) -> usize {
     first_end(list, |_| true)
 }
 
-fn first_end(list: &[Node], may_precede: impl Fn(&[Node]) -> bool) -> usize {
+fn first_end(list: &[Node], mut may_precede: impl FnMut(&[Node]) -> bool) -> usize {
     let mut states: States = smallvec![ENDED];
     let is_last = |&index: &usize| {
         states = advance(&states, list[index]);

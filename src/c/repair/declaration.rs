@@ -148,7 +148,7 @@ impl<'a> Repair<'_, 'a> {
             .position(|node| node.class() == Some(Class::Attribute));
         let (width, attributes) = list.split_at(end.unwrap_or(list.len()));
         self.operator(colon);
-        self.expression(width)?;
+        self.expression_in_type(width)?;
         self.decorations(attributes)
     }
 

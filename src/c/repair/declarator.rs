@@ -207,9 +207,7 @@ impl<'a> Repair<'_, 'a> {
         match size {
             [] => {}
             [star] if star.is("*") => self.copy(*star),
-            [only] if !only.is("(") => self.expression(size)?,
-            // lang-c reads a type several times over, but remembers what stands in brackets.
-            _ => self.one_expression(size)?,
+            _ => self.expression_in_type(size)?,
         }
         Ok(())
     }

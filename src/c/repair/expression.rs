@@ -55,6 +55,14 @@ impl<'a> Repair<'_, 'a> {
         Ok(())
     }
 
+    /// lang-c reads a type several times over, but remembers what stands in brackets.
+    pub(super) fn expression_in_type(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        match list {
+            [only] if !only.is("(") => self.expression(list),
+            _ => self.one_expression(list),
+        }
+    }
+
     /// One side of a choice. A configuration that has no operand here cannot be compiled.
     fn alternative(&mut self, list: &[Node<'_, 'a>]) -> Done {
         if !list.is_empty() {

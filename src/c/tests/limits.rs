@@ -75,12 +75,16 @@ fn code_that_is_slow_in_lang_c_is_made_easy() {
         ] {
             function(&body(&format!(
                 "return ({})a;",
-                nested(open, "int", close, 12)
+                nested(open, "int", close, 40)
             )));
         }
         function(&body(&format!(
             "return {};",
             nested("sizeof(int[", "1", "])", 60)
+        )));
+        function(&body(&format!(
+            "return {};",
+            nested("sizeof(int __attribute__((aligned(", "1", "))))", 60)
         )));
         function(&body(&format!(
             "return {};",
@@ -154,6 +158,17 @@ fn independent_conditions_cost_their_sum() {
             let function = function(&body(&code));
             assert!(repaired(&function.variants[0]).len() < 10 * code.len());
         }
+    });
+}
+
+#[test]
+fn a_macro_with_very_many_definitions_meets_a_limit() {
+    let chain = each(300, |n| format!("#elif X == {n}\n#define M {n}\n"));
+    with_room(move || {
+        exceeds(
+            "configurations",
+            &format!("#if 0\n{chain}#endif\n{}", body("return M;")),
+        )
     });
 }
 

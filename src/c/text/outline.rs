@@ -116,12 +116,7 @@ impl Outline {
                 _ => continue,
             };
             pieces.clear();
-            pieces.extend((entry.tokens.start..end).filter_map(|index| {
-                let lexeme = file.lexemes[index];
-                let mut token = Token::new(lexeme, &file.source.text);
-                token.start = index as u32;
-                (lexeme.kind != Kind::Directive).then_some(Piece::Token(token))
-            }));
+            pieces.extend(declaring_tokens(file, entry.tokens.start..end));
             let first = names.len();
             declarator::declared(&nodes(&pieces), is_definition, &mut |token, role| {
                 let (hash, token) = (hash::of(token.text), token.start);
@@ -131,6 +126,28 @@ impl Outline {
         }
         Outline { entries, names }
     }
+}
+
+/// The tokens, placed by their indices, without directives and the contents of initialisers.
+fn declaring_tokens(file: &File, tokens: Range<usize>) -> impl Iterator<Item = Piece<'_>> {
+    let (mut skipped_depth, mut previous) = (0, "");
+    tokens.filter_map(move |index| {
+        let lexeme = file.lexemes[index];
+        if skipped_depth > 0 {
+            skipped_depth +=
+                i32::from(lexeme.kind == Kind::Open) - i32::from(lexeme.kind == Kind::Close);
+        }
+        if skipped_depth > 0 || lexeme.kind == Kind::Directive {
+            return None;
+        }
+        let token = Token {
+            start: index as u32,
+            ..Token::new(lexeme, &file.source.text)
+        };
+        skipped_depth =
+            i32::from(std::mem::replace(&mut previous, token.text) == "=" && token.text == "{");
+        Some(Piece::Token(token))
+    })
 }
 
 impl Cutter<'_> {
