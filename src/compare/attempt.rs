@@ -4,11 +4,14 @@ use rustc_hash::FxHashSet;
 
 use crate::findings::Verdict;
 use crate::flow::{self, Event, EventKind, Failure, Model, NodeId, Program, Request, Step};
-use crate::limits::Limit;
+use crate::limits::{Exceeded, Limit};
 use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::translate::{EditKind, Goal, Sort, Trace, translate};
+
+/// A second try at a proof gets this fraction of the logic budget, as most such tries fail.
+const PROOF_SHARE: usize = 8;
 
 pub struct Attempt {
     pub program: Program,
@@ -19,7 +22,7 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    fn walk(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
+    fn walk(request: &Request, goal: Goal) -> Result<Result<Attempt, Exceeded>, Failure> {
         let limits = &request.options.limits;
         let (program, terms) = flow::build(request)?;
         let mut prover = Prover::new(
@@ -36,25 +39,46 @@ impl Attempt {
             limits.set(Limit::Detour, usize::MAX);
         }
         let limits = &limits;
-        let trace = translate(&program, &mut prover, goal, limits)?;
-        Ok(Attempt {
+        let trace = translate(&program, &mut prover, goal, limits);
+        Ok(trace.map(|trace| Attempt {
             program,
             prover,
             trace,
             model: request.model,
             goal,
-        })
+        }))
+    }
+
+    /// If following every path costs too much, finds only the first difference on each.
+    fn walk_or_locate(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
+        match Attempt::walk(request, goal)? {
+            Ok(attempt) => Ok(attempt),
+            Err(limit) if goal != Goal::Explain => Err(limit.into()),
+            Err(_) => {
+                let mut attempt = Attempt::walk(request, Goal::Locate)??;
+                attempt.trace.cut_short = (!attempt.trace.is_proof())
+                    .then(|| request.options.limits.exceeded(Limit::Explanation));
+                Ok(attempt)
+            }
+        }
     }
 
     /// Walks towards the goal, and then tries harder for a proof if one is still conceivable.
     pub fn run(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
-        let (mut attempt, limits) = (Attempt::walk(request, goal)?, &request.options.limits);
+        let (mut attempt, limits) = (
+            Attempt::walk_or_locate(request, goal)?,
+            &request.options.limits,
+        );
         if !request.options.brief && attempt.may_have_given_up_early() {
+            let spare = attempt
+                .prover
+                .withhold(limits.get(Limit::Logic) / PROOF_SHARE);
             let trace = translate(&attempt.program, &mut attempt.prover, Goal::Prove, limits);
             if attempt.prover.is_exhausted() {
                 // What a spent prover has remembered is worthless, so the edits are found afresh.
-                return Attempt::walk(request, goal);
+                return Attempt::walk_or_locate(request, goal);
             }
+            attempt.prover.release(spare);
             attempt.trace = trace.ok().filter(Trace::is_proof).unwrap_or(attempt.trace);
         }
         Ok(attempt)

@@ -90,6 +90,12 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
         ..
     } = attempt;
     let usage = program.usage.as_ref();
+    prover.withhold(
+        options
+            .limits
+            .get(crate::limits::Limit::Explanation)
+            .saturating_mul(4),
+    );
     let mut explainer = Explainer::new(&program, &mut prover, &trace);
     let mut differences = if verdict.is_proof() {
         Vec::new()

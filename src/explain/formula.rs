@@ -37,7 +37,7 @@ pub fn conjuncts(bdds: &mut Bdds, mut f: Bdd) -> Vec<Bdd> {
 
 /// The first function below `f` that every path to true goes through, and the atoms above it.
 fn first_cut(bdds: &Bdds, f: Bdd) -> (Bdd, Vec<Var>) {
-    let ranked = |node: Bdd| (bdds.top(node).map(|var| bdds.level(var)), node);
+    let ranked = |node: Bdd| (bdds.top(node).map(Bdds::level), node);
     let (mut frontier, mut atoms) = (BTreeSet::from([ranked(f)]), Vec::new());
     while let Some((var, low, high)) = frontier.pop_last().and_then(|(_, node)| bdds.branch(node)) {
         atoms.push(var);

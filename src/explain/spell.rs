@@ -71,12 +71,21 @@ impl Speller<'_> {
         let (operators, subject, bound) = match self.terms.application(atom)? {
             (Op::Config(_, text), _) => {
                 let text = self.terms.text(text);
+                // Some questions, such as which header a build uses, are put in words and not in C.
+                let is_word = |byte: u8| byte == b'_' || byte.is_ascii_alphanumeric();
+                if text
+                    .as_bytes()
+                    .windows(3)
+                    .any(|three| is_word(three[0]) && three[1] == b' ' && is_word(three[2]))
+                {
+                    return None;
+                }
                 let is_operand = text
                     .strip_prefix("defined(")
                     .and_then(|rest| rest.strip_suffix(')'))
                     .unwrap_or(text)
                     .bytes()
-                    .all(|byte| byte == b'_' || byte.is_ascii_alphanumeric());
+                    .all(is_word);
                 let operand = Spelled {
                     is_operand,
                     ..Spelled::plain(text.to_owned(), IntType::INT)

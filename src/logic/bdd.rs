@@ -48,7 +48,7 @@ impl std::ops::Not for Bdd {
     }
 }
 
-const BLOCK: u32 = 128;
+const BLOCK: u32 = 256;
 
 type Node = (Var, Bdd, Bdd);
 
@@ -58,8 +58,6 @@ pub struct Bdds {
     unique: FxHashMap<Node, Bdd>,
     conjunctions: FxHashMap<(Bdd, Bdd), Bdd>,
     overlaps: FxHashSet<(Bdd, Bdd)>,
-    /// The variables that stand above all blocks.
-    outermost: Vec<bool>,
     fuel: usize,
 }
 
@@ -71,13 +69,20 @@ impl Bdds {
             unique: FxHashMap::default(),
             conjunctions: FxHashMap::default(),
             overlaps: FxHashSet::default(),
-            outermost: Vec::new(),
+
             fuel: budget,
         }
     }
 
     pub fn fuel(&self) -> usize {
         self.fuel
+    }
+
+    /// Does nothing once the arena is exhausted.
+    pub fn set_fuel(&mut self, fuel: usize) {
+        if !self.is_exhausted() {
+            self.fuel = fuel;
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -89,20 +94,9 @@ impl Bdds {
         self.fuel > 0
     }
 
-    /// Puts a variable that is not yet in use above the others, for one that is tested all along.
-    pub fn put_outermost(&mut self, var: Var) {
-        self.outermost
-            .resize(self.outermost.len().max(var.0 as usize + 1), false);
-        self.outermost[var.0 as usize] = true;
-    }
-
     /// Larger is nearer the root.
-    pub fn level(&self, var: Var) -> u32 {
-        if self.outermost.get(var.0 as usize) == Some(&true) {
-            !var.0
-        } else {
-            var.0 ^ (BLOCK - 1)
-        }
+    pub fn level(var: Var) -> u32 {
+        var.0 ^ (BLOCK - 1)
     }
 
     /// The variable of either function that is nearest the root.
@@ -110,7 +104,7 @@ impl Bdds {
         self.top(f)
             .into_iter()
             .chain(self.top(g))
-            .max_by_key(|&var| self.level(var))
+            .max_by_key(|&var| Bdds::level(var))
     }
 
     pub fn var(&mut self, var: Var) -> Bdd {
@@ -258,7 +252,7 @@ impl Bdds {
         if !self.spend() {
             return f;
         }
-        let result = if self.level(care_var) > self.level(var) {
+        let result = if Bdds::level(care_var) > Bdds::level(var) {
             let either = self.or(c0, c1);
             self.simplify_with(f, either, done)
         } else {

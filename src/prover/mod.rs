@@ -66,11 +66,7 @@ impl Prover {
             _ if predicate != term => self.guard(predicate),
             _ => self.decomposed(predicate).unwrap_or_else(|| {
                 self.atoms.push(predicate);
-                let var = Var(self.atoms.len() as u32 - 1);
-                if matches!(self.terms.op(predicate), Some(Op::Config(..))) {
-                    self.bdds.put_outermost(var);
-                }
-                self.bdds.var(var)
+                self.bdds.var(Var(self.atoms.len() as u32 - 1))
             }),
         };
         self.guards.insert(term, guard);

@@ -71,6 +71,19 @@ impl Prover {
         self.bdds.fuel().saturating_add(self.search.fuel)
     }
 
+    /// Sets aside all fuel beyond `most`, and gives it to [`Self::release`] later.
+    pub fn withhold(&mut self, most: usize) -> [usize; 2] {
+        let spare = [self.bdds.fuel(), self.search.fuel].map(|fuel| fuel.saturating_sub(most));
+        self.bdds.set_fuel(self.bdds.fuel() - spare[0]);
+        self.search.fuel -= spare[1];
+        spare
+    }
+
+    pub fn release(&mut self, spare: [usize; 2]) {
+        self.bdds.set_fuel(self.bdds.fuel() + spare[0]);
+        self.search.fuel += spare[1];
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.bdds.is_exhausted() || self.search.fuel == 0
     }

@@ -101,7 +101,7 @@ pub fn translate(
         is_astray: false,
         skipped: 0,
     });
-    let (mut steps, mut fuel_at_first_edit) = (0, None);
+    let (mut steps, mut fuel_at_first_edit, mut spare) = (0, None, [0; 2]);
     while let Some((_, state)) = walk.waiting.pop_first() {
         walk.step(state);
         steps += 1;
@@ -110,8 +110,18 @@ pub fn translate(
             return Err(limits.exceeded(Limit::Logic));
         }
         if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {
-            let spent = *fuel_at_first_edit.get_or_insert(walk.prover.fuel()) - walk.prover.fuel();
             let size = program.graphs.old.nodes.len() + program.graphs.new.nodes.len();
+            let at_first_edit = *fuel_at_first_edit.get_or_insert_with(|| {
+                // A single step can cost far more than the budget, and must be stopped midway.
+                spare = walk.prover.withhold(
+                    limits
+                        .get(Limit::Explanation)
+                        .saturating_add(WORK_PER_NODE * size)
+                        .saturating_mul(3),
+                );
+                walk.prover.fuel()
+            });
+            let spent = at_first_edit - walk.prover.fuel();
             if let Err(limit) = limits.check(
                 Limit::Explanation,
                 spent.saturating_sub(WORK_PER_NODE * size),
@@ -124,6 +134,7 @@ pub fn translate(
             break;
         }
     }
+    walk.prover.release(spare);
     walk.trace.edits.retain(|edit| edit.path != Bdd::FALSE);
     walk.trace
         .passages

@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a, '_> {
             return self.indirect_call(callee, arguments, span);
         };
         let name = callee.name.expect("the callee has a name");
-        if callee.is_outside
+        if (callee.is_outside || (name == "assume" && self.definition(name).is_none()))
             && let Some(value) = self.special(name, arguments, span)?
         {
             return Ok(value);
