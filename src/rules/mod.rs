@@ -35,6 +35,8 @@ pub struct Question<'a> {
     pub distinct: &'a BTreeSet<String>,
     /// Helpers that the change added or removed, or whose part in the rule it altered.
     pub through: &'a BTreeSet<String>,
+    /// Whether the change edits another function that has this name, or its use of such a variable.
+    pub is_in_flux: &'a dyn Fn(&str) -> bool,
 }
 
 #[derive(Default)]
@@ -91,7 +93,7 @@ pub fn check(rule: &Rule, question: &Question, codebase: &Codebase) -> Answer {
     let answer = match rule {
         Rule::Paired { open, close } => {
             let rule = paired::Paired::new(open, close, codebase);
-            rule.check(&versions, question.through)
+            rule.check(&versions, question)
         }
         Rule::Before { first, then } => {
             let decide = |monitor: &mut Monitor| before::check(monitor, first, then);

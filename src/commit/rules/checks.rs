@@ -133,6 +133,7 @@ impl Checks<'_> {
                 renames: &names.renames,
                 distinct: &names.distinct,
                 through: &self.through,
+                is_in_flux: &|word| self.is_in_flux(word, &check.edit),
             };
             Ok(rules::check(&self.rule.rule, &question, &self.codebase))
         };
@@ -142,6 +143,11 @@ impl Checks<'_> {
                 faults: vec![Fault::undecided(reason)],
                 ..Answer::default()
             })
+    }
+
+    fn is_in_flux(&self, word: &str, own: &Edit) -> bool {
+        let editors = self.links.edited_words(self.functions).get(word);
+        editors.is_some_and(|names| names.iter().any(|name| name != own.name()))
     }
 
     /// The callers that must now be checked with this function inlined.

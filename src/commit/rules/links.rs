@@ -1,11 +1,13 @@
 //! Finds a function's definition and its callers in other files.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, OnceLock};
 
 use crate::c::{ItemKind, Unit};
 use crate::commit::callers::may_call;
 use crate::commit::definition::Definition;
+use crate::commit::functions::Functions;
 use crate::commit::judge::Judge;
 use crate::commit::search::{Effort, Scope, Search};
 use crate::commit::sources::file_name;
@@ -19,9 +21,13 @@ pub struct Links<'a> {
     pub judge: &'a Judge<'a>,
     pub search: &'a Search<'a>,
     scopes: Memo<(Side, String), Scope>,
+    edited_words: OnceLock<EditedWords>,
     /// By folder and name: the file, and the function's length in tokens.
     definers: Memo<(Side, String, String), Option<(String, usize)>>,
 }
+
+/// For each word, the functions whose edits bear on it.
+type EditedWords = BTreeMap<String, BTreeSet<String>>;
 
 #[derive(Default)]
 pub struct Callers {
@@ -45,8 +51,45 @@ impl<'a> Links<'a> {
             judge,
             search,
             scopes: Memo::default(),
+            edited_words: OnceLock::new(),
             definers: Memo::default(),
         }
+    }
+
+    /// The name of each edited function, and the words of the statements that it gained or lost.
+    pub fn edited_words(&self, functions: &Functions) -> &EditedWords {
+        self.edited_words.get_or_init(|| {
+            let mut words = EditedWords::new();
+            for edit in functions
+                .entries
+                .iter()
+                .filter(|it| !it.is_proved())
+                .map(|it| &it.edit)
+            {
+                let tokens = edit
+                    .sides
+                    .as_ref()
+                    .map(|it| it.as_ref().map_or_else(Vec::new, Definition::tokens));
+                let statements = tokens.as_ref().map(|it| {
+                    BTreeSet::from_iter(it.split(|token| matches!(*token, ";" | "{" | "}")))
+                });
+                let edited = statements.old.symmetric_difference(&statements.new);
+                let is_call = |pair: &&[&str]| pair[1] == "(";
+                let pairs = edited.flat_map(|it| {
+                    it.windows(2)
+                        .filter(|it| !is_call(it))
+                        .map(|it| it[0])
+                        .chain(it.last().copied())
+                });
+                for word in pairs.chain([edit.name()]) {
+                    words
+                        .entry(word.to_owned())
+                        .or_default()
+                        .insert(edit.name().to_owned());
+                }
+            }
+            words
+        })
     }
 
     fn scope(&self, side: Side, from: &str) -> Scope {

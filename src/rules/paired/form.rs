@@ -57,9 +57,12 @@ pub fn forms<'r>(monitor: &mut Monitor<'r>, rule: &Paired) -> FxHashMap<&'r str,
         } else if !prototype.only_borrows && !rule.close.matches(name) {
             let may_allocate =
                 matches!(prototype.result, Passed::Pointer | Passed::PointerToPointer);
-            if may_allocate || is_result_among(monitor, call, &closed) {
-                forms.insert(name, Form::Result);
-            }
+            let form = match output_among(monitor, call, &closed) {
+                _ if is_result_among(monitor, call, &closed) => Some(Form::Result),
+                None => may_allocate.then_some(Form::Result),
+                output => output,
+            };
+            forms.extend(form.map(|form| (name, form)));
         }
     }
     forms
@@ -84,16 +87,10 @@ fn by_closes(monitor: &mut Monitor, call: Call, closed: &[Term]) -> Option<Form>
     if prototype.result.is_pointer() || is_result_among(monitor, call, closed) {
         return Some(Form::Result);
     }
-    let arguments = || call.args.iter().copied().enumerate();
-    for (position, argument) in arguments() {
-        let object = Object {
-            values: Vec::new(),
-            homes: vec![argument],
-        };
-        if is_among(monitor, &object, closed) {
-            return Some(Form::Output(position));
-        }
+    if let Some(output) = output_among(monitor, call, closed) {
+        return Some(output);
     }
+    let arguments = || call.args.iter().copied().enumerate();
     let mut likeness = Likeness::default();
     let mut is_closed = |&(position, argument): &(usize, Term)| {
         // Flags that both calls take do not say which object is meant.
@@ -124,4 +121,16 @@ fn by_type(prototype: &Prototype, is_handle: bool) -> Form {
         None if parameters.is_empty() => Form::Global,
         None => Form::Argument(0),
     }
+}
+
+/// The argument that is the address of something which is closed.
+fn output_among(monitor: &mut Monitor, call: Call, closed: &[Term]) -> Option<Form> {
+    let is_closed = |&argument: &Term| {
+        let object = Object {
+            values: Vec::new(),
+            homes: vec![argument],
+        };
+        is_among(monitor, &object, closed)
+    };
+    call.args.iter().position(is_closed).map(Form::Output)
 }

@@ -2,6 +2,7 @@
 
 use super::Paired;
 use super::form;
+use super::object::Form;
 use super::summary::{Deed, Does};
 use super::track::{Loan, Track, Tracker};
 use crate::flow::Passed;
@@ -60,8 +61,13 @@ impl<'a, 'r> Ledger<'a, 'r> {
     pub fn opens(&self, monitor: &Monitor, side: Side, track: &Track) -> Does {
         match track.open.and_then(|step| step.callee()) {
             Some(name) if !self.rule.open.matches(name) => {
-                let answer = self.rule.ask(monitor, side, name, Deed::Allocate);
-                answer.unwrap_or(Does::Never)
+                let deed = match track.form {
+                    Form::Output(position) => Deed::Fill(position),
+                    _ => Deed::Allocate,
+                };
+                self.rule
+                    .ask(monitor, side, name, deed)
+                    .unwrap_or(Does::Never)
             }
             _ => Does::Always,
         }

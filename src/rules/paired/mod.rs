@@ -7,6 +7,7 @@
 mod belief;
 mod form;
 mod ledger;
+mod member;
 mod news;
 mod object;
 mod summary;
@@ -14,10 +15,10 @@ mod track;
 
 use std::collections::BTreeSet;
 
-use super::Answer;
 use super::calls::{CallGraph, Scope};
 use super::codebase::Codebase;
 use super::monitor::{self, Monitor, Versions};
+use super::{Answer, Question};
 use crate::flow::Failure;
 use crate::options::Globs;
 use crate::pair::{Pair, Side};
@@ -50,11 +51,7 @@ impl<'a> Paired<'a> {
         self.open.matches(name) || self.close.matches(name)
     }
 
-    pub fn check(
-        &self,
-        versions: &Versions,
-        through: &BTreeSet<String>,
-    ) -> Result<Answer, Failure> {
+    pub fn check(&self, versions: &Versions, question: &Question) -> Result<Answer, Failure> {
         if self.open.matches(&versions.subjects.new.name) {
             return Ok(Answer::default());
         }
@@ -65,10 +62,10 @@ impl<'a> Paired<'a> {
         }
         let mut helpers = BTreeSet::new();
         for side in Side::BOTH {
-            let edited = &graphs[side].leading_to(&is_named) & through;
+            let edited = &graphs[side].leading_to(&is_named) & question.through;
             helpers.extend(self.select(versions.trees[side], &graphs[side], &edited));
         }
-        let (answer, is_lock_left) = self.decide(versions, &helpers)?;
+        let (answer, is_lock_left) = self.decide(versions, &helpers, question)?;
         if !is_lock_left {
             return Ok(answer);
         }
@@ -78,7 +75,7 @@ impl<'a> Paired<'a> {
         if more == helpers {
             return Ok(answer);
         }
-        Ok(self.decide(versions, &more)?.0)
+        Ok(self.decide(versions, &more, question)?.0)
     }
 
     /// Also says whether the new version may leave a lock, or the like, held.
@@ -86,13 +83,18 @@ impl<'a> Paired<'a> {
         &self,
         versions: &Versions,
         helpers: &BTreeSet<String>,
+        question: &Question,
     ) -> Result<(Answer, bool), Failure> {
         let mut is_lock_left = false;
         let answer = monitor::answer(versions, helpers, self.codebase, |monitor: &mut Monitor| {
             let ledger = Ledger::new(monitor, self, None);
             let mut locks = ledger.tracks.new.iter().filter(|it| !it.form.is_made());
             is_lock_left = locks.any(|track| !track.exits.is_empty());
-            news::answer(monitor, self, &ledger)
+            let mut answer = news::answer(monitor, self, &ledger, question.is_in_flux);
+            answer
+                .faults
+                .extend(member::faults(monitor, self, &ledger, question.is_in_flux));
+            answer
         })?;
         Ok((answer, is_lock_left))
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Paired;
 use super::ledger::{Leak, Ledger};
+use super::object::Form;
 use super::summary::Does;
 use super::track::Track;
 use crate::findings::Status;
@@ -17,7 +18,12 @@ use crate::rules::{Answer, Blame, Fault};
 /// The tracks of one opening call in the new version, and those of its counterparts in the old.
 type Versions<'t, 'r> = Pair<Vec<&'t Track<'r>>>;
 
-pub fn answer<'r>(monitor: &mut Monitor<'r>, rule: &Paired, ledger: &Ledger<'_, 'r>) -> Answer {
+pub fn answer<'r>(
+    monitor: &mut Monitor<'r>,
+    rule: &Paired,
+    ledger: &Ledger<'_, 'r>,
+    is_in_flux: &dyn Fn(&str) -> bool,
+) -> Answer {
     let mut by_node = BTreeMap::<NodeId, Vec<&Track>>::new();
     for track in &ledger.tracks.new {
         by_node.entry(open(track).node).or_default().push(track);
@@ -27,6 +33,11 @@ pub fn answer<'r>(monitor: &mut Monitor<'r>, rule: &Paired, ledger: &Ledger<'_, 
         .into_values()
         .filter(|all| all.iter().any(|it| !it.exits.is_empty()))
     {
+        // What an edited function hands back may no longer be the caller's to close.
+        let is_guess = |name: &str| !rule.open.matches(name) && is_in_flux(name);
+        if new[0].form != Form::Result && open(new[0]).callee().is_some_and(is_guess) {
+            continue;
+        }
         let old = counterparts(monitor, ledger, &new);
         answer
             .faults

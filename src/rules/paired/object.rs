@@ -34,7 +34,7 @@ pub struct Object {
 }
 
 /// Without the conversions and the macros from outside that it has passed through.
-fn plain(terms: &Terms, term: Term) -> Term {
+pub fn plain(terms: &Terms, term: Term) -> Term {
     match terms.application(term) {
         Some((Op::Convert(..) | Op::Probe(_) | Op::Output(..), &[.., inner])) => {
             plain(terms, inner)

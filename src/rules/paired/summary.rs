@@ -6,12 +6,12 @@ use std::collections::BTreeSet;
 use super::Paired;
 use super::ledger::Ledger;
 use super::object::{Form, Object};
-use super::track::Track;
+use super::track::{Loan, Track};
 use crate::compare::Subject;
 use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::rules::codebase::Memo;
-use crate::rules::monitor::{self, Monitor, Versions};
+use crate::rules::monitor::{self, Kind, Monitor, Step, Versions};
 use crate::value::Op;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +26,10 @@ pub enum Does {
 pub enum Deed {
     /// Closes, stores or returns the argument at this position.
     Keep(usize),
+    /// Closes that argument.
+    Close(usize),
+    /// Writes something that it opened through that argument.
+    Fill(usize),
     /// Returns something that it opened and no one else holds.
     Allocate,
     /// Returns with a lock, or the like, still held.
@@ -68,6 +72,8 @@ impl Paired<'_> {
             let (rule, versions) = (Paired { depth, ..*self }, Versions::alone(tree, helper));
             let find = |monitor: &mut Monitor| match deed {
                 Deed::Keep(position) => rule.keeps(monitor, position),
+                Deed::Close(position) => rule.closes(monitor, position),
+                Deed::Fill(position) => rule.fills(monitor, position),
                 Deed::Allocate => rule.allocates(monitor),
                 Deed::Hold => rule.holds(monitor),
             };
@@ -79,20 +85,44 @@ impl Paired<'_> {
         })
     }
 
-    fn keeps(&self, monitor: &mut Monitor, position: usize) -> Does {
-        let terms = &monitor.prover.terms;
-        let is_it = |term: &_| matches!(terms.op(*term), Some(Op::Argument(at, _)) if at as usize == position);
-        let object = Object {
-            values: monitor
-                .program
-                .argument_names
-                .keys()
-                .copied()
-                .filter(is_it)
-                .collect(),
-            homes: Vec::new(),
+    fn closes(&self, monitor: &mut Monitor, position: usize) -> Does {
+        let ledger = self.follow_parameter(monitor, position);
+        let track = &ledger.tracks.new[0];
+        let passes_on = |loan: &Loan| {
+            let ask = |(name, at)| self.ask(monitor, Side::New, name, Deed::Close(at));
+            loan.step.callee().zip(loan.position).and_then(ask) > Some(Does::Unknown)
         };
-        let ledger = Ledger::new(monitor, self, Some(Track::new(None, Form::Result, object)));
+        if !track.closes.is_empty() || track.loans.iter().any(passes_on) {
+            Does::Sometimes
+        } else {
+            Does::Never
+        }
+    }
+
+    /// Whether the caller then owns it shows only in the caller, so this is never sure.
+    fn fills(&self, monitor: &mut Monitor, position: usize) -> Does {
+        let output = parameter(monitor, position);
+        let is_written = |step: &Step| match step.kind {
+            Kind::Store { address, value } => {
+                output.values.contains(&address) && monitor.prover.terms.constant(value).is_none()
+            }
+            Kind::Call(call) => call.args.iter().any(|it| output.values.contains(it)),
+            _ => false,
+        };
+        if monitor.steps.new.iter().any(is_written) {
+            Does::Unknown
+        } else {
+            Does::Never
+        }
+    }
+
+    fn follow_parameter<'r>(&self, monitor: &mut Monitor<'r>, position: usize) -> Ledger<'_, 'r> {
+        let track = Track::new(None, Form::Result, parameter(monitor, position));
+        Ledger::new(monitor, self, Some(track))
+    }
+
+    fn keeps(&self, monitor: &mut Monitor, position: usize) -> Does {
+        let ledger = self.follow_parameter(monitor, position);
         let track = &ledger.tracks.new[0];
         let fate = ledger.fate(monitor, Side::New, track);
         let returned = track
@@ -150,5 +180,16 @@ impl Paired<'_> {
         } else {
             Does::Never
         }
+    }
+}
+
+fn parameter(monitor: &Monitor, position: usize) -> Object {
+    let terms = &monitor.prover.terms;
+    let is_it =
+        |term: &_| matches!(terms.op(*term), Some(Op::Argument(at, _)) if at as usize == position);
+    let arguments = monitor.program.argument_names.keys().copied();
+    Object {
+        values: arguments.filter(is_it).collect(),
+        homes: Vec::new(),
     }
 }
