@@ -33,7 +33,7 @@ pub struct Question<'a> {
     pub new: &'a Subject,
     pub renames: &'a BTreeMap<String, String>,
     pub distinct: &'a BTreeSet<String>,
-    /// Helpers that the change added or removed, or whose part in the rule it altered.
+    /// Helpers with a fault that their callers may make up for, or may have had before.
     pub through: &'a BTreeSet<String>,
     /// Whether the change edits another function that has this name, or its use of such a variable.
     pub is_in_flux: &'a dyn Fn(&str) -> bool,

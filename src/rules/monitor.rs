@@ -13,7 +13,10 @@ use crate::logic::{Bdd, Var};
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::translate::{Act, Carried, Goal, Passage, Trace, translate};
-use crate::value::Term;
+use crate::value::{Op, Term};
+
+/// A check may need many summaries, so each gets this fraction of a budget.
+const SUMMARY_SHARE: usize = 40;
 
 /// The two functions to walk.
 pub struct Versions<'a> {
@@ -49,6 +52,10 @@ impl<'a> Versions<'a> {
         }
     }
 
+    pub fn is_summary(&self) -> bool {
+        self.is_alone && !self.is_added
+    }
+
     pub fn alone(tree: Side, subject: &'a Subject) -> Self {
         static NO_RENAMES: BTreeMap<String, String> = BTreeMap::new();
         static NO_NAMES: BTreeSet<String> = BTreeSet::new();
@@ -70,6 +77,8 @@ pub struct Monitor<'r> {
     pub prover: &'r mut Prover,
     /// In the order of the trace.
     pub steps: Pair<&'r [Step<'r>]>,
+    /// The atoms that are about each call's result.
+    pub tests: FxHashMap<Term, FxHashSet<Var>>,
 }
 
 /// What one version does in one passage.
@@ -113,6 +122,15 @@ impl<'r> Step<'r> {
         }
     }
 
+    /// What it passes, stores or returns.
+    pub fn values(&self) -> &[Term] {
+        match &self.kind {
+            Kind::Call(call) => call.args,
+            Kind::Store { value, .. } | Kind::Return(Some(value)) => std::slice::from_ref(value),
+            _ => &[],
+        }
+    }
+
     pub fn callee(&self) -> Option<&'r str> {
         Some(self.call()?.callee?.0)
     }
@@ -130,7 +148,12 @@ pub fn watch<R>(
             .contains(name)
             .then(|| codebase.exporter(tree, unit, name, usize::MAX))?
     };
-    let limits = &codebase.options.limits;
+    let mut limits = codebase.options.limits;
+    if versions.is_summary() {
+        for limit in [Limit::Logic, Limit::States] {
+            limits.set(limit, limits.get(limit) / SUMMARY_SHARE);
+        }
+    }
     let (program, terms) = flow::build(&Request {
         subjects: versions.subjects.map(|it| (&*it.unit, it.name.as_str())),
         options: codebase.options,
@@ -143,7 +166,7 @@ pub fn watch<R>(
         definer: &definer,
     })?;
     let mut prover = Prover::new(terms, limits.get(Limit::Logic));
-    let trace = translate(&program, &mut prover, Goal::Observe, limits)?;
+    let trace = translate(&program, &mut prover, Goal::Observe, &limits)?;
     let steps = Pair::from_fn(|side| match side {
         Side::Old if versions.is_alone => Vec::new(),
         _ => steps(side, &program, &prover, &trace, versions.is_alone),
@@ -152,6 +175,7 @@ pub fn watch<R>(
         versions,
         program: &program,
         trace: &trace,
+        tests: tests(&prover),
         prover: &mut prover,
         steps: steps.as_ref().map(Vec::as_slice),
     });
@@ -181,6 +205,22 @@ pub fn answer(
         }
         answer
     })
+}
+
+fn tests(prover: &Prover) -> FxHashMap<Term, FxHashSet<Var>> {
+    let (terms, mut tests) = (&prover.terms, FxHashMap::<_, FxHashSet<_>>::default());
+    for (&atom, var) in prover.atoms().iter().zip(0..) {
+        let parts = terms.subterms(atom, |term| {
+            !matches!(terms.op(term), Some(Op::Load(_) | Op::Store(_)))
+        });
+        for result in parts
+            .into_iter()
+            .filter(|&it| matches!(terms.op(it), Some(Op::Symbol(..))))
+        {
+            tests.entry(result).or_default().insert(Var(var));
+        }
+    }
+    tests
 }
 
 fn steps<'r>(

@@ -40,10 +40,6 @@ struct Checks<'a> {
 
 pub fn faults(rule: &ScopedRule, functions: &Functions, links: &Links) -> Vec<(Edit, Fault)> {
     let definer = |side, from: &str, name: &str, tokens| links.definer(side, from, name, tokens);
-    let unpaired = functions
-        .entries
-        .iter()
-        .filter(|it| it.edit.both().is_none());
     let mut checks = Checks {
         rule,
         functions,
@@ -51,7 +47,7 @@ pub fn faults(rule: &ScopedRule, functions: &Functions, links: &Links) -> Vec<(E
         codebase: Codebase::new(links.judge.sources.options, &definer),
         all: Vec::new(),
         positions: BTreeMap::new(),
-        through: unpaired.map(|entry| entry.edit.name().to_owned()).collect(),
+        through: BTreeSet::new(),
     };
     let changed = functions.entries.iter().filter(|entry| is_to_check(entry));
     let changed = changed.filter_map(|entry| checks.position(entry.edit.sides.new.as_ref()?));
@@ -162,7 +158,8 @@ impl Checks<'_> {
         }
         let found = self.links.callers(check.edit.latest().1);
         let names = check.edit.each().map(|(_, it)| it.name().to_owned());
-        self.through.extend(names);
+        self.through
+            .extend(names.filter(|_| check.answer.faults.iter().any(is_open_question)));
         let (mut callers, mut is_cut) = (Vec::new(), false);
         for caller in &found.all {
             let is_known = self

@@ -3,12 +3,10 @@
 //! Code that frees a pointer after a call believes that the call did not keep it. Code that
 //! unlocks only after one result of `trylock` believes that the others are failures.
 
-use rustc_hash::FxHashSet;
-
 use super::object::{Form, Nearness};
 use super::track::{Loan, Track};
 use crate::flow::{self, NodeId};
-use crate::logic::{Bdd, Var};
+use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::rules::monitor::{Kind, Monitor, Step};
 use crate::translate::Decision;
@@ -24,15 +22,13 @@ impl<'r> Monitor<'r> {
 
     /// The outcomes of a call with which the region can be reached.
     fn outcomes(&mut self, result: Option<Term>, region: Bdd) -> Bdd {
-        let prover = &mut *self.prover;
-        let is_about = |&var: &Var| {
-            let subterms = prover.terms.subterms(prover.atom(var), |term| {
-                !matches!(prover.terms.op(term), Some(Op::Load(_)))
-            });
-            result.is_some_and(|it| subterms.contains(&it))
-        };
-        let about = FxHashSet::from_iter(prover.bdds.support(region).into_iter().filter(is_about));
-        prover.bdds.exists(region, &|var| !about.contains(&var))
+        match result.and_then(|result| self.tests.get(&result)) {
+            Some(about) => self
+                .prover
+                .bdds
+                .exists(region, &|var| !about.contains(&var)),
+            None => Bdd::constant(region != Bdd::FALSE),
+        }
     }
 
     /// Where the acquisition has succeeded. `alike` has it and its other versions.
@@ -136,11 +132,15 @@ impl<'r> Monitor<'r> {
     pub(super) fn repaid(&mut self, loan: &Loan, tracks: &[Track]) -> Bdd {
         let mut repaid = Bdd::FALSE;
         for track in tracks.iter().filter(|it| !it.closes.is_empty()) {
-            for other in track.loans.iter().filter(|it| it.position == loan.position) {
+            for other in track
+                .loans
+                .iter()
+                .filter(|it| (it.position, it.is_direct) == (loan.position, loan.is_direct))
+            {
                 let is_same_step = other.step.passage == loan.step.passage;
                 let is_same_callee =
                     loan.step.callee().is_some() && other.step.callee() == loan.step.callee();
-                if !is_same_step && !is_same_callee {
+                if repaid == Bdd::TRUE || !(is_same_step || is_same_callee) {
                     continue;
                 }
                 let closed = self.closed(track);

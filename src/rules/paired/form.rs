@@ -42,7 +42,14 @@ pub fn forms<'r>(monitor: &mut Monitor<'r>, rule: &Paired) -> FxHashMap<&'r str,
             })
             .copied(),
     );
-    for call in calls {
+    // Most pointers are of no interest: only those that the change handles, or that a helper returns.
+    let is_summary = monitor.versions.is_summary();
+    let all = monitor.steps.old.iter().chain(monitor.steps.new);
+    let edited = all
+        .clone()
+        .filter(|step| step.differs && (!is_summary || matches!(step.kind, Kind::Return(_))));
+    let edited = Vec::from_iter(edited.flat_map(Step::values).copied());
+    for (step, call) in all.filter_map(|step| Some((step, step.call()?))) {
         let Some((name, prototype)) = call.callee.filter(|it| !forms.contains_key(it.0)) else {
             continue;
         };
@@ -59,7 +66,12 @@ pub fn forms<'r>(monitor: &mut Monitor<'r>, rule: &Paired) -> FxHashMap<&'r str,
                 matches!(prototype.result, Passed::Pointer | Passed::PointerToPointer);
             let form = match output_among(monitor, call, &closed) {
                 _ if is_result_among(monitor, call, &closed) => Some(Form::Result),
-                None => may_allocate.then_some(Form::Result),
+                None if may_allocate
+                    && ((step.differs && !is_summary)
+                        || is_result_among(monitor, call, &edited)) =>
+                {
+                    Some(Form::Result)
+                }
                 output => output,
             };
             forms.extend(form.map(|form| (name, form)));

@@ -114,10 +114,21 @@ impl<'a, 'r> Ledger<'a, 'r> {
     }
 
     fn keeps(&self, monitor: &Monitor, side: Side, loan: &Loan) -> Does {
-        let Some(position) = loan.position else {
-            return Does::Sometimes;
-        };
-        let Some((name, prototype)) = loan.step.call().and_then(|call| call.callee) else {
+        let (position, callee) = (loan.position, loan.step.call().and_then(|call| call.callee));
+        if !loan.is_direct {
+            let is_output = callee.is_some_and(|(name, prototype)| {
+                prototype.parameters.get(position) == Some(&Passed::PointerToPointer)
+                    && (self.rule.open.matches(name)
+                        || self.rule.ask(monitor, side, name, Deed::Read(position))
+                            == Some(Does::Never))
+            });
+            return if is_output {
+                Does::Never
+            } else {
+                Does::Sometimes
+            };
+        }
+        let Some((name, prototype)) = callee else {
             return Does::Unknown;
         };
         let Some(&passed) = prototype.parameters.get(position) else {

@@ -27,7 +27,7 @@ pub use summary::Summaries;
 use summary::{Deed, Does};
 
 /// How many calls deep a summary looks.
-const DEEPEST: usize = 4;
+const DEEPEST: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct Paired<'a> {
@@ -66,12 +66,18 @@ impl<'a> Paired<'a> {
             helpers.extend(self.select(versions.trees[side], &graphs[side], &edited));
         }
         let (answer, is_lock_left) = self.decide(versions, &helpers, question)?;
-        if !is_lock_left {
-            return Ok(answer);
+        let mut more = helpers.clone();
+        if is_lock_left {
+            // Some helper may release it.
+            let Pair { old, new } = CallGraph::both(versions, Scope::Far, self.codebase)?;
+            more.extend(&old.leading_to(&is_named) | &new.leading_to(&is_named));
+        } else if !answer.faults.is_empty() {
+            // The leak may have come from a helper that is gone.
+            let gone = graphs.old.leading_to(&is_named).into_iter();
+            more.extend(
+                gone.filter(|it| !graphs.new.helpers.contains_key(it) && (question.is_in_flux)(it)),
+            );
         }
-        // Some helper may release it.
-        let Pair { old, new } = CallGraph::both(versions, Scope::Far, self.codebase)?;
-        let more = &(&old.leading_to(&is_named) | &new.leading_to(&is_named)) | &helpers;
         if more == helpers {
             return Ok(answer);
         }
@@ -105,9 +111,30 @@ impl<'a> Paired<'a> {
         Ok(self.select(versions.trees.new, &graph, &BTreeSet::new()))
     }
 
+    /// The openers that helpers call, but for allocators. The simplest caller shows which is which.
+    fn locks<'g>(&self, tree: Side, graph: &'g CallGraph) -> BTreeSet<&'g str> {
+        let called = graph
+            .helpers
+            .values()
+            .flat_map(|it| &it.callees)
+            .map(String::as_str);
+        let mut openers = BTreeSet::from_iter(called.filter(|it| self.open.matches(it)));
+        openers.retain(|&name| {
+            let callers = graph
+                .helpers
+                .values()
+                .filter(|it| it.callees.contains(name));
+            let simplest = callers.min_by_key(|it| it.callees.len());
+            let rule = Paired { depth: 1, ..*self };
+            simplest.is_some_and(|it| rule.does(tree, &it.subject, Deed::Lock) > Does::Unknown)
+        });
+        openers
+    }
+
     /// The helpers to inline: the `edited` ones, and those that return with a lock held.
     fn select(&self, tree: Side, graph: &CallGraph, edited: &BTreeSet<String>) -> BTreeSet<String> {
-        let openers = graph.leading_to(&|name| self.open.matches(name));
+        let locks = self.locks(tree, graph);
+        let openers = graph.leading_to(&|name| locks.contains(name));
         let (mut chosen, mut pending) = (BTreeSet::new(), Vec::from_iter(&graph.callees));
         while let Some(name) = pending.pop() {
             let Some(helper) = graph.helpers.get(name).filter(|_| !chosen.contains(name)) else {

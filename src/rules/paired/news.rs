@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Paired;
 use super::ledger::{Leak, Ledger};
-use super::object::Form;
+use super::object::{Form, plain};
 use super::summary::Does;
 use super::track::Track;
 use crate::findings::Status;
@@ -14,6 +14,7 @@ use crate::pair::{Pair, Side};
 use crate::rules::monitor::{Kind, Monitor, Step};
 use crate::rules::tell::Sighting;
 use crate::rules::{Answer, Blame, Fault};
+use crate::value::{Op, Term};
 
 /// The tracks of one opening call in the new version, and those of its counterparts in the old.
 type Versions<'t, 'r> = Pair<Vec<&'t Track<'r>>>;
@@ -39,16 +40,34 @@ pub fn answer<'r>(
             continue;
         }
         let old = counterparts(monitor, ledger, &new);
-        answer
-            .faults
-            .extend(fault(monitor, rule, ledger, &Pair { old, new }));
+        let tracks = Pair { old, new };
+        if !is_untouched(monitor, &tracks, is_in_flux) {
+            answer.faults.extend(fault(monitor, rule, ledger, &tracks));
+        }
     }
-    let is_named = |track: &&Track| open(track).callee().is_some_and(|it| rule.open.matches(it));
-    let handed_out = ledger.tracks.new.iter().filter(is_named);
-    let mut handed_out = handed_out.filter(|it| !it.returns.is_empty());
+    let is_handed_out = ledger.tracks.as_ref().map(|tracks| {
+        let mut returned = tracks.iter().filter(|it| !it.returns.is_empty());
+        returned.any(|it| {
+            open(it)
+                .callee()
+                .is_some_and(|name| rule.open.matches(name))
+        })
+    });
+    let mut dropped = ledger.strays.old.iter().filter(|it| it.differs);
     answer.concerns_callers = !monitor.versions.is_alone
-        && (ledger.strays.old.iter().any(|it| it.differs) || handed_out.any(|it| open(it).differs));
+        && ((is_handed_out.new && !is_handed_out.old)
+            || dropped.any(|it| !frees_member(monitor, it)));
     answer
+}
+
+/// No caller follows an allocation that it has stored.
+fn frees_member(monitor: &Monitor, close: &Step) -> bool {
+    let terms = &monitor.prover.terms;
+    let is_parameter = |&it: &Term| matches!(terms.op(plain(terms, it)), Some(Op::Argument(..)));
+    close
+        .callee()
+        .is_some_and(|name| name.to_lowercase().contains("free"))
+        && !close.values().iter().any(is_parameter)
 }
 
 fn open<'r>(track: &Track<'r>) -> Step<'r> {
@@ -96,9 +115,7 @@ fn fault<'r>(
         .find_map(Step::callee);
     let first = tracks.new[0];
     let opener = open(first).callee()?;
-    if !rule.open.matches(opener) && is_untouched(monitor, tracks) {
-        return None;
-    }
+
     match ledger.opens(monitor, Side::New, first) {
         Does::Never => return None,
         Does::Unknown if closer.is_none() => return None,
@@ -169,14 +186,21 @@ fn fault<'r>(
     Some(fault)
 }
 
-/// Most calls that return a pointer allocate nothing. This spares finding that out.
-fn is_untouched(monitor: &mut Monitor, tracks: &Versions) -> bool {
+/// Whether the object meets the same fate as before, which spares asking what callees do with it.
+fn is_untouched(
+    monitor: &mut Monitor,
+    tracks: &Versions,
+    is_in_flux: &dyn Fn(&str) -> bool,
+) -> bool {
+    let loans = tracks.old.iter().flat_map(|it| &it.loans).map(|it| it.step);
+    let mut steps = loans.chain(tracks.new.iter().map(|it| open(it)));
+    if steps.any(|step| step.differs || step.callee().is_some_and(is_in_flux)) {
+        return false;
+    }
     let left = tracks
         .as_ref()
         .map(|all| monitor.any(all.iter().flat_map(|it| &it.exits).map(|it| it.path)));
-    let old_loans = tracks.old.iter().flat_map(|it| &it.loans);
-    let mut edited_loans = old_loans.filter(|loan| loan.step.differs);
-    edited_loans.next().is_none() && monitor.prover.bdds.implies(left.new, left.old)
+    monitor.prover.bdds.implies(left.new, left.old)
 }
 
 fn introduced(

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::Paired;
+use super::form;
 use super::ledger::Ledger;
 use super::object::{Form, Object};
 use super::track::{Loan, Track};
@@ -12,7 +13,7 @@ use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::rules::codebase::Memo;
 use crate::rules::monitor::{self, Kind, Monitor, Step, Versions};
-use crate::value::Op;
+use crate::value::{Op, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Does {
@@ -20,6 +21,12 @@ pub enum Does {
     Unknown,
     Sometimes,
     Always,
+}
+
+impl Does {
+    fn when(holds: bool) -> Does {
+        if holds { Does::Sometimes } else { Does::Never }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -30,6 +37,10 @@ pub enum Deed {
     Close(usize),
     /// Writes something that it opened through that argument.
     Fill(usize),
+    /// Uses what that argument points to.
+    Read(usize),
+    /// Opens a lock, or anything else that it is given and does not make.
+    Lock,
     /// Returns something that it opened and no one else holds.
     Allocate,
     /// Returns with a lock, or the like, still held.
@@ -74,6 +85,10 @@ impl Paired<'_> {
                 Deed::Keep(position) => rule.keeps(monitor, position),
                 Deed::Close(position) => rule.closes(monitor, position),
                 Deed::Fill(position) => rule.fills(monitor, position),
+                Deed::Read(position) => reads(monitor, position),
+                Deed::Lock => {
+                    Does::when(form::forms(monitor, &rule).values().any(|it| !it.is_made()))
+                }
                 Deed::Allocate => rule.allocates(monitor),
                 Deed::Hold => rule.holds(monitor),
             };
@@ -89,14 +104,10 @@ impl Paired<'_> {
         let ledger = self.follow_parameter(monitor, position);
         let track = &ledger.tracks.new[0];
         let passes_on = |loan: &Loan| {
-            let ask = |(name, at)| self.ask(monitor, Side::New, name, Deed::Close(at));
-            loan.step.callee().zip(loan.position).and_then(ask) > Some(Does::Unknown)
+            let ask = |name| self.ask(monitor, Side::New, name, Deed::Close(loan.position));
+            loan.is_direct && loan.step.callee().and_then(ask) > Some(Does::Unknown)
         };
-        if !track.closes.is_empty() || track.loans.iter().any(passes_on) {
-            Does::Sometimes
-        } else {
-            Does::Never
-        }
+        Does::when(!track.closes.is_empty() || track.loans.iter().any(passes_on))
     }
 
     /// Whether the caller then owns it shows only in the caller, so this is never sure.
@@ -175,12 +186,21 @@ impl Paired<'_> {
             !track.returns.is_empty() || monitor.prover.is_possible(left)
         };
         let mut locks = ledger.tracks.new.iter().filter(|it| !it.form.is_made());
-        if locks.any(is_held) {
-            Does::Sometimes
-        } else {
-            Does::Never
-        }
+        Does::when(locks.any(is_held))
     }
+}
+
+fn reads(monitor: &Monitor, position: usize) -> Does {
+    let (pointer, terms) = (parameter(monitor, position).values, &monitor.prover.terms);
+    let is_read = |term: Term| matches!(terms.application(term), Some((Op::Load(_), [address, _])) if pointer.contains(address));
+    let mut used = monitor.steps.new.iter().flat_map(Step::values);
+    Does::when(used.any(|&term| {
+        pointer.contains(&term)
+            || terms
+                .subterms(term, |it| !matches!(terms.op(it), Some(Op::Load(_))))
+                .into_iter()
+                .any(is_read)
+    }))
 }
 
 fn parameter(monitor: &Monitor, position: usize) -> Object {

@@ -34,8 +34,9 @@ pub struct Track<'r> {
 #[derive(Clone, Copy)]
 pub struct Loan<'r> {
     pub step: Step<'r>,
-    /// Which argument it is. `None` if it is only within reach of one.
-    pub position: Option<usize>,
+    pub position: usize,
+    /// The argument is the object, and not the address of a variable that holds it.
+    pub is_direct: bool,
 }
 
 impl<'r> Track<'r> {
@@ -90,9 +91,8 @@ impl<'m, 'r> Tracker<'m, 'r> {
                 self.close(step, call);
             }
             for index in (0..self.tracks.len()).filter(|_| !is_close) {
-                let path = self.monitor.and(self.tracks[index].held, step.path);
-                if path != Bdd::FALSE {
-                    self.follow(index, Step { path, ..step });
+                if self.tracks[index].held != Bdd::FALSE {
+                    self.follow(index, step);
                 }
             }
             if let Kind::Store { address, value } = step.kind {
@@ -159,8 +159,8 @@ impl<'m, 'r> Tracker<'m, 'r> {
                 named = self.monitor.or(named, near);
             }
             let track = &mut self.tracks[index];
-            let held = self.monitor.and(track.held, rest);
-            let path = self.monitor.and(held, named);
+            let path = self.monitor.and(rest, named);
+            let path = self.monitor.and(path, track.held);
             if path != Bdd::FALSE {
                 track.held = self.monitor.and(track.held, !path);
                 track.closes.push(Step { path, ..step });
@@ -171,7 +171,6 @@ impl<'m, 'r> Tracker<'m, 'r> {
             .extend((rest != Bdd::FALSE).then_some(Step { path: rest, ..step }));
     }
 
-    /// `step` has only the paths on which the object is held.
     fn follow(&mut self, index: usize, step: Step<'r>) {
         match step.kind {
             Kind::Call(call) if self.tracks[index].form.is_made() => self.lend(index, step, call),
@@ -179,7 +178,7 @@ impl<'m, 'r> Tracker<'m, 'r> {
             Kind::Store { address, value } => self.store(index, step, address, value),
             Kind::Return(value) => {
                 let near = value.map_or(Bdd::FALSE, |it| self.near(index, it, Nearness::Carries));
-                let [given, left] = [near, !near].map(|it| self.part(step, it));
+                let [given, left] = [near, !near].map(|it| self.part(index, step, it));
                 self.tracks[index].returns.extend(given);
                 self.tracks[index].exits.extend(left);
             }
@@ -188,8 +187,10 @@ impl<'m, 'r> Tracker<'m, 'r> {
         }
     }
 
-    fn part(&mut self, step: Step<'r>, condition: Bdd) -> Option<Step<'r>> {
+    /// The step where the condition holds and the object is held.
+    fn part(&mut self, index: usize, step: Step<'r>, condition: Bdd) -> Option<Step<'r>> {
         let path = self.monitor.and(step.path, condition);
+        let path = self.monitor.and(path, self.tracks[index].held);
         (path != Bdd::FALSE).then_some(Step { path, ..step })
     }
 
@@ -209,10 +210,12 @@ impl<'m, 'r> Tracker<'m, 'r> {
                 continue;
             }
             let indirect = self.monitor.and(any, !direct);
-            for (condition, position) in [(direct, Some(position)), (indirect, None)] {
-                let loan = self
-                    .part(step, condition)
-                    .map(|step| Loan { step, position });
+            for (condition, is_direct) in [(direct, true), (indirect, false)] {
+                let loan = self.part(index, step, condition).map(|step| Loan {
+                    step,
+                    position,
+                    is_direct,
+                });
                 self.tracks[index].loans.extend(loan);
             }
         }
@@ -220,7 +223,7 @@ impl<'m, 'r> Tracker<'m, 'r> {
 
     fn store(&mut self, index: usize, step: Step<'r>, address: Term, value: Term) {
         let near = self.near(index, value, Nearness::Carries);
-        let Some(step) = self.part(step, near) else {
+        let Some(step) = self.part(index, step, near) else {
             return;
         };
         let is_own = self.is_own(address);
@@ -239,7 +242,8 @@ impl<'m, 'r> Tracker<'m, 'r> {
             // A counted reference goes with the pointer. A lock does not.
             (false, false) => track.loans.push(Loan {
                 step,
-                position: None,
+                position: 0,
+                is_direct: false,
             }),
             (false, true) => {}
         }
@@ -287,7 +291,7 @@ impl<'m, 'r> Tracker<'m, 'r> {
         if !self.tracks[index].form.is_made() {
             outlasts = self.monitor.any(reopened.into_iter().chain([outlasts]));
         }
-        let left = self.part(step, !outlasts);
+        let left = self.part(index, step, !outlasts);
         self.tracks[index].exits.extend(left);
     }
 
