@@ -12,7 +12,7 @@ pub fn is_benchmarking() -> bool {
     std::env::args().any(|word| word == "--bench")
 }
 
-fn output(program: &Path, folder: &Path, args: &[&str]) -> Result<String> {
+pub fn output(program: &Path, folder: &Path, args: &[&str]) -> Result<String> {
     let output = Command::new(program)
         .args(args)
         .current_dir(folder)

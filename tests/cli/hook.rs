@@ -267,3 +267,21 @@ fn the_pre_commit_framework_passes_variables() {
     let first = run(&[("PRE_COMMIT_LOCAL_BRANCH", "refs/heads/main")]);
     assert_has(&first.stdout, "2 commits:");
 }
+
+#[test]
+fn a_new_path_that_keeps_a_lock_blocks_until_it_is_mended() {
+    let repo = published();
+    let commit = |early: &str| {
+        let text =
+            format!("int send(int n) {{\n  lock();\n{early}\n  unlock();\n  return 0;\n}}\n");
+        repo.write("send.c", &text).commit("Edit send");
+    };
+    repo.write(".trace-diff.yml", "rules: [paired: [lock, unlock]]\n");
+    commit("");
+    accepted(&repo, &[]);
+    commit("  if (n > 9) return -1;");
+    let said = blocked(&repo, &[]);
+    assert_has(&said, "lock is no longer followed by unlock when n > 9");
+    commit("  if (n > 9) { unlock(); return -1; }");
+    accepted(&repo, &[]);
+}
