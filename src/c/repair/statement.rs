@@ -9,9 +9,12 @@ use crate::c::{marker, words};
 
 impl<'a> Repair<'_, 'a> {
     pub(super) fn statement(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
-        // The attributes of statements are all hints.
+        // The attributes of statements are all hints, so they are checked and then dropped.
         let skipped = attribute::leading(list);
         if skipped > 0 {
+            let length = self.draft.words.len();
+            self.decorations(&list[..skipped])?;
+            self.draft.truncate(length);
             return Ok(skipped + self.statement(&list[skipped..])?);
         }
         if let Some(length) = self.label(list)? {

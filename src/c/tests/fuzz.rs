@@ -89,6 +89,7 @@ fn read_all(text: &str) -> usize {
             .text(item)
             .contains("do { l : goto l ; } while ( 0 ) ;")
             && !text.contains("#error")
+            && !file.text(item).contains("#define")
             && text.matches('#').count() <= SAMPLE.matches('#').count()
             && !kept.contains("__tdf_absent")
         {

@@ -356,6 +356,10 @@ fn a_compile_time_check_is_left_out_only_if_it_has_no_effect() {
 #[test]
 fn what_cannot_be_read_has_a_reason_and_a_line() {
     assert_eq!(
+        reason("void f(void) {\n[[ g(); return ]] h();\n}"),
+        "cannot parse `;` at main.c:2"
+    );
+    assert_eq!(
         reason("void f(void) {\nint a;\na = = 1;\n}"),
         "cannot parse what follows `=` at main.c:3"
     );
