@@ -126,6 +126,12 @@ impl Cause {
         self
     }
 
+    fn naming_layouts(mut self, edit: &Edit) -> Cause {
+        self.words
+            .extend(edit.each().flat_map(|(_, it)| Word::layouts(it)));
+        self
+    }
+
     /// For names that exist in both versions. In a header a new meaning always counts, as code
     /// outside the repository may use it.
     fn redefining(mut self, is_same: bool) -> Cause {

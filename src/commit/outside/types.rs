@@ -48,7 +48,7 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
         if let Some(other) = others.iter().find(|it| it.tokens() != definition.tokens()) {
             let detail = format!("{}, and differs from the one in {}", fate(edit), other.path);
             let cause = Cause::new(edit, detail).redefining(false).changed();
-            return cause.naming(names, Sense::Layout);
+            return cause.naming_layouts(edit);
         }
     }
     let cause = cause.naming(names.iter().copied(), Sense::Meaning);
@@ -97,13 +97,13 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let cause = Cause::new(edit, became(edit, spelled)).redefining(is_same);
     let mut cause = cause.changed_if(has_body && !is_same);
     cause.is_far_reaching = !is_same;
-    let is_record = has_body && !tokens.new.contains(&"enum");
-    let sense = if is_record && !is_same {
-        Sense::Layout
-    } else {
-        Sense::Meaning
-    };
-    cause.naming([both.old.names(), both.new.names()].concat(), sense)
+    if records::is_record(both.new) && !is_same {
+        return cause.naming_layouts(edit);
+    }
+    cause.naming(
+        [both.old.names(), both.new.names()].concat(),
+        Sense::Meaning,
+    )
 }
 
 fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {
@@ -186,7 +186,7 @@ fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &
     let mut cause = cause.changed_if(!is_same);
     cause.is_far_reaching = !is_same;
     let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Member);
-    cause.naming([both.old.names(), both.new.names()].concat(), Sense::Layout)
+    cause.naming_layouts(edit)
 }
 
 /// The cause, if the only edit is to give members names that are new.

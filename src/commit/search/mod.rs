@@ -284,19 +284,15 @@ impl<'a> Search<'a> {
             }
             ItemKind::Macro => vec![Word::new(item.name(), Sense::Expansion)],
             ItemKind::Type => {
-                let is_record = item
+                if item
                     .tokens()
                     .iter()
-                    .any(|it| matches!(*it, "struct" | "union"));
-                let sense = if is_record {
-                    Sense::Layout
-                } else {
-                    Sense::Meaning
-                };
-                item.names()
-                    .into_iter()
-                    .map(|it| Word::new(it, sense))
-                    .collect()
+                    .any(|it| matches!(*it, "struct" | "union"))
+                {
+                    return Word::layouts(item);
+                }
+                let names = item.names().into_iter();
+                names.map(|it| Word::new(it, Sense::Meaning)).collect()
             }
             _ => Vec::new(),
         }

@@ -23,6 +23,8 @@ pub enum Sense {
     Member,
     /// Only the size or the order of members, which a mere pointer to it does not depend on.
     Layout,
+    /// The same, for a name that stands for the type only after `struct` or `union`.
+    TagLayout,
     /// Its value or type.
     Meaning,
 }
@@ -33,12 +35,31 @@ impl Word {
         Word { text, sense }
     }
 
+    /// The names of a struct, or of a typedef for one, whose layout changed.
+    pub fn layouts(record: &Definition) -> Vec<Word> {
+        let tokens = record.tokens();
+        let word = |name: &str| {
+            let mut uses = tokens.windows(2).filter(|pair| pair[1] == name);
+            let is_tag = uses.all(|pair| matches!(pair[0], "struct" | "union"));
+            Word::new(
+                name,
+                if is_tag {
+                    Sense::TagLayout
+                } else {
+                    Sense::Layout
+                },
+            )
+        };
+        record.names().into_iter().map(word).collect()
+    }
+
     /// Whether an item that mentions the word may depend on what changed.
     pub fn matters_to(&self, user: &Definition) -> bool {
         let is_code = matches!(user.kind(), ItemKind::Function | ItemKind::Macro);
         let selects = |pair: &[&str]| matches!(pair[0], "." | "->" | ",") && pair[1] == self.text;
         match self.sense {
-            Sense::Layout => uses_by_value(&user.tokens(), &self.text),
+            Sense::Layout => uses_by_value(&user.tokens(), &self.text, false),
+            Sense::TagLayout => uses_by_value(&user.tokens(), &self.text, true),
             Sense::Member => is_code && user.tokens().windows(2).any(selects),
             Sense::Use => is_code,
             _ => true,
@@ -49,10 +70,10 @@ impl Word {
     pub fn passed_on(&self, user: &Definition) -> Vec<Word> {
         let all = |sense| Vec::from_iter(user.names().iter().map(|it| Word::new(it, sense)));
         match (user.kind(), self.sense) {
-            (ItemKind::Macro, Sense::Layout | Sense::Member) => all(Sense::Use),
+            (ItemKind::Macro, Sense::Layout | Sense::TagLayout | Sense::Member) => all(Sense::Use),
             (ItemKind::Macro, sense) => all(sense),
             (ItemKind::Type, Sense::Meaning | Sense::Expansion) => self.passed_through_type(user),
-            (ItemKind::Type, Sense::Layout) => all(Sense::Layout),
+            (ItemKind::Type, Sense::Layout | Sense::TagLayout) => Word::layouts(user),
             (ItemKind::Declaration, Sense::Meaning | Sense::Expansion) => all(Sense::Use),
             (ItemKind::Data, Sense::Meaning | Sense::Expansion) => {
                 let tokens = user.tokens();
@@ -89,18 +110,17 @@ impl Word {
             return Vec::new();
         }
         let names = typed_by_it.into_iter().flat_map(member_names).collect();
-        [
-            words(names, Sense::Member),
-            words(user.names(), Sense::Layout),
-        ]
-        .concat()
+        [words(names, Sense::Member), Word::layouts(user)].concat()
     }
 }
 
 /// Whether the tokens have a value of the type `name`, or follow a pointer to a whole one.
-fn uses_by_value(tokens: &[&str], name: &str) -> bool {
+fn uses_by_value(tokens: &[&str], name: &str, is_tag: bool) -> bool {
     let mut pointers = Vec::new();
     for (at, _) in tokens.iter().enumerate().filter(|(_, it)| **it == name) {
+        if is_tag && !matches!(tokens[..at], [.., "struct" | "union"]) {
+            continue;
+        }
         let mut after = tokens[at + 1..].iter().filter(|it| **it != "const");
         match (after.next(), after.next()) {
             (Some(&"*"), Some(&pointer)) => pointers.push(pointer),
@@ -125,7 +145,8 @@ mod tests {
 
     #[test]
     fn only_whole_values_depend_on_a_layout() {
-        let uses = |text: &str| uses_by_value(&Vec::from_iter(text.split(' ')), "s");
+        let uses = |text: &str| uses_by_value(&Vec::from_iter(text.split(' ')), "s", true);
+        assert!(!uses("n = f ( s ) + s ( 1 ) ;"));
         assert!(uses("n = sizeof ( struct s ) ;"));
         assert!(uses("struct s * p = get ( sizeof ( * p ) ) ;"));
         assert!(uses("f ( struct s * p , struct s * q ) { * p = * q ; }"));

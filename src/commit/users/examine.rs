@@ -8,6 +8,9 @@ use crate::commit::judge::{AS_WRITTEN, Judge};
 use crate::commit::outside::{Cause, Effect, is_same_initialiser};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
+use crate::findings::Verdict;
+use crate::limits::Limit;
+use crate::options::Options;
 use crate::pair::{Pair, Side};
 
 pub enum Outcome {
@@ -47,7 +50,7 @@ pub fn outcome(
             let edit = Edit::between(suspect.both.clone(), Link::InPlace);
             let mut entry = Entry::new(edit, Origin::Suspected);
             entry.host = host;
-            entry.outcome = entry.compare(judge, &AS_WRITTEN, judge.sources.options);
+            entry.outcome = entry.compare(judge, &AS_WRITTEN, &options(&causes, judge));
             Outcome::Compared(Box::new(entry))
         }
         ItemKind::Data
@@ -57,6 +60,20 @@ pub fn outcome(
         }
         _ => Outcome::Carried,
     }
+}
+
+/// No proof of a user can clear a cause that counts by itself, so less is spent on one.
+fn options(causes: &[&Cause], judge: &Judge) -> Options {
+    const SAVING: usize = 8;
+    let mut options = judge.sources.options.clone();
+    if causes
+        .iter()
+        .any(|it| it.change.verdict == Verdict::Changed)
+    {
+        let logic = options.limits.get(Limit::Logic);
+        options.limits.set(Limit::Logic, logic / SAVING);
+    }
+    options
 }
 
 /// Whether a name in it stands for another function or variable, which no hash shows.
