@@ -140,7 +140,7 @@ fn output_among(monitor: &mut Monitor, call: Call, closed: &[Term]) -> Option<Fo
     let is_closed = |&argument: &Term| {
         let object = Object {
             values: Vec::new(),
-            homes: vec![argument],
+            homes: vec![(argument, Bdd::TRUE)],
         };
         is_among(monitor, &object, closed)
     };

@@ -135,6 +135,7 @@ impl<'a, 'r> Ledger<'a, 'r> {
             return Does::Never;
         };
         match self.rule.ask(monitor, side, name, Deed::Keep(position)) {
+            None if is_insertion(name) => Does::Always,
             None | Some(Does::Unknown) if passed == Passed::PointerToConst => Does::Never,
             answer => answer.unwrap_or(Does::Unknown),
         }
@@ -167,4 +168,9 @@ impl<'a, 'r> Ledger<'a, 'r> {
             possible,
         }
     }
+}
+
+/// The macros of `queue.h`, `tree.h` and the kernel's lists that link their argument in.
+fn is_insertion(name: &str) -> bool {
+    name.contains("_INSERT") || name.contains("list_add")
 }

@@ -138,6 +138,10 @@ impl<'r> Member<'r> {
                     let given = where_among(monitor, call.args, &[self.value, self.address]);
                     let owner = where_among(monitor, call.args, &self.owners);
                     match () {
+                        // A loop's new bound does not say how many objects there are.
+                        _ if given != Bdd::FALSE && is_close && in_turn != Bdd::FALSE => {
+                            return None;
+                        }
                         _ if given != Bdd::FALSE && (is_close || is_new) => (&mut handled, given),
                         _ if is_close
                             && is_later

@@ -29,8 +29,8 @@ impl Form {
 #[derive(Clone, Default)]
 pub struct Object {
     pub values: Vec<Term>,
-    /// The addresses in the function's own variables where it has been put.
-    pub homes: Vec<Term>,
+    /// The addresses in the function's own variables where it has been put, and on which paths.
+    pub homes: Vec<(Term, Bdd)>,
 }
 
 /// Without the conversions and the macros from outside that it has passed through.
@@ -94,6 +94,8 @@ impl Likeness {
                 return prover.bdds.ite(guard, then, otherwise);
             }
             (Shape::Apply(Op::Load(_), _), Shape::Apply(Op::Load(_), _)) => 1,
+            // The struct may have been renamed.
+            (Shape::Apply(Op::Field(x), _), Shape::Apply(Op::Field(y), _)) if x.name == y.name => 1,
             (Shape::Apply(x, xs), Shape::Apply(y, ys)) if (x, xs.len()) == (y, ys.len()) => {
                 xs.len()
             }
@@ -147,8 +149,16 @@ impl Object {
     ) -> Bdd {
         let terms = &prover.terms;
         let term = plain(terms, term);
-        if self.values.contains(&term) || self.is_home(terms, term, nearness) {
+        if self.values.contains(&term) {
             return Bdd::TRUE;
+        }
+        let homes = self
+            .homes
+            .iter()
+            .filter(|it| is_home(terms, term, it.0, nearness));
+        let at_home = homes.fold(Bdd::FALSE, |any, it| prover.bdds.or(any, it.1));
+        if at_home != Bdd::FALSE {
+            return at_home;
         }
         if let Some(&known) = done.get(&term) {
             return known;
@@ -180,27 +190,12 @@ impl Object {
         near
     }
 
-    fn is_home(&self, terms: &Terms, term: Term, nearness: Nearness) -> bool {
-        let holds = |outer: Term, &home: &Term| {
-            let (outer, home) = (terms.split_fields(outer), terms.split_fields(home));
-            outer.0 == home.0 && home.1.starts_with(&outer.1)
-        };
-        match terms.application(term) {
-            _ if self.homes.is_empty() => false,
-            Some((Op::Load(_), &[address, _])) if nearness == Nearness::Is => {
-                self.homes.contains(&address)
-            }
-            Some((Op::Load(_), &[address, _])) => self.homes.iter().any(|it| holds(address, it)),
-            _ => nearness == Nearness::Reaches && self.homes.iter().any(|it| holds(term, it)),
-        }
-    }
-
     /// Whether the term reads some element of an array in which the object has been put.
     pub fn may_be_element(&self, terms: &Terms, term: Term) -> bool {
         let Some((Op::Load(_), &[address, _])) = terms.application(plain(terms, term)) else {
             return false;
         };
-        let is_same_array = |&home: &Term| terms.root(home) == terms.root(address);
+        let is_same_array = |&(home, _): &(Term, Bdd)| terms.root(home) == terms.root(address);
         variable(terms, address).is_none() && self.homes.iter().any(is_same_array)
     }
 }
@@ -209,4 +204,16 @@ impl Object {
 pub fn variable(terms: &Terms, address: Term) -> Option<Term> {
     let base = terms.split_fields(address).0;
     matches!(terms.op(base), Some(Op::Address(Root::Object(_), _))).then_some(base)
+}
+
+fn is_home(terms: &Terms, term: Term, home: Term, nearness: Nearness) -> bool {
+    let holds = |outer: Term| {
+        let (outer, home) = (terms.split_fields(outer), terms.split_fields(home));
+        outer.0 == home.0 && home.1.starts_with(&outer.1)
+    };
+    match terms.application(term) {
+        Some((Op::Load(_), &[address, _])) if nearness == Nearness::Is => address == home,
+        Some((Op::Load(_), &[address, _])) => holds(address),
+        _ => nearness == Nearness::Reaches && holds(term),
+    }
 }

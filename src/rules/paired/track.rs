@@ -116,7 +116,7 @@ impl<'m, 'r> Tracker<'m, 'r> {
             Form::Result => object.values.extend(call.result),
             Form::Argument(position) => object.values.extend(call.args.get(position)),
             Form::Output(position) => match call.args.get(position) {
-                Some(&home) if self.is_own(home) => object.homes.push(home),
+                Some(&home) if self.is_own(home) => object.homes.push((home, Bdd::TRUE)),
                 _ => return,
             },
             Form::Global => {}
@@ -231,7 +231,7 @@ impl<'m, 'r> Tracker<'m, 'r> {
         let track = &mut self.tracks[index];
         match (track.form.is_made(), is_own) {
             (true, true) => {
-                track.object.homes.push(address);
+                track.object.homes.push((address, step.path));
                 track.parked = self.monitor.or(track.parked, step.path);
             }
             (true, false) => {
