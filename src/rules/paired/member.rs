@@ -118,6 +118,9 @@ impl<'r> Member<'r> {
         rule: &Paired,
         is_in_flux: &dyn Fn(&str) -> bool,
     ) -> Option<(Bdd, &'static str)> {
+        if self.is_in_surviving_loop(monitor) {
+            return None;
+        }
         let mut likeness = Likeness::default();
         let mut where_among = |monitor: &mut Monitor, terms: &[Term], wanted: &[Term]| {
             let pairs = terms
@@ -138,10 +141,6 @@ impl<'r> Member<'r> {
                     let given = where_among(monitor, call.args, &[self.value, self.address]);
                     let owner = where_among(monitor, call.args, &self.owners);
                     match () {
-                        // A loop's new bound does not say how many objects there are.
-                        _ if given != Bdd::FALSE && is_close && in_turn != Bdd::FALSE => {
-                            return None;
-                        }
                         _ if given != Bdd::FALSE && (is_close || is_new) => (&mut handled, given),
                         _ if is_close
                             && is_later
@@ -190,11 +189,29 @@ impl<'r> Member<'r> {
         })
     }
 
-    /// The paths on which the close is part of a turn that both versions take. The owner of many
-    /// objects is freed after the loop.
+    /// A loop's new bound does not say how many objects there are.
+    fn is_in_surviving_loop(&self, monitor: &Monitor) -> bool {
+        let (steps, node) = (monitor.steps.old, self.close.node);
+        let is_around = |step: &Step| {
+            matches!(step.kind, Kind::Enter(_)) && monitor.is_in_loop(Side::Old, step.node, node)
+        };
+        let is_shared = |step: &Step| step.node == node && step.call().is_some() && !step.differs;
+        steps.iter().any(is_around) && steps.iter().any(is_shared)
+    }
+
+    /// The paths on which it is one of many that a loop closes. Their owner is freed after the loop.
     fn turn(&self, monitor: &mut Monitor) -> Bdd {
-        let is_shared = |step: &&Step| matches!(step.kind, Kind::Repeat(entry, _) if entry < self.close.passage);
-        let turns = monitor.any(monitor.steps.old.iter().filter(is_shared).map(|it| it.path));
+        let terms = &monitor.prover.terms;
+        let parts = terms.subterms(self.address, |it| {
+            !matches!(terms.op(it), Some(Op::Load(_)))
+        });
+        let is_own = |step: &&Step| match step.kind {
+            Kind::Repeat(entry, carried) => {
+                entry < self.close.passage && carried.iter().any(|it| parts.contains(&it.after))
+            }
+            _ => false,
+        };
+        let turns = monitor.any(monitor.steps.old.iter().filter(is_own).map(|it| it.path));
         monitor.and(turns, self.close.path)
     }
 
