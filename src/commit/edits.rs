@@ -111,7 +111,7 @@ fn unmatched(positions: &[usize], hashes: &Pair<Vec<u64>>, side: Side) -> Vec<us
 
 /// The directives of the new version that now stand on the other side of some unedited item.
 /// Their text is the same, but what they apply to is not.
-pub fn displaced<'a>(files: Pair<&'a Arc<File>>) -> Vec<&'a Item> {
+pub fn displaced(files: Pair<&Arc<File>>) -> Vec<&Item> {
     let hashes = files.map(|file| FxHashSet::from_iter(file.items().iter().map(|it| it.hash)));
     let with_predecessors = |side: Side| {
         let mut before = 0u64;

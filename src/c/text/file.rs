@@ -44,10 +44,14 @@ impl File {
 
     /// As [`Self::tokens`], without the directives inside it.
     pub fn code(&self, item: &Item) -> impl Iterator<Item = &str> {
-        let all = self.outline().entries[item.entry].tokens.clone();
-        let is_directive = all.len() == 1;
-        let is_code = move |&at: &usize| is_directive || self.lexemes[at].kind != Kind::Directive;
-        all.filter(is_code).flat_map(|at| self.words(at..at + 1))
+        let text = &self.source.text;
+        let lexemes = &self.lexemes[self.outline().entries[item.entry].tokens.clone()];
+        let line = match lexemes {
+            [only] if only.kind == Kind::Directive => only.text(text),
+            _ => "",
+        };
+        let code = lexemes.iter().filter(|it| it.kind != Kind::Directive);
+        Lexer::words(line).chain(code.map(|it| it.text(text)))
     }
 
     /// The item on one line.

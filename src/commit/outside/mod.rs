@@ -276,6 +276,6 @@ fn became(edit: &Edit, texts: Pair<String>) -> String {
     contrast(texts.as_ref().map(String::as_str))
 }
 
-fn paths<'a>(both: Pair<&'a Definition>) -> Pair<&'a str> {
+fn paths(both: Pair<&Definition>) -> Pair<&str> {
     both.map(|definition| definition.path.as_str())
 }

@@ -29,7 +29,7 @@ impl Index {
         let mut index = Index {
             path: path.to_owned(),
             file: file.clone(),
-            mentions: FxHashMap::default(),
+            mentions: FxHashMap::with_capacity_and_hasher(bytes.len() / 64, Default::default()),
             tests: tests(bytes),
             fragments: Vec::new(),
             functions: FxHashMap::default(),
@@ -58,7 +58,8 @@ impl Index {
     }
 
     fn note(&mut self, previous: &str, token: &str, position: usize) {
-        if token.starts_with(|c: char| !c.is_ascii_punctuation() || c == '_' || c == '$') {
+        let first = token.bytes().next().unwrap_or(b' ');
+        if first.is_ascii_alphabetic() || matches!(first, b'_' | b'$' | 0x80..) {
             let items = self.mentions.entry(Key::of(token.as_bytes())).or_default();
             if items.last() != Some(&(position as u32)) {
                 items.push(position as u32);
@@ -149,7 +150,10 @@ impl Index {
 
 /// For each word that an `#if` or `#elif` tests, the lines from there to the `#endif`.
 fn tests(bytes: &[u8]) -> FxHashMap<Key, Vec<RangeInclusive<u32>>> {
-    let text = String::from_utf8_lossy(bytes).replace(['\0', '\u{feff}', '\u{fffd}'], "");
+    let mut text = String::from_utf8_lossy(bytes);
+    if text.starts_with(['\u{feff}', '\u{fffd}']) || text.contains('\0') {
+        text = text.replace(['\0', '\u{feff}', '\u{fffd}'], "").into();
+    }
     let mut tests: FxHashMap<Key, Vec<_>> = FxHashMap::default();
     let mut open: Vec<Vec<(Key, u32)>> = Vec::new();
     let mut is_testing = false;
