@@ -55,6 +55,27 @@ impl Walk<'_> {
         }
     }
 
+    /// Whether the version at a join has yet to come to the test at which the other stands.
+    pub(super) fn is_behind(&self, state: &State, joining: Pair<bool>) -> bool {
+        let side = if joining.old { Side::Old } else { Side::New };
+        let mut at = state.at[side];
+        loop {
+            let node = self.program.node(side, at);
+            match node.step {
+                Step::Branch { .. } => break,
+                Step::Join | Step::Assign(..) | Step::Risk(_) if node.next > at => at = node.next,
+                _ => return false,
+            }
+        }
+        let (next, awaited) = (
+            self.program.text(side, at),
+            self.program.text(side.other(), state.at[side.other()]),
+        );
+        next == awaited
+            || (self.alignment.has_test(side, awaited)
+                && !self.alignment.has_test(side.other(), next))
+    }
+
     fn guard(&mut self, state: &State, side: Side) -> Bdd {
         let value = self.evaluate(state, self.node(state, side).terms()[0]);
         self.prover.guard(value)

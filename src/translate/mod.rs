@@ -166,6 +166,11 @@ impl<'a> Walk<'a> {
             both(|step| matches!(step, Step::Join)),
             both(|step| matches!(step, Step::Event(_))),
         ) {
+            (branching, joining, _)
+                if any(branching) && any(joining) && self.is_behind(&state, joining) =>
+            {
+                self.advance(state, joining)
+            }
             (branching, ..) if any(branching) => self.branch(state, branching),
             (_, joining, _) if any(joining) => self.advance(state, joining),
             (

@@ -311,25 +311,18 @@ impl<'a> Lowerer<'a, '_> {
     /// The name by which both versions know a member: its old one, if it was renamed in place.
     fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
         let key = self.records.name(record).to_owned();
-        let names = |this: &mut Self| {
-            this.members(record)
-                .iter()
-                .map(|member| member.name.unwrap_or("").to_owned())
-                .collect::<Rc<[String]>>()
-        };
-        match (self.side, self.shared.old_members.get(&key).cloned()) {
-            (Side::Old, None) => {
-                let names = names(self);
-                self.shared.old_members.insert(key, names);
-            }
-            (Side::New, Some(old)) if !old.iter().any(|known| known == name) => {
-                let new = names(self);
-                if old.len() == new.len()
-                    && old
-                        .iter()
-                        .zip(&*new)
-                        .all(|(was, is)| was == is || !(new.contains(was) || old.contains(is)))
-                {
+        let members = self.members(record).iter();
+        let new: Rc<[String]> = members
+            .map(|member| member.name.unwrap_or("").to_owned())
+            .collect();
+        // Several structs can have one key: one for each configuration.
+        let known = self.shared.old_members.entry(key).or_default();
+        match (self.side, &known[..]) {
+            (Side::Old, _) if !known.contains(&new) => known.push(new),
+            (Side::New, [old]) if !old.iter().any(|known| known == name) => {
+                let is_kept_or_renamed =
+                    |(was, is)| was == is || !(new.contains(was) || old.contains(is));
+                if old.len() == new.len() && old.iter().zip(&*new).all(is_kept_or_renamed) {
                     return old[index].clone();
                 }
             }
