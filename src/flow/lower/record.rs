@@ -192,7 +192,14 @@ impl<'a> Lowerer<'a, '_> {
         let member = &self.members(record)[index];
         match (member.ty.clone(), member.source) {
             (Some(ty), _) => Ok(ty),
-            (None, source) => self.in_file_scope(source, |this| this.resolve_member(record, index)),
+            (None, source) => {
+                // A struct that is defined inside this one stands where this one does.
+                let context = self.body(record).map_or(0, |body| body.context);
+                let outer = std::mem::replace(&mut self.file.context, context);
+                let ty = self.in_file_scope(source, |this| this.resolve_member(record, index));
+                self.file.context = outer;
+                ty
+            }
         }
     }
 
