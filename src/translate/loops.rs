@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::invariant::{Invariant, Knowledge};
 use super::state::State;
 use super::trace::only;
-use super::{Act, Carried, EditKind, Goal, Mark, Passage, Walk};
+use super::{Act, Carried, Edit, EditKind, Goal, Mark, Passage, Walk};
 use crate::flow::{EventKind, NodeId, Step};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
@@ -196,18 +196,15 @@ impl Walk<'_> {
             .map(|&index| self.loops.crossings[index])
             .filter(is_around)
             .collect();
-        let is_told = !turns.is_empty()
-            && self
-                .trace
-                .edits
-                .iter()
-                .any(|edit| edit.nodes == only(side, node) && edit.path != Bdd::FALSE);
-        turns
-            .into_iter()
-            .filter(|_| is_told)
-            .fold(state.path, |path, turn| {
-                self.prover.bdds.and(path, !turn.path)
-            })
+        let bdds = &mut self.prover.bdds;
+        let later = (turns.iter()).fold(Bdd::FALSE, |any, turn| bdds.or(any, turn.path));
+        let (mut news, edits) = (state.path, &self.trace.edits);
+        let is_same_edit = |edit: &&Edit| later != Bdd::FALSE && edit.nodes == only(side, node);
+        for told in edits.iter().filter(is_same_edit) {
+            let repeated = bdds.and(later, told.path);
+            news = bdds.and(news, !repeated);
+        }
+        news
     }
 
     fn enter(&mut self, mut state: State, sides: Pair<bool>) {
