@@ -20,7 +20,7 @@ use std::path::PathBuf;
 use clap::{Parser, ValueEnum};
 use serde_json::Value;
 
-use common::{Result, outline, share};
+use common::{Result, outline, share, text};
 use edit::Kind;
 use project::{Mutant, Project};
 
@@ -106,7 +106,7 @@ fn summed_up(name: &str, entries: &[Value]) -> String {
 
 /// A function that the report leaves out passes for unchanged.
 fn is_proved(entry: &Value) -> bool {
-    entry.is_null() || entry["verdict"] == "equivalent"
+    entry.is_null() || text(&entry["verdict"]) == "equivalent"
 }
 
 /// For each project, its random share of the edits. The others make up what a small one lacks.
