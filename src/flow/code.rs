@@ -53,6 +53,8 @@ pub struct Object {
     pub name: Name,
     pub address: Term,
     pub access: Access,
+    /// For a short array of numbers or pointers: each element, as if it were a member.
+    pub elements: Vec<crate::value::Field>,
     /// Its type with its whole layout.
     pub layout: Name,
     pub site: SiteId,

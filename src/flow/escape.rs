@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Shared;
 use super::code::{Code, Instruction, Object};
 use super::graph::EventKind;
-use crate::value::{Access, Field, Op, Root, Term, Terms};
+use crate::value::{Access, Field, Op, Root, Shape, Term, Terms};
 
 /// A variable that is in memory for a part of its life.
 pub struct Escape {
@@ -47,6 +47,11 @@ impl Escapes {
         address: Term,
         access: Access,
     ) -> Option<(usize, Vec<Field>)> {
+        if let Some((object, element)) =
+            element_at(code, terms, address).filter(|(_, element)| element.access == access)
+        {
+            return Some((object, vec![element]));
+        }
         let (base, fields) = terms.split_fields(address);
         let index = object_of(code, terms, base)?;
         let object = &code.objects[index];
@@ -146,6 +151,23 @@ fn object_of(code: &Code, terms: &Terms, address: Term) -> Option<usize> {
     code.objects
         .binary_search_by_key(&id, |object| object.local.0)
         .ok()
+}
+
+/// The array and its element, if the address is a constant index into a short local one.
+fn element_at(code: &Code, terms: &Terms, address: Term) -> Option<(usize, Field)> {
+    let (base, offset) = match terms.shape(address) {
+        Shape::Sum(_, linear) if let [(base, 1)] = *linear.parts => {
+            (base, usize::try_from(linear.constant).ok()?)
+        }
+        _ => (address, 0),
+    };
+    let object = object_of(code, terms, base)?;
+    let elements = &code.objects[object].elements;
+    let size = usize::from(elements.first()?.access.bytes?);
+    Some((
+        object,
+        *elements.get(offset / size).filter(|_| offset % size == 0)?,
+    ))
 }
 
 pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {

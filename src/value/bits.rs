@@ -9,7 +9,7 @@ use super::{Args, IntType, Op, Shape, Term, Terms};
 const MOST_FLATTENED_OPERANDS: usize = 64;
 
 /// `n` if `value` is `2^n`.
-fn exponent(value: i128) -> Option<u8> {
+pub(super) fn exponent(value: i128) -> Option<u8> {
     (value > 0 && value.count_ones() == 1).then(|| value.trailing_zeros() as u8)
 }
 

@@ -116,6 +116,13 @@ impl Terms {
         if self.is_predicate(term) {
             return self.not(term);
         }
+        // A number of either sign is a multiple of 2ⁿ exactly when its low n bits are clear.
+        if let (0, Some((Op::Rem, &[dividend, divisor]))) = (value, self.application(term))
+            && let Some(bits @ 1..64) = self.constant(divisor).and_then(super::bits::exponent)
+        {
+            let low_bits = self.wrap(IntType::unsigned(bits), dividend);
+            return self.not(low_bits);
+        }
         let value = self.int(value);
         self.raw(Op::Equals, &[term, value])
     }

@@ -253,6 +253,7 @@ impl<'a> Lowerer<'a, '_> {
             name: self.terms().name(name.unwrap_or("")),
             address,
             access,
+            elements: self.elements(&ty),
             layout: access.ty,
             site,
             scope: start..start,

@@ -254,6 +254,18 @@ impl<'a> Lowerer<'a, '_> {
             }),
             _ => None,
         };
+        let is_positional = items.iter().all(|item| {
+            item.node.designation.is_empty() && self.source.syntax.condition_at(item.span).is_none()
+        });
+        let elements = self.elements(ty);
+        if let Some(element) = element.filter(|_| is_positional && items.len() <= elements.len()) {
+            let mut array = self.zero(ty);
+            for (item, field) in items.iter().zip(elements) {
+                let value = self.assemble(element, Given::of(item), values)?;
+                array = self.terms().apply(Op::With(field), &[array, value]);
+            }
+            return Ok(array);
+        }
         let mut args = Args::new();
         for item in items {
             args.push(self.position_of(item)?);

@@ -348,6 +348,22 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// The elements of a short array of numbers or pointers, as members. None for any other type.
+    pub(super) fn elements(&mut self, ty: &Type) -> Vec<Field> {
+        const LONGEST: i128 = 16;
+        let Kind::Array(element, Some(length)) = &ty.kind else {
+            return Vec::new();
+        };
+        let length = self
+            .terms()
+            .constant(*length)
+            .filter(|&length| length <= LONGEST && element.bytes(self.model).is_some());
+        let array = self.type_key(ty);
+        (0..length.unwrap_or(0))
+            .map(|index| self.field(&array, &format!("[{index}]"), element, true))
+            .collect()
+    }
+
     /// The members of a struct in order, if they are the same in every configuration and all named.
     pub(super) fn plain_members(&mut self, ty: &Type) -> Option<Vec<&'a str>> {
         let Kind::Record(record) = ty.kind else {
