@@ -48,8 +48,6 @@ pub struct Comparison {
     pub relations: Vec<Solution>,
     /// The parameter or return types differ in a way that callers can see.
     pub signature_changed: bool,
-    /// The functions whose bodies were inlined.
-    pub inlined: Pair<BTreeSet<String>>,
     /// The functions that are still called, or whose address is taken, by name. The verdict
     /// takes each of them to be the same in both versions.
     pub relies_on: Pair<BTreeSet<String>>,
@@ -74,7 +72,7 @@ impl Comparison {
             differences: Vec::new(),
             relations: Vec::new(),
             signature_changed: false,
-            inlined: Pair::default(),
+
             relies_on: Pair::default(),
         }
     }
@@ -132,7 +130,7 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
                 options,
             )
         }),
-        inlined: usage.map(|usage| usage.inlined.clone()),
+
         relies_on: usage.map(|usage| usage.relies_on.clone()),
         ..Comparison::bare(verdict)
     }

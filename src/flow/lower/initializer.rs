@@ -259,7 +259,12 @@ impl<'a> Lowerer<'a, '_> {
         });
         let elements = self.elements(ty);
         if let Some(element) = element.filter(|_| is_positional && items.len() <= elements.len()) {
-            let mut array = self.zero(ty);
+            // With no element left to be zero, it is the array that assignments would have filled.
+            let mut array = self.terms().leaf(if items.len() == elements.len() {
+                Op::Undefined(IntType::ANY)
+            } else {
+                Op::Zero
+            });
             for (item, field) in items.iter().zip(elements) {
                 let value = self.assemble(element, Given::of(item), values)?;
                 array = self.terms().apply(Op::With(field), &[array, value]);

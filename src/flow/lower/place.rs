@@ -10,7 +10,7 @@ use crate::c::Namespace;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library;
 use crate::flow::types::{Kind, Type};
-use crate::value::{IntType, Op, Root, Term};
+use crate::value::{IntType, Op, Root, Shape, Term};
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn identifier(&mut self, name: &'a str, need: Need, span: Span) -> Lowered<Operand> {
@@ -216,7 +216,12 @@ impl<'a> Lowerer<'a, '_> {
             return self.effect(&name, &[address], ty, site);
         }
         let (base, _) = self.terms().split_fields(address);
-        if !matches!(self.terms().op(base), Some(Op::Address(..))) {
+        let start = match self.shared.terms.shape(base) {
+            Shape::Sum(_, linear) if let [(start, 1)] = *linear.parts => start,
+            _ => base,
+        };
+        // A fixed place in a named object cannot fault.
+        if !matches!(self.terms().op(start), Some(Op::Address(..))) {
             self.risk(base);
         }
         let memory = self.terms().leaf(Op::Memory);
