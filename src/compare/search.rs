@@ -12,6 +12,8 @@ use crate::pair::{Pair, Side};
 use crate::translate::Goal;
 
 const MOST_ROUNDS: usize = 5;
+/// Later rounds of inlining only look for a proof.
+const MOST_ROUNDS_TOLD: usize = 2;
 
 pub fn request<'a>(subjects: Pair<&'a Subject>, context: &Context<'a>) -> Request<'a> {
     Request {
@@ -65,12 +67,13 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
     );
     let mut more = worth_inlining(&shortest, &inline, request, context);
     let mut told_with = inline.clone();
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..MOST_ROUNDS {
         if more.is_empty() {
             break;
         }
         // The inside of a helper that the commit left alone can give a proof, but is no explanation.
         let is_news = inline == told_with
+            && round < MOST_ROUNDS_TOLD
             && shortest.has_moved_text()
             && more.iter().all(|name| context.touched.contains(name));
         inline.append(&mut more);
@@ -88,7 +91,7 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
         more = worth_inlining(&attempt, &inline, request, context);
         if is_news {
             told_with.clone_from(&inline);
-            shortest = if attempt.size() < shortest.size() {
+            shortest = if attempt.size() < shortest.size() && attempt.trace.cut_short.is_none() {
                 attempt
             } else {
                 shortest
@@ -139,7 +142,7 @@ fn worth_inlining(
             if names.old == names.new {
                 context.touched.contains(*name)
             } else {
-                surplus[name] != 0 || context.touched.contains(*name)
+                surplus[name] != 0
             }
         };
         Side::BOTH

@@ -99,6 +99,9 @@ pub struct Interface {
     parameters: Vec<Parameter>,
     is_variadic: bool,
     attributes: BTreeSet<String>,
+    is_static: bool,
+    /// Its head says `static`, for a reader of the tokens to see.
+    is_plainly_static: bool,
 }
 
 #[derive(Clone)]
@@ -110,7 +113,12 @@ struct Parameter {
 }
 
 impl Interface {
+    /// Whether callers of this version can call the `other`, newer one in the same way.
     pub fn is_like(&self, other: &Interface) -> bool {
+        if !self.is_static && other.is_static && !other.is_plainly_static {
+            return false;
+        }
+
         let classes = [self, other].map(|it| {
             it.parameters
                 .iter()

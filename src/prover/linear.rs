@@ -56,7 +56,7 @@ pub fn refutes(terms: &Terms, subjects: &Subjects) -> bool {
     }
     let is_related = system.bounds.len() > 1;
     let mut cases = MOST_CASES;
-    is_related && system.is_refuted(terms, &mut cases)
+    is_related && system.refute(terms, &mut cases)
 }
 
 fn plus(linear: &Linear, constant: i128) -> Linear {
@@ -127,7 +127,7 @@ impl System {
         linear.range(&mut |term| self.bounds[&term])
     }
 
-    fn is_refuted(mut self, terms: &Terms, cases: &mut usize) -> bool {
+    fn refute(mut self, terms: &Terms, cases: &mut usize) -> bool {
         *cases = cases.saturating_sub(1);
         let options = loop {
             if self.propagate(terms) {
@@ -155,7 +155,7 @@ impl System {
         let mut refutes_with = |change: &dyn Fn(&mut System), system: &System| {
             let mut case = system.clone();
             change(&mut case);
-            case.is_refuted(terms, cases)
+            case.refute(terms, cases)
         };
         if let Some((index, turns)) = options.filter(|(_, turns)| turns.high - turns.low < 3) {
             return (turns.low..=turns.high)

@@ -85,8 +85,9 @@ impl Prover {
                 .iter()
                 .all(|&part| self.terms.range(part).is_boolean())
         {
-            let guards: Vec<Bdd> = parts
-                .to_vec()
+            let guards: Vec<Bdd> = self
+                .terms
+                .operands(subject)
                 .into_iter()
                 .map(|part| self.guard(part))
                 .collect();

@@ -261,7 +261,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn file_record(&mut self, source: Source<'a>, tag: &str) -> Option<Body<'a>> {
         let (declarations, unread) = self.declarations(source.unit, Namespace::Tag, tag);
-        let mut body = unread.map(|unread| Body::unread(unread));
+        let mut body = unread.map(Body::unread);
         for found in declarations.iter().filter(|_| unread.is_none()) {
             let context = digest(&(
                 self.layout_context(found),

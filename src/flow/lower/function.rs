@@ -229,6 +229,13 @@ impl<'a> Lowerer<'a, '_> {
             .filter(|(name, _)| crate::flow::library::changes_function(name));
         let interface = Interface {
             site: self.here,
+            is_static: specifiers.has(StorageClassSpecifier::Static),
+            is_plainly_static: self
+                .shared
+                .terms
+                .text(self.shared.sites[self.here.0].text)
+                .split(' ')
+                .any(|word| word == "static"),
             result: self.type_key(&signature.result),
             parameters: parameters.iter().map(parameter).collect(),
             is_variadic: signature.is_variadic && !signature.parameters.is_empty(),
