@@ -105,7 +105,7 @@ impl Check {
         let history = History::new(&self.repository, &[], &settings);
         let newest_first = branch.commits.iter().rev().par_bridge();
         newest_first.try_for_each(|commit| {
-            let found = self.one_commit(&history, commit, branch.tip)?;
+            let found = self.one_commit(&history, commit, branch)?;
             self.found().insert((branch.tip, commit.id), found);
             Ok(())
         })
@@ -115,16 +115,26 @@ impl Check {
         &self,
         history: &History,
         commit: &Commit,
-        tip: ObjectId,
+        branch: &Branch,
     ) -> Result<Option<CommitFindings>, Error> {
         if !history.claims(commit) && self.repository.is_plain_merge(commit)? {
             return Ok(None);
         }
         let mut found = history.commit(commit, Merges::AllParents)?;
-        if commit.id != tip && found.findings.violations.iter().any(is_broken_rule) {
-            let old = self.repository.change_of(commit)?.old;
-            let new = Version::Commit(tip);
-            forget_mended(&mut found.findings, &history.compare(Pair { old, new })?);
+        // A later commit may mend this one, and this one may only undo an earlier one.
+        let first = branch.commits.first().filter(|first| first.id != commit.id);
+        for start in (commit.id != branch.tip)
+            .then_some(commit)
+            .into_iter()
+            .chain(first)
+        {
+            if found.findings.violations.iter().any(is_broken_rule) {
+                let (old, new) = (
+                    self.repository.change_of(start)?.old,
+                    Version::Commit(branch.tip),
+                );
+                forget_mended(&mut found.findings, &history.compare(Pair { old, new })?);
+            }
         }
         Ok(Some(found))
     }
@@ -165,8 +175,8 @@ impl Check {
     }
 }
 
-/// Drops the broken rules that a later commit of the push has mended. `up_to_tip` compares the
-/// commit's parent with the tip of the branch.
+/// Drops the broken rules that the push as a whole does not have. `up_to_tip` compares some
+/// version before the commit with the tip of the branch.
 fn forget_mended(findings: &mut Findings, up_to_tip: &Findings) {
     // A fault under a name that the commit does not know may be the same one, renamed or moved.
     let is_known = |name: &String| findings.functions.iter().any(|it| it.name == *name);

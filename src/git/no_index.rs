@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::{Error, ObjectId, path, renames};
-use crate::pair::Pair;
+use crate::pair::{Pair, Side};
 use crate::tree::{Changes, ContentId, ReadError, Tree, is_c};
 
 pub fn changes(given: Pair<&Path>) -> Result<Changes, Error> {
@@ -59,19 +59,52 @@ fn compare_files(given: Pair<&Path>, labels: Pair<String>) -> Result<Changes, Er
     let contents = Pair::try_from_fn(|side| fs::read(given[side]).map_err(Error::at(given[side])))?;
     // Even the same text is compared, as the headers beside it may differ.
     let exists = |side| given[side] != Path::new("/dev/null");
-    let files = vec![Pair::from_fn(|side| {
+    let mut files = vec![Pair::from_fn(|side| {
         exists(side).then(|| names[side].clone())
     })];
     let trees = Pair::from_fn(|side| {
         let tree = DiskTree::around_file(given[side], &names[side], &contents[side], &own_names);
         Arc::new(tree) as Arc<dyn Tree>
     });
+    let headers = Side::BOTH.map(|side| headers_named_by(&names[side], &*trees[side]));
+    for header in headers[0]
+        .union(&headers[1])
+        .filter(|_| Side::BOTH.into_iter().all(exists))
+    {
+        let ids = trees.as_ref().map(|tree| tree.id(header));
+        files.extend((ids.old != ids.new).then(|| ids.map(|id| id.map(|_| header.clone()))));
+    }
     Ok(Changes {
         labels,
         trees,
         files,
         not_c: Vec::new(),
     })
+}
+
+/// The headers of the tree whose names stand in quotes or angle brackets in the file, or in those.
+fn headers_named_by(file: &str, tree: &dyn Tree) -> BTreeSet<String> {
+    let (mut found, mut pending) = (BTreeSet::new(), vec![file.to_owned()]);
+    while let Some(path) = pending.pop() {
+        let Ok(content) = tree.read(&path) else {
+            continue;
+        };
+        let folder = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
+        let words = content
+            .split(|byte| b"\"<>\n".contains(byte))
+            .filter(|word| word.ends_with(b".h") && !word.starts_with(b"/"));
+        // A path that climbs could name the same header without end.
+        for name in words
+            .map(path::to_text)
+            .filter(|name| folder.is_empty() || !name.contains("./"))
+        {
+            let header = [format!("{folder}{name}"), name.into_owned()]
+                .into_iter()
+                .find(|header| header != file && tree.id(header).is_some());
+            pending.extend(header.filter(|header| found.insert(header.clone())));
+        }
+    }
+    found
 }
 
 fn name_of(file: &Path) -> String {
