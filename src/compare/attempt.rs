@@ -10,7 +10,7 @@ use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::translate::{EditKind, Goal, Sort, Trace, translate};
 
-/// A second try at a proof gets this fraction of the logic budget, as most such tries fail.
+/// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
 const PROOF_SHARE: usize = 8;
 
 pub struct Attempt {
@@ -25,14 +25,17 @@ impl Attempt {
     fn walk(request: &Request, goal: Goal) -> Result<Result<Attempt, Exceeded>, Failure> {
         let limits = &request.options.limits;
         let (program, terms) = flow::build(request)?;
-        let mut prover = Prover::new(
-            terms,
-            limits.get(if request.options.brief {
-                Limit::Explanation
-            } else {
-                Limit::Logic
-            }),
-        );
+        let budget = if request.options.brief {
+            limits.get(Limit::Explanation)
+        } else {
+            limits.get(Limit::Logic)
+                / if request.inline.is_empty() {
+                    1
+                } else {
+                    PROOF_SHARE
+                }
+        };
+        let mut prover = Prover::new(terms, budget);
         let mut limits = *limits;
         if request.options.relation_details {
             // A relation has to cover every path.

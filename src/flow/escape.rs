@@ -207,17 +207,27 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
             is_reborn
                 && matches!(code.instructions[at].0, Instruction::Declare(local) if local == object.local)
         };
+        // Outside its life a variable is neither exposed nor needed, which keeps the searches short.
+        let end = uses
+            .all
+            .last()
+            .map_or(0, |last| last + 1)
+            .max(object.scope.end);
+        let is_alive = |at: &usize| !is_reborn || (object.scope.start..end).contains(at);
         escapes.all.push(Escape {
             object: index,
             exposed: (!is_pinned).then(|| {
                 reach(&uses.exposers, |at| {
-                    code.successors(at).filter(|&next| !starts_life(next))
+                    code.successors(at)
+                        .filter(is_alive)
+                        .filter(|&next| !starts_life(next))
                 })
             }),
             needed: reach(&uses.all, |at| {
                 edges.predecessors[at]
                     .iter()
                     .copied()
+                    .filter(is_alive)
                     .filter(|&before| !starts_life(before))
             }),
             exposers: if uses.exposers.is_empty() {

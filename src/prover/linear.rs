@@ -11,7 +11,7 @@ use crate::value::{IntType, Linear, Range, Shape, Term, Terms};
 const PROPAGATION_ROUNDS: usize = 6;
 const MOST_UNKNOWNS: usize = 48;
 const MOST_INEQUALITIES: usize = 160;
-const MOST_CASES: usize = 40;
+const MOST_CASES: usize = 20;
 const MOST_SPLIT_VALUES: usize = 4;
 
 #[derive(Clone, Default)]

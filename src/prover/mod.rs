@@ -15,6 +15,9 @@ use crate::value::{Op, Shape, Term, Terms};
 /// A test of a merged value becomes a case split if it has at most this many cases.
 const MOST_CASES: usize = 128;
 
+/// What one case split costs, in steps of the BDD.
+const SPLIT_COST: usize = 16;
+
 pub struct Prover {
     pub terms: Terms,
     pub bdds: Bdds,
@@ -99,12 +102,14 @@ impl Prover {
             return guards.into_iter().reduce(join).map(|holds| !holds);
         }
         let cases = self.cases(subject);
-        let choice = cases.split.filter(|_| cases.count <= MOST_CASES)?;
+        let choice = cases
+            .split
+            .filter(|_| cases.count <= MOST_CASES && self.search.spend(SPLIT_COST))?;
         let &Shape::Choice(test, then, otherwise) = self.terms.shape(choice) else {
             return None;
         };
         let [then, otherwise] = [then, otherwise].map(|arm| {
-            let case = self.replace_operand(predicate, choice, arm);
+            let case = self.replace_operand(predicate, &mut FxHashMap::from_iter([(choice, arm)]));
             self.guard(case)
         });
         Some(self.bdds.ite(test, then, otherwise))
@@ -129,20 +134,23 @@ impl Prover {
         )
     }
 
-    fn replace_operand(&mut self, term: Term, from: Term, to: Term) -> Term {
-        if term == from {
-            return to;
+    fn replace_operand(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&known) = done.get(&term) {
+            return known;
         }
         if !self.terms.has_choice(term) || !self.is_arithmetic(term) {
             return term;
         }
+        self.search.spend(4);
         let operands: Vec<Term> = self
             .terms
             .operands(term)
             .into_iter()
-            .map(|operand| self.replace_operand(operand, from, to))
+            .map(|operand| self.replace_operand(operand, done))
             .collect();
-        self.terms.rebuild(term, &operands)
+        let result = self.terms.rebuild(term, &operands);
+        done.insert(term, result);
+        result
     }
 
     fn cases(&mut self, term: Term) -> Cases {

@@ -381,7 +381,7 @@ impl<'a> Lowerer<'a, '_> {
         site: SiteId,
     ) -> Lowered<Option<Value>> {
         let is_too_much = self.frames.len() > DEEPEST_INLINING
-            || self.position() > self.request.options.limits.get(Limit::States) / 4;
+            || self.position() > self.request.options.limits.get(Limit::States) / 10;
         if is_too_much || self.frames.iter().any(|frame| frame.name == name) {
             return Ok(None);
         }
