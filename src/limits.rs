@@ -9,6 +9,7 @@ pub enum Limit {
     Configurations,
     States,
     Logic,
+    Precision,
     Explanation,
     Detour,
     Relation,
@@ -17,7 +18,7 @@ pub enum Limit {
 }
 
 impl Limit {
-    pub const ALL: [Limit; 12] = [
+    pub const ALL: [Limit; 13] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -25,6 +26,7 @@ impl Limit {
         Limit::Configurations,
         Limit::States,
         Limit::Logic,
+        Limit::Precision,
         Limit::Explanation,
         Limit::Detour,
         Limit::Relation,
@@ -42,6 +44,7 @@ impl Limit {
             Limit::Configurations => ("configurations", 256),
             Limit::States => ("states", 200_000),
             Limit::Logic => ("logic", 6_000_000),
+            Limit::Precision => ("precision", 20_000),
             Limit::Explanation => ("explanation", 100_000),
             Limit::Detour => ("detour", 10),
             Limit::Relation => ("relation", 200_000),

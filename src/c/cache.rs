@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::File;
+use super::long_enum::LongEnums;
 use super::text::Flaw;
 use crate::tree::ContentId;
 
@@ -16,7 +17,10 @@ type Slot = Arc<OnceLock<Result<Arc<File>, Flaw>>>;
 
 /// Keeps two generations. A file that is not asked for during a whole one is dropped.
 #[derive(Default)]
-pub struct Cache(Mutex<Generations>);
+pub struct Cache {
+    files: Mutex<Generations>,
+    pub(super) long_enums: Arc<LongEnums>,
+}
 
 #[derive(Default)]
 struct Generations {
@@ -31,7 +35,7 @@ impl Cache {
         id: ContentId,
         read: impl FnOnce() -> Result<Arc<File>, Flaw>,
     ) -> Result<Arc<File>, Flaw> {
-        let mut generations = lock(&self.0);
+        let mut generations = lock(&self.files);
         if let Some(slot) = generations.young.get(&id).cloned() {
             drop(generations);
             return slot.get_or_init(read).clone();
@@ -40,7 +44,7 @@ impl Cache {
         generations.young.insert(id, slot.clone());
         drop(generations);
         let file = slot.get_or_init(read).clone()?;
-        let mut generations = lock(&self.0);
+        let mut generations = lock(&self.files);
         generations.young_bytes += file.source.text.len();
         if generations.young_bytes > GENERATION_BYTES {
             generations.old = std::mem::take(&mut generations.young);

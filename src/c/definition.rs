@@ -68,7 +68,7 @@ pub fn read(unit: &Unit, name: &str, how: &Reading) -> Result<Option<Function>, 
 }
 
 /// The entries that define the function, and whether they have its name as written.
-fn sites(unit: &Unit, name: &str) -> (Vec<Site>, bool) {
+pub fn sites(unit: &Unit, name: &str) -> (Vec<Site>, bool) {
     let mut written = unit.index().written(name).to_vec();
     if written.iter().any(|site| site.inclusion == Table::MAIN) {
         written.retain(|site| site.inclusion == Table::MAIN);

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::cache::Memo;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
+use super::long_enum::Contents;
 use super::piece::{Node, Piece};
 use super::preprocess::{Failure, Table};
 use super::site::Site;
@@ -57,6 +58,9 @@ impl Fingerprints {
 
 impl Print {
     fn new(table: &Table, index: &Index, site: Site, with_body: bool) -> Result<Print, Failure> {
+        if let Some((_, contents)) = index.long_enum(table, site) {
+            return Ok(Print::of_long_enum(table, index, site, contents));
+        }
         let (file, entry, arena) = (site.file(table), site.entry(table), Bump::new());
         let is_diagnostic = |name: &str| index.is_diagnostic(table, name);
         let mut reader = site.reader(table, &arena);
@@ -89,10 +93,31 @@ impl Print {
                 .digest
                 .number(table.packing(site.inclusion, entry.tokens.start));
         }
-        print.reaches.sort_unstable();
-        print.reaches.dedup();
-        print.reaches.retain(|other| other.is_live(table));
-        Ok(print)
+        Ok(print.tidied(table))
+    }
+
+    fn of_long_enum(table: &Table, index: &Index, site: Site, contents: &Contents) -> Print {
+        let mentions = [Namespace::Ordinary, Namespace::Tag]
+            .into_iter()
+            .flat_map(|space| {
+                (contents.words.iter()).flat_map(move |word| index.mentions(table, space, word))
+            });
+        let packing = table.packing(site.inclusion, site.entry(table).tokens.start);
+        let print = Print {
+            digest: contents
+                .digest
+                .number(site.condition(table).key())
+                .number(packing),
+            reaches: mentions.map(|mention| mention.site).collect(),
+        };
+        print.tidied(table)
+    }
+
+    fn tidied(mut self, table: &Table) -> Print {
+        self.reaches.sort_unstable();
+        self.reaches.dedup();
+        self.reaches.retain(|other| other.is_live(table));
+        self
     }
 
     /// Returns the last word, or nothing if that depends on the configuration.

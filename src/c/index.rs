@@ -3,13 +3,14 @@
 //! The outlines of its files tell most of that. Only entries whose names involve a macro are
 //! expanded, and a long expansion waits until somebody asks for a name that it could hold.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::declarator::Role;
+use super::long_enum::{Contents, LongEnum, LongEnums};
 use super::piece::{Node, each_token};
 use super::preprocess::{Failure, Table};
 use super::repair::Sort;
@@ -56,6 +57,45 @@ struct Waiting {
     site: Site,
     vocabulary: Vocabulary,
     names: OnceLock<Names>,
+    shared: Option<Arc<LongEnum>>,
+}
+
+impl Waiting {
+    fn long_enum(&self, table: &Table) -> Option<(&LongEnum, &Contents)> {
+        let shared = self.shared.as_deref()?;
+        Some((shared, shared.contents(table, self.site)?))
+    }
+
+    fn expand(&self, table: &Table) -> Names {
+        let (mut names, site) = (Names::default(), self.site);
+        match self.long_enum(table) {
+            Some((_, contents)) => (contents.mentions.iter())
+                .for_each(|&(name, mention)| names.add(name, Mention { site, ..mention })),
+            None => names.add_in_full(table, site),
+        }
+        names
+    }
+}
+
+impl Mention {
+    /// The names that an expanded declaration declares, by their hashes.
+    pub fn all_in(site: Site, list: &[Node]) -> Vec<(u64, Mention)> {
+        let names = external::names(list);
+        let part = names.first().map(|(first, _)| hash::of(first.text));
+        let mentions = names.into_iter().map(|(name, role)| {
+            let is_definition = role == Role::Function && external::is_definition(list);
+            (
+                hash::of(name.text),
+                Mention {
+                    site,
+                    role,
+                    part,
+                    is_definition,
+                },
+            )
+        });
+        mentions.collect()
+    }
 }
 
 #[derive(Default)]
@@ -76,7 +116,7 @@ pub fn part_of(list: &[Node]) -> Option<u64> {
 }
 
 impl Index {
-    pub fn new(table: &Table) -> Index {
+    pub fn new(table: &Table, long_enums: &LongEnums) -> Index {
         let mut index = Index::default();
         let count = table
             .inclusions
@@ -103,6 +143,9 @@ impl Index {
                     Shape::Directive(_) | Shape::Dead => {}
                 }
             }
+        }
+        for waiting in &mut index.waiting {
+            waiting.shared = long_enums.get(table, waiting.site, &waiting.vocabulary);
         }
         guesses.retain(|&(name, _)| !index.names.ends.contains_key(&name));
         for (name, mention) in guesses {
@@ -141,6 +184,7 @@ impl Index {
                 site,
                 vocabulary,
                 names: OnceLock::new(),
+                shared: None,
             });
         }
     }
@@ -155,18 +199,19 @@ impl Index {
             .waiting
             .iter()
             .filter(move |waiting| waiting.vocabulary.can_make(name));
-        let expanded = waiting.map(move |waiting| {
-            waiting.names.get_or_init(|| {
-                let mut names = Names::default();
-                names.add_in_full(table, waiting.site);
-                names
-            })
-        });
+        let expanded =
+            waiting.map(move |waiting| waiting.names.get_or_init(|| waiting.expand(table)));
+
         let name = hash::of(name);
         [&self.names]
             .into_iter()
             .chain(expanded)
             .flat_map(move |names| names.get(space, name))
+    }
+
+    pub fn long_enum(&self, table: &Table, site: Site) -> Option<(&LongEnum, &Contents)> {
+        let waiting = self.waiting.iter().find(|waiting| waiting.site == site)?;
+        waiting.long_enum(table)
     }
 
     pub fn written(&self, name: &str) -> &[Site] {
@@ -267,20 +312,10 @@ impl Names {
         let mut reader = site.reader(table, &arena);
         reader.allowance = allowance;
         site.each_external(&mut reader, false, &mut |_, list| {
-            let names = external::names(list);
-            let part = names.first().map(|(first, _)| hash::of(first.text));
-            for (name, role) in names {
-                let is_definition = role == Role::Function && external::is_definition(list);
-                self.add(
-                    hash::of(name.text),
-                    Mention {
-                        site,
-                        role,
-                        part,
-                        is_definition,
-                    },
-                );
+            for (name, mention) in Mention::all_in(site, list) {
+                self.add(name, mention);
             }
+
             Ok(())
         })
     }

@@ -15,6 +15,7 @@ mod external;
 mod fingerprint;
 mod hash;
 mod index;
+mod long_enum;
 pub mod marker;
 mod parse;
 mod piece;

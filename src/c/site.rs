@@ -65,8 +65,17 @@ impl Site {
         visit: &mut external::Visit<'_, 'a>,
     ) -> Result<(), Failure> {
         let pieces = self.expand(reader, with_body)?;
+        Site::each_external_in(&pieces, reader, visit)
+    }
+
+    /// As [`Self::each_external`], given the expansion.
+    pub fn each_external_in<'a>(
+        pieces: &[Piece<'a>],
+        reader: &mut Reader<'a>,
+        visit: &mut external::Visit<'_, 'a>,
+    ) -> Result<(), Failure> {
         reader.next_stage();
-        let pieces = reader.balance(tidy(&pieces, reader.arena))?;
+        let pieces = reader.balance(tidy(pieces, reader.arena))?;
         external::each(reader, &nodes(&pieces), visit)
     }
 }

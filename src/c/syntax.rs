@@ -156,6 +156,11 @@ impl Syntax {
             .unwrap_or_default()
     }
 
+    /// Every token of the expansion.
+    pub fn all_words(&self) -> impl Iterator<Item = &str> {
+        self.text.split(' ')
+    }
+
     fn words(&self, span: Span) -> Range<usize> {
         let before = |offset: usize| {
             self.offsets

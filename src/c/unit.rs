@@ -8,6 +8,7 @@ use super::cache::Memo;
 use super::definition::{self, Function, Reading};
 use super::fingerprint::Fingerprints;
 use super::index::{self, Index, Mention, Namespace};
+use super::long_enum::LongEnums;
 use super::piece::{Node, flatten, nodes};
 use super::preprocess::{Failure, Reader, Stop, Table};
 use super::repair::{Setting, repair};
@@ -20,6 +21,7 @@ type Outcome = Result<Arc<Function>, Unreadable>;
 pub struct Unit {
     pub(super) table: Table,
     index: OnceLock<Index>,
+    long_enums: Arc<LongEnums>,
     fingerprints: Fingerprints,
     functions: Memo<(u64, Reading), Option<Outcome>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
@@ -36,9 +38,10 @@ pub struct Declaration {
 }
 
 impl Unit {
-    pub(super) fn new(table: Table) -> Unit {
+    pub(super) fn new(table: Table, long_enums: Arc<LongEnums>) -> Unit {
         Unit {
             table,
+            long_enums,
             index: OnceLock::new(),
             fingerprints: Fingerprints::default(),
             functions: Memo::default(),
@@ -123,6 +126,11 @@ impl Unit {
         })
     }
 
+    /// Whether [`Self::function`] has a definition, which this does not read.
+    pub fn defines(&self, name: &str) -> bool {
+        !definition::sites(self, name).0.is_empty()
+    }
+
     /// Every declaration of the name. One that nests a tag is returned whole.
     pub fn lookup(&self, space: Namespace, name: &str) -> Arc<[Arc<Declaration>]> {
         self.lookups.get((space, hash::of(name)), || {
@@ -134,14 +142,15 @@ impl Unit {
             keys.dedup();
             let read = |(site, part)| {
                 self.declarations
-                    .get((site, part), || Arc::new(self.read_declaration(site, part)))
+                    .get((site, part), || self.declaration(site, part))
             };
             keys.into_iter().map(read).collect()
         })
     }
 
     pub(super) fn index(&self) -> &Index {
-        self.index.get_or_init(|| Index::new(&self.table))
+        self.index
+            .get_or_init(|| Index::new(&self.table, &self.long_enums))
     }
 
     pub(super) fn live<'u>(
@@ -169,6 +178,39 @@ impl Unit {
             &path,
             failure.at.map_or(line, |offset| source.line(offset)),
         )
+    }
+
+    fn declaration(&self, site: Site, part: Option<u64>) -> Arc<Declaration> {
+        let (table, index) = (&self.table, self.index());
+        let read = || self.read_declaration(site, part);
+        let Some((shared, contents)) = index.long_enum(table, site) else {
+            return Arc::new(read());
+        };
+        let packing = table.packing(site.inclusion, site.entry(table).tokens.start);
+        let place = [
+            site.file(table).id,
+            site.entry as u64,
+            part.unwrap_or(0),
+            packing,
+        ];
+        let sorts = contents
+            .words
+            .iter()
+            .map(|word| index.sort(table, word) as u64);
+        let path = hash::Digest::default().text(&table.inclusions[site.inclusion].path);
+        let declaration = shared.declaration(
+            place
+                .into_iter()
+                .chain(sorts)
+                .fold(path, hash::Digest::number),
+            read,
+        );
+        // What could not be parsed is known by a fingerprint, which is this unit's own.
+        if declaration.variants.is_empty() {
+            Arc::new(read())
+        } else {
+            declaration
+        }
     }
 
     fn read_declaration(&self, site: Site, part: Option<u64>) -> Declaration {

@@ -61,6 +61,10 @@ impl Vocabulary {
         self.words.insert(hash::of(word))
     }
 
+    pub fn hashes(&self) -> impl Iterator<Item = u64> {
+        self.words.iter().copied()
+    }
+
     fn has(&self, word: &[u8]) -> bool {
         let is_possible =
             |&first: &u8| self.lengths[usize::from(first)] & length_bit(word.len()) != 0;

@@ -16,6 +16,9 @@ use crate::findings::Verdict;
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 
+/// For how many functions the units are read first. More would not all stay in the cache.
+const READ_AHEAD: usize = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     /// Its tokens or its file changed.
@@ -156,6 +159,23 @@ impl Functions {
 }
 
 pub fn compare_at(entries: &mut [Entry], positions: &[usize], judge: &Judge) {
+    // The two versions of a unit are read at once, and not one after the other by each comparison.
+    let edits = positions
+        .iter()
+        .take(READ_AHEAD)
+        .filter(|&&at| entries[at].host.is_none());
+    let edits = edits.filter_map(|&at| entries[at].edit.both());
+    let mut halves =
+        Vec::from_iter(edits.flat_map(|both| Side::BOTH.map(|side| (side, both[side]))));
+    let mut seen = BTreeSet::new();
+    halves.retain(|(side, it)| seen.insert((*side, &it.path)));
+    judge.map(&halves, |(side, it)| {
+        guarded(|| {
+            judge
+                .unit(*side, &it.path)
+                .map(|unit| unit.defines(it.name()))
+        })
+    });
     let compare = |&at: &usize| entries[at].compare(judge, &AS_WRITTEN, judge.sources.options);
     for (outcome, &at) in judge.each(positions, compare).into_iter().zip(positions) {
         entries[at].outcome = outcome;

@@ -23,7 +23,7 @@ type Uses = BTreeMap<usize, BTreeSet<usize>>;
 
 pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort: Effort) {
     let mut uses = candidates(functions, judge, search, effort);
-    let mut tried = BTreeSet::new();
+    let (mut tried, mut batch) = (BTreeSet::new(), 2);
     loop {
         let mut needs: Uses = BTreeMap::new();
         for (&helper, users) in &uses {
@@ -40,25 +40,39 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
             let is_worth_a_try =
                 entry.is_proved() && !needed.is_empty() || needed.iter().any(may_match);
             let is_open = entry.edit.both().is_some() && is_worth_a_try;
-            is_open && tried.insert((*user, helpers.clone()))
+            is_open && !tried.contains(&(*user, helpers.clone()))
         });
-        try_inlined(&trials, functions, judge);
-        let dropped = needs.keys().flat_map(|&user| {
-            let entry = &functions.entries[user];
-            let reached = inlined(user, &uses);
-            needed(
-                entry,
-                if entry.is_proved() {
-                    &reached
-                } else {
-                    &needs[&user]
-                },
-                functions,
-            )
+        // One user that needs a helper settles it, so the cheapest trials go first.
+        let size = |at: &usize| functions.entries[*at].edit.latest().1.tokens().len();
+        trials.sort_by_cached_key(|(user, helpers)| {
+            size(user) + helpers.iter().map(size).sum::<usize>()
         });
+        let is_waiting = |user: &usize| trials.iter().any(|trial| trial.0 == *user);
+        let dropped = needs
+            .keys()
+            .filter(|user| !is_waiting(user))
+            .flat_map(|&user| {
+                let entry = &functions.entries[user];
+                let reached = inlined(user, &uses);
+                needed(
+                    entry,
+                    if entry.is_proved() {
+                        &reached
+                    } else {
+                        &needs[&user]
+                    },
+                    functions,
+                )
+            });
         let dropped = BTreeSet::from_iter(dropped);
-        if dropped.is_empty() {
+        if dropped.is_empty() && trials.is_empty() {
             break;
+        }
+        if dropped.is_empty() {
+            trials.truncate(batch);
+            batch += 1;
+            try_inlined(&trials, functions, judge);
+            tried.extend(trials);
         }
         uses.retain(|helper, _| !dropped.contains(helper));
     }

@@ -94,6 +94,9 @@ impl Analyzer {
         let reach = callers::follow(&mut functions, &mut judge, &search);
         findings.violations = rules::violations(&functions, &reach, &judge, &search);
         summary::complete(&mut findings, functions, reach, &judge);
+        // Freeing the syntax trees is slow, and nothing has to wait for it.
+        let versions = sources.versions;
+        rayon::spawn(move || drop(versions));
         findings
     }
 

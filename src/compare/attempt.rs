@@ -8,7 +8,7 @@ use crate::limits::{Exceeded, Limit};
 use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
-use crate::translate::{EditKind, Goal, Sort, Trace, translate};
+use crate::translate::{Edit, EditKind, Goal, Sort, Trace, translate};
 
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
 const PROOF_SHARE: usize = 8;
@@ -172,7 +172,47 @@ impl Attempt {
         self.edited().filter(is_foreign).collect()
     }
 
-    /// To explain, the walk keeps loops in step and blames assignments. Either can invent an edit.
+    /// Whether some path parts at two events that inlining leaves as they are.
+    pub fn is_beyond_inlining(&mut self, can_inline: impl Fn(Side, &str) -> bool) -> bool {
+        const MOST_TRIED: usize = 8;
+        let foreign = self.unmatchable();
+        let first_loops = Pair::from_fn(|side| {
+            let mut nodes = self.program.graphs[side].nodes.iter();
+            nodes.position(|node| matches!(node.step, Step::Head { .. }))
+        });
+        let is_lasting = |side: Side, node: NodeId| {
+            self.event(side, node)
+                .is_some_and(|event| match event.kind {
+                    EventKind::Call(Some(name)) => !can_inline(side, self.prover.terms.text(name)),
+                    _ => event.shown.is_some(),
+                })
+        };
+        let is_final = |edit: &Edit| {
+            let is_real = |side: Side| foreign.contains(&(side, edit.at[side]));
+            let is_before_loops =
+                |side: Side| first_loops[side].is_none_or(|head| edit.at[side] < head);
+            edit.kind == EditKind::Event
+                && Side::BOTH
+                    .into_iter()
+                    .all(|side| is_lasting(side, edit.at[side]))
+                && (Side::BOTH.into_iter().any(is_real)
+                    || !self.trace.is_imprecise && Side::BOTH.into_iter().all(is_before_loops))
+        };
+        let edits = &self.trace.edits;
+        let finals = Vec::from_iter(
+            (0..edits.len())
+                .filter(|&at| is_final(&edits[at]))
+                .take(MOST_TRIED),
+        );
+        let is_found = finals.into_iter().any(|at| {
+            let mut earlier = edits[..at].iter();
+            !earlier.any(|other| self.prover.bdds.overlap(other.path, edits[at].path))
+        });
+        is_found && !self.prover.is_exhausted()
+    }
+
+    /// To explain, the walk keeps loops in step, blames assignments and may forget tests. Each can
+    /// invent an edit.
     fn may_have_given_up_early(&self) -> bool {
         let has_loop = |side: Side| {
             self.program.graphs[side]
@@ -186,7 +226,7 @@ impl Attempt {
             .iter()
             .any(|edit| edit.kind == EditKind::Assignment);
         !self.trace.is_proof()
-            && (has_blamed || Side::BOTH.into_iter().any(has_loop))
+            && (has_blamed || self.trace.is_imprecise || Side::BOTH.into_iter().any(has_loop))
             && self.unmatchable().is_empty()
     }
 }

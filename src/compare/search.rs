@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attempt::Attempt;
 use super::{Context, Subject};
 use crate::findings::Verdict;
 use crate::flow::{EventKind, Failure, Model, NodeId, Request};
 use crate::pair::{Pair, Side};
-use crate::translate::Goal;
+use crate::translate::{Edit, Goal, Sort};
 
 const MOST_ROUNDS: usize = 5;
 /// Later rounds of inlining only look for a proof.
@@ -67,6 +67,8 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
     );
     let mut more = worth_inlining(&shortest, &inline, request, context);
     let mut told_with = inline.clone();
+    let can_inline = |side: Side, name: &str| request.can_inline(side, name);
+    let mut is_hopeless = !more.is_empty() && shortest.is_beyond_inlining(can_inline);
     for round in 0..MOST_ROUNDS {
         if more.is_empty() {
             break;
@@ -75,13 +77,18 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
         let is_news = inline == told_with
             && round < MOST_ROUNDS_TOLD
             && shortest.has_moved_text()
-            && more.iter().all(|name| context.touched.contains(name));
+            && more.iter().all(|name| context.touched.contains(name))
+            && holds_edited_code(&more, &shortest, request);
+        if is_hopeless && !is_news {
+            break;
+        }
         inline.append(&mut more);
         let deeper = Request {
             inline: &inline,
             ..*request
         };
-        let Ok(attempt) = Attempt::run(&deeper, if is_news { Goal::Explain } else { Goal::Locate })
+        let Ok(mut attempt) =
+            Attempt::run(&deeper, if is_news { Goal::Explain } else { Goal::Locate })
         else {
             break;
         };
@@ -89,6 +96,7 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
             return on_every_platform(attempt, &deeper);
         }
         more = worth_inlining(&attempt, &inline, request, context);
+        is_hopeless = !more.is_empty() && attempt.is_beyond_inlining(can_inline);
         if is_news {
             told_with.clone_from(&inline);
             shortest = if attempt.size() < shortest.size() && attempt.trace.cut_short.is_none() {
@@ -99,6 +107,35 @@ fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failur
         }
     }
     on_every_platform(shortest, request)
+}
+
+/// Whether one version's helpers call or store what the other version's edited lines do.
+fn holds_edited_code(helpers: &BTreeSet<String>, attempt: &Attempt, request: &Request) -> bool {
+    let terms = &attempt.prover.terms;
+    let bodies = Pair::from_fn(|side| {
+        Vec::from_iter(helpers.iter().filter_map(|name| request.callee(side, name)))
+    });
+    let words = bodies.as_ref().map(|bodies| {
+        let variants = bodies.iter().flat_map(|function| &function.variants);
+        FxHashSet::from_iter(variants.flat_map(|syntax| syntax.all_words()))
+    });
+    let is_unpaired = |edit: &&Edit| {
+        let sorts =
+            Pair::from_fn(|side| Sort::of(attempt.program.node(side, edit.nodes[side]?), terms));
+        sorts.old != sorts.new
+    };
+    attempt.trace.edits.iter().filter(is_unpaired).any(|edit| {
+        Side::BOTH.into_iter().any(|side| {
+            let node = edit.nodes[side].map(|node| attempt.program.node(side, node));
+            match node.and_then(|node| Sort::of(node, terms)) {
+                Some(Sort::Store(Some(name)) | Sort::Other(EventKind::Call(Some(name)))) => {
+                    let name = terms.text(name);
+                    !helpers.contains(name) && words[side.other()].contains(name)
+                }
+                _ => false,
+            }
+        })
+    })
 }
 
 /// The attempt, unless it is a proof that fails on another platform.

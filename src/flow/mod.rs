@@ -71,10 +71,16 @@ impl Request<'_> {
         }
     }
 
+    /// The definition that a call to `name` would be replaced with.
+    pub fn callee(&self, side: Side, name: &str) -> Option<Arc<crate::c::Function>> {
+        let read = |unit: &Unit| unit.function(name, &self.reading());
+        read(self.subjects[side].0)
+            .or_else(|| read(&*(self.definer)(side, name)?))?
+            .ok()
+    }
+
     pub fn can_inline(&self, side: Side, name: &str) -> bool {
-        let reading = self.reading();
-        self.subjects[side].0.function(name, &reading).is_some()
-            || (self.definer)(side, name).is_some()
+        self.subjects[side].0.defines(name) || (self.definer)(side, name).is_some()
     }
 }
 

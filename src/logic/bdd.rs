@@ -48,8 +48,6 @@ impl std::ops::Not for Bdd {
     }
 }
 
-const BLOCK: u32 = 256;
-
 type Node = (Var, Bdd, Bdd);
 
 /// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
@@ -62,6 +60,8 @@ pub struct Bdds {
 }
 
 impl Bdds {
+    pub const BLOCK: u32 = 256;
+
     /// An arena that takes at most `budget` steps.
     pub fn new(budget: usize) -> Self {
         Bdds {
@@ -96,7 +96,7 @@ impl Bdds {
 
     /// Larger is nearer the root.
     pub fn level(var: Var) -> u32 {
-        var.0 ^ (BLOCK - 1)
+        var.0 ^ (Bdds::BLOCK - 1)
     }
 
     /// The variable of either function that is nearest the root.

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use smallvec::SmallVec;
+
 use super::theory::Subjects;
 use crate::value::{IntType, Linear, Range, Shape, Term, Terms};
 
@@ -25,7 +27,14 @@ struct System {
     wraps: Vec<(Term, IntType, Linear)>,
 }
 
-pub fn refutes(terms: &Terms, subjects: &Subjects) -> bool {
+/// What one refutation has left, and has used.
+struct Effort<'a> {
+    cases: usize,
+    steps: &'a mut usize,
+}
+
+/// Adds the work that it does to `steps`.
+pub fn refutes(terms: &Terms, subjects: &Subjects, steps: &mut usize) -> bool {
     let mut system = System::default();
     for (&subject, limits) in subjects.iter().rev() {
         if system.bounds.len() > MOST_UNKNOWNS {
@@ -55,8 +64,8 @@ pub fn refutes(terms: &Terms, subjects: &Subjects) -> bool {
         );
     }
     let is_related = system.bounds.len() > 1;
-    let mut cases = MOST_CASES;
-    is_related && system.refute(terms, &mut cases)
+    let cases = MOST_CASES;
+    is_related && system.refute(terms, &mut Effort { cases, steps })
 }
 
 fn plus(linear: &Linear, constant: i128) -> Linear {
@@ -68,22 +77,26 @@ fn plus(linear: &Linear, constant: i128) -> Linear {
 
 /// `a·left + b·right`, divided by its factors' common divisor. `None` if it grows too large.
 fn combined(a: i128, left: &Linear, b: i128, right: &Linear) -> Option<Linear> {
-    let mut factors = BTreeMap::<Term, i128>::new();
+    let mut factors = SmallVec::<[(Term, i128); 8]>::new();
     for (scale, linear) in [(a, left), (b, right)] {
         for &(term, factor) in &linear.parts {
-            let sum = factors.entry(term).or_default();
-            *sum = sum.checked_add(scale.checked_mul(factor)?)?;
+            let scaled = scale.checked_mul(factor)?;
+            match factors.binary_search_by_key(&term, |part| part.0) {
+                Ok(at) => factors[at].1 = factors[at].1.checked_add(scaled)?,
+                Err(at) => factors.insert(at, (term, scaled)),
+            }
         }
     }
-    factors.retain(|_, factor| *factor != 0);
+    factors.retain(|part| part.1 != 0);
+
     let constant = a
         .checked_mul(left.constant)?
         .checked_add(b.checked_mul(right.constant)?)?;
     let is_small = |value: i128| value.unsigned_abs() < 1 << 115;
-    (is_small(constant) && factors.values().all(|&factor| is_small(factor))).then_some(())?;
+    (is_small(constant) && factors.iter().all(|part| is_small(part.1))).then_some(())?;
     let divisor = factors
-        .values()
-        .fold(0, |divisor, factor| {
+        .iter()
+        .fold(0, |divisor, (_, factor)| {
             crate::value::gcd(divisor, factor.abs())
         })
         .max(1);
@@ -127,9 +140,10 @@ impl System {
         linear.range(&mut |term| self.bounds[&term])
     }
 
-    fn refute(mut self, terms: &Terms, cases: &mut usize) -> bool {
-        *cases = cases.saturating_sub(1);
+    fn refute(mut self, terms: &Terms, effort: &mut Effort) -> bool {
+        effort.cases = effort.cases.saturating_sub(1);
         let options = loop {
+            *effort.steps += self.bounds.len() + self.inequalities.len();
             if self.propagate(terms) {
                 return true;
             }
@@ -146,16 +160,16 @@ impl System {
                 first => break first.copied(),
             }
         };
-        if self.eliminate() {
+        if self.eliminate(effort.steps) {
             return true;
         }
-        if *cases == 0 {
+        if effort.cases == 0 {
             return false;
         }
         let mut refutes_with = |change: &dyn Fn(&mut System), system: &System| {
             let mut case = system.clone();
             change(&mut case);
-            case.refute(terms, cases)
+            case.refute(terms, effort)
         };
         if let Some((index, turns)) = options.filter(|(_, turns)| turns.high - turns.low < 3) {
             return (turns.low..=turns.high)
@@ -243,7 +257,7 @@ impl System {
     }
 
     /// True if the inequalities have no rational solution.
-    fn eliminate(&self) -> bool {
+    fn eliminate(&self, steps: &mut usize) -> bool {
         let mut all: Vec<Linear> = self
             .inequalities
             .iter()
@@ -281,6 +295,7 @@ impl System {
                         .filter_map(|lower| combined(-factor(lower), upper, factor(upper), lower)),
                 );
             }
+            *steps += with.len() + without.len();
             if without.iter().any(|each| self.range(each).low > 0) {
                 return true;
             }

@@ -57,6 +57,12 @@ impl Prover {
         self.atoms[var.0 as usize]
     }
 
+    /// Puts later atoms above all earlier ones, so that testing them rebuilds no condition.
+    pub fn start_new_block(&mut self) {
+        let length = self.atoms.len().next_multiple_of(Bdds::BLOCK as usize);
+        self.atoms.resize(length, self.terms.int(0));
+    }
+
     /// Where the term is not zero.
     pub fn guard(&mut self, term: Term) -> Bdd {
         if let Some(&known) = self.guards.get(&term) {

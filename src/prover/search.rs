@@ -9,8 +9,8 @@ use crate::value::{Args, Op, Shape, Term};
 /// After this many conflicts a condition is taken to be possible.
 const MOST_CONFLICTS: usize = 400;
 
-/// What a question to the theory costs, in steps of the BDD.
-const THEORY_COST: usize = 64;
+/// What a question to the theory costs before any reasoning, in steps of the BDD.
+const THEORY_COST: usize = 16;
 
 pub struct Memory {
     answers: FxHashMap<(Bdd, Option<Bdd>), bool>,
@@ -263,8 +263,10 @@ impl Prover {
         if let Some(&known) = self.search.refuted.get(&predicates) {
             return known;
         }
-        let is_refuted = self.search.spend(THEORY_COST + 8 * predicates.len())
-            && theory::refutes(&mut self.terms, predicates.clone());
+        let mut steps = 0;
+        let is_refuted = self.search.spend(THEORY_COST + 4 * predicates.len())
+            && theory::refutes(&mut self.terms, predicates.clone(), &mut steps);
+        self.search.spend(steps);
         self.search.refuted.insert(predicates, is_refuted);
         is_refuted
     }

@@ -17,7 +17,8 @@ pub struct Limits {
 
 pub type Subjects = BTreeMap<Term, Limits>;
 
-pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>) -> bool {
+/// Adds the work that it does to `steps`.
+pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>, steps: &mut usize) -> bool {
     let mut used = FxHashSet::default();
     loop {
         let Some(subjects) = subjects(terms, &facts) else {
@@ -29,7 +30,7 @@ pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>) -> bool {
             .find(|&(term, _)| !used.contains(&term));
         let Some((term, value)) = fixed.filter(|_| used.len() < MOST_EQUALITIES && facts.len() > 1)
         else {
-            return masks_conflict(terms, &subjects) || linear::refutes(terms, &subjects);
+            return masks_conflict(terms, &subjects) || linear::refutes(terms, &subjects, steps);
         };
         used.insert(term);
         let value = terms.int(value);
@@ -40,6 +41,7 @@ pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>) -> bool {
             .map(|fact| terms.substitute(fact, &mut replacements))
             .collect();
         facts.push(terms.equals(term, value));
+        *steps += replacements.len();
     }
 }
 

@@ -5,7 +5,7 @@ use super::{Decision, Goal, Walk};
 use crate::flow::Step;
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
-use crate::value::Op;
+use crate::value::{IntType, Op};
 
 impl Walk<'_> {
     pub(super) fn branch(&mut self, mut state: State, branching: Pair<bool>) {
@@ -13,6 +13,10 @@ impl Walk<'_> {
         let mut guards = Pair::from_fn(|side| branching[side].then(|| self.guard(&state, side)));
         if state.is_astray && guards.old == guards.new {
             return self.rejoin(state);
+        }
+        if self.is_forgetful && guards.old == guards.new {
+            let guard = guards.old.map(|guard| self.forgotten(guard, state.path));
+            guards = Pair::from_fn(|_| guard);
         }
         if let Pair {
             old: Some(old),
@@ -79,6 +83,16 @@ impl Walk<'_> {
     fn guard(&mut self, state: &State, side: Side) -> Bdd {
         let value = self.evaluate(state, self.node(state, side).terms()[0]);
         self.prover.guard(value)
+    }
+
+    /// A new atom in place of a guard that is still open. Each run gives it the guard's value.
+    fn forgotten(&mut self, guard: Bdd, path: Bdd) -> Bdd {
+        let mut outcomes = [guard, !guard].into_iter();
+        if let Some(outcome) = outcomes.find(|&it| self.prover.bdds.implies(path, it)) {
+            return Bdd::constant(outcome == guard);
+        }
+        let symbol = self.symbol(IntType::ANY);
+        self.prover.guard(symbol)
     }
 
     /// Of two tests that are not the same, those to make now.

@@ -11,6 +11,7 @@
 mod align;
 mod blame;
 mod branch;
+mod budget;
 mod detour;
 mod event;
 mod hazard;
@@ -26,18 +27,16 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::flow::{EventKind, Program, Step};
-use crate::limits::{Exceeded, Limit, Limits};
+use crate::limits::{Exceeded, Limits};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::value::{Args, IntType, Op, Term};
 pub use align::Sort;
+use budget::Budget;
 pub use product::product;
 use state::State;
 pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Trace};
-
-/// What walking in step costs, which does not count against the budget for explaining.
-const WORK_PER_NODE: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -55,7 +54,8 @@ struct Walk<'a> {
     program: &'a Program,
     prover: &'a mut Prover,
     goal: Goal,
-
+    /// A test that both versions make alike is taken to go either way, whatever came before.
+    is_forgetful: bool,
     waiting: BTreeMap<schedule::Turn, State>,
     trace: Trace,
     alignment: align::Lazy<'a>,
@@ -77,6 +77,7 @@ pub fn translate(
         program,
         prover,
         goal,
+        is_forgetful: false,
         waiting: BTreeMap::new(),
         trace: Trace {
             limits: *limits,
@@ -101,40 +102,16 @@ pub fn translate(
         is_astray: false,
         skipped: 0,
     });
-    let (mut steps, mut fuel_at_first_edit, mut spare) = (0, None, [0; 2]);
+    let mut budget = Budget::new(&walk);
     while let Some((_, state)) = walk.waiting.pop_first() {
         walk.step(state);
-        steps += 1;
-        limits.check(Limit::States, steps)?;
-        if walk.prover.is_exhausted() {
-            return Err(limits.exceeded(Limit::Logic));
-        }
-        if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {
-            let size = program.graphs.old.nodes.len() + program.graphs.new.nodes.len();
-            let at_first_edit = *fuel_at_first_edit.get_or_insert_with(|| {
-                // A single step can cost far more than the budget, and must be stopped midway.
-                spare = walk.prover.withhold(
-                    limits
-                        .get(Limit::Explanation)
-                        .saturating_add(WORK_PER_NODE * size)
-                        .saturating_mul(3),
-                );
-                walk.prover.fuel()
-            });
-            let spent = at_first_edit - walk.prover.fuel();
-            if let Err(limit) = limits.check(
-                Limit::Explanation,
-                spent.saturating_sub(WORK_PER_NODE * size),
-            ) {
-                (walk.goal, walk.trace.cut_short) = (Goal::Locate, Some(limit));
-                walk.waiting.retain(|_, state| !state.is_astray);
-            }
-        }
+        budget.charge_step(&mut walk)?;
         if goal == Goal::Prove && walk.trace.edits.iter().any(|edit| edit.path != Bdd::FALSE) {
             break;
         }
     }
-    walk.prover.release(spare);
+    budget.close(walk.prover);
+
     walk.trace.edits.retain(|edit| edit.path != Bdd::FALSE);
     walk.trace
         .passages

@@ -19,6 +19,8 @@ pub struct Trace {
     pub limits: crate::limits::Limits,
     /// The budget past which some paths were not followed to their end. Each of those has an edit.
     pub cut_short: Option<crate::limits::Exceeded>,
+    /// The walk had stopped remembering shared tests when it found its first edit.
+    pub is_imprecise: bool,
     /// By the two ends of each [`Act::Turn`]. Only [`Goal::Observe`](super::Goal) fills it.
     pub carried: rustc_hash::FxHashMap<(usize, usize), Vec<Carried>>,
 }

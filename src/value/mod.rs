@@ -13,9 +13,11 @@ mod memory;
 mod order;
 mod sum;
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::logic::Bdd;
@@ -120,7 +122,8 @@ const HAS_OBJECT: u8 = 4;
 #[derive(Default)]
 pub struct Terms {
     entries: Vec<Entry>,
-    index: FxHashMap<Shape, Term>,
+    /// Each term with a part of its hash, so that growing the table hashes nothing.
+    index: HashTable<(u32, Term)>,
     names: Vec<Rc<str>>,
     name_index: FxHashMap<Rc<str>, Name>,
 }
@@ -339,7 +342,10 @@ impl Terms {
     }
 
     fn intern(&mut self, shape: Shape) -> Term {
-        if let Some(&term) = self.index.get(&shape) {
+        let hash = FxBuildHasher.hash_one(&shape) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_same = |&(own, term): &(u32, Term)| own == hash && *self.shape(term) == shape;
+        if let Some(&(_, term)) = self.index.find(spread(hash), is_same) {
             return term;
         }
         let own = match shape {
@@ -354,11 +360,12 @@ impl Terms {
         let range = int::range_of(&shape, &mut |operand| self.range(operand));
         let term = Term(self.entries.len() as u32);
         self.entries.push(Entry {
-            shape: shape.clone(),
+            shape,
             range,
             marks,
         });
-        self.index.insert(shape, term);
+        self.index
+            .insert_unique(spread(hash), (hash, term), |it| spread(it.0));
         term
     }
 

@@ -147,6 +147,21 @@ impl Table {
         }
     }
 
+    /// A hash of a name and of the very text of its definitions, at a token of an inclusion.
+    pub fn meaning_at(&self, name: u64, inclusion: usize, token: usize) -> u64 {
+        let add = |digest: Digest, meaning: Meaning| match meaning {
+            Meaning::Macro(event) => digest.text(self.operand(event)),
+            _ => digest.number(self.key(meaning)),
+        };
+        let each = |digest: Digest, (when, meaning): &(Condition, Meaning)| {
+            add(digest.number(when.key()), *meaning)
+        };
+        match self.look_up(name, self.inclusions[inclusion].step_at(token).time) {
+            Lookup::One(meaning) => add(Digest(name), meaning).0,
+            Lookup::Several(meanings) => meanings.iter().fold(Digest(name), each).0,
+        }
+    }
+
     /// Equal for meanings that are spelled alike.
     fn key(&self, meaning: Meaning) -> u64 {
         match meaning {

@@ -1,0 +1,80 @@
+//! What a walk gives up as its work grows: first precision, then later differences, then the verdict.
+
+use super::{Goal, Walk};
+use crate::limits::{Exceeded, Limit};
+use crate::logic::Bdd;
+use crate::prover::Prover;
+
+/// What walking in step costs, which does not count against the budget for explaining.
+const WORK_PER_NODE: usize = 32;
+/// The budget for precision is given once more for each of so many nodes.
+const NODES_PER_PRECISION: usize = 625;
+
+pub struct Budget {
+    steps: usize,
+    /// The work that any walk of these graphs may need.
+    allowance: usize,
+    precision: usize,
+    fuel_at_start: usize,
+    fuel_at_first_edit: Option<usize>,
+    withheld: [usize; 2],
+}
+
+impl Budget {
+    pub fn new(walk: &Walk) -> Budget {
+        let graphs = &walk.program.graphs;
+        let nodes = graphs.old.nodes.len() + graphs.new.nodes.len();
+        let precision = walk.trace.limits.get(Limit::Precision);
+        Budget {
+            steps: 0,
+            allowance: WORK_PER_NODE * nodes,
+            precision: precision.saturating_mul(NODES_PER_PRECISION + nodes) / NODES_PER_PRECISION,
+            fuel_at_start: walk.prover.fuel(),
+            fuel_at_first_edit: None,
+            withheld: [0; 2],
+        }
+    }
+
+    pub fn charge_step(&mut self, walk: &mut Walk) -> Result<(), Exceeded> {
+        let limits = walk.trace.limits;
+        self.steps += 1;
+        limits.check(Limit::States, self.steps)?;
+        if walk.prover.is_exhausted() {
+            return Err(limits.exceeded(Limit::Logic));
+        }
+        let spent = self.fuel_at_start - walk.prover.fuel() - self.withheld.iter().sum::<usize>();
+        if matches!(walk.goal, Goal::Explain | Goal::Locate)
+            && !walk.is_forgetful
+            && spent >= self.precision
+        {
+            walk.is_forgetful = true;
+            walk.trace.is_imprecise = walk.trace.edits.iter().all(|edit| edit.path == Bdd::FALSE);
+            walk.prover.start_new_block();
+        }
+        if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {
+            self.charge_explanation(walk);
+        }
+        Ok(())
+    }
+
+    fn charge_explanation(&mut self, walk: &mut Walk) {
+        let limits = walk.trace.limits;
+        let most = limits
+            .get(Limit::Explanation)
+            .saturating_add(self.allowance);
+        let at_first_edit = *self.fuel_at_first_edit.get_or_insert_with(|| {
+            // A single step can cost far more than the budget, and must be stopped midway.
+            self.withheld = walk.prover.withhold(most.saturating_mul(3));
+            walk.prover.fuel()
+        });
+        if at_first_edit - walk.prover.fuel() > most {
+            walk.goal = Goal::Locate;
+            walk.trace.cut_short = Some(limits.exceeded(Limit::Explanation));
+            walk.waiting.retain(|_, state| !state.is_astray);
+        }
+    }
+
+    pub fn close(self, prover: &mut Prover) {
+        prover.release(self.withheld);
+    }
+}
