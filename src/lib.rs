@@ -23,6 +23,7 @@ mod kat;
 mod limits;
 
 mod logic;
+mod memo;
 
 mod options;
 

@@ -44,7 +44,7 @@ impl Limit {
             Limit::Configurations => ("configurations", 256),
             Limit::States => ("states", 200_000),
             Limit::Logic => ("logic", 6_000_000),
-            Limit::Precision => ("precision", 20_000),
+            Limit::Precision => ("precision", 40_000),
             Limit::Explanation => ("explanation", 100_000),
             Limit::Detour => ("detour", 10),
             Limit::Relation => ("relation", 200_000),

@@ -1,13 +1,13 @@
 //! Lexed files by content, shared by versions, threads and commits.
 
-use std::hash::Hash;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
 use super::File;
 use super::long_enum::LongEnums;
 use super::text::Flaw;
+use crate::memo::lock;
 use crate::tree::ContentId;
 
 /// The source that one generation holds. Tokens and items take about five times as much.
@@ -52,35 +52,4 @@ impl Cache {
         }
         Ok(file)
     }
-}
-
-/// Remembers the results of a function. Threads may race to compute one, and all get the first.
-pub struct Memo<K, V>(Mutex<FxHashMap<K, V>>);
-
-impl<K, V> Default for Memo<K, V> {
-    fn default() -> Self {
-        Memo(Mutex::default())
-    }
-}
-
-impl<K: Eq + Hash, V: Clone> Memo<K, V> {
-    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        if let Some(known) = lock(&self.0).get(&key) {
-            return known.clone();
-        }
-        let value = compute();
-        lock(&self.0).entry(key).or_insert(value).clone()
-    }
-
-    pub fn forget_all_over(&self, count: usize) {
-        let mut known = lock(&self.0);
-        if known.len() > count {
-            known.clear();
-        }
-    }
-}
-
-/// A panic elsewhere cannot leave these maps half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

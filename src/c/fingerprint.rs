@@ -5,7 +5,6 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
-use super::cache::Memo;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
 use super::long_enum::Contents;
@@ -13,6 +12,7 @@ use super::piece::{Node, Piece};
 use super::preprocess::{Failure, Table};
 use super::site::Site;
 use super::text::{Shape, Verb};
+use crate::memo::Memo;
 
 /// The hash of one expansion, and the entries that declare the names in it.
 struct Print {

@@ -7,7 +7,6 @@ use std::sync::{Arc, OnceLock};
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
-use super::cache::Memo;
 use super::hash::Digest;
 use super::index::Mention;
 use super::piece::each_token;
@@ -16,6 +15,7 @@ use super::site::Site;
 use super::text::Kind;
 use super::vocabulary::Vocabulary;
 use super::{Declaration, piece};
+use crate::memo::Memo;
 
 /// A range of commits can hold any number of versions of one.
 const MOST_KEPT: usize = 4;

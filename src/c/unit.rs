@@ -4,7 +4,6 @@ use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
 
-use super::cache::Memo;
 use super::definition::{self, Function, Reading};
 use super::fingerprint::Fingerprints;
 use super::index::{self, Index, Mention, Namespace};
@@ -15,6 +14,7 @@ use super::repair::{Setting, repair};
 use super::site::Site;
 use super::{Item, Syntax, Unreadable, hash};
 use crate::findings::Place;
+use crate::memo::Memo;
 
 type Outcome = Result<Arc<Function>, Unreadable>;
 
@@ -55,10 +55,10 @@ impl Unit {
     }
 
     /// The repository's files that it includes in some configuration. A path may repeat.
-    pub fn includes(&self) -> impl Iterator<Item = &str> {
+    pub fn includes(&self) -> impl Iterator<Item = &Arc<str>> {
         self.table.inclusions[Table::MAIN + 1..]
             .iter()
-            .map(|inclusion| &*inclusion.path)
+            .map(|inclusion| &inclusion.path)
     }
 
     pub fn is_macro(&self, name: &str) -> bool {

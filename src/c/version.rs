@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::cache::Memo;
 use super::preprocess::{Includes, Table};
 use super::text::{Flaw, Kind, Shape, Source};
 use super::{Cache, File, Unit, hash};
 use crate::findings::Place;
 use crate::limits::Limit;
+use crate::memo::Memo;
 use crate::options::Options;
 use crate::tree::{ContentId, Tree};
 
@@ -41,6 +41,8 @@ pub struct Version {
     /// `-D` and `-U`, as a file that every unit starts with.
     pub(super) command_line: Arc<File>,
     units: Memo<String, Slot<Unit>>,
+    /// Kept when a unit is dropped.
+    included: Memo<String, Arc<[Arc<str>]>>,
 }
 
 impl Version {
@@ -63,6 +65,7 @@ impl Version {
             options: Arc::new(options.clone()),
             command_line: Arc::new(File::new(hash::of(&lines), Source::new(&lines))),
             units: Memo::default(),
+            included: Memo::default(),
         }
     }
 
@@ -86,6 +89,14 @@ impl Version {
             .get(path.to_owned(), Slot::default)
             .get_or_init(read)
             .clone()
+    }
+
+    /// As [`Unit::includes`], and nothing if the unit cannot be read.
+    pub fn included_by(&self, path: &str) -> Arc<[Arc<str>]> {
+        self.included.get(path.to_owned(), || {
+            let unit = self.unit(path);
+            unit.iter().flat_map(|it| it.includes()).cloned().collect()
+        })
     }
 
     pub(super) fn load(&self, path: &str, id: Option<ContentId>) -> Result<Arc<File>, Unreadable> {

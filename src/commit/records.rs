@@ -81,11 +81,7 @@ pub fn bind(edits: &[Edit], paths: Pair<&str>, sources: &Sources, names: &mut Na
 
 /// Whether each unit has its version of the struct, and no other under the new name.
 fn is_replaced(both: Pair<&Definition>, paths: Pair<&str>, sources: &Sources) -> bool {
-    let has = |side: Side| {
-        sources
-            .files_of_unit(side, paths[side])
-            .contains(&both[side].path)
-    };
+    let has = |side: Side| sources.unit_has(side, paths[side], &both[side].path);
     let is_free = || {
         let Ok(unit) = sources.versions.old.unit(paths.old) else {
             return false;

@@ -111,10 +111,19 @@ impl<'a> Sources<'a> {
     /// The file and every file of the repository that it includes.
     pub fn files_of_unit(&self, side: Side, path: &str) -> BTreeSet<String> {
         let mut files = BTreeSet::from([path.to_owned()]);
-        if let Ok(unit) = self.versions[side].unit(path) {
-            files.extend(unit.includes().map(str::to_owned));
-        }
+        files.extend(
+            self.versions[side]
+                .included_by(path)
+                .iter()
+                .map(|it| it.to_string()),
+        );
         files
+    }
+
+    /// Whether `file` is among the [`Self::files_of_unit`].
+    pub fn unit_has(&self, side: Side, path: &str, file: &str) -> bool {
+        let included = || self.versions[side].included_by(path);
+        path == file || included().iter().any(|it| **it == *file)
     }
 
     /// For each version of a unit, the files that only it includes.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::findings::Verdict;
 use crate::flow::{self, Event, EventKind, Failure, Model, NodeId, Program, Request, Step};
-use crate::limits::{Exceeded, Limit};
+use crate::limits::{Exceeded, Limit, Limits};
 use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
@@ -22,8 +22,11 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    fn walk(request: &Request, goal: Goal) -> Result<Result<Attempt, Exceeded>, Failure> {
-        let limits = &request.options.limits;
+    fn walk(
+        request: &Request,
+        goal: Goal,
+        mut limits: Limits,
+    ) -> Result<Result<Attempt, Exceeded>, Failure> {
         let (program, terms) = flow::build(request)?;
         let budget = if request.options.brief {
             limits.get(Limit::Explanation)
@@ -36,13 +39,11 @@ impl Attempt {
                 }
         };
         let mut prover = Prover::new(terms, budget);
-        let mut limits = *limits;
         if request.options.relation_details {
             // A relation has to cover every path.
             limits.set(Limit::Detour, usize::MAX);
         }
-        let limits = &limits;
-        let trace = translate(&program, &mut prover, goal, limits);
+        let trace = translate(&program, &mut prover, goal, &limits);
         Ok(trace.map(|trace| Attempt {
             program,
             prover,
@@ -54,11 +55,13 @@ impl Attempt {
 
     /// If following every path costs too much, finds only the first difference on each.
     fn walk_or_locate(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
-        match Attempt::walk(request, goal)? {
+        let mut limits = request.options.limits;
+        match Attempt::walk(request, goal, limits)? {
             Ok(attempt) => Ok(attempt),
             Err(limit) if goal != Goal::Explain => Err(limit.into()),
             Err(_) => {
-                let mut attempt = Attempt::walk(request, Goal::Locate)??;
+                limits.set(Limit::Precision, 0);
+                let mut attempt = Attempt::walk(request, Goal::Locate, limits)??;
                 attempt.trace.cut_short = (!attempt.trace.is_proof())
                     .then(|| request.options.limits.exceeded(Limit::Explanation));
                 Ok(attempt)

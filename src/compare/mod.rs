@@ -72,7 +72,6 @@ impl Comparison {
             differences: Vec::new(),
             relations: Vec::new(),
             signature_changed: false,
-
             relies_on: Pair::default(),
         }
     }

@@ -7,7 +7,10 @@
 //! the shape of the code and stays small, but each new test rebuilds it. So variables come in
 //! blocks: the earliest first within a block, and the latest block first. That bounds the rebuilding.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
@@ -53,7 +56,8 @@ type Node = (Var, Bdd, Bdd);
 /// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
 pub struct Bdds {
     nodes: Vec<Node>,
-    unique: FxHashMap<Node, Bdd>,
+    /// Positions among the nodes.
+    unique: HashTable<u32>,
     conjunctions: FxHashMap<(Bdd, Bdd), Bdd>,
     overlaps: FxHashSet<(Bdd, Bdd)>,
     fuel: usize,
@@ -66,10 +70,9 @@ impl Bdds {
     pub fn new(budget: usize) -> Self {
         Bdds {
             nodes: vec![(Var(0), Bdd::FALSE, Bdd::FALSE)],
-            unique: FxHashMap::default(),
+            unique: HashTable::new(),
             conjunctions: FxHashMap::default(),
             overlaps: FxHashSet::default(),
-
             fuel: budget,
         }
     }
@@ -135,11 +138,16 @@ impl Bdds {
         }
         let plain = low.is_plain();
         let node = (var, low.signed(plain), high.signed(plain));
-        let found = self.unique.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            Bdd((self.nodes.len() as u32 - 1) << 1)
+        let (nodes, hash) = (&mut self.nodes, |node: Node| FxBuildHasher.hash_one(node));
+        let is_same = |&at: &u32| nodes[at as usize] == node;
+        let entry = self
+            .unique
+            .entry(hash(node), is_same, |&at| hash(nodes[at as usize]));
+        let found = entry.or_insert_with(|| {
+            nodes.push(node);
+            nodes.len() as u32 - 1
         });
-        found.signed(plain)
+        Bdd(found.get() << 1).signed(plain)
     }
 
     pub fn and(&mut self, f: Bdd, g: Bdd) -> Bdd {

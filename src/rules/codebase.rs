@@ -1,9 +1,6 @@
 //! What the checks of one commit share: where functions are defined, and what is known of them.
 
-use std::hash::Hash;
-use std::sync::{Arc, Mutex};
-
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use super::paired::Summaries;
 use crate::c::{Namespace, Reading, Unit};
@@ -62,25 +59,5 @@ impl<'a> Codebase<'a> {
         most_tokens: usize,
     ) -> Option<Arc<Unit>> {
         (self.definer)(side, user.path(), name, most_tokens)
-    }
-}
-
-/// Answers that depend on their key alone, so that it does not matter which thread finds one.
-pub struct Memo<K, V>(Mutex<FxHashMap<K, V>>);
-
-impl<K, V> Default for Memo<K, V> {
-    fn default() -> Self {
-        Memo(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Memo<K, V> {
-    pub fn get(&self, key: K, find: impl FnOnce() -> V) -> V {
-        let known = || self.0.lock().expect("nothing panics under this lock");
-        if let Some(value) = known().get(&key) {
-            return value.clone();
-        }
-        let value = find();
-        known().entry(key).or_insert(value).clone()
     }
 }

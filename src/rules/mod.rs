@@ -24,7 +24,7 @@ use crate::flow::Failure;
 use crate::options::{Globs, Rule};
 use crate::pair::{Pair, Side};
 use calls::{CallGraph, Scope};
-pub use codebase::{Codebase, Memo};
+pub use codebase::Codebase;
 use monitor::{Monitor, Versions};
 
 /// One function to check.

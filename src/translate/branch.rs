@@ -1,11 +1,12 @@
 //! Tests: which of the two versions goes first, and which ways it can go.
 
+use super::forget::Forgets;
 use super::state::State;
 use super::{Decision, Goal, Walk};
 use crate::flow::Step;
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
-use crate::value::{IntType, Op};
+use crate::value::Op;
 
 impl Walk<'_> {
     pub(super) fn branch(&mut self, mut state: State, branching: Pair<bool>) {
@@ -14,8 +15,10 @@ impl Walk<'_> {
         if state.is_astray && guards.old == guards.new {
             return self.rejoin(state);
         }
-        if self.is_forgetful && guards.old == guards.new {
-            let guard = guards.old.map(|guard| self.forgotten(guard, state.path));
+        if self.forgets >= Forgets::Tests && guards.old == guards.new {
+            let guard = guards
+                .old
+                .map(|guard| self.forgotten_test(guard, state.path));
             guards = Pair::from_fn(|_| guard);
         }
         if let Pair {
@@ -83,16 +86,6 @@ impl Walk<'_> {
     fn guard(&mut self, state: &State, side: Side) -> Bdd {
         let value = self.evaluate(state, self.node(state, side).terms()[0]);
         self.prover.guard(value)
-    }
-
-    /// A new atom in place of a guard that is still open. Each run gives it the guard's value.
-    fn forgotten(&mut self, guard: Bdd, path: Bdd) -> Bdd {
-        let mut outcomes = [guard, !guard].into_iter();
-        if let Some(outcome) = outcomes.find(|&it| self.prover.bdds.implies(path, it)) {
-            return Bdd::constant(outcome == guard);
-        }
-        let symbol = self.symbol(IntType::ANY);
-        self.prover.guard(symbol)
     }
 
     /// Of two tests that are not the same, those to make now.

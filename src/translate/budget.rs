@@ -1,5 +1,6 @@
 //! What a walk gives up as its work grows: first precision, then later differences, then the verdict.
 
+use super::forget::Forgets;
 use super::{Goal, Walk};
 use crate::limits::{Exceeded, Limit};
 use crate::logic::Bdd;
@@ -9,6 +10,9 @@ use crate::prover::Prover;
 const WORK_PER_NODE: usize = 32;
 /// The budget for precision is given once more for each of so many nodes.
 const NODES_PER_PRECISION: usize = 625;
+
+/// Values are forgotten after this many times the work after which tests are.
+const PATIENCE_WITH_VALUES: usize = 8;
 
 pub struct Budget {
     steps: usize,
@@ -43,12 +47,15 @@ impl Budget {
             return Err(limits.exceeded(Limit::Logic));
         }
         let spent = self.fuel_at_start - walk.prover.fuel() - self.withheld.iter().sum::<usize>();
-        if matches!(walk.goal, Goal::Explain | Goal::Locate)
-            && !walk.is_forgetful
-            && spent >= self.precision
-        {
-            walk.is_forgetful = true;
-            walk.trace.is_imprecise = walk.trace.edits.iter().all(|edit| edit.path == Bdd::FALSE);
+        let forgets = match walk.goal {
+            Goal::Prove | Goal::Observe => Forgets::Nothing,
+            _ if spent / PATIENCE_WITH_VALUES >= self.precision => Forgets::TestsAndValues,
+            _ if spent >= self.precision => Forgets::Tests,
+            _ => Forgets::Nothing,
+        };
+        if forgets > walk.forgets {
+            walk.forgets = forgets;
+            walk.trace.is_imprecise |= walk.trace.edits.iter().all(|edit| edit.path == Bdd::FALSE);
             walk.prover.start_new_block();
         }
         if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::forget::Forgets;
 use super::state::State;
 use super::{Goal, Walk};
 use crate::flow::{Node, NodeId, Step};
@@ -43,7 +44,7 @@ fn is_private(node: &&Node) -> bool {
 }
 
 impl<'a> Walk<'a> {
-    fn domain(&self, local: Local) -> IntType {
+    pub(super) fn domain(&self, local: Local) -> IntType {
         self.program.variables[local.0 as usize].domain
     }
 
@@ -249,12 +250,18 @@ impl<'a> Walk<'a> {
                 .iter()
                 .enumerate()
                 .filter(|(_, class)| is_open(class));
-            match open.find_map(|(index, class)| {
-                Some((
-                    index,
-                    self.distance(entry, class[0].0, local, knowledge.allows_offsets)?,
-                ))
-            }) {
+            let value = entry.get(local);
+            let twin = open
+                .clone()
+                .find(|(_, class)| value.is_some() && entry.get(class[0].0) == value);
+            let found = twin.map(|(index, _)| (index, 0)).or_else(|| {
+                open.find_map(|(index, class)| {
+                    let distance =
+                        self.distance(entry, class[0].0, local, knowledge.allows_offsets)?;
+                    Some((index, distance))
+                })
+            });
+            match found {
                 Some((index, offset)) => classes[index].push((local, offset)),
                 None => classes.push(vec![(local, 0)]),
             }
@@ -283,11 +290,16 @@ impl<'a> Walk<'a> {
                 return Some(offset);
             }
         }
-        let is_across = self.live_side(state.at, first) != self.live_side(state.at, local);
+        let sides = [first, local].map(|it| self.live_side(state.at, it));
+        let is_across = matches!(sides, [Some(one), Some(other)] if one != other);
+        let names = [first, local].map(|it| self.name_of(it));
         let is_worth_asking = is_across
-            && (allows_offsets
-                || self.name_of(first) == self.name_of(local)
-                || self.prover.terms.has_choice(value));
+            && match self.forgets {
+                Forgets::Nothing => {
+                    allows_offsets || names[0] == names[1] || self.prover.terms.has_choice(value)
+                }
+                _ => names[0].is_some() && names[0] == names[1],
+            };
         (is_worth_asking && self.prover.where_unequal(state.path, base, value) == Bdd::FALSE)
             .then_some(0)
     }

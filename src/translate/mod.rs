@@ -14,6 +14,7 @@ mod branch;
 mod budget;
 mod detour;
 mod event;
+mod forget;
 mod hazard;
 mod invariant;
 mod loops;
@@ -34,6 +35,7 @@ use crate::prover::Prover;
 use crate::value::{Args, IntType, Op, Term};
 pub use align::Sort;
 use budget::Budget;
+use forget::Forgets;
 pub use product::product;
 use state::State;
 pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Trace};
@@ -54,8 +56,7 @@ struct Walk<'a> {
     program: &'a Program,
     prover: &'a mut Prover,
     goal: Goal,
-    /// A test that both versions make alike is taken to go either way, whatever came before.
-    is_forgetful: bool,
+    forgets: Forgets,
     waiting: BTreeMap<schedule::Turn, State>,
     trace: Trace,
     alignment: align::Lazy<'a>,
@@ -77,7 +78,7 @@ pub fn translate(
         program,
         prover,
         goal,
-        is_forgetful: false,
+        forgets: Forgets::Nothing,
         waiting: BTreeMap::new(),
         trace: Trace {
             limits: *limits,
@@ -111,7 +112,6 @@ pub fn translate(
         }
     }
     budget.close(walk.prover);
-
     walk.trace.edits.retain(|edit| edit.path != Bdd::FALSE);
     walk.trace
         .passages

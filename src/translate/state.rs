@@ -167,9 +167,13 @@ impl Walk<'_> {
             });
         }
         let (mut guard, first_path) = (None, first.path);
+        let forgotten = self.forgotten_values(&first, &second);
         let mut choose = |walk: &mut Self, a: Term, b: Term| {
             if a == b {
                 return a;
+            }
+            if let Some(&symbol) = forgotten.get(&(a, b)) {
+                return symbol;
             }
             let guard = *guard.get_or_insert_with(|| walk.prover.bdds.simplify(first_path, path));
             walk.prover.terms.choice(guard, a, b)

@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::c::cache::Memo;
 use crate::c::hash::{self, Digest};
+use crate::memo::Memo;
 use crate::tree::{ContentId, Tree};
 
 /// With more equally good matches than this, the header counts as one from outside.

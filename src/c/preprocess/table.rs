@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 use super::definition::Definition;
 use super::evaluate;
 use super::meaning::Meanings;
-use crate::c::cache::Memo;
 use crate::c::hash::{self, Digest};
 use crate::c::text::{Directive, Lexer};
 use crate::c::{Condition, File};
+use crate::memo::Memo;
 use crate::options::Options;
 
 /// Conditions with more atoms are abbreviated, so that a long chain of `#elif` stays linear.

@@ -176,8 +176,7 @@ impl<'a> Search<'a> {
     fn includers_among(&self, side: Side, path: &str, scope: &Scope) -> Vec<String> {
         let key = Key::of_include(file_name(path));
         let files = scope.par_iter().filter(|(_, sieve)| may_hold(sieve, key));
-        let includes =
-            |file: &String| file != path && self.sources.files_of_unit(side, file).contains(path);
+        let includes = |file: &String| file != path && self.sources.unit_has(side, file, path);
         files
             .map(|(file, _)| file.clone())
             .filter(includes)

@@ -70,8 +70,11 @@ fn options(causes: &[&Cause], judge: &Judge) -> Options {
         .iter()
         .any(|it| it.change.verdict == Verdict::Changed)
     {
-        let logic = options.limits.get(Limit::Logic);
-        options.limits.set(Limit::Logic, logic / SAVING);
+        for limit in [Limit::Logic, Limit::Precision] {
+            options
+                .limits
+                .set(limit, options.limits.get(limit) / SAVING);
+        }
     }
     options
 }
@@ -91,8 +94,8 @@ fn is_rebound(both: Pair<&Definition>, causes: &[&Cause], judge: &Judge) -> bool
 fn host(user: &Definition, cause: &Cause, judge: &Judge, search: &Search) -> Option<Pair<String>> {
     let sources = judge.sources;
     let sees_cause = |path: &str| {
-        let files = sources.files_of_unit(Side::New, path);
-        cause.homes.iter().any(|home| files.contains(home))
+        let mut homes = cause.homes.iter();
+        homes.any(|home| sources.unit_has(Side::New, path, home))
     };
     let is_of_an_includer = cause.homes.iter().any(|home| !is_header(home));
     if !(is_header(&user.path) || is_of_an_includer) || sees_cause(&user.path) {
@@ -105,8 +108,7 @@ fn host(user: &Definition, cause: &Cause, judge: &Judge, search: &Search) -> Opt
             new: path.to_owned(),
         })
     };
-    let includes_user =
-        |home: &&String| sources.files_of_unit(Side::New, home).contains(&user.path);
+    let includes_user = |home: &&String| sources.unit_has(Side::New, home, &user.path);
     if let Some(home) = cause.homes.iter().find(includes_user) {
         return both_paths(home);
     }

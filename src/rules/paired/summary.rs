@@ -10,8 +10,8 @@ use super::object::{Form, Object};
 use super::track::{Loan, Track};
 use crate::compare::Subject;
 use crate::logic::Bdd;
+use crate::memo::Memo;
 use crate::pair::Side;
-use crate::rules::codebase::Memo;
 use crate::rules::monitor::{self, Kind, Monitor, Step, Versions};
 use crate::value::{Op, Term};
 
