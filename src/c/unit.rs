@@ -1,10 +1,13 @@
 //! A file with its headers: the functions that it defines and the names that it declares.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
 
+use super::declarator::Role;
 use super::definition::{self, Function, Reading};
+use super::external;
 use super::fingerprint::Fingerprints;
 use super::index::{self, Index, Mention, Namespace};
 use super::long_enum::LongEnums;
@@ -86,24 +89,42 @@ impl Unit {
         })
     }
 
+    /// The names that the item declares once its macros are expanded, apart from functions.
+    pub fn declared_by(&self, item: &Item) -> BTreeSet<String> {
+        let (arena, mut names) = (Bump::new(), BTreeSet::new());
+        for site in self.sites(item) {
+            let mut reader = site.reader(&self.table, &arena);
+            // An item that cannot be expanded is reported for that.
+            let _ = site.each_external(&mut reader, false, &mut |_, list| {
+                let own = external::names(list)
+                    .into_iter()
+                    .filter(|it| it.1 != Role::Function);
+                names.extend(own.map(|(name, _)| name.text.to_owned()));
+                Ok(())
+            });
+        }
+        names
+    }
+
+    /// One for each time that the item's file is included.
+    fn sites(&self, item: &Item) -> impl Iterator<Item = Site> {
+        let visits = self.table.inclusions.iter().enumerate();
+        visits
+            .filter(|(_, inclusion)| inclusion.file.id == item.file)
+            .map(|(inclusion, _)| Site {
+                inclusion,
+                entry: item.entry,
+            })
+    }
+
     fn print(
         &self,
         item: &Item,
         of: impl Fn(Site) -> Result<u64, Failure>,
     ) -> Result<u64, Unreadable> {
-        let visits = self
-            .table
-            .inclusions
-            .iter()
-            .enumerate()
-            .filter(|(_, inclusion)| inclusion.file.id == item.file);
-        let prints = visits.map(|(inclusion, _)| {
-            let site = Site {
-                inclusion,
-                entry: item.entry,
-            };
-            of(site).map_err(|failure| self.unreadable(site, failure))
-        });
+        let prints = self
+            .sites(item)
+            .map(|site| of(site).map_err(|failure| self.unreadable(site, failure)));
         match prints.collect::<Result<Vec<_>, _>>()? {
             prints if prints.is_empty() => Err(Unreadable::new(
                 format!("{} is not part of the file", item.name),

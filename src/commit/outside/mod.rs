@@ -237,7 +237,7 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         // Only a directive inside it changed, which is an edit of its own.
         return Vec::new();
     }
-    let cause = match edit.kind() {
+    let mut cause = match edit.kind() {
         ItemKind::Function => return linkage::of_function(edit, setting),
         ItemKind::Data => {
             let binding = linkage::binding(edit);
@@ -253,6 +253,17 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         ItemKind::Pragma => files::of_pragma(edit),
         ItemKind::Other => files::of_other(edit, setting),
     };
+    let is_edited_call =
+        edit.kind() == ItemKind::Other && edit.both().is_some() && !cause.change.is_harmless();
+    if cause.effect == Effect::Meaning || is_edited_call {
+        let made = edit
+            .each()
+            .flat_map(|(side, it)| setting.search.made_by(side, it));
+        cause.words.extend(made);
+        if is_edited_call && !cause.words.is_empty() {
+            cause = cause.redefining(false);
+        }
+    }
     vec![cause]
 }
 

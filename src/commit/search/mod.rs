@@ -244,14 +244,19 @@ impl<'a> Search<'a> {
         for word in words {
             let is_macro = word.sense == Sense::Expansion;
             let passes = |user: &Definition| match user.kind() {
-                ItemKind::Type | ItemKind::Data | ItemKind::Declaration if is_macro => {
+                ItemKind::Type | ItemKind::Data | ItemKind::Declaration | ItemKind::Other
+                    if is_macro =>
+                {
                     expands_anew(user)
                 }
                 _ => true,
             };
             for user in index.mentioning(&word.text).map(|at| index.definition(at)) {
                 if word.matters_to(&user) {
-                    let next = word.passed_on(&user);
+                    let mut next = word.passed_on(&user);
+                    if matches!(word.sense, Sense::Expansion | Sense::Meaning) {
+                        next.extend(self.made_by(side, &user));
+                    }
                     if !next.is_empty() && passes(&user) {
                         passed_on.extend(next);
                     }
@@ -268,6 +273,22 @@ impl<'a> Search<'a> {
             }
         }
         (users, passed_on)
+    }
+
+    /// The names that macros add to an enum, or declare in a top-level call.
+    pub fn made_by(&self, side: Side, item: &Definition) -> Vec<Word> {
+        let may_make = match item.kind() {
+            ItemKind::Type => item.tokens().iter().take(2).any(|it| *it == "enum"),
+            kind => kind == ItemKind::Other,
+        };
+        let unit = may_make.then(|| self.sources.versions[side].unit(&item.path));
+        let units = unit.iter().flatten();
+        let (names, written) = (
+            units.flat_map(|it| it.declared_by(item.first())),
+            item.names(),
+        );
+        let made = names.filter(|name| !written.contains(&name.as_str()));
+        made.map(|name| Word::new(&name, Sense::Meaning)).collect()
     }
 
     /// The names that come and go with an item, when an `#if` around it changes.

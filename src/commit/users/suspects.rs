@@ -126,7 +126,19 @@ fn users(cause: &Cause, judge: &Judge, search: &Search, effort: Effort) -> (Vec<
     let (mut users, mut unreadable) = (BTreeMap::new(), 0);
     for home in &cause.homes {
         let found = if cause.effect == Effect::Ambient {
-            all_in(home, cause, search)
+            let mut all = all_in(home, cause, search);
+            // An enum whose list is in the changed file passes the change on.
+            let types = all
+                .iter()
+                .map(|it| &it.definition)
+                .filter(|it| it.kind() == ItemKind::Type);
+            let changed = types.filter(|it| expands_anew(it));
+            let made = Vec::from_iter(changed.flat_map(|it| search.made_by(Side::New, it)));
+            if is_header(home) && !made.is_empty() {
+                let scope = search.around(Side::New, home, Effort::Everywhere);
+                all.extend(search.users(Side::New, &made, &scope, &expands_anew).users);
+            }
+            all
         } else if words.is_empty() {
             continue;
         } else {
