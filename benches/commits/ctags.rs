@@ -72,13 +72,17 @@ impl Edits {
 /// macro's arguments agree.
 fn is_about(reported: &Function, name: &str, definition: &Definition) -> bool {
     let is_here = reported.path == definition.path && reported.line.abs_diff(definition.line) <= 1;
-    let is_renamed = |note: &String| note.split([' ', ',']).any(|word| word == name);
-    let is_its_use = reported.name.ends_with(')')
-        && reported.path == definition.path
-        && definition
-            .tokens
-            .starts_with(&reported.name.replace(' ', ""));
-    reported.name == name || is_here || is_its_use || reported.notes.iter().any(is_renamed)
+    let is_its_use = |spelled: &str| {
+        spelled.ends_with(')')
+            && reported.path == definition.path
+            && definition.tokens.starts_with(&spelled.replace(' ', ""))
+    };
+    let mut old_names = reported
+        .notes
+        .iter()
+        .filter_map(|it| it.strip_prefix("renamed from "));
+    let is_named = |spelled: &str| spelled == name || is_its_use(spelled);
+    is_here || is_named(&reported.name) || old_names.any(is_named)
 }
 
 fn definitions(repository: Repository, revision: &str, paths: &[String]) -> Result<Definitions> {

@@ -15,6 +15,7 @@ use super::piece::{Node, flatten, nodes};
 use super::preprocess::{Failure, Reader, Stop, Table};
 use super::repair::{Setting, repair};
 use super::site::Site;
+use super::vocabulary::Vocabulary;
 use super::{Item, Syntax, Unreadable, hash};
 use crate::findings::Place;
 use crate::memo::Memo;
@@ -66,6 +67,12 @@ impl Unit {
 
     pub fn is_macro(&self, name: &str) -> bool {
         self.table.is_macro(hash::of(name))
+    }
+
+    /// A test of whether expanding the code may meet a name.
+    pub fn may_reach(&self, code: &[&str]) -> impl Fn(&str) -> bool + use<> {
+        let vocabulary = Vocabulary::new(&self.table, code.iter().copied());
+        move |name| vocabulary.can_make(name)
     }
 
     /// Each macro, with a hash of its own tokens and conditions at the end of the unit.

@@ -9,6 +9,7 @@ use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::translate::{Edit, EditKind, Goal, Sort, Trace, translate};
+use crate::value::Root;
 
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
 const PROOF_SHARE: usize = 8;
@@ -32,7 +33,7 @@ impl Attempt {
             limits.get(Limit::Explanation)
         } else {
             limits.get(Limit::Logic)
-                / if request.inline.is_empty() {
+                / if request.inline.is_empty() && !request.publishes_late {
                     1
                 } else {
                     PROOF_SHARE
@@ -62,8 +63,8 @@ impl Attempt {
             Err(_) => {
                 limits.set(Limit::Precision, 0);
                 let mut attempt = Attempt::walk(request, Goal::Locate, limits)??;
-                attempt.trace.cut_short = (!attempt.trace.is_proof())
-                    .then(|| request.options.limits.exceeded(Limit::Explanation));
+                attempt.trace.cut_short =
+                    (!attempt.trace.is_proof()).then(|| limits.exceeded(Limit::Explanation));
                 Ok(attempt)
             }
         }
@@ -71,6 +72,19 @@ impl Attempt {
 
     /// Walks towards the goal, and then tries harder for a proof if one is still conceivable.
     pub fn run(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
+        let attempt = Attempt::walk_and_prove(request, goal)?;
+        if request.options.brief || !attempt.may_have_published_early() {
+            return Ok(attempt);
+        }
+        let late = Request {
+            publishes_late: true,
+            ..*request
+        };
+        let proof = Attempt::walk_and_prove(&late, Goal::Locate).ok();
+        Ok(proof.filter(|it| it.trace.is_proof()).unwrap_or(attempt))
+    }
+
+    fn walk_and_prove(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
         let (mut attempt, limits) = (
             Attempt::walk_or_locate(request, goal)?,
             &request.options.limits,
@@ -212,6 +226,26 @@ impl Attempt {
             !earlier.any(|other| self.prover.bdds.overlap(other.path, edits[at].path))
         });
         is_found && !self.prover.is_exhausted()
+    }
+
+    /// Whether an edit may come from a variable that only one version had in memory.
+    fn may_have_published_early(&self) -> bool {
+        let is_own_store = |(side, node): (Side, NodeId)| {
+            self.event(side, node).is_some_and(|event| {
+                matches!(event.kind, EventKind::Store(_))
+                    && matches!(self.prover.terms.root(event.args[0]), Some(Root::Object(_)))
+            })
+        };
+        let graphs = &self.program.graphs;
+        let stands_at_one = |edit: &Edit| {
+            edit.kind == EditKind::Assignment
+                || Side::BOTH
+                    .into_iter()
+                    .any(|side| is_own_store((side, edit.at[side])))
+        };
+        (graphs.old.publishes_early || graphs.new.publishes_early)
+            && self.trace.edits.iter().any(stands_at_one)
+            && self.unmatchable().into_iter().all(is_own_store)
     }
 
     /// To explain, the walk keeps loops in step, blames assignments and may forget tests. Each can

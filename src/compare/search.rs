@@ -22,6 +22,7 @@ pub fn request<'a>(subjects: Pair<&'a Subject>, context: &Context<'a>) -> Reques
         model: Model::ALL[0],
         ignoring: !context.options.ignore.is_empty(),
         watching: false,
+        publishes_late: false,
         renames: context.renames,
         distinct: context.distinct,
         inline: context.inline,

@@ -114,7 +114,14 @@ impl<'a> Layout<'a> {
     }
 }
 
-pub fn graph(Promoted { code, loans }: Promoted, terms: &Terms) -> Graph {
+pub fn graph(
+    Promoted {
+        code,
+        loans,
+        is_early,
+    }: Promoted,
+    terms: &Terms,
+) -> Graph {
     let (layout, count) = (Layout::new(&code), code.instructions.len());
     let mut arrivals = FxHashMap::<Target, usize>::default();
     for from in (0..count).filter(|&at| layout.is_kept(at)) {
@@ -208,6 +215,7 @@ pub fn graph(Promoted { code, loans }: Promoted, terms: &Terms) -> Graph {
         lives: lives(&nodes, terms),
         nodes,
         captured,
+        publishes_early: is_early,
     }
 }
 

@@ -58,6 +58,8 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// The variables in memory whose address other code may keep.
     pub captured: Vec<Captured>,
+    /// Some variable is in memory on a path that has not given its address out.
+    pub publishes_early: bool,
     /// For each local that the graph uses, the nodes outside which it is dead.
     pub lives: rustc_hash::FxHashMap<Local, Range<NodeId>>,
 }

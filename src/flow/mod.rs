@@ -55,6 +55,8 @@ pub struct Request<'a> {
     pub ignoring: bool,
     /// Leave the macros that rules name as calls, and note each callee's [`Prototype`].
     pub watching: bool,
+    /// Put a variable in memory only once the path has given its address out.
+    pub publishes_late: bool,
     pub renames: &'a BTreeMap<String, String>,
     pub distinct: &'a BTreeSet<String>,
     pub inline: &'a BTreeSet<String>,
@@ -124,7 +126,6 @@ impl Interface {
         if !self.is_static && other.is_static && !other.is_plainly_static {
             return false;
         }
-
         let classes = [self, other].map(|it| {
             it.parameters
                 .iter()
@@ -211,7 +212,8 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
             &codes[side],
             &escapes[side],
             &identities[side],
-            &mut shared.terms,
+            &mut shared,
+            request.publishes_late,
         );
         finish::graph(promoted, &shared.terms)
     });

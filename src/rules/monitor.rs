@@ -160,6 +160,7 @@ pub fn watch<R>(
         model: Model::ALL[0],
         ignoring: false,
         watching: true,
+        publishes_late: false,
         renames: versions.renames,
         distinct: versions.distinct,
         inline: helpers,

@@ -1,9 +1,11 @@
 //! What a walk gives up as its work grows: first precision, then later differences, then the verdict.
 
 use super::forget::Forgets;
-use super::{Goal, Walk};
+use super::{Edit, Goal, Walk};
+use crate::flow::EventKind;
 use crate::limits::{Exceeded, Limit};
 use crate::logic::Bdd;
+use crate::pair::Side;
 use crate::prover::Prover;
 
 /// What walking in step costs, which does not count against the budget for explaining.
@@ -14,7 +16,11 @@ const NODES_PER_PRECISION: usize = 625;
 /// Values are forgotten after this many times the work after which tests are.
 const PATIENCE_WITH_VALUES: usize = 8;
 
+/// A walk that only locates gets this many times the budget for explaining.
+const PATIENCE_WITH_PATHS: usize = 4;
+
 pub struct Budget {
+    is_only_locating: bool,
     steps: usize,
     /// The work that any walk of these graphs may need.
     allowance: usize,
@@ -30,6 +36,7 @@ impl Budget {
         let nodes = graphs.old.nodes.len() + graphs.new.nodes.len();
         let precision = walk.trace.limits.get(Limit::Precision);
         Budget {
+            is_only_locating: walk.goal == Goal::Locate,
             steps: 0,
             allowance: WORK_PER_NODE * nodes,
             precision: precision.saturating_mul(NODES_PER_PRECISION + nodes) / NODES_PER_PRECISION,
@@ -61,6 +68,14 @@ impl Budget {
         if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {
             self.charge_explanation(walk);
         }
+        if self.is_only_locating
+            && spent / PATIENCE_WITH_PATHS
+                > limits
+                    .get(Limit::Explanation)
+                    .saturating_add(self.allowance)
+        {
+            walk.stop_at_first_edit();
+        }
         Ok(())
     }
 
@@ -83,5 +98,25 @@ impl Budget {
 
     pub fn close(self, prover: &mut Prover) {
         prover.release(self.withheld);
+    }
+}
+
+impl Walk<'_> {
+    /// Ends the walk if it has an edit that no mode accepts. That edit then stands for all paths.
+    fn stop_at_first_edit(&mut self) {
+        let program = self.program;
+        let is_restriction = |edit: &Edit| {
+            let event = edit
+                .nodes
+                .new
+                .and_then(|node| program.node(Side::New, node).event());
+            event.is_some_and(|event| event.kind == EventKind::Blocked)
+        };
+        let mut edits = self.trace.edits.iter_mut();
+        if let Some(edit) = edits.find(|edit| edit.path != Bdd::FALSE && !is_restriction(edit)) {
+            edit.path = Bdd::TRUE;
+            self.trace.cut_short = Some(self.trace.limits.exceeded(Limit::Explanation));
+            self.waiting.clear();
+        }
     }
 }

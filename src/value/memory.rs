@@ -50,12 +50,24 @@ impl Terms {
             if (stored, target) == (access, address) && keeps_value {
                 return value;
             }
+            if (stored, target) == (access, address) && access.domain == IntType::ANY {
+                return self.kept_at(address, value);
+            }
             if !self.are_disjoint((address, access), (target, stored)) {
                 break;
             }
             memory = before;
         }
         self.raw(Op::Load(access), &[address, memory])
+    }
+
+    /// What is left of a value that was stored in a member of unknown type.
+    pub fn kept_at(&mut self, member: Term, value: Term) -> Term {
+        self.opaque(
+            &format!("kept by {:?}", self.op(member)),
+            IntType::ANY,
+            &[value],
+        )
     }
 
     fn are_disjoint(&self, a: (Term, Access), b: (Term, Access)) -> bool {

@@ -229,20 +229,18 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
         }
         probe.is_proved(judge)
     };
-    is_proved(true) && !undefines_its_macros(both) && is_proved(false)
+    is_proved(true) && !undefines_its_macros(both, judge) && is_proved(false)
 }
 
 /// A probe stands at the end of the file, so it cannot see a macro that is gone by then.
-fn undefines_its_macros(both: Pair<&Definition>) -> bool {
+fn undefines_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
     Side::BOTH.into_iter().any(|side| {
-        let (file, tokens) = (&both[side].file, both[side].tokens());
-        let mut later = file.items()[both[side].positions[0]..].iter();
-        later.any(|item| {
-            item.kind == ItemKind::Macro && {
-                let is_undefined = file.tokens(item).any(|token| token == "undef");
-                is_undefined || tokens.contains(&item.name.as_str())
-            }
-        })
+        let later = both[side].file.items()[both[side].positions[0]..].iter();
+        let mut names = later
+            .filter(|it| it.kind == ItemKind::Macro)
+            .map(|it| it.name.as_str());
+        let unit = judge.unit(side, &both[side].path);
+        unit.is_none_or(|unit| names.any(unit.may_reach(&both[side].tokens())))
     })
 }
 

@@ -3,6 +3,7 @@
 use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, enums, fate, paths};
 use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::judge::Depth;
 use crate::commit::records;
 use crate::commit::search::Sense;
 use crate::commit::tokens::{
@@ -90,6 +91,7 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let has_body = tokens.old.contains(&"{") || tokens.new.contains(&"{");
     let is_same = is_forward_declaration(both.old) && tokens.old == tokens.new
         || setting.judge.is_respelled(edit)
+        || edit.link == Link::Moved && has_same_layout(both, setting)
         || !has_body && both.old.names() == both.new.names() && is_same_alias(both, setting);
     let spelled = tokens
         .as_ref()
@@ -104,6 +106,27 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
         [both.old.names(), both.new.names()].concat(),
         Sense::Meaning,
     )
+}
+
+/// For a struct whose new file may know more, or less, of what its members point to.
+fn has_same_layout(both: Pair<&Definition>, setting: &Setting) -> bool {
+    let tokens = both.new.tokens();
+    let [keyword @ ("struct" | "union"), tag, "{", .., "}", ";"] = tokens[..] else {
+        return false;
+    };
+    let members = braced(&tokens).map_or(Vec::new(), |parts| {
+        named_members(parts.body).iter().map(|it| it.name).collect()
+    });
+    let body = String::from_iter(
+        members
+            .iter()
+            .map(|name| observe(&format!("sizeof(p->{name})")) + &observe(&format!("p->{name}"))),
+    );
+    let mut probe = Probe::new(paths(both), &(observe("sizeof(*p)") + &body));
+    probe.parameters = Pair::from_fn(|_| format!("{keyword} {tag} *p"));
+    both.new.names() == [tag]
+        && setting.judge.is_alike(both, Depth::Expansion)
+        && probe.is_proved(setting.judge)
 }
 
 fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {

@@ -102,15 +102,19 @@ fn host(user: &Definition, cause: &Cause, judge: &Judge, search: &Search) -> Opt
         return None;
     }
     let both_paths = |path: &str| {
-        let old = sources.counterpart(Side::New, path)?.to_owned();
-        Some(Pair {
-            old,
-            new: path.to_owned(),
-        })
+        let old = sources.counterpart(Side::New, path)?;
+        // What a unit has only just begun to include has no old meaning there.
+        let user = sources.counterpart(Side::New, &user.path)?;
+        sources
+            .unit_has(Side::Old, old, user)
+            .then(|| Pair { old, new: path }.map(str::to_owned))
     };
     let includes_user = |home: &&String| sources.unit_has(Side::New, home, &user.path);
     if let Some(home) = cause.homes.iter().find(includes_user) {
-        return both_paths(home);
+        let paths = both_paths(home);
+        if paths.is_some() || search.includers(Side::New, home).is_empty() {
+            return paths;
+        }
     }
     let mut includers = vec![user.path.clone()];
     let mut next = 0;

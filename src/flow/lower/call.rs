@@ -220,6 +220,13 @@ impl<'a> Lowerer<'a, '_> {
         }
         let (memory, domain) = (self.terms().leaf(Op::Memory), ty.domain(self.model));
         let term = match callee.behaviour {
+            Behaviour::ReadOnly
+                if name == "strlen"
+                    && !is_ignored
+                    && let Some(length) = self.literal_length(args[1]) =>
+            {
+                length
+            }
             _ if callee.behaviour == Behaviour::Pure || self.folding.is_some() => {
                 self.terms().opaque("call", domain, &args)
             }

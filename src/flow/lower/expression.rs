@@ -283,12 +283,10 @@ impl<'a> Lowerer<'a, '_> {
         let mut value = self.spill(value);
         self.write(target, value.term, site);
         // A member of an unknown struct may be a bit-field, which does not keep all of the value.
-        if let (true, Some(op @ crate::value::Op::Field(_))) =
+        if let (true, Some(crate::value::Op::Field(_))) =
             (target.ty.is_opaque(), self.terms().op(target.address))
         {
-            value.term =
-                self.terms()
-                    .opaque(&format!("kept by {op:?}"), IntType::ANY, &[value.term]);
+            value.term = self.terms().kept_at(target.address, value.term);
         }
         value
     }

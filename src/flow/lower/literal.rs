@@ -6,7 +6,7 @@ use lang_c::ast::{Constant, Float, FloatBase, FloatFormat, Integer, IntegerBase,
 
 use super::{Location, Lowerer, Value};
 use crate::flow::types::{Kind, Type};
-use crate::value::{IntType, Op, Root};
+use crate::value::{IntType, Op, Root, Term};
 
 /// Splits a character or string literal into its prefix and its code units. The units are `None`
 /// where they depend on an encoding.
@@ -189,6 +189,20 @@ impl Lowerer<'_, '_> {
             );
         }
         text
+    }
+
+    /// What `strlen` gives, if this is the address of a plain literal in ASCII.
+    pub(super) fn literal_length(&mut self, address: Term) -> Option<Term> {
+        let Op::Address(Root::Text(name), _) = self.terms().op(address)? else {
+            return None;
+        };
+        let contents = self
+            .terms()
+            .text(name)
+            .strip_prefix('"')
+            .filter(|it| it.is_ascii())?;
+        let length = contents.find('\0').unwrap_or(contents.len());
+        Some(self.terms().int(length as i128))
     }
 
     /// An array of `char` that is known by its contents.

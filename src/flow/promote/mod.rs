@@ -3,19 +3,40 @@
 //! A variable that will be exposed is a local until then. On the way in, one hidden store
 //! publishes its value, so it does not matter when or in what order it was filled.
 
+mod late;
+
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::Shared;
 use super::code::{Code, Instruction, Label};
-use super::escape::{Escape, Escapes};
-use super::graph::{Event, EventKind, SiteId};
+use super::escape::{Edges, Escape, Escapes};
+use super::graph::{Event, EventKind, SiteId, Variable};
 use super::pairing::Identities;
 use crate::value::{Args, Field, IntType, Op, Root, Term, Terms};
+use late::{Late, entries};
 
 pub struct Promoted {
     pub code: Code,
     pub loans: Vec<Loan>,
+    /// See [`Graph::publishes_early`](super::Graph).
+    pub is_early: bool,
+}
+
+/// Code as it is laid out again.
+struct Output {
+    instructions: Vec<(Instruction, SiteId)>,
+    /// Where the labels stand that come after the code's own.
+    added_labels: Vec<usize>,
+    own_labels: usize,
+}
+
+impl Output {
+    fn label(&mut self, at: usize) -> Label {
+        self.added_labels.push(at);
+        Label(self.own_labels + self.added_labels.len() - 1)
+    }
 }
 
 /// An automatic variable whose address is given out.
@@ -36,14 +57,22 @@ struct Promoter<'a> {
     /// The address of each variable in memory, as both versions know it.
     addresses: FxHashMap<Term, Term>,
     terms: &'a mut Terms,
+    variables: &'a mut Vec<Variable>,
+    publishes_late: bool,
+    late: FxHashMap<usize, Late>,
+    is_early: bool,
 }
 
 pub fn promote(
     code: &Code,
     escapes: &Escapes,
     identities: &Identities,
-    terms: &mut Terms,
+    shared: &mut Shared,
+    publishes_late: bool,
 ) -> Promoted {
+    let Shared {
+        terms, variables, ..
+    } = shared;
     let mut addresses = FxHashMap::default();
     for escape in &escapes.all {
         let own = code.objects[escape.object].address;
@@ -69,9 +98,13 @@ pub fn promote(
         identities,
         addresses,
         terms,
+        variables,
+        publishes_late,
+        late: FxHashMap::default(),
+        is_early: false,
     };
     let mut instructions: Vec<Instruction> = (0..code.instructions.len())
-        .map(|at| promoter.instruction(at))
+        .map(|at| promoter.instruction(at, FxHashMap::default()))
         .collect();
     promoter.mark_open_orders(&mut instructions);
     promoter.assemble(instructions)
@@ -99,6 +132,13 @@ impl Promoter<'_> {
             .leaf(Op::Local(object.local, object.access.domain))
     }
 
+    fn member(&mut self, object: usize, fields: Vec<Field>) -> Term {
+        let whole = self.local(object);
+        fields.into_iter().fold(whole, |record, field| {
+            self.terms.apply(Op::Member(field), &[record])
+        })
+    }
+
     fn term(&mut self, term: Term, at: usize, done: &mut FxHashMap<Term, Term>) -> Term {
         if !self.terms.has_object(term) {
             return term;
@@ -113,12 +153,7 @@ impl Promoter<'_> {
             _ => None,
         };
         let result = match direct.filter(|&(object, _)| self.is_private(object, at)) {
-            Some((object, fields)) => {
-                let whole = self.local(object);
-                fields.into_iter().fold(whole, |record, field| {
-                    self.terms.apply(Op::Member(field), &[record])
-                })
-            }
+            Some((object, fields)) => self.member(object, fields),
             None => {
                 let operands: Args = self
                     .terms
@@ -142,9 +177,9 @@ impl Promoter<'_> {
         self.terms.apply(Op::With(*field), &[record, member])
     }
 
-    fn instruction(&mut self, at: usize) -> Instruction {
-        let (mut instruction, mut done) =
-            (self.code.instructions[at].0.clone(), FxHashMap::default());
+    /// `done` holds the terms that are replaced already.
+    fn instruction(&mut self, at: usize, mut done: FxHashMap<Term, Term>) -> Instruction {
+        let mut instruction = self.code.instructions[at].0.clone();
         if let Instruction::Declare(local) = instruction {
             let index = self
                 .code
@@ -263,25 +298,23 @@ impl Promoter<'_> {
             return on_edges;
         }
         escapes.sort_by_key(|escape| self.identities[&escape.object]);
-        let edges = super::escape::Edges::of(self.code);
+        let edges = Edges::of(self.code);
         for escape in escapes {
-            let (object, value) = (&self.code.objects[escape.object], self.local(escape.object));
-            let store = hidden(
-                EventKind::Store(object.access),
-                &[self.addresses[&object.address], value],
-            );
-            for to in escape.exposed().filter(|to| escape.needed.contains(to)) {
-                for &from in edges.predecessors[to]
-                    .iter()
-                    .collect::<FxHashSet<_>>()
-                    .into_iter()
-                    .filter(|&&from| !escape.is_exposed_at(from))
-                {
-                    on_edges
-                        .entry((from, to))
-                        .or_default()
-                        .push((store.clone(), object.site));
-                }
+            let instruction = if self.publishes_late {
+                let late = Late::new(escape, self.code, &edges, self.variables);
+                let clear = Instruction::Assign(late.flag, self.terms.int(0));
+                self.late.insert(escape.object, late);
+                clear
+            } else {
+                self.publication(escape.object)
+            };
+            for (from, to) in entries(escape, &edges) {
+                self.is_early |= escape.exposers.binary_search(&to).is_err();
+                let site = self.code.objects[escape.object].site;
+                on_edges
+                    .entry((from, to))
+                    .or_default()
+                    .push((instruction.clone(), site));
             }
         }
         on_edges
@@ -325,10 +358,19 @@ impl Promoter<'_> {
 
     /// Lays the instructions out again, with the publications between them.
     fn assemble(mut self, instructions: Vec<Instruction>) -> Promoted {
-        let (mut publications, mut output) = (self.publications(), self.statics());
-        let (mut moved, mut added_labels) = (Vec::new(), Vec::new());
+        let (mut publications, mut moved) = (self.publications(), Vec::new());
+        let mut output = Output {
+            instructions: self.statics(),
+            added_labels: Vec::new(),
+            own_labels: self.code.labels.len(),
+        };
         for (at, mut instruction) in instructions.into_iter().enumerate() {
-            moved.push(output.len());
+            moved.push(output.instructions.len());
+            if self.publishes_late {
+                instruction = self
+                    .with_late_variables(at, &mut output)
+                    .unwrap_or(instruction);
+            }
             let site = self.code.instructions[at].1;
             let falls_through = !matches!(
                 instruction,
@@ -342,10 +384,10 @@ impl Promoter<'_> {
                               stores: Option<Vec<_>>,
                               after: &mut Vec<(Instruction, SiteId)>| {
                 let Some(stores) = stores else { return };
-                added_labels.push(output.len() + 1 + after.len());
+                let start = output.label(output.instructions.len() + 1 + after.len());
                 after.extend(stores);
                 after.push((Instruction::Jump(*label), site));
-                *label = Label(self.code.labels.len() + added_labels.len() - 1);
+                *label = start;
             };
             let labels = match &mut instruction {
                 Instruction::Jump(label) => vec![label],
@@ -361,16 +403,16 @@ impl Promoter<'_> {
                     &mut after,
                 );
             }
-            output.push((instruction, site));
-            output.append(&mut after);
+            output.instructions.push((instruction, site));
+            output.instructions.append(&mut after);
         }
-        moved.push(output.len());
+        moved.push(output.instructions.len());
         let labels = self
             .code
             .labels
             .iter()
             .map(|&at| moved[at.min(moved.len() - 1)])
-            .chain(added_labels)
+            .chain(output.added_labels)
             .collect();
         let automatic = self
             .escapes
@@ -380,11 +422,12 @@ impl Promoter<'_> {
         let loans = automatic.map(|escape| self.loan(escape, &moved)).collect();
         Promoted {
             code: Code {
-                instructions: output,
+                instructions: output.instructions,
                 labels,
                 ..Code::default()
             },
             loans,
+            is_early: self.is_early,
         }
     }
 
