@@ -201,7 +201,6 @@ impl Index {
             .filter(move |waiting| waiting.vocabulary.can_make(name));
         let expanded =
             waiting.map(move |waiting| waiting.names.get_or_init(|| waiting.expand(table)));
-
         let name = hash::of(name);
         [&self.names]
             .into_iter()
@@ -315,7 +314,6 @@ impl Names {
             for (name, mention) in Mention::all_in(site, list) {
                 self.add(name, mention);
             }
-
             Ok(())
         })
     }

@@ -204,7 +204,11 @@ impl<'a> Explainer<'a> {
     /// A function has a copy of a test for each of its configurations. A reader sees one.
     fn with_copies_merged(&mut self, mut path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
         let mut originals = FxHashMap::default();
-        for (decision, _) in deciders.iter().rev().filter(|(_, atoms)| atoms.len() == 1) {
+        for (decision, atoms) in deciders.iter().rev().filter(|(_, atoms)| atoms.len() == 1) {
+            // Such a test is told by its values, so its copies read differently.
+            if self.prover.is_known_on_entry(self.prover.atom(atoms[0])) {
+                continue;
+            }
             let (site, bdds) = (
                 self.program.site(self.site_of(decision)),
                 &mut self.prover.bdds,
@@ -363,11 +367,9 @@ impl<'a> Explainer<'a> {
             true => {
                 let terms: Vec<String> = cubes
                     .iter()
-                    .map(|cube| {
-                        Some(bracketed(
-                            conjunction(words(cube))?,
-                            cube.len().min(cubes.len()),
-                        ))
+                    .map(|cube| match words(cube) {
+                        mut lone if lone.len() == 1 => lone.pop(),
+                        all => Some(bracketed(conjunction(all)?, cubes.len())),
                     })
                     .collect::<Option<_>>()?;
                 bracketed(terms.join(" || "), terms.len())

@@ -1,5 +1,7 @@
 //! Gathers edits that happen under one condition into one difference.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::{Explainer, Focus, role_of};
@@ -422,7 +424,7 @@ impl<'a> Explainer<'a> {
         let context = first
             .context
             .map(|node| self.line(Role::Context, self.program.node(Side::New, node).site));
-        let mut lines = Vec::new();
+        let (mut lines, mut vague) = (Vec::new(), Vec::new());
         for item in group
             .items
             .iter()
@@ -437,11 +439,20 @@ impl<'a> Explainer<'a> {
                 .then(|| self.condition(item.path, &item.foci, group.path).text)
                 .flatten()
                 .filter(|text| text.len() <= LONGEST_QUALIFIER);
-
+            if item.path != group.path && only_if.is_none() && item.remark.is_none() {
+                vague.push((lines.len(), item));
+            }
             lines.push(Line {
                 only_if,
                 ..self.line(role_of(item.side), item.site)
             });
+        }
+        let echoes = self.echoes(&vague);
+        if lines.len() > echoes.len() {
+            echoes
+                .into_iter()
+                .rev()
+                .for_each(|at| drop(lines.remove(at)));
         }
         let context = context.filter(|context| {
             !lines
@@ -459,6 +470,28 @@ impl<'a> Explainer<'a> {
                 Vec::new()
             },
         }
+    }
+
+    /// Of the lines whose own condition cannot be told, the positions of those that both versions
+    /// have and never both run. They follow from a replaced test, and say nothing.
+    fn echoes(&mut self, vague: &[(usize, &Item)]) -> BTreeSet<usize> {
+        let mut echoes = BTreeSet::new();
+        let (old, new): (Vec<_>, Vec<_>) = vague
+            .iter()
+            .copied()
+            .take(MOST_NEIGHBOURS)
+            .partition(|it| it.1.side == Side::Old);
+        for &(at, item) in &old {
+            let text = |item: &Item| self.program.site(item.site).text;
+            let twin = new.iter().find(|(other_at, other)| {
+                !echoes.contains(other_at)
+                    && text(other) == text(item)
+                    && !self.prover.bdds.overlap(item.path, other.path)
+            });
+            echoes.extend(twin.into_iter().flat_map(|twin| [at, twin.0]));
+        }
+        echoes.retain(|_| !self.prover.is_exhausted());
+        echoes
     }
 
     /// `g(x)` within `return g(x)`, or one event of a macro that is shown whole.

@@ -151,25 +151,47 @@ impl Bdds {
     }
 
     pub fn and(&mut self, f: Bdd, g: Bdd) -> Bdd {
+        self.and_above(f, g, 0).unwrap_or(Bdd::FALSE)
+    }
+
+    /// Gives up when the fuel falls to `reserve`.
+    fn and_above(&mut self, f: Bdd, g: Bdd, reserve: usize) -> Option<Bdd> {
         let (f, g) = (f.min(g), f.max(g));
         if f == Bdd::FALSE || f == !g {
-            return Bdd::FALSE;
+            return Some(Bdd::FALSE);
         }
         if f == Bdd::TRUE || f == g {
-            return g;
+            return Some(g);
         }
         if let Some(&known) = self.conjunctions.get(&(f, g)) {
-            return known;
+            return Some(known);
         }
-        if !self.spend() {
-            return Bdd::FALSE;
+        if !self.spend() || self.fuel <= reserve {
+            return None;
         }
         let var = self.top_of(f, g).expect("constants were handled above");
         let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
-        let (low, high) = (self.and(f0, g0), self.and(f1, g1));
+        let (low, high) = (
+            self.and_above(f0, g0, reserve)?,
+            self.and_above(f1, g1, reserve)?,
+        );
         let result = self.node(var, low, high);
         self.conjunctions.insert((f, g), result);
-        result
+        Some(result)
+    }
+
+    /// As [`Self::ite`], unless that takes more than so many steps.
+    pub fn ite_within(
+        &mut self,
+        test: Bdd,
+        then: Bdd,
+        otherwise: Bdd,
+        steps: usize,
+    ) -> Option<Bdd> {
+        let reserve = self.fuel.saturating_sub(steps);
+        let then = self.and_above(test, then, reserve)?;
+        let otherwise = self.and_above(!test, otherwise, reserve)?;
+        Some(!self.and_above(!then, !otherwise, reserve)?)
     }
 
     pub fn or(&mut self, f: Bdd, g: Bdd) -> Bdd {

@@ -88,7 +88,6 @@ fn combined(a: i128, left: &Linear, b: i128, right: &Linear) -> Option<Linear> {
         }
     }
     factors.retain(|part| part.1 != 0);
-
     let constant = a
         .checked_mul(left.constant)?
         .checked_add(b.checked_mul(right.constant)?)?;

@@ -18,6 +18,9 @@ const MOST_CASES: usize = 128;
 /// What one case split costs, in steps of the BDD.
 const SPLIT_COST: usize = 16;
 
+/// A test stays one atom if joining its cases takes more steps of the BDD than this.
+const LARGEST_SPLIT: usize = 20_000;
+
 pub struct Prover {
     pub terms: Terms,
     pub bdds: Bdds,
@@ -118,7 +121,7 @@ impl Prover {
             let case = self.replace_operand(predicate, &mut FxHashMap::from_iter([(choice, arm)]));
             self.guard(case)
         });
-        Some(self.bdds.ite(test, then, otherwise))
+        self.bdds.ite_within(test, then, otherwise, LARGEST_SPLIT)
     }
 
     /// Whether the term computes on its operands, as opposed to naming something by them.
@@ -198,6 +201,18 @@ impl Prover {
         };
         self.cases.insert(term, cases);
         cases
+    }
+
+    /// The value without the outermost choices that the path decides.
+    pub fn chosen(&mut self, mut value: Term, path: Bdd) -> Term {
+        while let Shape::Choice(test, then, otherwise) = *self.terms.shape(value) {
+            value = match [test, !test].map(|it| self.bdds.overlap(path, it)) {
+                [true, false] => then,
+                [false, true] => otherwise,
+                _ => break,
+            };
+        }
+        value
     }
 
     /// The 0 or 1 of a predicate, in the form that an `if` would have given it.

@@ -176,6 +176,11 @@ impl<'a> Alignment<'a> {
         alignment
     }
 
+    /// Whether the other version has nothing that corresponds.
+    pub fn is_alone(&self, side: Side, node: NodeId) -> bool {
+        !self.partners[side].contains_key(&node)
+    }
+
     /// Whether the other version has the same text at the corresponding place.
     pub fn is_unedited(&self, side: Side, node: NodeId) -> bool {
         self.partners[side]

@@ -152,8 +152,29 @@ impl Walk<'_> {
             {
                 Some(side)
             }
+            // The other version may turn for ever, and then this event would never be told.
+            Some(side)
+                if self
+                    .alignment
+                    .get(&self.prover.terms)
+                    .is_alone(side, state.at[side])
+                    && self.has_turned_alone(state, side.other()) =>
+            {
+                Some(side)
+            }
             Some(_) => advice(),
         }
+    }
+
+    /// Whether the version has made a turn of the loop at whose head it is, without the other.
+    fn has_turned_alone(&self, state: &State, side: Side) -> bool {
+        let latch = self.latch_of(side, state.at[side]);
+        let mut turns = self
+            .loops
+            .lone_turns
+            .iter()
+            .map(|&at| self.loops.crossings[at]);
+        turns.any(|turn| turn.side == side && Some(turn.at[side]) == latch)
     }
 
     pub(super) fn are_loops_alike(&self, state: &State) -> bool {

@@ -166,7 +166,7 @@ impl Walk<'_> {
                 act: Act::Guard(Bdd::TRUE),
             });
         }
-        let (mut guard, first_path) = (None, first.path);
+        let (mut guard, first_path, second_path) = (None, first.path, second.path);
         let forgotten = self.forgotten_values(&first, &second);
         let mut choose = |walk: &mut Self, a: Term, b: Term| {
             if a == b {
@@ -176,6 +176,10 @@ impl Walk<'_> {
                 return symbol;
             }
             let guard = *guard.get_or_insert_with(|| walk.prover.bdds.simplify(first_path, path));
+            let (a, b) = (
+                walk.prover.chosen(a, first_path),
+                walk.prover.chosen(b, second_path),
+            );
             walk.prover.terms.choice(guard, a, b)
         };
         let mut locals: Vec<Local> = first
