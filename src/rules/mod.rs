@@ -25,7 +25,7 @@ use crate::options::{Globs, Rule};
 use crate::pair::{Pair, Side};
 use calls::{CallGraph, Scope};
 pub use codebase::Codebase;
-use monitor::{Monitor, Versions};
+use monitor::{Effort, Monitor, Versions};
 
 /// One function to check.
 pub struct Question<'a> {
@@ -132,11 +132,11 @@ fn through_helpers(
     let Some(near) = helpers(Scope::Near)? else {
         return Ok(Answer::default());
     };
-    let answer = monitor::answer(versions, &near, codebase, &decide)?;
+    let answer = monitor::answer(versions, &near, codebase, Effort::Full, &decide)?;
     if !answer.faults.is_empty()
         && let Some(far) = helpers(Scope::Far)?.filter(|far| *far != near)
     {
-        return monitor::answer(versions, &far, codebase, &decide);
+        return monitor::answer(versions, &far, codebase, Effort::Full, &decide);
     }
     Ok(answer)
 }

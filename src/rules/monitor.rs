@@ -15,8 +15,14 @@ use crate::prover::Prover;
 use crate::translate::{Act, Carried, Goal, Passage, Trace, translate};
 use crate::value::{Op, Term};
 
-/// A check may need many summaries, so each gets this fraction of a budget.
-const SUMMARY_SHARE: usize = 40;
+/// By what a walk's budget is divided.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    /// A check may need many summaries.
+    Summary = 40,
+    Quick = 8,
+    Full = 1,
+}
 
 /// The two functions to walk.
 pub struct Versions<'a> {
@@ -34,10 +40,7 @@ pub struct Versions<'a> {
 impl<'a> Versions<'a> {
     pub fn of(question: &Question<'a>) -> Self {
         let Some(old) = question.old else {
-            return Versions {
-                is_added: true,
-                ..Versions::alone(Side::New, question.new)
-            };
+            return Versions::added(question.new);
         };
         Versions {
             subjects: Pair {
@@ -49,6 +52,13 @@ impl<'a> Versions<'a> {
             is_added: false,
             renames: question.renames,
             distinct: question.distinct,
+        }
+    }
+
+    pub fn added(subject: &'a Subject) -> Self {
+        Versions {
+            is_added: true,
+            ..Versions::alone(Side::New, subject)
         }
     }
 
@@ -140,6 +150,7 @@ pub fn watch<R>(
     versions: &Versions,
     helpers: &BTreeSet<String>,
     codebase: &Codebase,
+    effort: Effort,
     work: impl FnOnce(&mut Monitor) -> R,
 ) -> Result<R, Failure> {
     let definer = |side: Side, name: &str| {
@@ -149,10 +160,8 @@ pub fn watch<R>(
             .then(|| codebase.exporter(tree, unit, name, usize::MAX))?
     };
     let mut limits = codebase.options.limits;
-    if versions.is_summary() {
-        for limit in [Limit::Logic, Limit::States] {
-            limits.set(limit, limits.get(limit) / SUMMARY_SHARE);
-        }
+    for limit in [Limit::Logic, Limit::States] {
+        limits.set(limit, limits.get(limit) / effort as usize);
     }
     let (program, terms) = flow::build(&Request {
         subjects: versions.subjects.map(|it| (&*it.unit, it.name.as_str())),
@@ -191,9 +200,10 @@ pub fn answer(
     versions: &Versions,
     helpers: &BTreeSet<String>,
     codebase: &Codebase,
+    effort: Effort,
     decide: impl FnOnce(&mut Monitor) -> Answer,
 ) -> Result<Answer, Failure> {
-    watch(versions, helpers, codebase, |monitor| {
+    watch(versions, helpers, codebase, effort, |monitor| {
         let mut answer = decide(monitor);
         let usage = &monitor.program.usage;
         answer.inlined = &usage.old.inlined | &usage.new.inlined;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::state::State;
 use super::trace::only;
-use super::{EditKind, Walk};
+use super::{EditKind, Goal, Walk};
 use crate::flow::NodeId;
 use crate::logic::Bdd;
 use crate::pair::Side;
@@ -52,7 +52,9 @@ impl Hazards {
 impl Walk<'_> {
     pub(super) fn risk(&mut self, state: &State, side: Side, hazard: Term) {
         let hazard = self.prover.terms.split_fields(hazard).0;
-        if matches!(self.prover.terms.op(hazard), Some(Op::Address(..))) {
+        if self.goal == Goal::Observe
+            || matches!(self.prover.terms.op(hazard), Some(Op::Address(..)))
+        {
             return;
         }
         let path = self.not_risked(hazard, state.path);

@@ -10,14 +10,15 @@ mod ledger;
 mod member;
 mod news;
 mod object;
+mod precedent;
 mod summary;
 mod track;
 
 use std::collections::BTreeSet;
 
 use super::calls::{CallGraph, Scope};
-use super::codebase::Codebase;
-use super::monitor::{self, Monitor, Versions};
+use super::codebase::{Codebase, READING};
+use super::monitor::{self, Effort, Monitor, Versions};
 use super::{Answer, Question};
 use crate::flow::Failure;
 use crate::options::Globs;
@@ -91,17 +92,56 @@ impl<'a> Paired<'a> {
         helpers: &BTreeSet<String>,
         question: &Question,
     ) -> Result<(Answer, bool), Failure> {
+        let decide =
+            |versions: &Versions, effort| self.decide_with(versions, helpers, question, effort);
+        decide(versions, Effort::Quick).or_else(|_| {
+            // One version costs far less than two. If it has no fault, then it has no new one.
+            let alone = Versions::added(question.new);
+            let is_clean =
+                |(answer, is_lock_left): &(Answer, bool)| answer.faults.is_empty() && !is_lock_left;
+            let answer = (!versions.is_alone && !self.may_close_less(versions))
+                .then(|| decide(&alone, Effort::Quick).ok());
+            answer
+                .flatten()
+                .filter(is_clean)
+                .map_or_else(|| decide(versions, Effort::Full), Ok)
+        })
+    }
+
+    /// Whether a closing call is gone, which may leak what was opened elsewhere.
+    fn may_close_less(&self, versions: &Versions) -> bool {
+        let counts = versions.subjects.map(|it| {
+            let function = it.unit.function(&it.name, &READING)?.ok()?;
+            let words = function.variants.iter().flat_map(|it| it.all_words());
+            Some(words.filter(|word| self.close.matches(word)).count())
+        });
+        counts.old.is_none() || counts.new < counts.old
+    }
+
+    fn decide_with(
+        &self,
+        versions: &Versions,
+        helpers: &BTreeSet<String>,
+        question: &Question,
+        effort: Effort,
+    ) -> Result<(Answer, bool), Failure> {
         let mut is_lock_left = false;
-        let answer = monitor::answer(versions, helpers, self.codebase, |monitor: &mut Monitor| {
-            let ledger = Ledger::new(monitor, self, None);
-            let mut locks = ledger.tracks.new.iter().filter(|it| !it.form.is_made());
-            is_lock_left = locks.any(|track| !track.exits.is_empty());
-            let mut answer = news::answer(monitor, self, &ledger, question.is_in_flux);
-            answer
-                .faults
-                .extend(member::faults(monitor, self, &ledger, question.is_in_flux));
-            answer
-        })?;
+        let answer = monitor::answer(
+            versions,
+            helpers,
+            self.codebase,
+            effort,
+            |monitor: &mut Monitor| {
+                let ledger = Ledger::new(monitor, self, None);
+                let mut locks = ledger.tracks.new.iter().filter(|it| !it.form.is_made());
+                is_lock_left = locks.any(|track| !track.exits.is_empty());
+                let mut answer = news::answer(monitor, self, &ledger, question.is_in_flux);
+                answer
+                    .faults
+                    .extend(member::faults(monitor, self, &ledger, question.is_in_flux));
+                answer
+            },
+        )?;
         Ok((answer, is_lock_left))
     }
 

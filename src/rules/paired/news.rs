@@ -115,7 +115,6 @@ fn fault<'r>(
         .find_map(Step::callee);
     let first = tracks.new[0];
     let opener = open(first).callee()?;
-
     match ledger.opens(monitor, Side::New, first) {
         Does::Never => return None,
         Does::Unknown if closer.is_none() => return None,
@@ -211,6 +210,7 @@ fn introduced(
 ) -> Bdd {
     let leaks = leaks.as_ref().map(|all| monitor.any(all.iter().map(part)));
     let news = monitor.introduced(leaks);
+    let news = monitor.without_precedent(news, leaks.old);
     let was_settled = tracks.old.iter().any(|it| !it.closes.is_empty());
     if leaks.old == Bdd::FALSE || was_settled {
         return news;

@@ -12,7 +12,7 @@ use crate::compare::Subject;
 use crate::logic::Bdd;
 use crate::memo::Memo;
 use crate::pair::Side;
-use crate::rules::monitor::{self, Kind, Monitor, Step, Versions};
+use crate::rules::monitor::{self, Effort, Kind, Monitor, Step, Versions};
 use crate::value::{Op, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,7 +96,8 @@ impl Paired<'_> {
                 Deed::Hold => rule.holders(&versions).unwrap_or_default(),
                 _ => BTreeSet::new(),
             };
-            monitor::watch(&versions, &helpers, self.codebase, find).unwrap_or(Does::Unknown)
+            monitor::watch(&versions, &helpers, self.codebase, Effort::Summary, find)
+                .unwrap_or(Does::Unknown)
         })
     }
 
