@@ -16,8 +16,20 @@ use crate::value::{Op, Term};
 const LARGEST_FAILURE: i128 = 2;
 
 impl<'r> Monitor<'r> {
-    pub(super) fn closed(&mut self, track: &Track) -> Bdd {
-        self.any(track.closes.iter().map(|step| step.path))
+    /// Where the object is closed, or given to a later call whose name says that it frees it.
+    fn closed_after(&mut self, track: &Track, loan: &Loan) -> Bdd {
+        let is_disposal = |it: &&Loan| {
+            let mut words = it
+                .step
+                .callee()
+                .into_iter()
+                .flat_map(|name| name.split('_'));
+            it.is_direct
+                && it.step.passage > loan.step.passage
+                && words.any(|word| matches!(word, "free" | "destroy"))
+        };
+        let disposals = track.loans.iter().filter(is_disposal).map(|it| &it.step);
+        self.any(track.closes.iter().chain(disposals).map(|step| step.path))
     }
 
     /// The outcomes of a call with which the region can be reached.
@@ -131,7 +143,7 @@ impl<'r> Monitor<'r> {
     /// Where these tracks show that the step of a loan does not keep the object.
     pub(super) fn repaid(&mut self, loan: &Loan, tracks: &[Track]) -> Bdd {
         let mut repaid = Bdd::FALSE;
-        for track in tracks.iter().filter(|it| !it.closes.is_empty()) {
+        for track in tracks {
             for other in track
                 .loans
                 .iter()
@@ -143,7 +155,7 @@ impl<'r> Monitor<'r> {
                 if repaid == Bdd::TRUE || !(is_same_step || is_same_callee) {
                     continue;
                 }
-                let closed = self.closed(track);
+                let closed = self.closed_after(track, other);
                 let later = self.and(closed, other.step.path);
                 let outcomes = self.outcomes(other.step.call().and_then(|it| it.result), later);
                 if is_same_step || outcomes == Bdd::TRUE {

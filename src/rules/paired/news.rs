@@ -1,6 +1,6 @@
 //! Tells the leaks that a change introduced from those that were there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Paired;
 use super::ledger::{Leak, Ledger};
@@ -209,8 +209,13 @@ fn introduced(
     part: fn(&Leak) -> Bdd,
 ) -> Bdd {
     let leaks = leaks.as_ref().map(|all| monitor.any(all.iter().map(part)));
-    let news = monitor.introduced(leaks);
-    let news = monitor.without_precedent(news, leaks.old);
+    let mut news = monitor.introduced(leaks);
+    let closers = tracks.as_ref().map(|all| {
+        BTreeSet::from_iter(all.iter().flat_map(|it| &it.closes).map(|it| it.node)).len()
+    });
+    if closers.new >= closers.old {
+        news = monitor.without_precedent(news, leaks.old);
+    }
     let was_settled = tracks.old.iter().any(|it| !it.closes.is_empty());
     if leaks.old == Bdd::FALSE || was_settled {
         return news;
