@@ -9,7 +9,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-use std::path::{self, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use clap::Parser;
 use serde_json::Value;
@@ -28,7 +28,7 @@ struct Args {
     /// How many of its latest C commits to run on
     #[arg(default_value_t = 300)]
     count: usize,
-    /// Take the commits whose subject speaks of a leak or an unlock, and undo each
+    /// Undo each commit that speaks of a leak or an unlock, and adds a call that frees or unlocks
     #[arg(long)]
     reverted_fixes: bool,
     /// The git-trace-diff to run
@@ -45,6 +45,12 @@ fn is_fix(subject: &str) -> bool {
     let mut singular = words.map(|word| word.strip_suffix('s').unwrap_or(word));
     (subject.contains("leak") || subject.contains("unlock"))
         && !singular.any(|word| OTHER_TOPICS.contains(&word))
+}
+
+fn adds_a_release(clone: &Path, id: &str) -> bool {
+    let patch = git(clone, &["show", "--format=", id, "--", "*.c"]).unwrap_or_default();
+    let mut added = patch.lines().filter(|line| line.starts_with('+'));
+    added.any(|line| line.contains("free(") || line.contains("unlock("))
 }
 
 fn main() -> Result<()> {
@@ -69,7 +75,9 @@ fn main() -> Result<()> {
         ],
     )?;
     let commits = log.lines().filter_map(|line| line.split_once(' '));
-    let commits = commits.filter(|(_, subject)| !args.reverted_fixes || is_fix(subject));
+    let commits = commits.filter(|(id, subject)| {
+        !args.reverted_fixes || is_fix(subject) && adds_a_release(&clone, id)
+    });
     let (mut all, mut broken, mut undecided) = (0, 0, 0);
     for (id, subject) in commits.take(args.count) {
         let parent = format!("{id}^");

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Paired;
-use super::object::{Form, Likeness, Nearness, Object};
+use super::object::{Form, Likeness, Nearness, Object, plain, variable};
 use crate::flow::{Passed, Prototype};
 use crate::logic::Bdd;
 use crate::rules::monitor::{Call, Kind, Monitor, Step};
@@ -86,9 +86,18 @@ fn is_among(monitor: &mut Monitor, object: &Object, terms: &[Term]) -> bool {
 }
 
 fn is_result_among(monitor: &mut Monitor, call: Call, terms: &[Term]) -> bool {
+    let steps = monitor.steps.old.iter().chain(monitor.steps.new);
+    let home = |step: &Step| match step.kind {
+        Kind::Store { address, value }
+            if Some(plain(&monitor.prover.terms, value)) == call.result =>
+        {
+            variable(&monitor.prover.terms, address).map(|_| (address, step.path))
+        }
+        _ => None,
+    };
     let object = Object {
         values: Vec::from_iter(call.result),
-        homes: Vec::new(),
+        homes: steps.filter_map(home).collect(),
     };
     is_among(monitor, &object, terms)
 }

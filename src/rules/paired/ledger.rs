@@ -22,6 +22,8 @@ pub struct Fate<'r> {
     pub success: Bdd,
     /// Where a callee has taken it over.
     pub kept: Bdd,
+    /// One of those callees does not keep it on every path.
+    pub may_be_refused: bool,
     /// The calls that may have.
     pub doubts: Vec<Step<'r>>,
 }
@@ -82,6 +84,7 @@ impl<'a, 'r> Ledger<'a, 'r> {
         let mut fate = Fate {
             success: monitor.and(success, consistent),
             kept: Bdd::FALSE,
+            may_be_refused: false,
             doubts: Vec::new(),
         };
         let ends = track.exits.iter().chain(&track.returns);
@@ -106,6 +109,7 @@ impl<'a, 'r> Ledger<'a, 'r> {
                 fate.doubts
                     .extend((path != Bdd::FALSE).then_some(Step { path, ..loan.step }));
             } else {
+                fate.may_be_refused |= keeps == Does::Sometimes && path != Bdd::FALSE;
                 fate.kept = monitor.or(fate.kept, path);
                 open = monitor.and(open, !path);
             }
@@ -155,6 +159,7 @@ impl<'a, 'r> Ledger<'a, 'r> {
             success,
             kept,
             doubts,
+            ..
         } = self.fate(monitor, side, track);
         let left = monitor.any(exits.iter().map(|step| step.path));
         let left = monitor.and(left, success);

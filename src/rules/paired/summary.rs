@@ -146,7 +146,10 @@ impl Paired<'_> {
         let left = monitor.any(track.exits.iter().map(|step| step.path));
         let left = monitor.and(left, fate.success);
         let left = monitor.and(left, !kept);
-        match (kept != Bdd::FALSE, monitor.prover.is_possible(left)) {
+        match (
+            kept != Bdd::FALSE,
+            fate.may_be_refused || monitor.prover.is_possible(left),
+        ) {
             (true, false) => Does::Always,
             (true, true) => Does::Sometimes,
             (false, _) if fate.doubts.is_empty() => Does::Never,
