@@ -11,6 +11,7 @@ mod member;
 mod news;
 mod object;
 mod precedent;
+mod shallow;
 mod summary;
 mod track;
 
@@ -139,6 +140,9 @@ impl<'a> Paired<'a> {
                 answer
                     .faults
                     .extend(member::faults(monitor, self, &ledger, question.is_in_flux));
+                answer
+                    .faults
+                    .extend(shallow::faults(monitor, self, question.is_in_flux));
                 answer
             },
         )?;

@@ -35,6 +35,8 @@ pub enum Deed {
     Keep(usize),
     /// Closes that argument.
     Close(usize),
+    /// Closes its first argument, and something else too.
+    CloseWithMembers,
     /// Writes something that it opened through that argument.
     Fill(usize),
     /// Uses what that argument points to.
@@ -84,6 +86,12 @@ impl Paired<'_> {
             let find = |monitor: &mut Monitor| match deed {
                 Deed::Keep(position) => rule.keeps(monitor, position),
                 Deed::Close(position) => rule.closes(monitor, position),
+                Deed::CloseWithMembers => {
+                    let ledger = rule.follow_parameter(monitor, 0);
+                    Does::when(
+                        !ledger.tracks.new[0].closes.is_empty() && !ledger.strays.new.is_empty(),
+                    )
+                }
                 Deed::Fill(position) => rule.fills(monitor, position),
                 Deed::Read(position) => reads(monitor, position),
                 Deed::Lock => {
