@@ -69,10 +69,17 @@ impl Unit {
         self.table.is_macro(hash::of(name))
     }
 
-    /// A test of whether expanding the code may meet a name.
-    pub fn may_reach(&self, code: &[&str]) -> impl Fn(&str) -> bool + use<> {
-        let vocabulary = Vocabulary::new(&self.table, code.iter().copied());
-        move |name| vocabulary.can_make(name)
+    /// Whether every macro that the item may reach means the same at the end of the unit.
+    pub fn keeps_macros_of(&self, item: &Item) -> bool {
+        let table = &self.table;
+        self.sites(item).all(|site| {
+            let tokens = &site.entry(table).tokens;
+            let words = Vocabulary::new(table, site.file(table).words(tokens.clone()));
+            let mut macros = words.hashes().filter(|&word| table.mentions(word));
+            macros.all(|name| {
+                table.meaning_at(name, site.inclusion, tokens.start) == table.meaning_at_end(name)
+            })
+        })
     }
 
     /// Each macro, with a hash of its own tokens and conditions at the end of the unit.

@@ -149,6 +149,14 @@ impl Table {
 
     /// A hash of a name and of the very text of its definitions, at a token of an inclusion.
     pub fn meaning_at(&self, name: u64, inclusion: usize, token: usize) -> u64 {
+        self.meaning_when(name, self.inclusions[inclusion].step_at(token).time)
+    }
+
+    pub fn meaning_at_end(&self, name: u64) -> u64 {
+        self.meaning_when(name, self.now())
+    }
+
+    fn meaning_when(&self, name: u64, time: u32) -> u64 {
         let add = |digest: Digest, meaning: Meaning| match meaning {
             Meaning::Macro(event) => digest.text(self.operand(event)),
             _ => digest.number(self.key(meaning)),
@@ -156,7 +164,7 @@ impl Table {
         let each = |digest: Digest, (when, meaning): &(Condition, Meaning)| {
             add(digest.number(when.key()), *meaning)
         };
-        match self.look_up(name, self.inclusions[inclusion].step_at(token).time) {
+        match self.look_up(name, time) {
             Lookup::One(meaning) => add(Digest(name), meaning).0,
             Lookup::Several(meanings) => meanings.iter().fold(Digest(name), each).0,
         }

@@ -229,18 +229,14 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
         }
         probe.is_proved(judge)
     };
-    is_proved(true) && !undefines_its_macros(both, judge) && is_proved(false)
+    is_proved(true) && keeps_its_macros(both, judge) && is_proved(false)
 }
 
 /// A probe stands at the end of the file, so it cannot see a macro that is gone by then.
-fn undefines_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
-    Side::BOTH.into_iter().any(|side| {
-        let later = both[side].file.items()[both[side].positions[0]..].iter();
-        let mut names = later
-            .filter(|it| it.kind == ItemKind::Macro)
-            .map(|it| it.name.as_str());
+fn keeps_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
+    Side::BOTH.into_iter().all(|side| {
         let unit = judge.unit(side, &both[side].path);
-        unit.is_none_or(|unit| names.any(unit.may_reach(&both[side].tokens())))
+        unit.is_some_and(|unit| unit.keeps_macros_of(both[side].first()))
     })
 }
 

@@ -2,6 +2,7 @@
 
 use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, enums, fate, paths};
+use crate::c::Namespace;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::judge::Depth;
 use crate::commit::records;
@@ -124,7 +125,21 @@ fn has_same_layout(both: Pair<&Definition>, setting: &Setting) -> bool {
     );
     let mut probe = Probe::new(paths(both), &(observe("sizeof(*p)") + &body));
     probe.parameters = Pair::from_fn(|_| format!("{keyword} {tag} *p"));
+    // A member may point to a type that the probe never reaches.
+    let is_declared_alike = |word: &&str| {
+        let paths = Pair::from_fn(|side| {
+            let declarations = setting
+                .judge
+                .unit(side, &both[side].path)?
+                .lookup(Namespace::Ordinary, word);
+            Some(Vec::from_iter(
+                declarations.iter().map(|it| it.place.path.clone()),
+            ))
+        });
+        members.contains(word) || paths.old == paths.new
+    };
     both.new.names() == [tag]
+        && tokens.iter().all(is_declared_alike)
         && setting.judge.is_alike(both, Depth::Expansion)
         && probe.is_proved(setting.judge)
 }
