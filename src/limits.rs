@@ -14,11 +14,12 @@ pub enum Limit {
     Detour,
     Relation,
     Users,
+    Includers,
     Callers,
 }
 
 impl Limit {
-    pub const ALL: [Limit; 13] = [
+    pub const ALL: [Limit; 14] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -31,6 +32,7 @@ impl Limit {
         Limit::Detour,
         Limit::Relation,
         Limit::Users,
+        Limit::Includers,
         Limit::Callers,
     ];
 
@@ -49,6 +51,7 @@ impl Limit {
             Limit::Detour => ("detour", 10),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
+            Limit::Includers => ("includers", 12),
             Limit::Callers => ("callers", 24),
         }
     }

@@ -1,13 +1,10 @@
 //! A file with its headers: the functions that it defines and the names that it declares.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
 
-use super::declarator::Role;
 use super::definition::{self, Function, Reading};
-use super::external;
 use super::fingerprint::Fingerprints;
 use super::index::{self, Index, Mention, Namespace};
 use super::long_enum::LongEnums;
@@ -15,8 +12,7 @@ use super::piece::{Node, flatten, nodes};
 use super::preprocess::{Failure, Reader, Stop, Table};
 use super::repair::{Setting, repair};
 use super::site::Site;
-use super::vocabulary::Vocabulary;
-use super::{Item, Syntax, Unreadable, hash};
+use super::{Syntax, Unreadable, hash};
 use crate::findings::Place;
 use crate::memo::Memo;
 
@@ -26,7 +22,7 @@ pub struct Unit {
     pub(super) table: Table,
     index: OnceLock<Index>,
     long_enums: Arc<LongEnums>,
-    fingerprints: Fingerprints,
+    pub(super) fingerprints: Fingerprints,
     functions: Memo<(u64, Reading), Option<Outcome>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
     lookups: Memo<(Namespace, u64), Arc<[Arc<Declaration>]>>,
@@ -69,87 +65,11 @@ impl Unit {
         self.table.is_macro(hash::of(name))
     }
 
-    /// Whether every macro that the item may reach means the same at the end of the unit.
-    pub fn keeps_macros_of(&self, item: &Item) -> bool {
-        let table = &self.table;
-        self.sites(item).all(|site| {
-            let tokens = &site.entry(table).tokens;
-            let words = Vocabulary::new(table, site.file(table).words(tokens.clone()));
-            let mut macros = words.hashes().filter(|&word| table.mentions(word));
-            macros.all(|name| {
-                table.meaning_at(name, site.inclusion, tokens.start) == table.meaning_at_end(name)
-            })
-        })
-    }
-
     /// Each macro, with a hash of its own tokens and conditions at the end of the unit.
     pub fn macros(&self) -> impl Iterator<Item = (&str, u64)> {
         self.table
             .macro_names()
             .map(|name| (name, self.table.final_meaning(name)))
-    }
-
-    /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
-    pub fn fingerprint(&self, item: &Item) -> Result<u64, Unreadable> {
-        self.print(item, |site| {
-            self.fingerprints.of(&self.table, self.index(), site, true)
-        })
-    }
-
-    /// Equal in two units only if the item itself expands alike.
-    pub fn expansion(&self, item: &Item) -> Result<u64, Unreadable> {
-        self.print(item, |site| {
-            Fingerprints::own(&self.table, self.index(), site)
-        })
-    }
-
-    /// The names that the item declares once its macros are expanded, apart from functions.
-    pub fn declared_by(&self, item: &Item) -> BTreeSet<String> {
-        let (arena, mut names) = (Bump::new(), BTreeSet::new());
-        for site in self.sites(item) {
-            let mut reader = site.reader(&self.table, &arena);
-            // An item that cannot be expanded is reported for that.
-            let _ = site.each_external(&mut reader, false, &mut |_, list| {
-                let own = external::names(list)
-                    .into_iter()
-                    .filter(|it| it.1 != Role::Function);
-                names.extend(own.map(|(name, _)| name.text.to_owned()));
-                Ok(())
-            });
-        }
-        names
-    }
-
-    /// One for each time that the item's file is included.
-    fn sites(&self, item: &Item) -> impl Iterator<Item = Site> {
-        let visits = self.table.inclusions.iter().enumerate();
-        visits
-            .filter(|(_, inclusion)| inclusion.file.id == item.file)
-            .map(|(inclusion, _)| Site {
-                inclusion,
-                entry: item.entry,
-            })
-    }
-
-    fn print(
-        &self,
-        item: &Item,
-        of: impl Fn(Site) -> Result<u64, Failure>,
-    ) -> Result<u64, Unreadable> {
-        let prints = self
-            .sites(item)
-            .map(|site| of(site).map_err(|failure| self.unreadable(site, failure)));
-        match prints.collect::<Result<Vec<_>, _>>()? {
-            prints if prints.is_empty() => Err(Unreadable::new(
-                format!("{} is not part of the file", item.name),
-                self.path(),
-                1,
-            )),
-            prints => Ok(prints
-                .into_iter()
-                .fold(hash::Digest::default(), hash::Digest::number)
-                .0),
-        }
     }
 
     /// The definition with this name, as an [`Item`] has it or as a macro makes it.

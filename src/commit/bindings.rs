@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::definition::{Definition, Edit, Link};
 use super::records;
 use super::sources::{Sources, is_header};
-use crate::c::ItemKind;
+use crate::c::{File, Item, ItemKind, Unit};
 use crate::pair::{Pair, Side};
 
 /// What a comparison between two units is told about names.
@@ -135,7 +135,10 @@ struct Static {
 impl Statics {
     fn of(side: Side, paths: Pair<&str>, is_same_unit: bool, sources: &Sources) -> Statics {
         let others = sources.files_of_unit(side.other(), paths[side.other()]);
-        let mut statics: BTreeMap<String, Static> = BTreeMap::new();
+        let unit = (!is_same_unit)
+            .then(|| sources.versions[side].unit(paths[side]).ok())
+            .flatten();
+        let (mut statics, mut uses) = (BTreeMap::<String, Static>::new(), Vec::new());
         for path in sources.files_of_unit(side, paths[side]) {
             if is_same_unit && !sources.is_changed(side, &path) && others.contains(&path) {
                 continue;
@@ -143,27 +146,83 @@ impl Statics {
             let Ok(file) = sources.versions[side].file(&path) else {
                 continue;
             };
-            let items = file.items().iter();
-            for item in items.filter(|item| item.is_static && is_symbol(item.kind)) {
-                let has_state = || match item.kind {
-                    ItemKind::Data => !is_constant(file.tokens(item)),
-                    _ => file.tokens(item).skip_while(|it| *it != "{").any(|token| {
-                        token == "static" || statics.get(token).is_some_and(|it| it.per_unit)
-                    }),
+            for item in file.items() {
+                let Some((names, tokens)) = static_part(item, &file, unit.as_deref()) else {
+                    continue;
                 };
-                let per_unit = !is_same_unit && is_header(&path) && has_state();
-                for name in item.declares.iter().chain([&item.name]) {
-                    let path = path.clone();
-                    statics.insert(name.clone(), Static { path, per_unit });
+                let words = || tokens.iter().map(String::as_str);
+                let per_unit = !is_same_unit
+                    && is_header(&path)
+                    && match item.kind {
+                        ItemKind::Declaration => false,
+                        ItemKind::Function => {
+                            words().skip_while(|it| *it != "{").any(|it| it == "static")
+                        }
+                        _ => !is_constant(words()),
+                    };
+                // A definition says more than a prototype.
+                for name in &names {
+                    if item.kind != ItemKind::Declaration || !statics.contains_key(name) {
+                        statics.insert(
+                            name.clone(),
+                            Static {
+                                path: path.clone(),
+                                per_unit,
+                            },
+                        );
+                    }
                 }
+                uses.extend((!is_same_unit && is_header(&path)).then_some((names, tokens)));
             }
         }
-        Statics(statics)
+        let mut statics = Statics(statics);
+        statics.spread_state(uses);
+        statics
+    }
+
+    /// Marks what touches a unit's own state, given the names and tokens of each definition.
+    fn spread_state(&mut self, mut uses: Vec<(Vec<String>, Vec<String>)>) {
+        let has_state =
+            |statics: &Statics, token: &String| statics.0.get(token).is_some_and(|it| it.per_unit);
+        while let Some(at) = uses
+            .iter()
+            .position(|(_, tokens)| tokens.iter().any(|it| has_state(self, it)))
+        {
+            for name in uses.swap_remove(at).0 {
+                self.0.entry(name).and_modify(|it| it.per_unit = true);
+            }
+        }
     }
 
     fn home(&self, name: &str) -> Home<'_> {
         self.0.get(name).map(|it| it.path.as_str())
     }
+}
+
+/// The names and tokens of an item that declares something `static`. With a `unit`, that may also be
+/// through a macro or a prototype.
+fn static_part(
+    item: &Item,
+    file: &File,
+    unit: Option<&Unit>,
+) -> Option<(Vec<String>, Vec<String>)> {
+    let written = || Vec::from_iter(item.declares.iter().chain([&item.name]).cloned());
+    let Some(unit) = unit else {
+        return (item.is_static && is_symbol(item.kind)).then(|| (written(), Vec::new()));
+    };
+    let may_declare =
+        is_symbol(item.kind) || matches!(item.kind, ItemKind::Declaration | ItemKind::Other);
+    let mut head = file.tokens(item).take_while(|it| !matches!(*it, "{" | "="));
+    (may_declare && (item.is_static || head.any(|it| unit.is_macro(it)))).then_some(())?;
+    let tokens = unit.expanded_tokens(item).concat();
+    let is_head = |token: &&String| item.kind == ItemKind::Other || *token != "{";
+    let is_static = item.is_static || tokens.iter().take_while(is_head).any(|it| it == "static");
+    is_static.then(|| {
+        (
+            [written(), Vec::from_iter(unit.declared_by(item, true))].concat(),
+            tokens,
+        )
+    })
 }
 
 /// Whether a variable's tokens make the variable itself constant, and not what it points to.

@@ -87,7 +87,6 @@ impl Entry {
         });
         if outcome.signature_changed && outcome.verdict.is_proof() {
             outcome.verdict = Verdict::Changed;
-
             outcome.relations.clear();
         }
         outcome

@@ -208,7 +208,13 @@ fn users(
             let is_shadowed =
                 || user.path != helper.path && search.defines(side, &user.path, helper.name());
             match user.kind() {
-                ItemKind::Macro | ItemKind::Type => {}
+                ItemKind::Macro => {}
+                ItemKind::Type
+                    if !user
+                        .tokens()
+                        .iter()
+                        .any(|it| it.contains("sizeof") || it.contains("typeof"))
+                        && !user.tokens().contains(&"enum") => {}
                 ItemKind::Declaration if !names_by_attribute(&user, helper.name()) => {}
                 _ if is_shadowed() => {}
                 ItemKind::Function => {

@@ -209,6 +209,17 @@ impl<'a> Judge<'a> {
         guarded(is_same).unwrap_or(false)
     }
 
+    /// Whether these words would expand alike where each version stands.
+    pub fn has_same_surroundings(&self, both: Pair<&Definition>, words: &[&str]) -> bool {
+        let hashes = |side: Side| {
+            let unit = self.unit(side, &both[side].path)?;
+            Some(Vec::from_iter(
+                both[side].items().map(|it| unit.surroundings(it, words)),
+            ))
+        };
+        hashes(Side::Old).is_some_and(|old| Some(old) == hashes(Side::New))
+    }
+
     /// Whether an edit left a definition as it was. In its own file, any change to the types that
     /// it names is a cause of its own.
     pub fn is_respelled(&self, edit: &Edit) -> bool {

@@ -90,6 +90,12 @@ impl Analyzer {
                 break;
             }
         }
+        if findings.verdict.is_proof() {
+            findings
+                .other_changes
+                .extend(users.audit(&mut functions, &judge, &search));
+            findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
+        }
 
         let reach = callers::follow(&mut functions, &mut judge, &search);
         findings.violations = rules::violations(&functions, &reach, &judge, &search);

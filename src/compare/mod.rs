@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::c::Unit;
 use crate::explain::Explainer;
 use crate::findings::{Difference, Verdict};
-use crate::flow::{Failure, Model};
+use crate::flow::{EventKind, Failure, Model};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::relation::{self, Solution};
@@ -48,6 +48,8 @@ pub struct Comparison {
     pub relations: Vec<Solution>,
     /// The parameter or return types differ in a way that callers can see.
     pub signature_changed: bool,
+    /// Its only differences are configurations in which one version lacks the function.
+    pub is_only_absent: bool,
     /// The functions that are still called, or whose address is taken, by name. The verdict
     /// takes each of them to be the same in both versions.
     pub relies_on: Pair<BTreeSet<String>>,
@@ -72,6 +74,7 @@ impl Comparison {
             differences: Vec::new(),
             relations: Vec::new(),
             signature_changed: false,
+            is_only_absent: false,
             relies_on: Pair::default(),
         }
     }
@@ -79,6 +82,12 @@ impl Comparison {
 
 fn conclude(attempt: Attempt, context: &Context) -> Comparison {
     let (options, verdict) = (context.options, attempt.verdict(context.options.mode));
+    let is_absence = |(side, node)| {
+        attempt
+            .event(side, node)
+            .is_some_and(|it| it.kind == EventKind::Absent)
+    };
+    let is_only_absent = !attempt.trace.is_proof() && attempt.edited().all(is_absence);
     let Attempt {
         program,
         mut prover,
@@ -118,18 +127,17 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
             .cloned()
             .collect(),
         signature_changed: signature.is_some(),
+        is_only_absent,
         differences: signature.into_iter().chain(differences).collect(),
         relations: tests.map_or_else(Vec::new, |tests| {
             if let Some(limit) = trace.cut_short {
                 return vec![Solution::cut_short(limit)];
             }
-
             relation::synthesize(
                 &translate::product(&program, prover, &trace, tests),
                 options,
             )
         }),
-
         relies_on: usage.map(|usage| usage.relies_on.clone()),
         ..Comparison::bare(verdict)
     }

@@ -41,6 +41,7 @@ impl Table {
             latest: FxHashMap::with_capacity_and_hasher(1024, Default::default()),
             regions: Vec::new(),
             outside: Vec::new(),
+            assertions: Vec::new(),
             meanings: Default::default(),
         };
         let mut walk = Walk {
@@ -300,7 +301,11 @@ impl Walk<'_> {
         let from = &self.table.inclusions[here.inclusion as usize].path;
         let matches = self.version.includes.resolve(from, request);
         if matches.is_empty() {
-            self.table.outside.push(self.table.now());
+            let now = self.table.now();
+            self.table
+                .assertions
+                .extend((request.name == "assert.h").then_some(now));
+            self.table.outside.push(now);
         }
         // Equally good matches are configurations too.
         let mut earlier_failed = Condition::True;

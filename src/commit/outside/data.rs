@@ -41,6 +41,10 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     if !is_same && (is_folded || parts.old.declarator != parts.new.declarator) {
         cause.effect = Effect::Meaning;
         cause = cause.naming(both.old.names(), Sense::Meaning);
+    } else if parts.old.declarator != parts.new.declarator && !edit.is_renamed() {
+        // `_Generic` can see a qualifier.
+        cause.effect = Effect::Respelled;
+        cause = cause.naming(both.old.names(), Sense::Meaning);
     }
     cause
 }
@@ -53,6 +57,12 @@ fn regrouped(edit: &Edit, setting: &Setting) -> Cause {
             let own = variable(definition, name);
             let others = in_other_version(side, definition, name, setting);
             let is_same = |it: &Definition| own.is_some() && variable(it, name) == own;
+            let stands_alike = |other: &Definition| {
+                let both = Pair::from_fn(|at| if at == side { definition } else { other });
+                setting
+                    .judge
+                    .has_same_surroundings(both, own.as_deref().unwrap_or_default())
+            };
             let detail = if others.is_empty() {
                 counts |= !definition.is_static() || acts_alone(side, definition, setting.judge);
                 Pair {
@@ -61,7 +71,7 @@ fn regrouped(edit: &Edit, setting: &Setting) -> Cause {
                 }[side]
             } else if others
                 .iter()
-                .any(|it| is_same(it) && is_under_the_same_ifs(definition, it))
+                .any(|it| is_same(it) && is_under_the_same_ifs(definition, it) && stands_alike(it))
             {
                 "declared elsewhere"
             } else {
@@ -181,9 +191,20 @@ fn entries(old: &[&str], new: &[&str]) -> String {
 pub fn is_same(edit: &Edit, judge: &Judge) -> bool {
     edit.both().is_some_and(|both| {
         let distinct = &judge.names(paths(both)).distinct;
-        let tokens = both.old.tokens();
-        let is_rebound = |it: &&str| distinct.contains(*it) && !both.old.names().contains(it);
-        !tokens.iter().any(is_rebound) && judge.is_respelled(edit) || means_the_same(both, judge)
+        let is_rebound =
+            |it: &String| distinct.contains(it) && !both.old.names().contains(&it.as_str());
+        let names_a_rebound = || {
+            let unit = judge.unit(Side::Old, &both.old.path);
+            unit.is_none_or(|unit| {
+                both.old
+                    .items()
+                    .flat_map(|it| unit.expanded_tokens(it))
+                    .flatten()
+                    .any(|it| is_rebound(&it))
+            })
+        };
+        (distinct.is_empty() || !names_a_rebound()) && judge.is_respelled(edit)
+            || means_the_same(both, judge)
     })
 }
 
@@ -207,11 +228,17 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
             && both[side].names().len() == 1
             && !both[side].has_choices()
     };
+    let unprobed = [
+        outside_brackets(&declarators.old),
+        leaves.old.unprobed.clone(),
+    ]
+    .concat();
     if declarators.old != declarators.new
         || leaves.old.shape != leaves.new.shape
         // A probe is written from the tokens, and so has lost the blanks that `#` quotes.
         || both.old.hashes() == both.new.hashes() && both.old.first().spacing != both.new.first().spacing
         || !Side::BOTH.into_iter().all(is_plain)
+        || !judge.has_same_surroundings(both, &unprobed)
     {
         return false;
     }
@@ -232,6 +259,16 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
     is_proved(true) && keeps_its_macros(both, judge) && is_proved(false)
 }
 
+/// A probe checks the bounds of an array by its size.
+fn outside_brackets<'t>(declarator: &[&'t str]) -> Vec<&'t str> {
+    let mut depth = 0;
+    let is_outside = |token: &&str| {
+        depth += i32::from(*token == "[") - i32::from(*token == "]");
+        depth == 0
+    };
+    declarator.iter().copied().filter(is_outside).collect()
+}
+
 /// A probe stands at the end of the file, so it cannot see a macro that is gone by then.
 fn keeps_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
     Side::BOTH.into_iter().all(|side| {
@@ -245,6 +282,8 @@ fn keeps_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
 struct Leaves<'a, 't> {
     shape: Vec<&'t str>,
     values: Vec<&'a [&'t str]>,
+    /// The tokens of the designators that are not among the values.
+    unprobed: Vec<&'t str>,
 }
 
 impl<'a, 't> Leaves<'a, 't> {
@@ -269,8 +308,13 @@ impl<'a, 't> Leaves<'a, 't> {
         match (piece, end) {
             (_, "=" | "{") => {
                 self.shape.extend(piece);
-                if let ["[", index @ .., "]"] = piece {
-                    self.values.push(index);
+                match piece {
+                    ["[", index @ .., "]"]
+                        if !index.iter().any(|it| matches!(*it, "]" | "...")) =>
+                    {
+                        self.values.push(index)
+                    }
+                    _ => self.unprobed.extend(piece),
                 }
             }
             ([], _) => {}

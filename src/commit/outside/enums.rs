@@ -1,6 +1,7 @@
 //! Changes to enumerations.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use super::types::taken_over;
 use super::{Cause, Setting, fate, paths};
@@ -18,8 +19,8 @@ struct Value {
 }
 
 impl Value {
-    fn may_be_negative(&self) -> bool {
-        self.offset < 0 || self.base.trim_start_matches('(').starts_with(['-', '~'])
+    fn is_negative(&self) -> bool {
+        self.base.is_empty() && self.offset < 0
     }
 
     fn text(&self) -> String {
@@ -39,9 +40,9 @@ fn values<'t>(body: &[&'t str], declared: &[&str]) -> BTreeMap<&'t str, Value> {
         let equals = entry.iter().position(|token| *token == "=");
         if let Some(equals) = equals {
             let written = spell(&entry[equals + 1..]);
-            (base, offset) = written
-                .parse()
-                .map_or((written, 0), |it| (String::new(), it));
+            let is_octal = written.trim_start_matches('-').starts_with('0') && written != "0";
+            let number = written.parse().ok().filter(|_| !is_octal);
+            (base, offset) = number.map_or((written, 0), |it| (String::new(), it));
         }
         let mut names = entry[..equals.unwrap_or(entry.len())].iter();
         let name = names.clone().find(|it| declared.contains(it));
@@ -91,10 +92,18 @@ pub fn describe(
 
     let body = String::from_iter(kept.iter().map(|name| observe(name)));
     let has_base_type = |side: Side| parts[side].head.iter().any(|it| matches!(*it, ":" | "("));
+    let is_decorated = |side: Side| {
+        let mut around = parts[side].head.iter().chain(parts[side].tail);
+        around.any(|it| {
+            matches!(*it, "(" | "*" | "[")
+                || it.starts_with("__")
+                || setting.is_macro(side, both[side], it)
+        })
+    };
     let is_same_type = parts.old.head == parts.new.head && parts.old.tail == parts.new.tail
         || !Side::BOTH
             .into_iter()
-            .any(|side| has_base_type(side) || parts[side].tail.contains(&"("));
+            .any(|side| has_base_type(side) || is_decorated(side));
     // Each entry is one enumerator, which the text alone then numbers.
     let is_listed = |side: Side| {
         let is_enumerator = |entry: &&[&str]| {
@@ -103,13 +112,39 @@ pub fn describe(
         };
         !both[side].has_choices() && split(parts[side].body, ",").iter().all(is_enumerator)
     };
-    let is_plain = edit.link == Link::InPlace && Side::BOTH.into_iter().all(is_listed);
+    let mut shared = parts.old.body.to_vec();
+    shared.retain(|it| parts.new.body.contains(it));
+    let is_plain = edit.link == Link::InPlace
+        && Side::BOTH.into_iter().all(is_listed)
+        && setting.judge.has_same_surroundings(both, &shared);
     let moved_out = taken_over(&removed, both.old, setting);
-    // Compilers make an enum signed only if it has a negative value.
-    let may_be_signed = values
-        .as_ref()
-        .map(|it| it.values().any(Value::may_be_negative));
-    let is_same_type = is_same_type && may_be_signed.old == may_be_signed.new;
+    // Compilers choose an enum's sign and width by its values.
+    let is_signed = Side::BOTH
+        .into_iter()
+        .all(|side| values[side].values().any(Value::is_negative));
+    let most: i128 = if Side::BOTH.into_iter().any(is_decorated) {
+        i8::MAX.into()
+    } else {
+        i32::MAX.into()
+    };
+    let range = if is_signed { -most - 1 } else { 0 }..=most;
+    let keeps_type = |side: Side| {
+        let own = Pair {
+            old: &removed,
+            new: &added,
+        }[side]
+            .iter()
+            .chain(&renumbered)
+            .copied();
+        are_within(
+            own.map(|name| (name, &values[side][name])),
+            &range,
+            side,
+            both,
+            setting,
+        )
+    };
+    let is_same_type = is_same_type && Side::BOTH.into_iter().all(keeps_type);
     let is_same = is_same_type
         && moved_out != Some(false)
         && (is_plain && renumbered.is_empty()
@@ -126,4 +161,28 @@ pub fn describe(
         [&added, &removed, &suspects, retyped].concat(),
         Sense::Meaning,
     )
+}
+
+/// Whether one version's enumerators are all proved to lie in the range.
+fn are_within<'v>(
+    enumerators: impl Iterator<Item = (&'v str, &'v Value)>,
+    range: &RangeInclusive<i128>,
+    side: Side,
+    both: Pair<&Definition>,
+    setting: &Setting,
+) -> bool {
+    let (mut probe, mut is_needed) = (Probe::new(paths(both), ""), false);
+    for (name, _) in
+        enumerators.filter(|(_, it)| !(it.base.is_empty() && range.contains(&it.offset)))
+    {
+        let test = observe(&format!(
+            "(long long){name} >= {} && (long long){name} <= {}",
+            range.start(),
+            range.end()
+        ));
+        probe.body[side] += &test;
+        probe.body[side.other()] += &observe("1");
+        is_needed = true;
+    }
+    !is_needed || probe.is_proved(setting.judge)
 }

@@ -2,7 +2,7 @@
 
 use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, fate, paths};
-use crate::c::ItemKind;
+use crate::c::{ItemKind, steers_outside};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
@@ -49,7 +49,6 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
         cause.homes.push(successor.path.clone());
         return cause.redefining(means_the_same(name, paths(both), arities, setting.judge));
     }
-
     let index = setting.search.index(side, &definition.path);
     if index.is_some_and(|it| it.guard() == Some(name))
         && setting
@@ -82,8 +81,6 @@ fn is_used_by_changed_code(edit: &Edit, setting: &Setting) -> bool {
 /// Whether it is a macro such as `NDEBUG` or `_GNU_SOURCE`, whose users cannot be seen.
 fn steers_outside_headers(edit: &Edit, setting: &Setting) -> bool {
     let name = edit.name();
-    let endings = ["_SOURCE", "_BITS", "_WINNT", "UNICODE", "_REENTRANT"];
-    let is_reserved = name.starts_with('_') && endings.iter().any(|it| name.ends_with(it));
     let (side, definition) = edit.latest();
     let precedes_include = || {
         let mut later = definition.file.items()[definition.positions[0]..].iter();
@@ -100,9 +97,7 @@ fn steers_outside_headers(edit: &Edit, setting: &Setting) -> bool {
             users.any(|at| items[at].name != name)
         })
     };
-    name == "NDEBUG"
-        || is_reserved
-        || !is_header(&definition.path) && precedes_include() && !is_used()
+    steers_outside(name) || !is_header(&definition.path) && precedes_include() && !is_used()
 }
 
 /// The number of its parameters, unless it is object-like.

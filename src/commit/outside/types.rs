@@ -3,6 +3,7 @@
 use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, enums, fate, paths};
 use crate::c::Namespace;
+use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::judge::Depth;
 use crate::commit::records;
@@ -158,11 +159,27 @@ fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {
         .into_iter()
         .filter(|it| !is_tag(it))
         .all(|name| {
+            let markings = Pair::from_fn(|side| {
+                setting
+                    .judge
+                    .unit(side, &both[side].path)
+                    .map(|unit| markings(&unit, name))
+            });
+            if markings.old != markings.new
+                || both.map(|it| points_to_array(&it.tokens())) != Pair::default()
+            {
+                return false;
+            }
             let body = observe("*p") + &observe("sizeof(*p)");
             let mut probe = Probe::new(paths(both), &body);
             probe.parameters = Pair::from_fn(|_| format!("{name} *p, {name} value"));
             probe.is_proved(setting.judge)
         })
+}
+
+/// A probe does not reach the bound of such an array.
+fn points_to_array(tokens: &[&str]) -> bool {
+    tokens.windows(2).any(|it| it == [")", "["])
 }
 
 struct Member<'a, 't> {
@@ -189,7 +206,7 @@ fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &
         Vec::from_iter(own.filter(|name| !names[side.other()].contains(name)))
     };
     let (removed, added) = (only(Side::Old), only(Side::New));
-    if let Some(cause) = members_renamed(edit, both, &removed, &added) {
+    if let Some(cause) = members_renamed(edit, both, &removed, &added, setting) {
         return cause;
     }
     let mut details = Vec::from_iter(added.iter().map(|name| format!("member {name} added")));
@@ -233,6 +250,7 @@ fn members_renamed(
     both: Pair<&Definition>,
     removed: &[&str],
     added: &[&str],
+    setting: &Setting,
 ) -> Option<Cause> {
     let tokens = both.map(Definition::tokens);
     let renamed = |token| {
@@ -252,7 +270,13 @@ fn members_renamed(
             .copied()
             .map(renamed)
             .eq(tokens.new.iter().copied())
-        && removed.iter().all(|name| is_member_name(&tokens.old, name));
+        && removed.iter().all(|name| {
+            is_member_name(&tokens.old, name) && !setting.is_macro(Side::Old, both.old, name)
+        })
+        && !added
+            .iter()
+            .any(|name| setting.is_macro(Side::New, both.new, name))
+        && setting.judge.has_same_surroundings(both, &tokens.new);
     let renamings = removed.iter().zip(added);
     let details =
         Vec::from_iter(renamings.map(|(old, new)| format!("member {old} renamed to {new}")));
@@ -279,7 +303,7 @@ fn is_same_layout(
     let is_plain = |member: &&Member| {
         let is_special =
             |it: &&str| matches!(*it, ":" | "=" | "__attribute__" | "_Alignas" | "alignas");
-        !member.declaration.iter().any(is_special)
+        !member.declaration.iter().any(is_special) && !points_to_array(member.declaration)
     };
     let nesting = parts.as_ref().map(|parts| {
         let marks = parts
@@ -290,7 +314,23 @@ fn is_same_layout(
     });
     let is_same_shape = parts.old.head == parts.new.head && parts.old.tail == parts.new.tail;
     let has_choices = both.old.has_choices() || both.new.has_choices();
-    if !is_same_shape || has_choices || nesting != Pair::default() || !retyped.iter().all(is_plain)
+    // `retyped` has the old and the new version of each member in turn.
+    let is_aligned = |(at, member): (usize, &&Member)| {
+        let unit = setting
+            .judge
+            .unit(Side::BOTH[at % 2], &both[Side::BOTH[at % 2]].path);
+        unit.is_none_or(|unit| {
+            member
+                .declaration
+                .iter()
+                .any(|word| markings(&unit, word).iter().any(|it| !it.is_hint()))
+        })
+    };
+    if !is_same_shape
+        || has_choices
+        || nesting != Pair::default()
+        || !retyped.iter().all(is_plain)
+        || retyped.iter().enumerate().any(is_aligned)
     {
         return false;
     }

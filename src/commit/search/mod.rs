@@ -168,6 +168,13 @@ impl<'a> Search<'a> {
         self.includers_among(side, path, &self.tree(side))
     }
 
+    /// As [`Self::includers`], by text alone.
+    pub fn may_include(&self, side: Side, path: &str) -> Vec<String> {
+        let (key, tree) = (Key::of_include(file_name(path)), self.tree(side));
+        let files = tree.iter().filter(|(_, sieve)| may_hold(sieve, key));
+        files.map(|(file, _)| file.clone()).collect()
+    }
+
     fn changed(&self, side: Side) -> Scope {
         let paths = Vec::from_iter(self.sources.changed_paths(side).map(str::to_owned));
         self.sieved(side, paths.iter())
@@ -284,7 +291,7 @@ impl<'a> Search<'a> {
         let unit = may_make.then(|| self.sources.versions[side].unit(&item.path));
         let units = unit.iter().flatten();
         let (names, written) = (
-            units.flat_map(|it| it.declared_by(item.first())),
+            units.flat_map(|it| it.declared_by(item.first(), false)),
             item.names(),
         );
         let made = names.filter(|name| !written.contains(&name.as_str()));

@@ -3,6 +3,7 @@
 //! A text search gives the [`suspects`] of each cause. A hash of the expansion clears most of
 //! them, and the rest are compared. The causes take turns, and share one budget.
 
+mod audit;
 mod examine;
 mod suspects;
 
@@ -87,6 +88,16 @@ impl Users {
         for &cause in fresh[next..].iter().flat_map(|it| &it.causes) {
             self.causes[cause].change.unexamined += 1;
         }
+    }
+
+    /// See [`audit`].
+    pub fn audit(
+        &self,
+        functions: &mut Functions,
+        judge: &Judge,
+        search: &Search,
+    ) -> Vec<OtherChange> {
+        audit::audit(&self.causes, functions, judge, search)
     }
 
     fn examine_batch(

@@ -1,0 +1,150 @@
+//! What an item of one of its files comes to in a unit.
+
+use std::collections::BTreeSet;
+
+use bumpalo::Bump;
+
+use super::declarator::Role;
+use super::fingerprint::Fingerprints;
+use super::hash::Digest;
+use super::piece::each_token;
+use super::preprocess::Failure;
+use super::site::Site;
+use super::vocabulary::Vocabulary;
+use super::{Item, Unit, Unreadable, external};
+
+impl Unit {
+    /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
+    pub fn fingerprint(&self, item: &Item) -> Result<u64, Unreadable> {
+        self.print(item, |site| {
+            self.fingerprints.of(&self.table, self.index(), site, true)
+        })
+    }
+
+    /// Equal in two units only if the item itself expands alike.
+    pub fn expansion(&self, item: &Item) -> Result<u64, Unreadable> {
+        self.print(item, |site| {
+            Fingerprints::own(&self.table, self.index(), site)
+        })
+    }
+
+    /// The names that the item declares once its macros are expanded.
+    pub fn declared_by(&self, item: &Item, with_functions: bool) -> BTreeSet<String> {
+        let (arena, mut names) = (Bump::new(), BTreeSet::new());
+        for site in self.sites(item) {
+            let mut reader = site.reader(&self.table, &arena);
+            // An item that cannot be expanded is reported for that.
+            let _ = site.each_external(&mut reader, false, &mut |_, list| {
+                let own = external::names(list)
+                    .into_iter()
+                    .filter(|it| with_functions || it.1 != Role::Function);
+                names.extend(own.map(|(name, _)| name.text.to_owned()));
+                Ok(())
+            });
+        }
+        names
+    }
+
+    /// One for each time that the item's file is included.
+    fn sites(&self, item: &Item) -> impl Iterator<Item = Site> {
+        let visits = self.table.inclusions.iter().enumerate();
+        visits
+            .filter(|(_, inclusion)| inclusion.file.id == item.file)
+            .map(|(inclusion, _)| Site {
+                inclusion,
+                entry: item.entry,
+            })
+    }
+
+    fn print(
+        &self,
+        item: &Item,
+        of: impl Fn(Site) -> Result<u64, Failure>,
+    ) -> Result<u64, Unreadable> {
+        let prints = self
+            .sites(item)
+            .map(|site| of(site).map_err(|failure| self.unreadable(site, failure)));
+        match prints.collect::<Result<Vec<_>, _>>()? {
+            prints if prints.is_empty() => Err(Unreadable::new(
+                format!("{} is not part of the file", item.name),
+                self.path(),
+                1,
+            )),
+            prints => Ok(prints.into_iter().fold(Digest::default(), Digest::number).0),
+        }
+    }
+
+    /// Whether every macro that the item may reach means the same at the end of the unit.
+    pub fn keeps_macros_of(&self, item: &Item) -> bool {
+        let table = &self.table;
+        self.sites(item).all(|site| {
+            let tokens = &site.entry(table).tokens;
+            let words = Vocabulary::new(table, site.file(table).words(tokens.clone()));
+            let mut macros = words.hashes().filter(|&word| table.mentions(word));
+            macros.all(|name| {
+                table.meaning_at(name, site.inclusion, tokens.start) == table.meaning_at_end(name)
+            })
+        })
+    }
+
+    /// Its tokens in all configurations, for each time that it is included and not skipped.
+    pub fn expanded_tokens(&self, item: &Item) -> Vec<Vec<String>> {
+        let expand = |site: Site| {
+            let (arena, mut tokens) = (Bump::new(), Vec::new());
+            let pieces = site.expand(&mut site.reader(&self.table, &arena), true);
+            each_token(&pieces.unwrap_or_default(), &mut |token| {
+                tokens.push(token.text.to_owned())
+            });
+            tokens
+        };
+        self.live_sites(item).map(expand).collect()
+    }
+
+    /// Hashes of the `#pragma pack` lines that apply to it.
+    pub fn packings(&self, item: &Item) -> BTreeSet<u64> {
+        let packing = |site: Site| {
+            self.table
+                .packing(site.inclusion, site.entry(&self.table).tokens.start)
+        };
+        self.live_sites(item).map(packing).collect()
+    }
+
+    /// Equal in two units only if the words would expand alike where the item stands, in the same
+    /// configurations and under the same packing.
+    pub fn surroundings(&self, item: &Item, words: &[&str]) -> Vec<u64> {
+        let table = &self.table;
+        let vocabulary = Vocabulary::new(table, words.iter().copied());
+        let at = |site: Site| {
+            let start = site.entry(table).tokens.start;
+            let macros = vocabulary.hashes().filter(|&word| table.mentions(word));
+            let meanings = macros.map(|name| table.meaning_at(name, site.inclusion, start));
+            Digest(site.condition(table).key())
+                .number(table.packing(site.inclusion, start))
+                .set(meanings)
+                .0
+        };
+        self.sites(item).map(at).collect()
+    }
+
+    /// A macro such as `NDEBUG` that headers from outside see differently in the two units.
+    pub fn steers_outside_unlike(&self, other: &Unit) -> Option<String> {
+        let tables = [&self.table, &other.table];
+        let names = tables.iter().flat_map(|table| table.macro_names());
+        let differs = |name: &&str| matches!(tables.map(|it| it.as_seen_outside(name)), [Some(one), Some(other)] if one != other);
+        names
+            .filter(|name| steers_outside(name))
+            .filter(differs)
+            .min()
+            .map(str::to_owned)
+    }
+
+    fn live_sites(&self, item: &Item) -> impl Iterator<Item = Site> {
+        self.sites(item).filter(|site| site.is_live(&self.table))
+    }
+}
+
+/// Whether headers from outside the repository read the macro.
+pub fn steers_outside(name: &str) -> bool {
+    let endings = ["_SOURCE", "_BITS", "_WINNT", "UNICODE", "_REENTRANT"];
+    name == "NDEBUG" || name.starts_with('_') && endings.iter().any(|it| name.ends_with(it))
+}
