@@ -12,7 +12,8 @@
 //!    it, and [`summary`] puts it all in order.
 //!
 //! Steps 3 and 4 first look only where a change is likely to show. They look everywhere before
-//! the whole change is called proved, so most commits never pay for a search of the tree.
+//! the whole change is called proved, and whole units are then audited. So most commits never pay
+//! for a search of the tree.
 
 mod bindings;
 mod callers;

@@ -16,9 +16,6 @@ const NODES_PER_PRECISION: usize = 625;
 /// Values are forgotten after this many times the work after which tests are.
 const PATIENCE_WITH_VALUES: usize = 8;
 
-/// A walk that only locates gets this many times the budget for explaining.
-const PATIENCE_WITH_PATHS: usize = 4;
-
 pub struct Budget {
     is_only_locating: bool,
     steps: usize,
@@ -69,7 +66,7 @@ impl Budget {
             self.charge_explanation(walk);
         }
         if self.is_only_locating
-            && spent / PATIENCE_WITH_PATHS
+            && spent
                 > limits
                     .get(Limit::Explanation)
                     .saturating_add(self.allowance)

@@ -59,6 +59,10 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
         cause.is_listed = !is_c(path);
         causes.push(cause);
     }
+    if let Some(first) = reordered(Pair { old, new }) {
+        let detail = "constructors, destructors or uses of __COUNTER__ changed places";
+        causes.push(Cause::at("other", path, place(first.line), detail).changed());
+    }
     let moved = displaced(Pair { old, new });
     if let Some(first) = moved.first() {
         let detail = "directives and definitions changed places";
@@ -77,6 +81,33 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
         causes.push(cause.naming(macros.map(|item| item.name.as_str()), Sense::Expansion));
     }
     causes
+}
+
+/// The first of the items whose order matters that is not where it was.
+fn reordered<'f>(files: Pair<&'f Arc<File>>) -> Option<&'f Item> {
+    let ordered = files.map(|file| {
+        let is_ordered = |token: &str| {
+            matches!(
+                token.trim_matches('_'),
+                "constructor" | "destructor" | "COUNTER"
+            )
+        };
+        let is_marked = |item: &&Item| {
+            let mut tokens = file.tokens(item).skip_while(|it| !it.starts_with("__"));
+            item.kind != ItemKind::Macro && tokens.any(is_ordered)
+        };
+        Vec::from_iter(file.items().iter().filter(is_marked))
+    });
+    let shared = |side: Side| {
+        let others = &ordered[side.other()];
+        ordered[side]
+            .iter()
+            .filter(move |it| others.iter().any(|other| other.name == it.name))
+    };
+    let mut pairs = shared(Side::Old).zip(shared(Side::New));
+    pairs
+        .find(|(old, new)| old.name != new.name)
+        .map(|(_, &new)| new)
 }
 
 /// Whether the file may be a list or a run of statements that is included inside a definition.

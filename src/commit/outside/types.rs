@@ -137,7 +137,10 @@ fn has_same_layout(both: Pair<&Definition>, setting: &Setting) -> bool {
                 declarations.iter().map(|it| it.place.path.clone()),
             ))
         });
-        members.contains(word) || paths.old == paths.new
+        let moves_too = Side::BOTH
+            .iter()
+            .all(|&side| setting.declaring(side, word).next().is_some());
+        members.contains(word) || paths.old == paths.new || moves_too
     };
     both.new.names() == [tag]
         && tokens.iter().all(is_declared_alike)
