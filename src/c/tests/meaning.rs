@@ -6,7 +6,8 @@ use crate::options::{Globs, Options};
 
 #[test]
 fn includes_are_found_with_no_flags() {
-    let includes = |fixture: &str| unit(fixture).includes().collect::<Vec<_>>().join(" ");
+    let includes =
+        |fixture: &str| Vec::from_iter(unit(fixture).includes().map(|it| &**it)).join(" ");
     assert_eq!(
         includes("#include \"a/x.h\"\n//- a/x.h\n#include \"y.h\"\n//- a/y.h\n//- y.h\n"),
         "a/x.h a/y.h"

@@ -84,7 +84,7 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
 }
 
 /// The first of the items whose order matters that is not where it was.
-fn reordered<'f>(files: Pair<&'f Arc<File>>) -> Option<&'f Item> {
+fn reordered(files: Pair<&Arc<File>>) -> Option<&Item> {
     let ordered = files.map(|file| {
         let is_ordered = |token: &str| {
             matches!(
