@@ -126,25 +126,7 @@ impl Unit {
         self.sites(item).map(at).collect()
     }
 
-    /// A macro such as `NDEBUG` that headers from outside see differently in the two units.
-    pub fn steers_outside_unlike(&self, other: &Unit) -> Option<String> {
-        let tables = [&self.table, &other.table];
-        let names = tables.iter().flat_map(|table| table.macro_names());
-        let differs = |name: &&str| matches!(tables.map(|it| it.as_seen_outside(name)), [Some(one), Some(other)] if one != other);
-        names
-            .filter(|name| steers_outside(name))
-            .filter(differs)
-            .min()
-            .map(str::to_owned)
-    }
-
     fn live_sites(&self, item: &Item) -> impl Iterator<Item = Site> {
         self.sites(item).filter(|site| site.is_live(&self.table))
     }
-}
-
-/// Whether headers from outside the repository read the macro.
-pub fn steers_outside(name: &str) -> bool {
-    let endings = ["_SOURCE", "_BITS", "_WINNT", "UNICODE", "_REENTRANT"];
-    name == "NDEBUG" || name.starts_with('_') && endings.iter().any(|it| name.ends_with(it))
 }

@@ -114,7 +114,9 @@ impl Attempt {
         };
         let usage = &self.program.usage;
         match self.trace.is_proof() {
-            _ if !self.program.retyped.is_empty() => Verdict::Changed,
+            _ if !self.program.retyped.is_empty() || self.program.dangling.is_some() => {
+                Verdict::Changed
+            }
             true if usage.old.ignored.is_empty() && usage.new.ignored.is_empty() => {
                 Verdict::Equivalent
             }

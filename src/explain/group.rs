@@ -49,6 +49,13 @@ impl<'a> Explainer<'a> {
             .iter()
             .map(|&sites| self.redeclaration(sites, "its address is used, so its type shows"))
             .collect();
+        differences.extend(self.program.dangling.map(|site| Difference {
+            when: None,
+            decided_at: None,
+            lines: vec![self.line(Role::Added, site)],
+            remark: Some("a pointer to it is used after its block has ended".to_owned()),
+            witness: Vec::new(),
+        }));
         let mut by_condition = FxHashMap::<_, usize>::default();
         for group in groups {
             let difference = self.difference(group, &edits, with_witness);

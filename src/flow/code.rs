@@ -63,6 +63,7 @@ pub struct Object {
     pub is_pinned: bool,
     /// It is a parameter or is assigned as a whole, so it is no array.
     pub is_assigned: bool,
+    pub is_parameter: bool,
     /// For a static variable.
     pub first_value: Option<Term>,
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Shared;
 use super::code::{Code, Instruction, Object};
-use super::graph::EventKind;
+use super::graph::{EventKind, SiteId};
 use crate::value::{Access, Field, Op, Root, Shape, Term, Terms};
 
 /// A variable that is in memory for a part of its life.
@@ -35,6 +35,8 @@ impl Escape {
 
 pub struct Escapes {
     pub all: Vec<Escape>,
+    /// The automatic variables that a pointer reaches after their block has ended.
+    pub dangling: Vec<SiteId>,
     opaque_types: FxHashSet<crate::value::Name>,
 }
 
@@ -173,9 +175,11 @@ fn element_at(code: &Code, terms: &Terms, address: Term) -> Option<(usize, Field
 pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     let mut escapes = Escapes {
         all: Vec::new(),
+        dangling: Vec::new(),
         opaque_types: shared.opaque_types.clone(),
     };
     let mut uses = escapes.uses(code, &shared.terms);
+    let is_lent = Vec::from_iter(uses.iter().map(|it| !it.exposers.is_empty()));
     if !code.returns_twice
         && uses.iter().any(|uses| !uses.exposers.is_empty())
         && forward_addresses(code, &uses, &mut shared.terms)
@@ -185,6 +189,12 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     let mut edges = None;
     for (index, (object, uses)) in code.objects.iter().zip(uses).enumerate() {
         let is_pinned = object.is_pinned || code.returns_twice;
+        if is_lent[index]
+            && object.first_value.is_none()
+            && uses.all.last() >= Some(&object.scope.end)
+        {
+            escapes.dangling.push(object.site);
+        }
         if uses.exposers.is_empty()
             && !(is_pinned
                 && (!uses.all.is_empty()

@@ -160,6 +160,8 @@ pub struct Program {
     pub argument_names: FxHashMap<Term, String>,
     /// Variables in memory that kept their name and changed their type.
     pub retyped: Vec<Pair<SiteId>>,
+    /// A variable of the new version that is used after its life, if the old has fewer such.
+    pub dangling: Option<SiteId>,
 }
 
 impl Program {
@@ -232,6 +234,11 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
             variables,
             argument_names,
             retyped,
+            dangling: escapes
+                .new
+                .dangling
+                .get(escapes.old.dangling.len())
+                .copied(),
         },
         terms,
     ))

@@ -281,17 +281,17 @@ impl<'a> Walk<'a> {
     /// Code that was given a variable's address may use it for as long as the old variable lived.
     fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
         let graphs = &self.program.graphs;
-        for old in graphs
-            .old
+        for new in graphs
+            .new
             .captured
             .iter()
-            .filter(|old| old.exposed.binary_search(&state.at.old).is_ok())
+            .filter(|new| !new.scope.contains(&state.at.new))
         {
-            let Some(new) = graphs
-                .new
+            let Some(old) = graphs
+                .old
                 .captured
                 .iter()
-                .find(|new| new.object == old.object && !new.scope.contains(&state.at.new))
+                .find(|old| old.object == new.object)
             else {
                 continue;
             };
@@ -302,7 +302,12 @@ impl<'a> Walk<'a> {
                     .flat_map(|&arg| terms.subterms(arg, |term| terms.has_object(term)))
                     .any(is_own)
             };
-            if matches!(kind, EventKind::Call(_)) || (old.is_stored && is_used()) {
+            let is_call = matches!(kind, EventKind::Call(_));
+            let is_late = match old.exposed.binary_search(&state.at.old) {
+                Ok(_) => is_call || old.is_stored && is_used(),
+                Err(_) => is_call && old.scope.contains(&state.at.old) && is_used(),
+            };
+            if is_late {
                 self.edit(
                     state,
                     EditKind::Lifetime(new.site),

@@ -156,10 +156,17 @@ impl Table {
     pub fn as_seen_outside(&self, name: &str) -> Option<u64> {
         // `assert.h` reads its macro anew each time. The others count only before the first header.
         let time = match name {
-            "NDEBUG" => self.assertions.last().or(self.outside.last()),
+            "NDEBUG" => self
+                .outside_by_name
+                .get(&hash::of("assert.h"))
+                .or(self.outside.last()),
             _ => self.outside.first(),
         };
         Some(self.meaning_when(hash::of(name), *time?))
+    }
+
+    pub fn includes_outside(&self, header: &str) -> bool {
+        self.outside_by_name.contains_key(&hash::of(header))
     }
 
     pub fn meaning_at_end(&self, name: u64) -> u64 {

@@ -29,8 +29,8 @@ pub struct Table {
     pub(super) regions: Vec<Region>,
     /// The times at which a header from outside was included.
     pub(super) outside: Vec<u32>,
-    /// Those of them at which it was `assert.h`.
-    pub(super) assertions: Vec<u32>,
+    /// The last of them for each header, by the hash of its name.
+    pub(super) outside_by_name: FxHashMap<u64, u32>,
     pub(super) meanings: Memo<(u32, u32), Meanings>,
 }
 

@@ -41,7 +41,7 @@ impl Table {
             latest: FxHashMap::with_capacity_and_hasher(1024, Default::default()),
             regions: Vec::new(),
             outside: Vec::new(),
-            assertions: Vec::new(),
+            outside_by_name: FxHashMap::default(),
             meanings: Default::default(),
         };
         let mut walk = Walk {
@@ -303,8 +303,8 @@ impl Walk<'_> {
         if matches.is_empty() {
             let now = self.table.now();
             self.table
-                .assertions
-                .extend((request.name == "assert.h").then_some(now));
+                .outside_by_name
+                .insert(hash::of(request.name), now);
             self.table.outside.push(now);
         }
         // Equally good matches are configurations too.

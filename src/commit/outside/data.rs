@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
+use super::linkage::relinked;
 use super::probe::{Probe, observe};
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
@@ -13,6 +14,7 @@ use crate::commit::functions::acts_alone;
 use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
 use crate::commit::tokens::{braced, contrast, list, shorten, spell, split};
+use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
@@ -23,6 +25,9 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     else {
         return regrouped(edit, setting);
     };
+    if let Some(detail) = relinked(both, setting) {
+        return Cause::new(edit, detail).changed();
+    }
     let tokens = both.map(Definition::tokens);
     let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
     let is_hidden = !both.old.is_static() && both.new.is_static();
@@ -208,13 +213,20 @@ pub fn is_same(edit: &Edit, judge: &Judge) -> bool {
     })
 }
 
-/// Proves the initialisers the same, expression by expression.
 pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
+    compare(both, judge).is_proof()
+}
+
+/// Compares the initialisers, expression by expression.
+pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     let tokens = both.map(Definition::tokens);
     let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
     let declarators = Pair::from_fn(|side| {
-        // Valid code never writes to what is constant in either version.
-        let is_idle = |it: &str| it == "static" || it == "const" && both[side].is_static();
+        // Writing to a constant takes a cast, unless `strchr` or the like hands back its text.
+        let is_text =
+            parts[side].declarator.contains(&"char") && !parts[side].declarator.contains(&"*");
+        let is_idle =
+            |it: &str| it == "static" || it == "const" && both[side].is_static() && !is_text;
         let tokens = parts[side].declarator.iter().filter(|it| !is_idle(it));
         Vec::from_iter(tokens.map(|&it| if it == both[side].name() { "" } else { it }))
     });
@@ -240,9 +252,9 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
         || !Side::BOTH.into_iter().all(is_plain)
         || !judge.has_same_surroundings(both, &unprobed)
     {
-        return false;
+        return Verdict::Unknown;
     }
-    let is_proved = |only_edited: bool| {
+    let verdict = |only_edited: bool| {
         let mut probe = Probe::new(paths(both), "");
         let values = leaves.old.values.iter().zip(&leaves.new.values);
         for (old, new) in values.filter(|(old, new)| !only_edited || old != new) {
@@ -254,9 +266,12 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
         for side in Side::BOTH {
             probe.body[side] += &observe(&format!("sizeof({})", both[side].name()));
         }
-        probe.is_proved(judge)
+        probe.run(judge)
     };
-    is_proved(true) && keeps_its_macros(both, judge) && is_proved(false)
+    match verdict(true) {
+        Verdict::Equivalent if keeps_its_macros(both, judge) => verdict(false),
+        verdict => verdict.max(Verdict::Unknown),
+    }
 }
 
 /// A probe checks the bounds of an array by its size.

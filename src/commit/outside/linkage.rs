@@ -3,11 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::{Cause, Effect, Setting, became, fate};
+use crate::c::ItemKind;
 use crate::commit::declared::{Marking, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
+use crate::commit::sources::is_header;
 use crate::commit::tokens::list;
-use crate::pair::Pair;
+use crate::pair::{Pair, Side};
 
 /// What an edit to a function changes besides its body.
 pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
@@ -23,6 +25,8 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
             causes.push(Cause::new(edit, detail).changed());
         }
     }
+    let detail = relinked(both, setting).or_else(|| moved_among_other_headers(both, setting));
+    causes.extend(detail.map(|it| Cause::new(edit, it).changed()));
     let paths = both.map(|it| Some(it.path.as_str()));
     causes.extend(remarked(
         edit,
@@ -32,6 +36,90 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         setting,
     ));
     causes
+}
+
+/// Why the linker may now give other files another function or variable.
+pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
+    if both.new.is_static() {
+        return None;
+    }
+    if !both.old.is_static() {
+        let marks = both.map(|it| {
+            ["inline", "_Pragma"].map(|word| it.heading().split([' ', '(']).any(|it| it == word))
+        });
+        return (marks.old != marks.new).then(|| "may now be exported in another way".to_owned());
+    }
+    if is_header(&both.new.path) {
+        return Some("no longer static, so each file that includes it exports it".to_owned());
+    }
+    let (name, search) = (both.new.name(), setting.search);
+    let users = search
+        .symbol_users(Side::Old, name, &search.tree(Side::Old))
+        .users;
+    let has_its_own = |path: &str| {
+        users
+            .iter()
+            .map(|it| &it.definition)
+            .any(|it| it.path == path && it.is_static() && it.names().contains(&name))
+    };
+    let takes_the_linkers = |user: &&Definition| {
+        let is_use = user.names().contains(&name) && user.kind() != ItemKind::Declaration
+            || both.new.kind() == ItemKind::Function
+                && user.kind() == ItemKind::Function
+                && user
+                    .tokens()
+                    .windows(3)
+                    .any(|it| it[1..] == [name, "("] && !matches!(it[0], "." | "->"));
+        is_use
+            && !has_its_own(&user.path)
+            && !setting
+                .judge
+                .sources
+                .unit_has(Side::Old, &user.path, &both.old.path)
+            && !setting
+                .judge
+                .sources
+                .unit_has(Side::Old, &both.old.path, &user.path)
+    };
+    let user = users
+        .iter()
+        .map(|it| &it.definition)
+        .find(takes_the_linkers)?;
+    Some(format!(
+        "now exported under a name that {} already uses",
+        user.path
+    ))
+}
+
+fn moved_among_other_headers(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
+    (both.old.path != both.new.path).then_some(())?;
+    let units =
+        Pair::try_from_fn(|side| setting.judge.unit(side, &both[side].path).ok_or(())).ok()?;
+    let written = both
+        .new
+        .items()
+        .flat_map(|it| both.new.file.tokens(it))
+        .map(str::to_owned);
+    let expanded = both
+        .new
+        .items()
+        .flat_map(|it| units.new.expanded_tokens(it))
+        .flatten();
+    let words = BTreeSet::from_iter(written.chain(expanded));
+    units
+        .new
+        .outside_unlike(&units.old, &|word| words.contains(word))
+}
+
+/// Whether the prototype decides the linkage of a definition that does not say so itself.
+fn sets_linkage(side: Side, prototype: &Definition, setting: &Setting) -> bool {
+    let definition = setting
+        .search
+        .index(side, &prototype.path)
+        .and_then(|it| it.function(prototype.name()));
+    let tokens = prototype.tokens();
+    tokens.contains(&"extern") && tokens.contains(&"inline")
+        || prototype.is_static() && definition.is_some_and(|it| !it.is_static())
 }
 
 /// Unedited code that uses the name of a definition that came, went or moved now means another.
@@ -77,6 +165,14 @@ fn remarked(
 pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
     let names = BTreeSet::from_iter(edit.each().flat_map(|(_, it)| it.names()));
     let follows_definition = names.iter().all(|name| setting.is_defined_by_edit(name));
+    let linkages = Pair::from_fn(|side| {
+        edit.sides[side]
+            .as_ref()
+            .is_some_and(|it| sets_linkage(side, it, setting))
+    });
+    if linkages.old != linkages.new && !follows_definition {
+        return Cause::new(edit, "now gives its function another linkage").changed();
+    }
     let Some(both) = edit.both() else {
         let (side, definition) = edit.latest();
         let mut paths = Pair::from_fn(|_| Some(definition.path.as_str()));

@@ -19,7 +19,9 @@ use super::tokens::contrast;
 use crate::c::ItemKind;
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::pair::{Pair, Side};
-pub use data::{is_same as is_same_data, means_the_same as is_same_initialiser};
+pub use data::{
+    compare as compare_initialisers, is_same as is_same_data, means_the_same as is_same_initialiser,
+};
 pub use probe::Probes;
 
 /// A change, and what it takes to find the code whose meaning moved with it.

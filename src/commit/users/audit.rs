@@ -10,7 +10,7 @@ use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::judge::{AS_WRITTEN, Depth, Judge, guarded};
-use crate::commit::outside::{Cause, is_same_initialiser, kind_name};
+use crate::commit::outside::{Cause, compare_initialisers, kind_name};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::{OtherChange, Place, Verdict};
@@ -178,8 +178,13 @@ impl<'a> Host<'a> {
 
     fn doubts(&self, functions: &Functions) -> Vec<Doubt> {
         let (sources, mut doubts) = (self.judge.sources, Vec::new());
-        if let Some(name) = self.units.old.steers_outside_unlike(&self.units.new) {
-            let detail = format!("headers outside the repository now see another {name}");
+        let index = self.search.index(Side::New, self.paths.new);
+        let uses = |word: &str| {
+            index
+                .as_ref()
+                .is_none_or(|it| it.has(word) || it.governed_by(word).next().is_some())
+        };
+        if let Some(detail) = self.units.new.outside_unlike(&self.units.old, &uses) {
             doubts.push(Doubt::Other(about_file(
                 self.paths.new,
                 detail,
@@ -198,6 +203,15 @@ impl<'a> Host<'a> {
         {
             for definition in self.search.all_in(Side::New, path) {
                 doubts.extend(match definition.kind() {
+                    ItemKind::Function
+                        if definition
+                            .tokens()
+                            .iter()
+                            .any(|it| matches!(*it, "struct" | "union"))
+                            && self.is_repacked(&definition) =>
+                    {
+                        Some(self.changed(&definition))
+                    }
                     ItemKind::Function => self.function(&definition, functions),
                     ItemKind::Macro | ItemKind::Include | ItemKind::Pragma => None,
                     _ => self.other(&definition),
@@ -248,29 +262,42 @@ impl<'a> Host<'a> {
                 !is_alike(Depth::Expansion) && !self.is_marked_alike(definition)
             }
             ItemKind::Data if is_own => {
-                !is_alike(Depth::Declarations) && !is_same_initialiser(both, self.judge)
+                !is_alike(Depth::Declarations)
+                    && match compare_initialisers(both, self.judge) {
+                        Verdict::Unknown => !is_alike(Depth::Expansion),
+                        verdict => !verdict.is_proof(),
+                    }
             }
             _ if is_alike(Depth::Expansion) => false,
             _ => {
-                let packings = Pair::from_fn(|side| self.units[side].packings(both[side].first()));
-                let is_repacked = definition.kind() == ItemKind::Type
-                    && packings.old != packings.new
-                    && packings.old.len() == packings.new.len();
                 // What its own file shows has a cause of its own.
                 let texts = Pair::from_fn(|side| expansions(&self.units[side], both[side]));
-                is_repacked || texts.old != texts.new && self.judge.is_alike(both, Depth::Expansion)
+                definition.kind() == ItemKind::Type && self.is_repacked(definition)
+                    || texts.old != texts.new && self.judge.is_alike(both, Depth::Expansion)
             }
         };
-        differs.then(|| {
-            Doubt::Other(OtherChange {
-                kind: kind_name(definition.kind()),
-                name: definition.name().to_owned(),
-                place: definition.place(),
-                detail: format!("changed through the directives of {}", self.paths.new),
-                verdict: Verdict::Changed,
-                unexamined: 0,
-            })
+        differs.then(|| self.changed(definition))
+    }
+
+    fn changed(&self, definition: &Definition) -> Doubt {
+        Doubt::Other(OtherChange {
+            kind: kind_name(definition.kind()),
+            name: definition.name().to_owned(),
+            place: definition.place(),
+            detail: format!("changed through the directives of {}", self.paths.new),
+            verdict: Verdict::Changed,
+            unexamined: 0,
         })
+    }
+
+    fn is_repacked(&self, definition: &Definition) -> bool {
+        self.search
+            .unedited(Side::New, definition)
+            .is_some_and(|both| {
+                let Pair { old, new } =
+                    Pair::from_fn(|side| self.units[side].packings(both[side].first()));
+                old != new && old.len() == new.len()
+            })
     }
 
     fn is_marked_alike(&self, declaration: &Definition) -> bool {

@@ -54,6 +54,20 @@ impl<'a> Lowerer<'a, '_> {
             } else if specifiers.has(StorageClassSpecifier::Extern)
                 || matches!(ty.kind, Kind::Function(_))
             {
+                let is_renamed = declarator
+                    .extensions
+                    .iter()
+                    .any(|it| matches!(it.node, Extension::AsmLabel(_)));
+                let is_weak = specifiers
+                    .attributes(Some(declarator))
+                    .iter()
+                    .any(|it| matches!(it.0, "weak" | "weakref" | "alias"));
+                if is_renamed || is_weak {
+                    return self.fail(
+                        each.span,
+                        "a declaration in a block changes a name's linkage",
+                    );
+                }
                 self.bind(Namespace::Ordinary, &name.node.name, Meaning::Extern(ty));
             } else {
                 let ty = initializer.map_or(Ok(ty.clone()), |initializer| {
@@ -103,6 +117,7 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         }
         self.here = declared_at;
+        let is_constant_text = matches!(&ty.kind, Kind::Array(element, _) if element.is_const && element.kind == Kind::Int(self.char_type()));
         let twin = self.twin(&name.node.name, &ty).filter(|_| !is_static);
         let (object, location) = match twin {
             Some(object) => (
@@ -135,6 +150,8 @@ impl<'a> Lowerer<'a, '_> {
                 .has(StorageClassSpecifier::ThreadLocal)
                 .then(|| "thread".to_owned()),
         );
+        // `strchr` or the like can hand back a pointer through which it is written.
+        marks.extend((is_static && is_constant_text).then(|| "const".to_owned()));
         if !marks.is_empty() {
             let layout = format!(
                 "{} {marks:?}",
@@ -259,6 +276,7 @@ impl<'a> Lowerer<'a, '_> {
             scope: start..start,
             is_pinned: ty.is_volatile,
             is_assigned: false,
+            is_parameter: false,
             first_value: None,
         };
         self.code.objects.push(object);

@@ -4,7 +4,9 @@ use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
 use super::operator::compounded;
+use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
+use crate::c::Namespace;
 use crate::flow::code::{Instruction, Sequencing, Unsequenced};
 use crate::flow::types::{Kind, Type};
 use crate::value::{IntType, Term};
@@ -132,16 +134,36 @@ impl<'a> Lowerer<'a, '_> {
             Expression::SizeOfTy(of) => self
                 .type_name(&of.node.0.node)
                 .and_then(|ty| self.size(&ty))?,
-            Expression::SizeOfVal(of) => self.type_of(&of.node.0).and_then(|ty| self.size(&ty))?,
-            Expression::AlignOf(of) => self
-                .type_name(&of.node.0.node)
-                .and_then(|ty| self.layout_fact("alignment", &ty, &[]))?,
+            Expression::SizeOfVal(of) => self.size_of_value(&of.node.0)?,
+            Expression::AlignOf(of) => {
+                // That of an expression can come from its declaration, and not from its type.
+                let text = self.source.syntax.spelled(of.span);
+                let fact = match text.contains("typeof") {
+                    true => format!("alignment {text} {:x}", self.layout_attributes()),
+                    false => "alignment".to_owned(),
+                };
+                let ty = self.type_name(&of.node.0.node)?;
+                self.layout_fact(&fact, &ty, &[])?
+            }
             Expression::OffsetOf(of) => self.offset_of(&of.node)?,
             Expression::VaArg(access) => {
                 self.next_argument(&access.node.va_list, &access.node.type_name.node, span)?
             }
             Expression::Statement(statement) => self.statement_expression(statement)?,
         }))
+    }
+
+    /// A parameter of a type from outside is a pointer if that type is an array.
+    fn size_of_value(&mut self, value: &'a Node<Expression>) -> Lowered<Value> {
+        let ty = self.type_of(value)?;
+        if let (true, Expression::Identifier(name)) = (ty.is_opaque(), &value.node)
+            && let Some(Meaning::Variable(object, _)) =
+                self.local_meaning(Namespace::Ordinary, &name.node.name)?
+            && self.code.objects[object].is_parameter
+        {
+            return self.layout_fact("size of a parameter", &ty, &[]);
+        }
+        self.size(&ty)
     }
 
     fn comma(&mut self, parts: &'a [Node<Expression>]) -> Lowered<Operand> {

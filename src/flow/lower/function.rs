@@ -218,9 +218,18 @@ impl<'a> Lowerer<'a, '_> {
         let Kind::Function(signature) = ty.kind else {
             return self.fail(definition.declarator.span, "not a function");
         };
+        let is_old_style = matches!(
+            derivations(declarator).last(),
+            Some(DerivedDeclarator::KRFunction(_))
+        );
         let parameter = |(name, ty): &(Option<&str>, Type)| Parameter {
             name: name.unwrap_or("").to_owned(),
-            class: self.type_key(ty),
+            class: match &ty.kind {
+                Kind::Float(name) if is_old_style && **name == *"float" => {
+                    "float, passed as double".to_owned()
+                }
+                _ => self.type_key(ty),
+            },
             ty: ty.clone(),
         };
         let attributes = specifiers
@@ -302,6 +311,7 @@ impl<'a> Lowerer<'a, '_> {
             let kind = EventKind::Store(self.access(&location.ty));
             self.hidden_event(kind, &[location.address, argument.term]);
             self.code.objects[object].is_assigned = true;
+            self.code.objects[object].is_parameter = true;
         }
         self.statement(&definition.statement)?;
         let end = definition.statement.span.end;

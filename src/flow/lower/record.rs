@@ -163,7 +163,10 @@ impl<'a> Lowerer<'a, '_> {
         record: &'a Node<StructType>,
         tag: Option<&'a str>,
     ) -> Lowered<Type> {
-        let text = digest(&self.source.syntax.expanded(record.span));
+        let text = digest(&(
+            self.source.syntax.expanded(record.span),
+            self.layout_attributes(),
+        ));
         let mut body = Body::default();
         body.add(self.source, &record.node, text);
         let count = body.members.len();
@@ -175,6 +178,22 @@ impl<'a> Lowerer<'a, '_> {
             self.resolve_member(id, index)?;
         }
         Ok(Kind::Record(id).into())
+    }
+
+    /// A hash of what packs or aligns anything in the function, with the words around it.
+    pub(super) fn layout_attributes(&self) -> u64 {
+        const NEAR: usize = 6;
+        let words = Vec::from_iter(self.source.syntax.all_words().filter(|it| *it != ";"));
+        let is_mark = |&at: &usize| {
+            matches!(
+                words[at].trim_matches('_'),
+                "packed" | "aligned" | "Alignas"
+            )
+        };
+        let around = |at: usize| &words[at.saturating_sub(NEAR)..words.len().min(at + NEAR)];
+        digest(&Vec::from_iter(
+            (0..words.len()).filter(is_mark).map(around),
+        ))
     }
 
     fn body(&mut self, record: RecordId) -> Option<&Body<'a>> {

@@ -85,7 +85,8 @@ impl<'a> Lowerer<'a, '_> {
                 .and_then(|target| self.computed_goto(&target, None, span))?,
             (marker::ASM_GOTO, _) => {
                 let labels: Vec<&str> = arguments.iter().filter_map(name_of).collect();
-                let target = self.effect("asm goto", &[], Type::int(), self.here);
+                let target =
+                    self.effect(&format!("asm goto {labels:?}"), &[], Type::int(), self.here);
                 self.computed_goto(&target, Some(&labels), span)?
             }
             (marker::TRY | marker::EXCEPT | marker::FINALLY | marker::LEAVE, _) => {
