@@ -103,3 +103,23 @@ fn a_later_commit_can_allow_or_mend_a_broken_rule() {
         assert_eq!(forms.map(|args| repo.run(args).code), [Some(0); 2]);
     }
 }
+
+#[test]
+fn a_range_is_proved_by_its_commits_where_the_ends_are_too_far_apart() {
+    let repo = Repo::new();
+    for depth in 0..=8 {
+        let mut text = "static void h0(int n) { put(n); }\n".to_owned();
+        for level in 1..=depth {
+            text = text.replace(
+                &format!("h{}(int n) {{ put(n); }}", level - 1),
+                &format!("h{}(int n) {{ h{level}(n); }}", level - 1),
+            );
+            text = format!("static void h{level}(int n) {{ put(n); }}\n{text}");
+        }
+        repo.write("deep.c", &(text + "void run(int n) { h0(n); }\n"))
+            .commit("extract");
+    }
+    assert_eq!(repo.json(&["HEAD~8", "HEAD"])["verdict"], "changed");
+    let report = repo.json(&["--each-commit", "HEAD~8..HEAD"]);
+    assert_eq!(report["verdict"], "equivalent");
+}
