@@ -42,7 +42,8 @@ struct Group {
 impl<'a> Explainer<'a> {
     pub fn differences(&mut self, with_witness: bool) -> Vec<Difference> {
         let edits = self.edits_to_tell();
-        let groups = self.groups(&edits);
+        let mut groups = self.groups(&edits);
+        self.widen_by_hangs(&mut groups);
         let mut differences: Vec<Difference> = self
             .program
             .retyped
@@ -148,6 +149,28 @@ impl<'a> Explainer<'a> {
             }
         }
         edits
+    }
+
+    /// A silent turn of an edited loop gets no line of its own, but a condition must still cover it.
+    fn widen_by_hangs(&mut self, groups: &mut [Group]) {
+        let hangs = self
+            .trace
+            .edits
+            .iter()
+            .filter(|edit| edit.kind == EditKind::Hang);
+        for hang in hangs.take(MOST_NEIGHBOURS) {
+            let bdds = &mut self.prover.bdds;
+            let rest = groups
+                .iter()
+                .fold(hang.path, |rest, group| bdds.and(rest, !group.path));
+            let nearest = groups
+                .iter()
+                .position(|it| it.since == hang.since)
+                .unwrap_or(0);
+            if let Some(group) = groups.get_mut(nearest).filter(|_| rest != Bdd::FALSE) {
+                group.path = bdds.or(group.path, rest);
+            }
+        }
     }
 
     /// Whether the function tests the pointer somewhere, but not on this path.

@@ -18,6 +18,8 @@ use crate::value::{Local, Term};
 struct Visit {
     path: Bdd,
     entry: State,
+    /// The versions that started a turn.
+    sides: Pair<bool>,
     invariant: Invariant,
     /// Where its turns start in the trace.
     point: usize,
@@ -317,6 +319,7 @@ impl Walk<'_> {
         self.loops.visits.push(Visit {
             path: entry.path,
             entry,
+            sides,
             invariant,
             point: widened.point,
             locals: widened.locals.clone(),
@@ -366,7 +369,8 @@ impl Walk<'_> {
         }
         self.check_hazards(&state);
         self.note_carried(&state, index);
-        for side in Side::BOTH.into_iter().filter(|&side| !sides[side]) {
+        let started = self.loops.visits[index].sides;
+        for side in Side::BOTH.into_iter().filter(|&side| !started[side]) {
             // To be back where it was, a version that moved at all has passed a latch.
             let is_latch = |crossing: &&Crossing| {
                 crossing.side == side
