@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use lang_c::ast::{
-    Attribute, Declarator, DeclaratorKind, Extension, Identifier, Initializer,
-    ParameterDeclaration, Statement, StructType,
+    Attribute, Declarator, DeclaratorKind, Extension, FunctionDeclarator, FunctionSpecifier,
+    Identifier, Initializer, ParameterDeclaration, Statement, StructType,
 };
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
@@ -42,6 +42,7 @@ const PROMISES: &[&str] = &[
     "noreturn",
     "nothrow",
     "pure",
+    "restrict",
     "returns_nonnull",
 ];
 
@@ -63,7 +64,7 @@ impl Marking {
     }
 }
 
-/// The attributes and assembler names that the unit gives to a function or variable.
+/// The attributes, promising keywords and assembler names that the unit gives to a function or variable.
 pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
     let mut found = BTreeSet::new();
     for declaration in unit.lookup(Namespace::Ordinary, name).iter() {
@@ -78,6 +79,13 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
 struct Markings<'a> {
     syntax: &'a Syntax,
     found: &'a mut BTreeSet<Marking>,
+}
+
+impl Markings<'_> {
+    fn add(&mut self, name: &str, text: String) {
+        let name = name.to_owned();
+        self.found.insert(Marking { name, text });
+    }
 }
 
 impl<'ast> Visit<'ast> for Markings<'_> {
@@ -95,11 +103,23 @@ impl<'ast> Visit<'ast> for Markings<'_> {
             arguments if arguments.is_empty() => name.to_owned(),
             arguments => format!("{name}({arguments})"),
         };
-        let name = name.to_owned();
-        self.found.insert(Marking { name, text });
+        self.add(name, text);
     }
 
-    fn visit_parameter_declaration(&mut self, _: &'ast ParameterDeclaration, _: &'ast Span) {}
+    fn visit_function_specifier(&mut self, specifier: &'ast FunctionSpecifier, _: &'ast Span) {
+        if *specifier == FunctionSpecifier::Noreturn {
+            self.add("noreturn", "noreturn".to_owned());
+        }
+    }
+
+    fn visit_function_declarator(&mut self, function: &'ast FunctionDeclarator, _: &'ast Span) {
+        for (parameter, number) in function.parameters.iter().zip(1..) {
+            let mut words = self.syntax.spelled(parameter.span).split(' ');
+            if words.any(|word| word == "restrict") {
+                self.add("restrict", format!("restrict on parameter {number}"));
+            }
+        }
+    }
 
     fn visit_struct_type(&mut self, _: &'ast StructType, _: &'ast Span) {}
 

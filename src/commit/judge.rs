@@ -12,6 +12,7 @@ use super::Progress;
 use super::bindings::{Bindings, Names};
 use super::definition::{Definition, Edit, Link};
 use super::outside::Probes;
+use super::search::Search;
 use super::sources::Sources;
 use crate::c::{ItemKind, Unit, Version};
 use crate::compare::{self, Comparison, Context, Subject};
@@ -21,6 +22,7 @@ use crate::pair::{Pair, Side};
 
 pub struct Judge<'a> {
     pub sources: &'a Sources<'a>,
+    search: &'a Search<'a>,
     /// The user's options, without what serves only to explain a difference.
     pub plain: Options,
     /// Those, for finding only where the versions first part.
@@ -68,7 +70,12 @@ pub static AS_WRITTEN: View = View {
 };
 
 impl<'a> Judge<'a> {
-    pub fn new(sources: &'a Sources, edits: &[Edit], progress: Progress<'a>) -> Self {
+    pub fn new(
+        sources: &'a Sources,
+        search: &'a Search,
+        edits: &[Edit],
+        progress: Progress<'a>,
+    ) -> Self {
         let functions = edits.iter().filter(|it| it.kind() == ItemKind::Function);
         let touched = functions.flat_map(Edit::each);
         let plain = Options {
@@ -79,6 +86,7 @@ impl<'a> Judge<'a> {
         };
         let mut judge = Judge {
             sources,
+            search,
             probes: Probes::new(sources),
             brief: Options {
                 brief: true,
@@ -169,22 +177,65 @@ impl<'a> Judge<'a> {
                 unit.map(|unit| Subject { unit, name })
             });
             let subjects = subjects.map_err(|error| error.to_string())?;
-            let definer = |side: Side, name: &str| {
-                let path = self.definers[side].get(name)?.as_ref()?;
-                self.unit(side, path)
-            };
-            let names = self.names(like);
-            let context = Context {
-                options: task.options,
-                renames: &names.renames,
-                distinct: &(&names.distinct | &task.view.distinct),
-                inline: &task.view.inline,
-                touched: &self.touched,
-                definer: &definer,
-            };
-            Ok(compare::compare(&subjects, &context))
+            let (names, mut disputed) = (self.names(like), BTreeSet::new());
+            loop {
+                let definer = |side: Side, name: &str| {
+                    let path = self.definers[side].get(name)?.as_ref()?;
+                    self.unit(side, path).filter(|_| !disputed.contains(name))
+                };
+                let context = Context {
+                    options: task.options,
+                    renames: &names.renames,
+                    distinct: &(&names.distinct | &task.view.distinct),
+                    inline: &task.view.inline,
+                    touched: &self.touched,
+                    definer: &definer,
+                };
+                let outcome = compare::compare(&subjects, &context);
+                match self.disputed(&outcome, &subjects, &(&task.view.inline | &disputed)) {
+                    Some(name) => disputed.insert(name),
+                    None => return Ok(outcome),
+                };
+            }
         };
         guarded(compare).and_then(|it| it).unwrap_or_else(unknown)
+    }
+
+    /// A function that a proof took from another file, though a third defines it too. Only the
+    /// build knows which of the two is linked.
+    fn disputed(
+        &self,
+        outcome: &Comparison,
+        subjects: &Pair<Subject>,
+        settled: &BTreeSet<String>,
+    ) -> Option<String> {
+        let has_rival = |side: Side, name: &str| {
+            let Some(Some(definer)) = self.definers[side].get(name) else {
+                return false;
+            };
+            let exports = |path: &&str| {
+                let index = self.search.index(side, path);
+                let function = index.and_then(|it| it.function(name));
+                path != definer && function.is_some_and(|it| !it.is_static())
+            };
+            !subjects[side].unit.defines(name)
+                && Search::may_mention(&self.search.tree(side), name)
+                    .iter()
+                    .any(exports)
+        };
+        let sides = Side::BOTH
+            .into_iter()
+            .filter(|_| outcome.verdict.is_proof());
+        let mut chosen = sides.flat_map(|side| {
+            let names = outcome.inlined[side].difference(settled);
+            names.map(move |name| (side, name))
+        });
+        Some(
+            chosen
+                .find(|(side, name)| has_rival(*side, name))?
+                .1
+                .clone(),
+        )
     }
 
     pub fn unit(&self, side: Side, path: &str) -> Option<Arc<Unit>> {

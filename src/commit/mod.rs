@@ -78,7 +78,7 @@ impl Analyzer {
         let mut edits = edits::find(&sources);
         let unpaired = pairing::pair(&mut edits, &sources);
 
-        let mut judge = Judge::new(&sources, &edits, progress);
+        let mut judge = Judge::new(&sources, &search, &edits, progress);
         let mut functions = Functions::compare(&edits, &mut judge, &search);
         let mut users = Users::new(outside::causes(&edits, &judge, &search));
         for effort in [Effort::Likely, Effort::Everywhere] {

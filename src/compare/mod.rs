@@ -53,6 +53,7 @@ pub struct Comparison {
     /// The functions that are still called, or whose address is taken, by name. The verdict
     /// takes each of them to be the same in both versions.
     pub relies_on: Pair<BTreeSet<String>>,
+    pub inlined: Pair<BTreeSet<String>>,
 }
 
 pub fn compare(subjects: &Pair<Subject>, context: &Context) -> Comparison {
@@ -76,6 +77,7 @@ impl Comparison {
             signature_changed: false,
             is_only_absent: false,
             relies_on: Pair::default(),
+            inlined: Pair::default(),
         }
     }
 }
@@ -110,10 +112,14 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
     } else {
         explainer.differences(options.witness)
     };
+    let mut signature = explainer.signature_change();
     for difference in differences.iter_mut().filter(|_| model != Model::ALL[0]) {
         difference.remark = Some(format!("only {}", model.description));
     }
-    let signature = explainer.signature_change();
+    if let Some(signature) = signature.as_mut().filter(|_| model != Model::ALL[0]) {
+        signature.remark = Some(format!("the signature changed {}", model.description));
+    }
+
     let mut notes = inlining_notes(usage.map(|usage| &usage.inlined), context);
     notes.extend(signature.is_some().then(|| "signature changed".to_owned()));
     let tests = (options.solutions > 0).then(|| explainer.test_symbols());
@@ -139,6 +145,7 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
             )
         }),
         relies_on: usage.map(|usage| usage.relies_on.clone()),
+        inlined: usage.map(|usage| usage.inlined.clone()),
         ..Comparison::bare(verdict)
     }
 }

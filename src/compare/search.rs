@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attempt::Attempt;
 use super::{Context, Subject};
+use crate::explain::unlike_heads;
 use crate::findings::Verdict;
 use crate::flow::{EventKind, Failure, Model, NodeId, Request};
 use crate::pair::{Pair, Side};
@@ -144,9 +145,12 @@ fn on_every_platform(proof: Attempt, request: &Request) -> Result<Attempt, Failu
     let (usage, mode) = (&proof.program.usage, request.options.mode);
     let is_in_doubt = proof.verdict(mode).is_proof()
         && (usage.old.depends_on_model || usage.new.depends_on_model);
+    let has_new_head = |attempt: &Attempt| unlike_heads(&attempt.program).is_some();
     for &model in Model::ALL[1..].iter().filter(|_| is_in_doubt) {
         let attempt = Attempt::run(&Request { model, ..*request }, Goal::Explain)?;
-        if attempt.verdict(mode) > proof.verdict(mode) {
+        if attempt.verdict(mode) > proof.verdict(mode)
+            || has_new_head(&attempt) && !has_new_head(&proof)
+        {
             return Ok(attempt);
         }
     }

@@ -95,26 +95,25 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    /// The two heads, if callers can tell them apart.
     pub fn signature_change(&self) -> Option<Difference> {
-        let all = self.program.usage.as_ref().map(|usage| &usage.interfaces);
-        let pairs: Vec<_> = if all.old.len() == all.new.len() {
-            all.old.iter().zip(all.new).collect()
-        } else {
-            all.old
-                .iter()
-                .flat_map(|old| all.new.iter().map(move |new| (old, new)))
-                .collect()
-        };
-        let (old, new) = pairs.into_iter().find(|(old, new)| !old.is_like(new))?;
-        Some(self.redeclaration(
-            Pair {
-                old: old.site,
-                new: new.site,
-            },
-            "the signature changed",
-        ))
+        let heads = unlike_heads(self.program)?;
+        Some(self.redeclaration(heads, "the signature changed"))
     }
+}
+
+/// The two heads, if callers can tell them apart.
+pub fn unlike_heads(program: &Program) -> Option<Pair<SiteId>> {
+    let all = program.usage.as_ref().map(|usage| &usage.interfaces);
+    let pairs: Vec<_> = if all.old.len() == all.new.len() {
+        all.old.iter().zip(all.new).collect()
+    } else {
+        all.old
+            .iter()
+            .flat_map(|old| all.new.iter().map(move |new| (old, new)))
+            .collect()
+    };
+    let (old, new) = pairs.into_iter().find(|(old, new)| !old.is_like(new))?;
+    Some(Pair { old, new }.map(|it| it.site))
 }
 
 fn role_of(side: Side) -> Role {

@@ -77,6 +77,10 @@ impl Index {
         self.mentions.contains_key(&Key::of(word.as_bytes()))
     }
 
+    pub fn is_tested(&self, word: &str) -> bool {
+        self.tests.contains_key(&Key::of(word.as_bytes()))
+    }
+
     /// The items that spell the word, and the macros that may paste it together.
     pub fn mentioning(&self, word: &str) -> impl Iterator<Item = usize> {
         let spelled = self.mentions.get(&Key::of(word.as_bytes()));
@@ -115,8 +119,7 @@ impl Index {
     /// The macro that the file defines first, if it also tests it.
     pub fn guard(&self) -> Option<&str> {
         let first = self.file.items().first()?;
-        let is_tested = self.tests.contains_key(&Key::of(first.name.as_bytes()));
-        (first.kind == ItemKind::Macro && is_tested).then_some(&first.name)
+        (first.kind == ItemKind::Macro && self.is_tested(&first.name)).then_some(&first.name)
     }
 
     /// The item at `position`; for a function, with its other variants.

@@ -55,6 +55,7 @@ pub fn audit(
             _ => {}
         }
     }
+    changes.extend(asked_for(judge, search));
     let options = judge.sources.options;
     changes.retain(|_| options.functions.is_empty());
     let most = options.limits.get(Limit::Users);
@@ -86,6 +87,33 @@ pub fn audit(
         (known.host, known.outcome, known.excused) = (host, outcome, false);
     }
     changes
+}
+
+/// The files that came or went, and that a `__has_include` of both versions may ask for.
+fn asked_for(judge: &Judge, search: &Search) -> Vec<OtherChange> {
+    let asks = |path: &String| {
+        let old = judge.sources.counterpart(Side::New, path);
+        let index = old.and_then(|old| search.index(Side::Old, old));
+        index.is_some_and(|index| {
+            let mut words = ["__has_include", "__has_include_next"].into_iter();
+            words.any(|word| index.has(word) || index.is_tested(word))
+        })
+    };
+    let files = judge.sources.files.iter().map(|file| &file.paths);
+    let files = files.filter(|paths| paths.old != paths.new);
+    let headers = files.flat_map(|paths| paths.old.iter().chain(&paths.new));
+    let change = |header: &String| {
+        let asker = search
+            .may_include(Side::New, header)
+            .into_iter()
+            .find(asks)?;
+        let detail = format!("{asker} may ask whether it exists");
+        Some(about_file(header, detail, Verdict::Changed))
+    };
+    headers
+        .filter(|it| is_header(it))
+        .filter_map(change)
+        .collect()
 }
 
 fn about_file(path: &str, detail: String, verdict: Verdict) -> OtherChange {
