@@ -26,7 +26,55 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     pub fn forget_all_over(&self, count: usize) {
         let mut known = lock(&self.0);
         if known.len() > count {
-            known.clear();
+            let dropped = std::mem::take(&mut *known);
+            drop((known, dropped));
+        }
+    }
+}
+
+/// Keeps two generations of values. One that is not asked for during a whole generation is dropped.
+pub struct Generations<K, V> {
+    capacity: usize,
+    ages: Mutex<Ages<K, V>>,
+}
+
+struct Ages<K, V> {
+    young: FxHashMap<K, V>,
+    old: FxHashMap<K, V>,
+    young_weight: usize,
+}
+
+impl<K: Eq + Hash, V: Clone + Default> Generations<K, V> {
+    pub fn new(capacity: usize) -> Self {
+        let (young, old, young_weight) = Default::default();
+        let ages = Mutex::new(Ages {
+            young,
+            old,
+            young_weight,
+        });
+        Generations { capacity, ages }
+    }
+
+    /// The value, and whether this generation has been charged for it.
+    pub fn entry(&self, key: K) -> (V, bool) {
+        let mut ages = lock(&self.ages);
+        if let Some(value) = ages.young.get(&key) {
+            return (value.clone(), true);
+        }
+        let value = ages.old.remove(&key).unwrap_or_default();
+        ages.young.insert(key, value.clone());
+        (value, false)
+    }
+
+    pub fn charge(&self, weight: usize) {
+        let mut ages = lock(&self.ages);
+        ages.young_weight += weight;
+        if ages.young_weight > self.capacity {
+            let young = std::mem::take(&mut ages.young);
+            let dropped = std::mem::replace(&mut ages.old, young);
+            ages.young_weight = 0;
+            // Freeing is slow, so the lock goes first.
+            drop((ages, dropped));
         }
     }
 }

@@ -130,6 +130,24 @@ impl Condition {
         }
     }
 
+    /// Whether a reader is better served by a name for it.
+    pub(super) fn is_long(&self) -> bool {
+        self.size() > 6
+    }
+
+    /// Adds it to a hash, which unlike its key tells apart two ways to say the same.
+    pub(super) fn form(&self, digest: Digest) -> Digest {
+        match self {
+            Self::True | Self::False => digest.number(self.key()),
+            Self::Atom(atom) => digest.number(atom.key ^ hash::of(&atom.text).rotate_left(1)),
+            Self::Not(inner) => inner.form(digest.number(2)),
+            Self::And(parts) | Self::Or(parts) => {
+                let open = digest.number(3 + u64::from(matches!(self, Self::Or(_))));
+                parts.iter().fold(open, |all, it| it.form(all)).number(5)
+            }
+        }
+    }
+
     /// The condition as `#if` would spell it.
     pub(super) fn spelling(&self) -> String {
         let operand = |part: &Condition| match part {

@@ -1,12 +1,16 @@
 //! Reads the definitions of one function.
 
+use std::sync::Arc;
+
 use bumpalo::Bump;
 
 use super::context::Context;
 use super::index::Namespace;
 use super::piece::{Node, Piece, Token, flatten, nodes};
 use super::preprocess::{Failure, Reader, Table};
+use super::readings::Questions;
 use super::site::Site;
+use super::syntax::Expanded;
 use super::text::Shape;
 use super::{Condition, Syntax, Unit, Unreadable, external, marker};
 use crate::findings::Place;
@@ -90,11 +94,17 @@ pub fn sites(unit: &Unit, name: &str) -> (Vec<Site>, bool) {
 impl Search<'_> {
     fn variants(&self, site: Site) -> Result<Vec<Syntax>, Failure> {
         let Search { unit, name, .. } = *self;
+        let manner = (name, self.is_written, self.how, unit.is_macro(name));
+        unit.variants(site, true, manner, |questions| self.read(site, questions))
+    }
+
+    fn read(&self, site: Site, questions: &Questions) -> Result<Vec<Arc<Expanded>>, Failure> {
+        let Search { unit, name, .. } = *self;
         let (arena, mut variants, mut garbled) = (Bump::new(), Vec::new(), None);
         let is_diagnostic = |name: &str| unit.index().is_diagnostic(&unit.table, name);
         let mut reader = site.reader(&unit.table, &arena);
         (reader.keeps_ignored, reader.is_diagnostic) = (self.how.keep_ignored, &is_diagnostic);
-        reader.keeps_watched = self.how.keep_watched;
+        (reader.keeps_watched, reader.questions) = (self.how.keep_watched, Some(questions));
         site.each_external(&mut reader, true, &mut |reader, list| {
             let has_name = || {
                 external::names(list)
@@ -135,7 +145,7 @@ impl Search<'_> {
         reader: &mut Reader<'a>,
         site: Site,
         list: &[Node<'_, 'a>],
-        variants: &mut Vec<Syntax>,
+        variants: &mut Vec<Arc<Expanded>>,
     ) -> Result<(), Failure> {
         let Some(given) = self
             .unit
@@ -203,7 +213,8 @@ impl Search<'_> {
             false,
             &mut variants,
         )?;
-        Ok(variants)
+        let placed = |code| Syntax::new(code, table, site);
+        Ok(variants.into_iter().map(placed).collect())
     }
 }
 

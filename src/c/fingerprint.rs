@@ -89,9 +89,7 @@ impl Print {
         print.add(&pieces, "", (table, index), &mut bytes);
         print.digest = print.digest.number(xxhash_rust::xxh3::xxh3_64(&bytes));
         if bytes.contains(&b'{') {
-            print.digest = print
-                .digest
-                .number(table.packing(site.inclusion, entry.tokens.start));
+            print.digest = print.digest.number(site.packing(table));
         }
         Ok(print.tidied(table))
     }
@@ -102,12 +100,12 @@ impl Print {
             .flat_map(|space| {
                 (contents.words.iter()).flat_map(move |word| index.mentions(table, space, word))
             });
-        let packing = table.packing(site.inclusion, site.entry(table).tokens.start);
+
         let print = Print {
             digest: contents
                 .digest
                 .number(site.condition(table).key())
-                .number(packing),
+                .number(site.packing(table)),
             reaches: mentions.map(|mention| mention.site).collect(),
         };
         print.tidied(table)

@@ -1,9 +1,15 @@
 //! Hashes that stand for equality, so they must be strong and the same in every run.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 pub fn of(text: &str) -> u64 {
     xxh3_64(text.as_bytes())
+}
+
+pub fn of_value(value: &impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
 
 /// The hash of a sequence.

@@ -3,6 +3,7 @@
 //! The outlines of its files tell most of that. Only entries whose names involve a macro are
 //! expanded, and a long expansion waits until somebody asks for a name that it could hold.
 
+use std::convert::Infallible;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
@@ -10,14 +11,15 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::declarator::Role;
-use super::long_enum::{Contents, LongEnum, LongEnums};
+use super::long_enum::{Contents, LongEnum};
 use super::piece::{Node, each_token};
-use super::preprocess::{Failure, Table};
+use super::preprocess::Table;
+use super::readings::{Order, Questions};
 use super::repair::Sort;
 use super::site::Site;
 use super::text::{Entry, Kind, Name, Shape};
 use super::vocabulary::Vocabulary;
-use super::{File, external, hash, words};
+use super::{Cache, File, external, hash, words};
 
 /// An expansion of more tokens than this waits.
 const LONG: usize = 500;
@@ -71,7 +73,10 @@ impl Waiting {
         match self.long_enum(table) {
             Some((_, contents)) => (contents.mentions.iter())
                 .for_each(|&(name, mention)| names.add(name, Mention { site, ..mention })),
-            None => names.add_in_full(table, site),
+            None => {
+                let expansion = Expansion::new(table, site, usize::MAX, None);
+                names.add_expansion(table, site, &expansion);
+            }
         }
         names
     }
@@ -116,7 +121,7 @@ pub fn part_of(list: &[Node]) -> Option<u64> {
 }
 
 impl Index {
-    pub fn new(table: &Table, long_enums: &LongEnums) -> Index {
+    pub fn new(table: &Table, cache: &Cache) -> Index {
         let mut index = Index::default();
         let count = table
             .inclusions
@@ -139,13 +144,17 @@ impl Index {
                     Shape::Inner(directive) => visit
                         .children(directive)
                         .for_each(|child| is_fragment[child] = true),
-                    Shape::Function(_) | Shape::Declaration => index.add(table, site, &mut guesses),
+                    Shape::Function(_) | Shape::Declaration => {
+                        index.add(table, cache, site, &mut guesses)
+                    }
                     Shape::Directive(_) | Shape::Dead => {}
                 }
             }
         }
         for waiting in &mut index.waiting {
-            waiting.shared = long_enums.get(table, waiting.site, &waiting.vocabulary);
+            waiting.shared = cache
+                .long_enums
+                .get(table, waiting.site, &waiting.vocabulary);
         }
         guesses.retain(|&(name, _)| !index.names.ends.contains_key(&name));
         for (name, mention) in guesses {
@@ -154,7 +163,7 @@ impl Index {
         index
     }
 
-    fn add(&mut self, table: &Table, site: Site, guesses: &mut Vec<(u64, Mention)>) {
+    fn add(&mut self, table: &Table, cache: &Cache, site: Site, guesses: &mut Vec<(u64, Mention)>) {
         let (file, entry) = (site.file(table), site.entry(table));
         if let Some(name) = file.function(entry) {
             self.written.entry(hash::of(&name)).or_default().push(site);
@@ -176,9 +185,12 @@ impl Index {
         }
         let has_directives =
             file.directives_before(entry.tokens.start) < file.directives_before(entry.tokens.end);
-        if has_directives || self.waiting.len() == MOST_WAITING {
-            self.names.add_in_full(table, site);
-        } else if self.names.add_expansion(table, site, LONG).is_err() {
+        let may_wait = !has_directives && self.waiting.len() < MOST_WAITING;
+        let allowance = if may_wait { LONG } else { usize::MAX };
+        let expansion = Expansion::shared(table, cache, site, allowance);
+        if !may_wait || expansion.is_whole {
+            self.names.add_expansion(table, site, &expansion);
+        } else {
             let vocabulary = Vocabulary::new(table, file.words(entry.tokens.clone()));
             self.waiting.push(Waiting {
                 site,
@@ -292,30 +304,55 @@ impl Names {
         }
     }
 
-    fn add_in_full(&mut self, table: &Table, site: Site) {
-        if self.add_expansion(table, site, usize::MAX).is_err() {
+    fn add_expansion(&mut self, table: &Table, site: Site, expansion: &Expansion) {
+        for &(name, mention) in &expansion.mentions {
+            self.add(name, Mention { site, ..mention });
+        }
+        if !expansion.is_whole {
             self.add_as_written(table, site, &mut Vec::new());
         }
     }
+}
 
-    fn add_expansion(
-        &mut self,
+/// What an entry declares once its macros are expanded.
+pub struct Expansion {
+    /// By the hash of each name. The sites are those of the unit that came first.
+    mentions: Vec<(u64, Mention)>,
+    is_whole: bool,
+}
+
+impl Expansion {
+    fn shared(table: &Table, cache: &Cache, site: Site, allowance: usize) -> Arc<Expansion> {
+        let order = Order {
+            table,
+            site,
+            with_body: false,
+            manner: allowance as u64,
+            sort: &|_| Sort::Outside,
+        };
+        let Ok(expansion) = cache.expansions.get(order, |questions| {
+            let expansion = Expansion::new(table, site, allowance, Some(questions));
+            Ok::<_, Infallible>(Arc::new(expansion))
+        });
+        expansion
+    }
+
+    fn new(
         table: &Table,
         site: Site,
         allowance: usize,
-    ) -> Result<(), Failure> {
-        if !site.is_live(table) {
-            return Ok(());
-        }
-        let arena = Bump::new();
+        questions: Option<&Questions>,
+    ) -> Expansion {
+        let (arena, mut mentions) = (Bump::new(), Vec::new());
         let mut reader = site.reader(table, &arena);
-        reader.allowance = allowance;
-        site.each_external(&mut reader, false, &mut |_, list| {
-            for (name, mention) in Mention::all_in(site, list) {
-                self.add(name, mention);
-            }
+        (reader.allowance, reader.questions) = (allowance, questions);
+        let mut note = |_: &mut _, list: &[Node]| {
+            mentions.extend(Mention::all_in(site, list));
             Ok(())
-        })
+        };
+        let is_whole =
+            !site.is_live(table) || site.each_external(&mut reader, false, &mut note).is_ok();
+        Expansion { mentions, is_whole }
     }
 }
 

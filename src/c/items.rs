@@ -102,11 +102,9 @@ impl Unit {
 
     /// Hashes of the `#pragma pack` lines that apply to it.
     pub fn packings(&self, item: &Item) -> BTreeSet<u64> {
-        let packing = |site: Site| {
-            self.table
-                .packing(site.inclusion, site.entry(&self.table).tokens.start)
-        };
-        self.live_sites(item).map(packing).collect()
+        self.live_sites(item)
+            .map(|site| site.packing(&self.table))
+            .collect()
     }
 
     /// Equal in two units only if the words would expand alike where the item stands, in the same
@@ -119,7 +117,7 @@ impl Unit {
             let macros = vocabulary.hashes().filter(|&word| table.mentions(word));
             let meanings = macros.map(|name| table.meaning_at(name, site.inclusion, start));
             Digest(site.condition(table).key())
-                .number(table.packing(site.inclusion, start))
+                .number(site.packing(table))
                 .set(meanings)
                 .0
         };

@@ -9,12 +9,12 @@ use rustc_hash::FxHashSet;
 
 use super::hash::Digest;
 use super::index::Mention;
-use super::piece::each_token;
+use super::piece::{self, each_token};
 use super::preprocess::Table;
 use super::site::Site;
 use super::text::Kind;
 use super::vocabulary::Vocabulary;
-use super::{Declaration, piece};
+
 use crate::memo::Memo;
 
 /// A range of commits can hold any number of versions of one.
@@ -26,8 +26,6 @@ pub struct LongEnums(Memo<u64, Arc<LongEnum>>);
 #[derive(Default)]
 pub struct LongEnum {
     contents: OnceLock<Option<Contents>>,
-    /// By a hash of its place, and of how the unit sorts its words.
-    declarations: Memo<u64, Arc<OnceLock<Arc<Declaration>>>>,
 }
 
 pub struct Contents {
@@ -61,12 +59,6 @@ impl LongEnum {
     pub fn contents(&self, table: &Table, site: Site) -> Option<&Contents> {
         let read = || Contents::new(table, site);
         self.contents.get_or_init(read).as_ref()
-    }
-
-    pub fn declaration(&self, key: Digest, read: impl FnOnce() -> Declaration) -> Arc<Declaration> {
-        self.declarations.forget_all_over(MOST_KEPT);
-        let slot = self.declarations.get(key.0, Arc::default);
-        slot.get_or_init(|| Arc::new(read())).clone()
     }
 }
 

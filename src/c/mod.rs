@@ -22,6 +22,8 @@ mod outside;
 mod parse;
 mod piece;
 mod preprocess;
+mod read_ahead;
+mod readings;
 mod repair;
 mod site;
 mod syntax;

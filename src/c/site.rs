@@ -1,5 +1,7 @@
 //! One entry of one file, at one place where a unit includes it.
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 
 use super::piece::{Piece, nodes};
@@ -23,6 +25,27 @@ impl Site {
         &self.file(table).outline().entries[self.entry]
     }
 
+    /// Those of a function end with the brace that opens its body, unless `with_body`.
+    pub fn tokens(self, table: &Table, with_body: bool) -> Range<usize> {
+        let entry = self.entry(table);
+        match entry.shape {
+            Shape::Function(body) if !with_body && !entry.is_tangled => {
+                entry.tokens.start..body + 1
+            }
+            _ => entry.tokens.clone(),
+        }
+    }
+
+    /// Where it starts in the text of its file.
+    pub fn offset(self, table: &Table) -> u32 {
+        self.file(table).lexemes[self.entry(table).tokens.start].start
+    }
+
+    /// A hash of the `#pragma pack` lines that apply to it.
+    pub fn packing(self, table: &Table) -> u64 {
+        table.packing(self.inclusion, self.entry(table).tokens.start)
+    }
+
     pub fn condition(self, table: &Table) -> &Condition {
         table.condition_around(self.inclusion, &self.entry(table).tokens)
     }
@@ -44,14 +67,12 @@ impl Site {
         reader: &mut Reader<'a>,
         with_body: bool,
     ) -> Result<Vec<Piece<'a>>, Failure> {
-        let entry = self.entry(reader.table);
-        let tokens = match entry.shape {
-            Shape::Function(body) if !with_body && !entry.is_tangled => {
-                entry.tokens.start..body + 1
-            }
-            _ => return reader.read(entry.tokens.clone()),
-        };
+        let tokens = self.tokens(reader.table, with_body);
+        let is_whole = tokens == self.entry(reader.table).tokens;
         let mut pieces = reader.read(tokens)?;
+        if is_whole {
+            return Ok(pieces);
+        }
         let open = pieces.last().and_then(Piece::token).copied();
         pieces.extend(open.into_iter().flat_map(|open| open.followed_by("}")));
         Ok(pieces)

@@ -8,17 +8,28 @@ use lang_c::span::Span;
 use rustc_hash::FxHashMap;
 
 use super::parse::{Parsed, parse};
-use super::preprocess::{Failure, Reader};
+use super::preprocess::{Failure, Reader, Table};
 use super::repair::{Draft, Use, Word};
+use super::site::Site;
 use super::text::one_line;
 use super::{Condition, File};
 
 pub struct Syntax {
-    pub root: ExternalDeclaration,
     /// When this is the code that is compiled.
     pub condition: Condition,
     path: Arc<str>,
     file: Arc<File>,
+    /// How much further on it stands in this file than where it was first read, wrapping.
+    shift: u32,
+    code: Arc<Expanded>,
+}
+
+/// The part that is the same wherever the entry reads alike.
+pub(super) struct Expanded {
+    root: ExternalDeclaration,
+    condition: Condition,
+    /// Where the entry started. All places refer to that file.
+    offset: u32,
     /// What lang-c read, and where each word starts in it.
     text: String,
     offsets: Vec<u32>,
@@ -39,7 +50,7 @@ pub struct Syntax {
 struct Place {
     start: u32,
     end: u32,
-    /// Its end in [`Syntax::shown`].
+    /// Its end in [`Expanded::shown`].
     shown: u32,
     from_body: bool,
     is_marker: bool,
@@ -57,20 +68,19 @@ pub struct Origin {
     pub inside_macro: bool,
 }
 
-impl Syntax {
-    pub(super) fn parse(draft: Draft, reader: &Reader) -> Result<Syntax, Failure> {
+impl Expanded {
+    pub(super) fn parse(draft: Draft, reader: &Reader, site: Site) -> Result<Expanded, Failure> {
         let Parsed {
             root,
             text,
             offsets,
         } = parse(&draft.words)?;
-        let inclusion = &reader.table.inclusions[reader.inclusion];
+
         let (shown, places) = lay_out(&draft.words);
-        Ok(Syntax {
+        Ok(Expanded {
             root,
             condition: reader.context.condition(),
-            path: inclusion.path.clone(),
-            file: inclusion.file.clone(),
+            offset: site.offset(reader.table),
             text,
             offsets,
             shown,
@@ -84,81 +94,6 @@ impl Syntax {
                 .collect(),
             uses: nest(reader.uses.clone()),
         })
-    }
-
-    /// The condition of [`CONFIG`](super::marker::CONFIG)`(k)`.
-    pub fn choice(&self, k: usize) -> &Condition {
-        self.choices.get(k).unwrap_or(&Condition::False)
-    }
-
-    /// When the member, enumerator or item of an initialiser at `span` exists, unless always.
-    pub fn condition_at(&self, span: Span) -> Option<&Condition> {
-        let word = self.words(span).start;
-        let step = self
-            .conditions
-            .partition_point(|&(start, _)| start <= word)
-            .checked_sub(1)?;
-        self.conditions[step].1.as_ref()
-    }
-
-    pub fn path(&self) -> &str {
-        &self.path
-    }
-
-    pub fn origin(&self, span: Span) -> Origin {
-        let words = self.words(span);
-        let all = &self.places[words.start.min(self.places.len() - 1)
-            ..words.end.max(words.start + 1).min(self.places.len())];
-        let has_own = all.iter().any(|place| !place.is_marker);
-        let own = all.iter().filter(|place| !place.is_marker || !has_own);
-        let (start, end, from_body) =
-            own.fold((u32::MAX, 0, false), |(start, end, from_body), place| {
-                (
-                    place.start.min(start),
-                    place.end.max(end),
-                    from_body || place.from_body,
-                )
-            });
-        let Range { start, end } = self.with_whole_uses(start..end);
-        Origin {
-            line: self.file.source.line(start),
-            start,
-            end,
-            inside_macro: from_body && self.has_neighbour_in(words, start..end),
-        }
-    }
-
-    /// The user's text, on one line and without comments.
-    pub fn written(&self, origin: &Origin) -> String {
-        let source = &self.file.source;
-        source.display(one_line(source.slice(origin.start, origin.end)))
-    }
-
-    /// The code with its macros expanded. Its blanks do not depend on how it was laid out.
-    pub fn expanded(&self, span: Span) -> String {
-        let words = self.words(span);
-        let end_of = |count: usize| {
-            count
-                .checked_sub(1)
-                .map_or(0, |last| self.places[last].shown as usize)
-        };
-        self.file.source.display(
-            self.shown[end_of(words.start)..end_of(words.end)]
-                .trim()
-                .to_owned(),
-        )
-    }
-
-    /// What lang-c read, with a blank between each two tokens.
-    pub fn spelled(&self, span: Span) -> &str {
-        self.text
-            .get(span.start..span.end.min(self.text.len()))
-            .unwrap_or_default()
-    }
-
-    /// Every token of the expansion.
-    pub fn all_words(&self) -> impl Iterator<Item = &str> {
-        self.text.split(' ')
     }
 
     fn words(&self, span: Span) -> Range<usize> {
@@ -206,6 +141,103 @@ impl Syntax {
                 }
             };
         }
+    }
+}
+
+impl Syntax {
+    pub(super) fn new(code: Arc<Expanded>, table: &Table, site: Site) -> Syntax {
+        let inclusion = &table.inclusions[site.inclusion];
+        Syntax {
+            condition: code.condition.clone(),
+            path: inclusion.path.clone(),
+            file: inclusion.file.clone(),
+            shift: site.offset(table).wrapping_sub(code.offset),
+            code,
+        }
+    }
+
+    /// Several units may share it, so the address of a node says nothing of its unit.
+    pub fn root(&self) -> &ExternalDeclaration {
+        &self.code.root
+    }
+
+    /// The condition of [`CONFIG`](super::marker::CONFIG)`(k)`.
+    pub fn choice(&self, k: usize) -> &Condition {
+        self.code.choices.get(k).unwrap_or(&Condition::False)
+    }
+
+    /// When the member, enumerator or item of an initialiser at `span` exists, unless always.
+    pub fn condition_at(&self, span: Span) -> Option<&Condition> {
+        let word = self.code.words(span).start;
+        let step = self
+            .code
+            .conditions
+            .partition_point(|&(start, _)| start <= word)
+            .checked_sub(1)?;
+        self.code.conditions[step].1.as_ref()
+    }
+
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    pub fn origin(&self, span: Span) -> Origin {
+        let words = self.code.words(span);
+        let all = &self.code.places[words.start.min(self.code.places.len() - 1)
+            ..words.end.max(words.start + 1).min(self.code.places.len())];
+        let has_own = all.iter().any(|place| !place.is_marker);
+        let own = all.iter().filter(|place| !place.is_marker || !has_own);
+        let (start, end, from_body) =
+            own.fold((u32::MAX, 0, false), |(start, end, from_body), place| {
+                (
+                    place.start.min(start),
+                    place.end.max(end),
+                    from_body || place.from_body,
+                )
+            });
+        let Range { start, end } = self.code.with_whole_uses(start..end);
+        let inside_macro = from_body && self.code.has_neighbour_in(words, start..end);
+        let [start, end] = [start, end].map(|offset| offset.wrapping_add(self.shift));
+        Origin {
+            line: self.file.source.line(start),
+            start,
+            end,
+            inside_macro,
+        }
+    }
+
+    /// The user's text, on one line and without comments.
+    pub fn written(&self, origin: &Origin) -> String {
+        let source = &self.file.source;
+        source.display(one_line(source.slice(origin.start, origin.end)))
+    }
+
+    /// The code with its macros expanded. Its blanks do not depend on how it was laid out.
+    pub fn expanded(&self, span: Span) -> String {
+        let words = self.code.words(span);
+        let end_of = |count: usize| {
+            count
+                .checked_sub(1)
+                .map_or(0, |last| self.code.places[last].shown as usize)
+        };
+        self.file.source.display(
+            self.code.shown[end_of(words.start)..end_of(words.end)]
+                .trim()
+                .to_owned(),
+        )
+    }
+
+    /// What lang-c read, with a blank between each two tokens.
+    pub fn spelled(&self, span: Span) -> &str {
+        self.code
+            .text
+            .get(span.start..span.end.min(self.code.text.len()))
+            .unwrap_or_default()
+    }
+
+    /// Every token of the expansion.
+    pub fn all_words(&self) -> impl Iterator<Item = &str> {
+        self.code.text.split(' ')
     }
 }
 

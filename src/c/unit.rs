@@ -1,5 +1,6 @@
 //! A file with its headers: the functions that it defines and the names that it declares.
 
+use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
@@ -7,12 +8,14 @@ use bumpalo::Bump;
 use super::definition::{self, Function, Reading};
 use super::fingerprint::Fingerprints;
 use super::index::{self, Index, Mention, Namespace};
-use super::long_enum::LongEnums;
+
 use super::piece::{Node, flatten, nodes};
 use super::preprocess::{Failure, Reader, Stop, Table};
+use super::readings::{Order, Questions};
 use super::repair::{Setting, repair};
 use super::site::Site;
-use super::{Syntax, Unreadable, hash};
+use super::syntax::Expanded;
+use super::{Cache, Syntax, Unreadable, hash};
 use crate::findings::Place;
 use crate::memo::Memo;
 
@@ -21,7 +24,7 @@ type Outcome = Result<Arc<Function>, Unreadable>;
 pub struct Unit {
     pub(super) table: Table,
     index: OnceLock<Index>,
-    long_enums: Arc<LongEnums>,
+    cache: Arc<Cache>,
     pub(super) fingerprints: Fingerprints,
     functions: Memo<(u64, Reading), Option<Outcome>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
@@ -38,10 +41,10 @@ pub struct Declaration {
 }
 
 impl Unit {
-    pub(super) fn new(table: Table, long_enums: Arc<LongEnums>) -> Unit {
+    pub(super) fn new(table: Table, cache: Arc<Cache>) -> Unit {
         Unit {
             table,
-            long_enums,
+            cache,
             index: OnceLock::new(),
             fingerprints: Fingerprints::default(),
             functions: Memo::default(),
@@ -97,7 +100,7 @@ impl Unit {
             keys.dedup();
             let read = |(site, part)| {
                 self.declarations
-                    .get((site, part), || self.declaration(site, part))
+                    .get((site, part), || Arc::new(self.declaration(site, part)))
             };
             keys.into_iter().map(read).collect()
         })
@@ -105,7 +108,7 @@ impl Unit {
 
     pub(super) fn index(&self) -> &Index {
         self.index
-            .get_or_init(|| Index::new(&self.table, &self.long_enums))
+            .get_or_init(|| Index::new(&self.table, &self.cache))
     }
 
     pub(super) fn live<'u>(
@@ -135,53 +138,41 @@ impl Unit {
         )
     }
 
-    fn declaration(&self, site: Site, part: Option<u64>) -> Arc<Declaration> {
+    /// The variants of an entry, which `read` gives unless another unit has read it alike.
+    pub(super) fn variants(
+        &self,
+        site: Site,
+        with_body: bool,
+        manner: impl Hash,
+        read: impl FnOnce(&Questions) -> Result<Vec<Arc<Expanded>>, Failure>,
+    ) -> Result<Vec<Syntax>, Failure> {
         let (table, index) = (&self.table, self.index());
-        let read = || self.read_declaration(site, part);
-        let Some((shared, contents)) = index.long_enum(table, site) else {
-            return Arc::new(read());
+        let order = Order {
+            table,
+            site,
+            with_body,
+            manner: hash::of_value(&(with_body, manner)),
+            sort: &|name| index.sort(table, name),
         };
-        let packing = table.packing(site.inclusion, site.entry(table).tokens.start);
-        let place = [
-            site.file(table).id,
-            site.entry as u64,
-            part.unwrap_or(0),
-            packing,
-        ];
-        let sorts = contents
-            .words
-            .iter()
-            .map(|word| index.sort(table, word) as u64);
-        let path = hash::Digest::default().text(&table.inclusions[site.inclusion].path);
-        let declaration = shared.declaration(
-            place
-                .into_iter()
-                .chain(sorts)
-                .fold(path, hash::Digest::number),
-            read,
-        );
-        // What could not be parsed is known by a fingerprint, which is this unit's own.
-        if declaration.variants.is_empty() {
-            Arc::new(read())
-        } else {
-            declaration
-        }
+        let variants = self.cache.variants.get(order, read)?.into_iter();
+        Ok(variants.map(|it| Syntax::new(it, table, site)).collect())
     }
 
-    fn read_declaration(&self, site: Site, part: Option<u64>) -> Declaration {
-        let (arena, mut variants) = (Bump::new(), Vec::new());
-        let outcome = site.each_external(
-            &mut site.reader(&self.table, &arena),
-            false,
-            &mut |reader, list| {
+    fn declaration(&self, site: Site, part: Option<u64>) -> Declaration {
+        let variants = self.variants(site, false, part, |questions| {
+            let (arena, mut variants) = (Bump::new(), Vec::new());
+            let mut reader = site.reader(&self.table, &arena);
+            reader.questions = Some(questions);
+            site.each_external(&mut reader, false, &mut |reader, list| {
                 let own = index::part_of(list);
                 match own.is_some() && (part.is_none() || own == part) {
                     true => self.parse(reader, site, list, true, &mut variants),
                     false => Ok(()),
                 }
-            },
-        );
-        if outcome.is_ok() && !variants.is_empty() {
+            })?;
+            Ok(variants)
+        });
+        if let Some(variants) = variants.ok().filter(|it| !it.is_empty()) {
             return Declaration {
                 place: self.place(site),
                 fingerprint: 0,
@@ -214,22 +205,21 @@ impl Unit {
         site: Site,
         list: &[Node<'_, 'a>],
         drops_body: bool,
-        variants: &mut Vec<Syntax>,
+        variants: &mut Vec<Arc<Expanded>>,
     ) -> Result<(), Failure> {
-        let index = self.index();
-        let packing = self
-            .table
-            .packing(site.inclusion, site.entry(&self.table).tokens.start);
-        match repair(
-            reader,
-            list,
-            Setting {
-                sort: &|name| index.sort(&self.table, name),
-                packing,
-                drops_body,
-            },
-        ) {
-            Ok(draft) => variants.push(Syntax::parse(draft, reader)?),
+        let (index, questions) = (self.index(), reader.questions);
+        let sort = |name: &str| {
+            let sort = index.sort(&self.table, name);
+            questions.inspect(|it| it.note_sort(name, sort));
+            sort
+        };
+        let setting = Setting {
+            sort: &sort,
+            packing: site.packing(&self.table),
+            drops_body,
+        };
+        match repair(reader, list, setting) {
+            Ok(draft) => variants.push(Arc::new(Expanded::parse(draft, reader, site)?)),
             Err(Stop::Failed(failure)) => return Err(failure),
             Err(Stop::Split(fork)) => {
                 reader.split(&fork, &flatten(list), |reader, side| {

@@ -83,7 +83,7 @@ impl Version {
         self.units.forget_all_over(UNITS_KEPT);
         let read = || {
             let table = Table::new(self, path, self.file(path)?)?;
-            Ok(Arc::new(Unit::new(table, self.cache.long_enums.clone())))
+            Ok(Arc::new(Unit::new(table, self.cache.clone())))
         };
         self.units
             .get(path.to_owned(), Slot::default)

@@ -39,7 +39,10 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
         output::add_step_summary(|| found.step_summary(&style))?;
     }
     output::show(&found.render(&style), &args.output)?;
-    Ok(found.outcome(args.output.exit_code))
+    let outcome = found.outcome(args.output.exit_code);
+    // The process is about to end, and freeing takes a while.
+    std::mem::forget((found, repository));
+    Ok(outcome)
 }
 
 fn in_repository(args: &Args, repository: &Repository) -> Result<Found, Error> {

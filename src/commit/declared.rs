@@ -70,7 +70,7 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
     for declaration in unit.lookup(Namespace::Ordinary, name).iter() {
         for syntax in &declaration.variants {
             let found = &mut found;
-            Markings { syntax, found }.visit_external_declaration(&syntax.root, &Span::none());
+            Markings { syntax, found }.visit_external_declaration(syntax.root(), &Span::none());
         }
     }
     found
@@ -134,7 +134,7 @@ pub fn may_expand_to(unit: &Unit, user: &Definition, word: &str) -> bool {
     let holds = |variants: &[Syntax]| {
         let mut finder = Finder { word, found: false };
         for syntax in variants {
-            finder.visit_external_declaration(&syntax.root, &Span::none());
+            finder.visit_external_declaration(syntax.root(), &Span::none());
         }
         finder.found || variants.is_empty()
     };
@@ -177,7 +177,7 @@ pub fn prototypes(unit: &Unit, name: &str, path: &str) -> Option<BTreeSet<String
 }
 
 fn prototype(syntax: &Syntax) -> Option<String> {
-    let lang_c::ast::ExternalDeclaration::Declaration(declaration) = &syntax.root else {
+    let lang_c::ast::ExternalDeclaration::Declaration(declaration) = syntax.root() else {
         return None;
     };
     let mut names = ParameterNames::default();

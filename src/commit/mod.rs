@@ -76,6 +76,7 @@ impl Analyzer {
         findings.not_c -= sources.add_included(&changes.not_c, &self.sieves);
         let search = Search::new(&sources, &self.sieves);
         let mut edits = edits::find(&sources);
+        sources.read_ahead(&edits);
         let unpaired = pairing::pair(&mut edits, &sources);
 
         let mut judge = Judge::new(&sources, &search, &edits, progress);

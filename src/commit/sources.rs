@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::definition::Edit;
 use super::search::{Search, Sieves};
 use crate::c::{Cache, File, Unreadable, Version};
 use crate::options::Options;
@@ -82,13 +83,28 @@ impl<'a> Sources<'a> {
     fn read_file(&self, paths: &Pair<Option<String>>) -> ChangedFile {
         let read = |side: Side| {
             let path = paths[side].as_ref();
-            path.map(|path| self.versions[side].file(path)).transpose()
+            let file = path
+                .map(|path| self.versions[side].file(path))
+                .transpose()?;
+            // Worked out here, while each version has a thread.
+            file.as_deref().map(File::items);
+            Ok(file)
         };
         let (old, new) = rayon::join(|| read(Side::Old), || read(Side::New));
         ChangedFile {
             paths: paths.clone(),
             read: new.and_then(|new| Ok(Pair { old: old?, new })),
         }
+    }
+
+    /// Loads the headers that the first edited files will need.
+    pub fn read_ahead(&self, edits: &[Edit]) {
+        const MOST_FILES: usize = 16;
+        let mut files = Vec::from_iter(edits.iter().filter_map(|it| Some(it.both()?.new)));
+        files.dedup_by_key(|it| &it.path);
+        let files = files.iter().take(MOST_FILES);
+        let files = files.map(|it| (it.path.as_str(), &*it.file));
+        self.versions.new.read_ahead(files);
     }
 
     pub fn is_changed(&self, side: Side, path: &str) -> bool {

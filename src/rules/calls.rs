@@ -115,7 +115,7 @@ fn callees(subject: &Subject) -> Result<BTreeSet<String>, Failure> {
         .map_err(|error| Failure(error.to_string()))?;
     let mut found = Callees::default();
     for syntax in &function.variants {
-        found.visit_external_declaration(&syntax.root, &Span::none());
+        found.visit_external_declaration(syntax.root(), &Span::none());
     }
     Ok(found.0)
 }

@@ -239,7 +239,16 @@ impl Walk<'_> {
             self.name_of(own.local),
             [Bdd::FALSE; 2],
         );
-        for other in all.iter().filter(|other| other.side != own.side) {
+        let others = all.iter().filter(|other| other.side != own.side);
+        let is_twin = |other: &Assignment| {
+            (other.path, other.value) == (own.path, own.value)
+                && self.program.text(other.side, other.node) == text
+                && self.name_of(other.local) == name
+        };
+        if own.path != Bdd::FALSE && others.clone().any(is_twin) {
+            return [own.path; 2];
+        }
+        for other in others {
             let (is_alike, is_namesake) = (
                 self.program.text(other.side, other.node) == text,
                 self.name_of(other.local) == name,

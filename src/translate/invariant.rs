@@ -255,6 +255,8 @@ impl<'a> Walk<'a> {
                 .clone()
                 .find(|(_, class)| value.is_some() && entry.get(class[0].0) == value);
             let found = twin.map(|(index, _)| (index, 0)).or_else(|| {
+                // A temporary that is not set yet equals nothing.
+                (value.is_some() || self.name_of(local).is_some()).then_some(())?;
                 open.find_map(|(index, class)| {
                     let distance =
                         self.distance(entry, class[0].0, local, knowledge.allows_offsets)?;

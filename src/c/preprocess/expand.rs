@@ -16,9 +16,6 @@ use crate::c::text::Kind;
 use crate::c::{Condition, hash};
 use crate::limits::Limit;
 
-/// A longer condition for one of a macro's definitions is abbreviated.
-const LARGEST_CONDITION: usize = 6;
-
 /// What an expansion would have read next, had its input gone on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Wants {
@@ -140,7 +137,7 @@ impl<'a> Reader<'a> {
             Binding::Open if self.in_test && token.text == "defined" => {
                 return self.defined(token, stream);
             }
-            Binding::Open => match self.table.look_up(hash::of(token.text), token.time) {
+            Binding::Open => match self.table.look_up(self.asked(token.text), token.time) {
                 Lookup::One(meaning @ (Meaning::Outside | Meaning::Undefined)) => meaning,
                 _ if self.is_expanding(&token)? => {
                     token.binding = Binding::Never;
@@ -179,6 +176,13 @@ impl<'a> Reader<'a> {
             _ => stream.output.push(Piece::Token(self.bind(token, meaning))),
         }
         Ok(())
+    }
+
+    /// The hash of a name that is about to be looked up.
+    fn asked(&self, name: &str) -> u64 {
+        let name = hash::of(name);
+        self.questions.inspect(|it| it.note_macro(name));
+        name
     }
 
     fn is_expanding(&mut self, token: &Token) -> Result<bool, Failure> {
@@ -233,7 +237,7 @@ impl<'a> Reader<'a> {
         let mut pieces = vec![Piece::Token(self.bind(token, last))];
         for (condition, meaning) in open.into_iter().rev() {
             let mut fork = self.fork(self.context.without_facts(condition));
-            if fork.condition.size() > LARGEST_CONDITION {
+            if fork.condition.is_long() {
                 fork.condition = condition
                     .clone()
                     .at_most(0, || self.describe(token.text, meaning));
@@ -341,12 +345,11 @@ impl<'a> Reader<'a> {
                 is_diagnostic: self.is_diagnostic,
                 known: Default::default(),
             };
-            if let Some(block) = line
-                .contains("__builtin_constant_p")
-                .then(|| checks.find(&definition))
-                .flatten()
-            {
-                definition.body.drain(block);
+            if line.contains("__builtin_constant_p") {
+                self.questions.inspect(|it| it.note_other());
+                if let Some(block) = checks.find(&definition) {
+                    definition.body.drain(block);
+                }
             }
             Rc::new(definition)
         };

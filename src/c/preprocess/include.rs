@@ -50,7 +50,8 @@ pub type Matches = Arc<[(Arc<str>, ContentId)]>;
 pub struct Includes {
     tree: Arc<dyn Tree>,
     folders: Vec<String>,
-    known: Memo<u64, Matches>,
+    near: Memo<u64, Option<Matches>>,
+    far: Memo<u64, Matches>,
     /// Indices into the tree's C paths, by the hash of the last component.
     by_name: OnceLock<FxHashMap<u64, Vec<usize>>>,
 }
@@ -60,49 +61,69 @@ impl Includes {
         Includes {
             tree,
             folders: folders.to_vec(),
-            known: Memo::default(),
+            near: Memo::default(),
+            far: Memo::default(),
             by_name: OnceLock::new(),
         }
     }
 
     /// The files that `request` may mean in the file `from`. None means a header from outside.
     pub(super) fn resolve(&self, from: &str, request: Request) -> Matches {
+        let anywhere = || {
+            let paths = self.best_matches(from, &request.name.replace('\\', "/"));
+            paths
+                .into_iter()
+                .filter_map(|it| self.existing(it))
+                .collect()
+        };
+        self.resolve_nearby(from, request)
+            .unwrap_or_else(|| self.far.get(Includes::key(from, request), anywhere))
+    }
+
+    /// The same, unless it takes a list of the whole tree.
+    pub fn resolve_nearby(&self, from: &str, request: Request) -> Option<Matches> {
+        let search = || self.search(from, request).map(Matches::from);
+        self.near.get(Includes::key(from, request), search)
+    }
+
+    pub fn list_tree(&self) {
+        self.tree.c_paths();
+    }
+
+    fn key(from: &str, request: Request) -> u64 {
         let is_namesake = file_name(from) == file_name(request.name);
         let place = if is_namesake { from } else { parent(from) };
         let flags = u64::from(request.is_quoted) + 2 * u64::from(request.is_next);
-        let key = Digest(flags).text(place).text(request.name).0;
-        self.known.get(key, || self.search(from, request).into())
+        Digest(flags).text(place).text(request.name).0
     }
 
-    fn search(&self, from: &str, request: Request) -> Vec<(Arc<str>, ContentId)> {
+    fn existing(&self, path: &str) -> Option<(Arc<str>, ContentId)> {
+        let id = self.tree.id(path)?;
+        Some((Arc::from(path), id))
+    }
+
+    fn search(&self, from: &str, request: Request) -> Option<Vec<(Arc<str>, ContentId)>> {
         let name = &request.name.replace('\\', "/");
-        let existing = |path: &str| Some((Arc::from(path), self.tree.id(path)?));
+        let existing = |path: &str| self.existing(path);
         let other = |folder: &str| existing(&join(folder, name).filter(|path| path != from)?);
         let beside =
             (request.is_quoted && !request.is_next).then(|| existing(&join(parent(from), name)?));
         let given = || self.folders.iter().find_map(|folder| other(folder));
         if let Some(found) = beside.flatten().or_else(given) {
-            return vec![found];
+            return Some(vec![found]);
         }
         if name.starts_with('/') || request.is_next {
-            return Vec::new();
+            return Some(Vec::new());
         }
         if !request.is_quoted && is_system(name) {
-            return Vec::from_iter(other("include"));
+            return Some(Vec::from_iter(other("include")));
         }
         let mut folders = std::iter::successors(Some(parent(from)), |folder| {
             (!folder.is_empty()).then(|| parent(folder))
         });
-        match folders.find_map(|folder| other(folder).or_else(|| other(&join(folder, "include")?)))
-        {
-            Some(found) => vec![found],
-            None if is_system(name) && !name.contains('/') && !request.is_quoted => Vec::new(),
-            None => self
-                .best_matches(from, name)
-                .into_iter()
-                .filter_map(existing)
-                .collect(),
-        }
+        let found =
+            folders.find_map(|folder| other(folder).or_else(|| other(&join(folder, "include")?)));
+        found.map(|found| vec![found])
     }
 
     /// The paths that end in `name` and lie nearest to `from`.

@@ -3,6 +3,7 @@
 //! [`walk`] visits the directives of a unit once and notes them in a [`Table`], without reading
 //! macro bodies or most `#if` lines. A [`Reader`] then expands any range of tokens on demand.
 
+mod answers;
 mod arithmetic;
 mod balance;
 mod checks;
@@ -18,6 +19,6 @@ mod substitute;
 mod table;
 mod walk;
 
-pub use include::Includes;
+pub use include::{Includes, Request};
 pub use reader::{Failure, Reader, Stop};
 pub use table::Table;

@@ -18,7 +18,7 @@ struct Open<'a> {
 
 impl Table {
     /// `tokens.start`, or the earliest `#if` whose later branches or end lie within `tokens`.
-    fn outermost(&self, inclusion: usize, tokens: &Range<usize>) -> usize {
+    pub(super) fn outermost(&self, inclusion: usize, tokens: &Range<usize>) -> usize {
         let file = &self.inclusions[inclusion].file;
         let inside = &file.directives
             [file.directives_before(tokens.start)..file.directives_before(tokens.end)];

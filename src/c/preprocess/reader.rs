@@ -10,6 +10,7 @@ use super::definition::Definition;
 use crate::c::Condition;
 use crate::c::context::Context;
 use crate::c::piece::{Fork, Piece, first_choice};
+use crate::c::readings::Questions;
 use crate::limits::{Exceeded, Limit};
 
 #[derive(Clone, Debug)]
@@ -61,6 +62,8 @@ pub struct Reader<'a> {
     pub uses: Vec<(u32, u32)>,
     /// The inclusion that the places of tokens refer to.
     pub inclusion: usize,
+    /// Where to note what is asked of the unit.
+    pub questions: Option<&'a Questions>,
     pub(super) in_test: bool,
     pub(super) definitions: FxHashMap<u32, Rc<Definition<'a>>>,
     /// For each expansion, its macro's name and the expansion that it lies in.
@@ -83,6 +86,7 @@ impl<'a> Reader<'a> {
             allowance: usize::MAX,
             uses: Vec::new(),
             inclusion: Table::MAIN,
+            questions: None,
             in_test: false,
             definitions: FxHashMap::default(),
             expansions: Vec::new(),

@@ -32,6 +32,7 @@ pub struct Table {
     /// The last of them for each header, by the hash of its name.
     pub(super) outside_by_name: FxHashMap<u64, u32>,
     pub(super) meanings: Memo<(u32, u32), Meanings>,
+    pub(super) spellings: Memo<usize, u64>,
 }
 
 /// One visit to a file.

@@ -43,6 +43,7 @@ impl Table {
             outside: Vec::new(),
             outside_by_name: FxHashMap::default(),
             meanings: Default::default(),
+            spellings: Default::default(),
         };
         let mut walk = Walk {
             version,

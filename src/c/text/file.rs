@@ -1,10 +1,10 @@
 //! A lexed file. What it holds depends on its bytes alone.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
 use super::outline::Outline;
-use super::{Directive, Item, Kind, Lexeme, Lexer, Source, directive, item, one_line};
+use super::{Directive, Item, Kind, Lexeme, Lexer, Source, Verb, directive, item, one_line};
 
 pub struct File {
     /// Equal ids mean equal text.
@@ -57,6 +57,32 @@ impl File {
     /// The item on one line.
     pub fn text(&self, item: &Item) -> String {
         self.written(self.outline().entries[item.entry].tokens.clone())
+    }
+
+    /// In bytes.
+    pub fn size(&self) -> usize {
+        self.source.text.len()
+    }
+
+    /// Each name that an `#if` or `#elif` tests, with the lines from there to the `#endif`.
+    pub fn tests(&self) -> impl Iterator<Item = (&str, RangeInclusive<u32>)> {
+        let line = |directive: &Directive| self.line(directive.token as usize);
+        let mut ends = vec![u32::MAX; self.directives.len()];
+        for end in self.directives.iter().filter(|it| it.verb == Verb::Endif) {
+            ends[end.opener as usize] = line(end);
+        }
+        let is_test = |it: &&Directive| it.is_conditional() && it.verb != Verb::Endif;
+        self.directives
+            .iter()
+            .filter(is_test)
+            .flat_map(move |test| {
+                let (operand, lines) = (
+                    test.operand(&self.source.text),
+                    line(test)..=ends[test.opener as usize],
+                );
+                let names = Lexer::line(operand).filter(|it| it.kind == Kind::Name);
+                names.map(move |name| (name.text(operand), lines.clone()))
+            })
     }
 
     pub(in crate::c) fn outline(&self) -> &Outline {

@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::sieve::Key;
 use crate::c::{File, ItemKind};
 use crate::commit::definition::Definition;
-use crate::commit::tokens::is_word;
 
 pub struct Index {
     pub path: String,
@@ -25,12 +24,12 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(path: &str, file: Arc<File>, bytes: &[u8]) -> Index {
+    pub fn new(path: &str, file: Arc<File>) -> Index {
         let mut index = Index {
             path: path.to_owned(),
             file: file.clone(),
-            mentions: FxHashMap::with_capacity_and_hasher(bytes.len() / 64, Default::default()),
-            tests: tests(bytes),
+            mentions: FxHashMap::with_capacity_and_hasher(file.size() / 64, Default::default()),
+            tests: tests(&file),
             fragments: Vec::new(),
             functions: FxHashMap::default(),
             by_hash: FxHashMap::default(),
@@ -151,39 +150,11 @@ impl Index {
     }
 }
 
-/// For each word that an `#if` or `#elif` tests, the lines from there to the `#endif`.
-fn tests(bytes: &[u8]) -> FxHashMap<Key, Vec<RangeInclusive<u32>>> {
-    let mut text = String::from_utf8_lossy(bytes);
-    if text.starts_with(['\u{feff}', '\u{fffd}']) || text.contains('\0') {
-        text = text.replace(['\0', '\u{feff}', '\u{fffd}'], "").into();
-    }
+fn tests(file: &File) -> FxHashMap<Key, Vec<RangeInclusive<u32>>> {
     let mut tests: FxHashMap<Key, Vec<_>> = FxHashMap::default();
-    let mut open: Vec<Vec<(Key, u32)>> = Vec::new();
-    let mut is_testing = false;
-    for (line, number) in text.lines().zip(1..) {
-        let directive = line.trim_start().strip_prefix('#').map(str::trim_start);
-        match directive.unwrap_or_default() {
-            text if text.starts_with("if") => {
-                open.push(Vec::new());
-                is_testing = true;
-            }
-            text if text.starts_with("elif") => is_testing = true,
-            text if text.starts_with("endif") => {
-                for (key, start) in open.pop().unwrap_or_default() {
-                    tests.entry(key).or_default().push(start..=number);
-                }
-            }
-            _ => {}
-        }
-        if is_testing && let Some(group) = open.last_mut() {
-            let words = line.split(|c: char| !c.is_alphanumeric() && c != '_');
-            let words = words.filter(|word| is_word(word));
-            group.extend(words.map(|word| (Key::of(word.as_bytes()), number)));
-        }
-        is_testing &= line.trim_end().ends_with('\\');
-    }
-    for (key, start) in open.into_iter().flatten() {
-        tests.entry(key).or_default().push(start..=u32::MAX);
+    for (word, lines) in file.tests() {
+        let key = Key::of(word.as_bytes());
+        tests.entry(key).or_default().push(lines);
     }
     tests
 }

@@ -76,8 +76,7 @@ impl<'a> Search<'a> {
             return index.clone();
         }
         let file = self.sources.versions[side].file(path).ok();
-        let read = file.zip(self.sources.trees[side].read(path).ok());
-        let index = read.map(|(file, bytes)| Arc::new(Index::new(path, file, &bytes)));
+        let index = file.map(|file| Arc::new(Index::new(path, file)));
         let mut known = self.indexes[side].lock().expect(UNPOISONED);
         known.entry(path.to_owned()).or_insert(index).clone()
     }

@@ -138,7 +138,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             for syntax in &declaration.variants {
                 let (present, exists) = (self.present, self.configurations(&syntax.condition));
-                if let ExternalDeclaration::Declaration(root) = &syntax.root
+                if let ExternalDeclaration::Declaration(root) = syntax.root()
                     && self.bdds().and(present, exists) != Bdd::FALSE
                 {
                     let is_certain = self.bdds().implies(present, exists);

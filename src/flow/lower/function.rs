@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn variant(&mut self, name: &'a str, variant: Bdd, fork: super::test::Fork) -> Lowered<()> {
-        let ExternalDeclaration::FunctionDefinition(definition) = &self.source.syntax.root else {
+        let ExternalDeclaration::FunctionDefinition(definition) = self.source.syntax.root() else {
             return self.fail(Span::span(0, 0), "not a function");
         };
         let head = self.site(Span::span(
@@ -401,7 +401,7 @@ impl<'a> Lowerer<'a, '_> {
         let Some(syntax) = self.only_variant(function) else {
             return Ok(None);
         };
-        let ExternalDeclaration::FunctionDefinition(definition) = &syntax.root else {
+        let ExternalDeclaration::FunctionDefinition(definition) = syntax.root() else {
             return Ok(None);
         };
         let (mark, exit, saved) = (
