@@ -23,6 +23,7 @@ mod parse;
 mod piece;
 mod preprocess;
 mod repair;
+mod settings;
 mod site;
 mod syntax;
 #[cfg(test)]

@@ -59,6 +59,8 @@ pub struct Object {
     pub layout: Name,
     pub site: SiteId,
     pub scope: Range<usize>,
+    /// It lives from here, which shows when a jump goes back over its declaration.
+    pub block_start: usize,
     /// Volatile or static: it stays in memory.
     pub is_pinned: bool,
     /// It is a parameter or is assigned as a whole, so it is no array.
@@ -72,6 +74,8 @@ pub struct Object {
 pub struct Unsequenced {
     pub kind: Sequencing,
     pub starts: Vec<usize>,
+    /// Some operand makes a call, or has another effect that may touch any memory.
+    pub has_calls: bool,
 }
 
 /// Compilers choose an order for each of these in its own way.

@@ -142,6 +142,10 @@ pub struct Captured {
     pub scope: Range<NodeId>,
     /// The nodes before which the address may have been given out, sorted.
     pub exposed: Vec<NodeId>,
+    /// Some path gives the address to something that may keep it.
+    pub is_given: bool,
+    /// The nodes from the end of its life to the next call, sorted.
+    pub aftermath: Vec<NodeId>,
     /// The address is also kept in a variable, so the function itself may use it late.
     pub is_stored: bool,
 }

@@ -12,7 +12,7 @@ pub enum Behaviour {
     /// Its result depends on its arguments and on memory, which it does not change.
     ReadOnly,
     NoReturn,
-    /// Has effects, but keeps no pointer that it is given.
+    /// Has effects, but keeps no pointer that it is given. It may [hand one back](handed_back).
     Borrows,
     Other,
 }
@@ -198,6 +198,26 @@ pub fn behaviour(name: &str) -> Option<Behaviour> {
     row(name).map(|(behaviour, _)| behaviour)
 }
 
+/// How a function that borrows a pointer gives its caller another into the same object.
+pub enum HandedBack {
+    /// The result points into the argument at this position.
+    AsResult(usize),
+    /// The second argument receives a pointer into the first.
+    AsEnd,
+}
+
+pub fn handed_back(name: &str) -> Option<HandedBack> {
+    Some(match name {
+        "memcpy" | "memmove" | "memset" | "strcpy" | "strcat" | "strncpy" | "strncat"
+        | "getcwd" | "fgets" | "strchr" | "strrchr" | "strstr" | "strpbrk" | "memchr" => {
+            HandedBack::AsResult(0)
+        }
+        "realpath" => HandedBack::AsResult(1),
+        "strtol" | "strtoul" | "strtoll" | "strtoull" | "strtod" => HandedBack::AsEnd,
+        _ => return None,
+    })
+}
+
 pub fn function_type(name: &str, model: Model) -> Option<Type> {
     let (result, parameters) = row(name)?.1.split_once(':')?;
     let signature = Signature {
@@ -307,124 +327,4 @@ pub fn is_reserved(name: &str) -> bool {
     ) || ["str", "mem", "is", "to"]
         .iter()
         .any(|prefix| name.starts_with(prefix))
-}
-
-/// By convention, a name in capitals is a constant. Curses has variables among them.
-pub fn is_constant(name: &str) -> bool {
-    is_upper_case(name)
-        && !matches!(
-            name,
-            "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY" | "__COUNTER__"
-        )
-}
-
-pub fn may_be_macro(name: &str) -> bool {
-    is_upper_case(name) || may_assign_arguments(name)
-}
-
-/// Whether an iterator macro starts by setting its first argument.
-pub fn sets_cursor(name: &str) -> bool {
-    let is_known =
-        (is_collection_macro(name) && name.contains("_FOREACH")) || name.contains("list_for_each");
-    is_known
-        && !["_FROM", "_from", "_continue"]
-            .iter()
-            .any(|word| name.contains(word))
-}
-
-/// The macros of BSD's `queue.h` and `tree.h`.
-fn is_collection_macro(name: &str) -> bool {
-    name.split_once('_').is_some_and(|(family, _)| {
-        matches!(
-            family,
-            "TAILQ" | "STAILQ" | "LIST" | "SLIST" | "SIMPLEQ" | "CIRCLEQ" | "RB" | "SPLAY"
-        )
-    })
-}
-
-/// Whether an attribute of a variable is known to run no code.
-pub fn is_plain_attribute(attribute: &str) -> bool {
-    matches!(
-        attribute,
-        "aligned"
-            | "packed"
-            | "mode"
-            | "vector_size"
-            | "may_alias"
-            | "uninitialized"
-            | "pragma_pack"
-    )
-}
-
-/// Whether an attribute of a function changes when or how it is called.
-pub fn changes_function(attribute: &str) -> bool {
-    const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
-    NAMES.split(' ').any(|name| name == attribute)
-}
-
-fn is_upper_case(name: &str) -> bool {
-    name.bytes().any(|byte| byte.is_ascii_uppercase())
-        && !name.bytes().any(|byte| byte.is_ascii_lowercase())
-}
-
-pub fn is_error_number(name: &str) -> bool {
-    const NAMES: &str = "E2BIG EACCES EADDRINUSE EAFNOSUPPORT EAGAIN EALREADY EBADF EBUSY ECANCELED ECHILD ECONNABORTED ECONNREFUSED \
-        ECONNRESET EDOM EEXIST EFAULT EFBIG EILSEQ EINPROGRESS EINTR EINVAL EIO EISDIR ELOOP EMFILE EMSGSIZE ENAMETOOLONG ENFILE \
-        ENOBUFS ENODEV ENOENT ENOEXEC ENOMEM ENOSPC ENOSYS ENOTCONN ENOTDIR ENOTEMPTY ENOTSUP ENOTTY ENXIO EOPNOTSUPP EOVERFLOW \
-        EPERM EPIPE EPROTO ERANGE EROFS ESPIPE ESRCH ETIMEDOUT EWOULDBLOCK EXDEV";
-    name.starts_with('E') && NAMES.split(' ').any(|known| known == name)
-}
-
-/// Whether the name is an integer constant whose value the platform chooses.
-pub fn is_integer_constant(name: &str) -> bool {
-    const PREFIXES: [&str; 16] = [
-        "O_", "F_", "S_I", "AF_", "PF_", "SO_", "SOL_", "SOCK_", "MSG_", "IPPROTO_", "POLL",
-        "EPOLL", "SEEK_", "PROT_", "EXIT_", "CLOCK_",
-    ];
-    let is_signal = name.starts_with("SIG") && !name.contains('_');
-    is_upper_case(name)
-        && (is_signal
-            || matches!(name, "EOF" | "PATH_MAX" | "BUFSIZ")
-            || PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
-}
-
-/// Whether a function-like name from outside may be a macro that assigns to its arguments.
-pub fn may_assign_arguments(name: &str) -> bool {
-    const READERS: [&str; 13] = [
-        "_FIRST", "_LAST", "_NEXT", "_PREV", "_EMPTY", "_ROOT", "MIN", "MAX", "_FIND", "_ISSET",
-        "_SIZE", "_ERR", "_ON",
-    ];
-    const WRITERS: [&str; 10] = [
-        "swap",
-        "do_div",
-        "get_user",
-        "__get_user",
-        "spin_lock_irqsave",
-        "local_irq_save",
-        "rcu_assign_pointer",
-        "timeradd",
-        "timersub",
-        "timerclear",
-    ];
-    let only_reads = is_collection_macro(name)
-        || name.starts_with("FD_")
-        || name.starts_with("S_IS")
-        || name.starts_with("WIF")
-        || READERS.iter().any(|end| name.ends_with(end));
-    WRITERS.contains(&name) || (is_upper_case(name) && !only_reads)
-}
-
-pub fn returns_twice(name: &str) -> bool {
-    name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
-}
-
-/// Whether a call would do something else if its caller were inlined.
-pub fn depends_on_frame(name: &str) -> bool {
-    const ENDINGS: [&str; 4] = [
-        "alloca",
-        "_return_address",
-        "_frame_address",
-        "ReturnAddress",
-    ];
-    returns_twice(name) || ENDINGS.iter().any(|ending| name.ends_with(ending))
 }

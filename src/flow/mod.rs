@@ -5,6 +5,7 @@
 //! parameters, members, and the variables that stay in memory.
 
 mod code;
+mod convention;
 mod escape;
 mod finish;
 mod graph;
@@ -104,12 +105,26 @@ pub struct Usage {
 pub struct Interface {
     pub site: SiteId,
     result: String,
+    pointee: Option<Pointee>,
     parameters: Vec<Parameter>,
     is_variadic: bool,
     attributes: BTreeSet<String>,
     is_static: bool,
     /// Its head says `static`, for a reader of the tokens to see.
     is_plainly_static: bool,
+}
+
+/// What a function's result points to.
+struct Pointee {
+    key: String,
+    /// The key with a struct's members for its name, if the other version lacks that name.
+    nameless: Option<String>,
+}
+
+impl Pointee {
+    fn is_like(&self, other: &Pointee) -> bool {
+        self.key == other.key || self.nameless.is_some() && self.nameless == other.nameless
+    }
 }
 
 #[derive(Clone)]
@@ -132,7 +147,9 @@ impl Interface {
                 .map(|parameter| &parameter.class)
                 .collect::<Vec<_>>()
         });
+        let pointees = self.pointee.as_ref().zip(other.pointee.as_ref());
         classes[0] == classes[1]
+            && pointees.is_none_or(|(old, new)| old.is_like(new))
             && (&self.result, self.is_variadic, &self.attributes)
                 == (&other.result, other.is_variadic, &other.attributes)
     }

@@ -23,7 +23,7 @@ pub enum Passed {
 
 impl Passed {
     fn of(ty: &Type) -> Passed {
-        match (ty.pointee(), &ty.kind) {
+        match (ty.decayed().pointee(), &ty.kind) {
             (Some(target), _) if target.is_const => Passed::PointerToConst,
             (Some(target), _) if matches!(target.kind, Kind::Pointer(_)) => {
                 Passed::PointerToPointer

@@ -141,6 +141,16 @@ impl<'a> Walk<'a> {
                 .expect("both versions are at events")
         });
         self.check_lifetimes(&state, events.new.kind, &args.new);
+        let addresses = match events.new.kind {
+            EventKind::Store(_) => &args.new[..1],
+            EventKind::Effect(_) => &args.new[..],
+            _ => &[],
+        };
+        for side in Side::BOTH {
+            for &address in addresses {
+                self.risk_dead_variables(&state, side, address);
+            }
+        }
         match (events.new.kind, &*args.new) {
             (EventKind::Store(access), &[address, value]) => {
                 let base = self.prover.terms.split_fields(address).0;
@@ -275,46 +285,6 @@ impl<'a> Walk<'a> {
         } else {
             self.pass(&mut state, Act::Events { actions, are_equal });
             self.advance(state, sides);
-        }
-    }
-
-    /// Code that was given a variable's address may use it for as long as the old variable lived.
-    fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
-        let graphs = &self.program.graphs;
-        for new in graphs
-            .new
-            .captured
-            .iter()
-            .filter(|new| !new.scope.contains(&state.at.new))
-        {
-            let Some(old) = graphs
-                .old
-                .captured
-                .iter()
-                .find(|old| old.object == new.object)
-            else {
-                continue;
-            };
-            let terms = &self.prover.terms;
-            let is_own = |term: Term| matches!(terms.op(term), Some(Op::Address(Root::Object(object), _)) if object == old.object);
-            let is_used = || {
-                args.iter()
-                    .flat_map(|&arg| terms.subterms(arg, |term| terms.has_object(term)))
-                    .any(is_own)
-            };
-            let is_call = matches!(kind, EventKind::Call(_));
-            let is_late = match old.exposed.binary_search(&state.at.old) {
-                Ok(_) => is_call || old.is_stored && is_used(),
-                Err(_) => is_call && old.scope.contains(&state.at.old) && is_used(),
-            };
-            if is_late {
-                self.edit(
-                    state,
-                    EditKind::Lifetime(new.site),
-                    only(Side::New, state.at.new),
-                    state.path,
-                );
-            }
         }
     }
 }

@@ -114,12 +114,8 @@ impl Walk<'_> {
                 self.uncovered(hazard, due)
             };
             if is_late || self.prover.is_possible(uncovered) {
-                self.edit(
-                    state,
-                    EditKind::Hazard(hazard),
-                    only(Side::New, node),
-                    uncovered,
-                );
+                let kind = self.as_lifetime(hazard).unwrap_or(EditKind::Hazard(hazard));
+                self.edit(state, kind, only(Side::New, node), uncovered);
             }
             self.hazards.take(hazard, due);
         }
@@ -132,9 +128,10 @@ impl Walk<'_> {
             let is_zero = !self.prover.guard(divisor);
             path = self.prover.bdds.and(path, is_zero);
         }
-        let first = self.hazards.taken.len().saturating_sub(MOST_COMPARED);
-        for index in (first..self.hazards.taken.len()).rev() {
-            let (other, taken) = self.hazards.taken[index];
+        let sort = self.as_lifetime(hazard);
+        let latest = self.hazards.taken.iter().rev().copied();
+        let alike = latest.filter(|&(other, _)| self.as_lifetime(other) == sort);
+        for (other, taken) in Vec::from_iter(alike.take(MOST_COMPARED)) {
             let both = self.prover.bdds.and(path, taken);
             let unequal = self.prover.where_unequal(both, hazard, other);
             path = self.prover.bdds.ite(both, unequal, path);

@@ -17,6 +17,7 @@ mod event;
 mod forget;
 mod hazard;
 mod invariant;
+mod lifetime;
 mod loops;
 mod product;
 mod schedule;
@@ -201,6 +202,7 @@ impl<'a> Walk<'a> {
             Step::Risk(term) => {
                 let hazard = self.evaluate(state, *term);
                 self.risk(state, side, hazard);
+                self.risk_dead_variables(state, side, hazard);
             }
             Step::Event(event)
                 if event.shown.is_none() && matches!(event.kind, EventKind::Store(_)) =>

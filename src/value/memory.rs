@@ -70,7 +70,7 @@ impl Terms {
         )
     }
 
-    fn are_disjoint(&self, a: (Term, Access), b: (Term, Access)) -> bool {
+    pub fn are_disjoint(&self, a: (Term, Access), b: (Term, Access)) -> bool {
         let is_whole = |root| matches!(root, Root::Global(_) | Root::Object(_));
         if let (Some(x), Some(y)) = (self.root(a.0), self.root(b.0))
             && x != y

@@ -11,6 +11,7 @@ use super::{Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
 use crate::flow::Prototype;
 use crate::flow::code::Sequencing;
+use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library::{self, Behaviour};
 use crate::flow::types::{Kind, Signature, Type};
@@ -66,11 +67,11 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(value);
         }
         let site = self.shown_site(span);
-        if callee.is_outside && library::may_be_macro(name) && !self.is_ignored(&callee) {
+        if callee.is_outside && convention::may_be_macro(name) && !self.is_ignored(&callee) {
             return self.outside_macro(
                 &callee,
                 arguments,
-                library::may_assign_arguments(name),
+                convention::may_assign_arguments(name),
                 site,
             );
         }
@@ -99,9 +100,11 @@ impl<'a> Lowerer<'a, '_> {
         };
         let mut values = self.unsequenced(Sequencing::Arguments, arguments.len() + 1, operand)?;
         let pointer = values.remove(0);
-        // The kernel's `guard(mutex)(&lock)` holds the lock until the block ends.
-        if matches!(super::config::named_call(&callee.node), Some(("guard", _)))
-            && !self.frames.is_empty()
+        // The kernel's `guard(mutex)(&lock)` and `CLASS(fd, f)(n)` hold on until the block ends.
+        if matches!(
+            super::config::named_call(&callee.node),
+            Some(("guard" | "CLASS", _))
+        ) && !self.frames.is_empty()
         {
             let zero = self.terms().int(0);
             self.on_exit(None, zero, span, "end of guard");
@@ -216,7 +219,7 @@ impl<'a> Lowerer<'a, '_> {
             self.usage.ignored.insert(name.to_owned());
         }
         if let Some(is_variable) = &mut self.folding {
-            *is_variable |= !callee.is_outside || !library::may_be_macro(name);
+            *is_variable |= !callee.is_outside || !convention::may_be_macro(name);
         }
         let (memory, domain) = (self.terms().leaf(Op::Memory), ty.domain(self.model));
         let term = match callee.behaviour {
@@ -251,6 +254,7 @@ impl<'a> Lowerer<'a, '_> {
     /// The callee and the arguments as it receives them.
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
+        let sees_types = callee.is_outside && callee.name.is_some_and(convention::sees_types);
         for (index, value) in values.into_iter().enumerate() {
             let value = match callee
                 .signature
@@ -259,6 +263,10 @@ impl<'a> Lowerer<'a, '_> {
                 .filter(|ty| **ty != Type::opaque(library::UNKNOWN_PARAMETER))
             {
                 Some(ty) => self.convert(value, ty),
+                None if sees_types => {
+                    classes += &format!(" {}", self.deep_type_key(&value.ty));
+                    value
+                }
                 // With no parameter to convert it, an argument's width reaches the callee.
                 None => {
                     classes += &match value.ty.promoted().kind {
@@ -281,8 +289,11 @@ impl<'a> Lowerer<'a, '_> {
         if callee.behaviour == Behaviour::Borrows {
             self.code.borrowers.extend(name);
         }
-        self.code.returns_twice |= callee.name.is_some_and(library::returns_twice);
-        if let Some(name) = callee.name.filter(|&name| library::depends_on_frame(name)) {
+        self.code.returns_twice |= callee.name.is_some_and(convention::returns_twice);
+        if let Some(name) = callee
+            .name
+            .filter(|&name| convention::depends_on_frame(name))
+        {
             self.frame().keeps_own_frame = Some(name);
         }
         let (local, result) = self.temporary(callee.signature.result.clone());
@@ -308,6 +319,13 @@ impl<'a> Lowerer<'a, '_> {
                 Operand::Value(value) => (value, None),
                 Operand::Place(place) => (this.read(&place, arguments[index].span), Some(place)),
             };
+            // It sees an array as one.
+            if let Some(array) = place
+                .as_ref()
+                .filter(|it| matches!(it.ty.kind, Kind::Array(..)))
+            {
+                value.ty = array.ty.clone();
+            }
             let mut extras = Args::new();
             if let Some(place) = place.filter(|place| {
                 may_assign

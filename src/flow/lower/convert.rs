@@ -122,14 +122,20 @@ impl Lowerer<'_, '_> {
     }
 
     /// The type of `c ? left : right`.
-    pub(super) fn conditional_type(&mut self, left: &Type, right: &Type) -> Type {
-        let (a, b) = (left.promoted(), right.promoted());
+    pub(super) fn conditional_type(&mut self, left: &Value, right: &Value) -> Type {
+        let (a, b) = (left.ty.promoted(), right.ty.promoted());
         match (&a.kind, &b.kind) {
             (Kind::Void, _) | (_, Kind::Void) => Type::void(),
             (Kind::Int(a), Kind::Int(b)) => common_int(*a, *b).into(),
             (Kind::Pointer(target), Kind::Pointer(other)) => {
-                // A `void *` is taken for `NULL`. Otherwise the result could not be followed at all.
-                let (chosen, rest) = if target.kind == Kind::Void {
+                // `NULL` takes the other's type. Any other `void *` gives its own.
+                let mut is_null = |value: &Value| self.terms().constant(value.term) == Some(0);
+                let takes_right = match (&target.kind, &other.kind) {
+                    (Kind::Void, _) => is_null(left),
+                    (_, Kind::Void) => !is_null(right),
+                    _ => false,
+                };
+                let (chosen, rest) = if takes_right {
                     (other, target)
                 } else {
                     (target, other)

@@ -11,8 +11,8 @@ use super::test::Fork;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::c::{Namespace, marker};
 use crate::flow::code::{Instruction, Object};
+use crate::flow::convention;
 use crate::flow::graph::SiteId;
-use crate::flow::library;
 use crate::flow::types::{Kind, Type};
 use crate::value::{IntType, Op, Root, Term};
 
@@ -168,6 +168,18 @@ impl<'a> Lowerer<'a, '_> {
             let span = Span::span(name.span.start, each.span.end);
             self.initialise(object, &location, given, span)?;
         }
+        self.note_cleanups(name, &location, specifiers, &attributes);
+        Ok(())
+    }
+
+    /// Notes what runs when the variable's block ends, or what a name from outside may make run.
+    fn note_cleanups(
+        &mut self,
+        name: &'a Node<Identifier>,
+        location: &Location,
+        specifiers: &Specifiers<'a>,
+        attributes: &[(&'a str, &'a Attribute)],
+    ) {
         for function in attributes
             .iter()
             .filter(|(name, _)| *name == "cleanup")
@@ -180,21 +192,30 @@ impl<'a> Lowerer<'a, '_> {
             );
             self.on_exit(Some(function), location.address, name.span, &text);
         }
-        for (_, attribute) in attributes.iter().filter(|(name, attribute)| {
+        let unknown = attributes.iter().filter(|(name, attribute)| {
             !IDLE_ATTRIBUTES.contains(name)
-                && !library::is_plain_attribute(name)
+                && !convention::is_plain_attribute(name)
                 && !crate::c::is_harmless(&attribute.name.node)
-        }) {
-            let key = self.attribute_key(attribute);
-            let argument = self.terms().opaque(&key, IntType::ANY, &[location.address]);
-            self.on_exit(
-                None,
-                argument,
-                name.span,
-                &format!("{key} of {}", name.node.name),
-            );
+        });
+        let mut keys = Vec::from_iter(unknown.map(|(_, it)| self.attribute_key(it)));
+        for ty in &specifiers.types {
+            if let TypeSpecifier::TypedefName(own) = &ty.node
+                && own.node.name != marker::AUTO
+                && convention::cleans_up(&own.node.name)
+                && self
+                    .source
+                    .unit
+                    .lookup(Namespace::Ordinary, &own.node.name)
+                    .is_empty()
+            {
+                keys.push(self.source.syntax.expanded(ty.span));
+            }
         }
-        Ok(())
+        for key in keys {
+            let argument = self.terms().opaque(&key, IntType::ANY, &[location.address]);
+            let text = format!("{key} of {}", name.node.name);
+            self.on_exit(None, argument, name.span, &text);
+        }
     }
 
     pub(super) fn on_exit(
@@ -274,6 +295,7 @@ impl<'a> Lowerer<'a, '_> {
             layout: access.ty,
             site,
             scope: start..start,
+            block_start: start,
             is_pinned: ty.is_volatile,
             is_assigned: false,
             is_parameter: false,

@@ -3,13 +3,15 @@
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+use super::config::named_call;
 use super::operator::compounded;
 use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::Namespace;
+use crate::c::{Namespace, marker};
 use crate::flow::code::{Instruction, Sequencing, Unsequenced};
+use crate::flow::graph::EventKind;
 use crate::flow::types::{Kind, Type};
-use crate::value::{IntType, Term};
+use crate::value::{IntType, Op, Root, Term};
 
 #[derive(Clone, Debug)]
 pub(super) enum Operand {
@@ -52,12 +54,23 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Evaluates for the side effects alone. Compilers drop a load whose value is not used.
     pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
-        if let Operand::Place(location) = self.evaluate(expression, Need::Value)?
-            && location.ty.is_volatile
-        {
+        let Operand::Place(mut location) = self.evaluate(expression, Need::Value)? else {
+            return Ok(());
+        };
+        // The only reason to read such a member for nothing is that it is a device's register.
+        location.ty.is_volatile |= self.is_outside_member(&location);
+        if location.ty.is_volatile {
             self.read(&location, expression.span);
         }
         Ok(())
+    }
+
+    /// Whether it is a member of a struct from outside, which is no variable of the function.
+    fn is_outside_member(&self, Location { address, ty }: &Location) -> bool {
+        let terms = &self.shared.terms;
+        ty.is_opaque()
+            && matches!(terms.op(*address), Some(Op::Field(field)) if !field.exclusive)
+            && !matches!(terms.root(*address), Some(Root::Object(_)))
     }
 
     pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Lowered<Type> {
@@ -106,6 +119,9 @@ impl<'a> Lowerer<'a, '_> {
             Expression::Identifier(name) => return self.identifier(&name.node.name, need, span),
             Expression::StringLiteral(pieces) => {
                 return Ok(Operand::Place(self.string(&pieces.node)));
+            }
+            call @ Expression::Call(_) if let Some((marker::STRING, parts)) = named_call(call) => {
+                return self.joined_string(parts).map(Operand::Place);
             }
             Expression::Member(access) => return self.member_of(&access.node, need),
             Expression::CompoundLiteral(literal) => return self.compound_literal(literal),
@@ -275,7 +291,7 @@ impl<'a> Lowerer<'a, '_> {
         if target.ty.is_volatile {
             // On an atomic object this is one step, which a load and a store are not.
             let (name, operand) = (
-                format!("volatile {operator:?} {}", self.type_key(&target.ty)),
+                format!("volatile {operator:?} {}", self.deep_type_key(&target.ty)),
                 self.tagged(&operand),
             );
             let before = self.effect(
@@ -305,8 +321,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut value = self.spill(value);
         self.write(target, value.term, site);
         // A member of an unknown struct may be a bit-field, which does not keep all of the value.
-        if let (true, Some(crate::value::Op::Field(_))) =
-            (target.ty.is_opaque(), self.terms().op(target.address))
+        if let (true, Some(Op::Field(_))) = (target.ty.is_opaque(), self.terms().op(target.address))
         {
             value.term = self.terms().kept_at(target.address, value.term);
         }
@@ -344,6 +359,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn assignment(&mut self, binary: &'a BinaryOperatorExpression, span: Span) -> Lowered<Value> {
+        let (start, calls) = (self.position(), self.calls);
         let values = self.unsequenced(Sequencing::Assignment, 2, |this, index| match index {
             0 => this.location(&binary.lhs, Need::Target).map(|at| Value {
                 term: at.address,
@@ -356,11 +372,23 @@ impl<'a> Lowerer<'a, '_> {
         })?;
         let [target, value]: [Value; 2] = values.try_into().expect("two operands were asked for");
         let target = self.dereference(target);
+        // Nothing orders the two stores of `i = ++i % n`.
+        if self.calls == calls && self.has_stored(target.address, start) {
+            let kind = self.terms().int(Sequencing::Assignment as i128);
+            self.hidden_event(EventKind::Order, &[kind]);
+        }
         Ok(match compounded(&binary.operator.node) {
             Some(operator) => self
                 .update(&target, &operator, value, span)
                 .map(|[_, after]| after)?,
             None => self.assign(&target, value, span),
+        })
+    }
+
+    fn has_stored(&self, address: Term, since: usize) -> bool {
+        self.code.instructions[since..].iter().any(|(it, _)| {
+            matches!(it, Instruction::Event(event)
+                if matches!(event.kind, EventKind::Store(_)) && event.args[0] == address)
         })
     }
 
@@ -384,10 +412,13 @@ impl<'a> Lowerer<'a, '_> {
         if self.changes == changes {
             return Ok(values.into_iter().map(|(_, value)| value).collect());
         }
-        if self.calls != calls {
-            starts.push(self.emit(Instruction::Skip));
-            self.code.unsequenced.push(Unsequenced { kind, starts });
-        }
+        starts.push(self.emit(Instruction::Skip));
+        let has_calls = self.calls != calls;
+        self.code.unsequenced.push(Unsequenced {
+            kind,
+            starts,
+            has_calls,
+        });
         Ok(values
             .into_iter()
             .map(|(slot, value)| self.spill_at(slot, value))

@@ -88,6 +88,21 @@ impl<'a> Found<'a> {
     }
 }
 
+/// Whether the linker may put another definition in the place of the one among these.
+pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
+    let says_so = |found: &Found| {
+        let declarator = found.declarator(name).map(|it| &it.declarator.node);
+        let attributes = found.specifiers().attributes(declarator);
+        attributes
+            .iter()
+            .any(|(name, _)| name.to_lowercase().split('_').any(|part| part == "weak"))
+    };
+    let is_static = |found: &Found| found.specifiers().has(StorageClassSpecifier::Static);
+    let has_pragma = |found: &Found| found.source.unit.has_weak_pragma(name);
+    !declarations.iter().all(is_static)
+        && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
+}
+
 impl<'a> Lowerer<'a, '_> {
     fn key(&self, name: &'a str) -> Key<'a> {
         (std::ptr::from_ref(self.source.unit).addr(), name)
@@ -192,7 +207,16 @@ impl<'a> Lowerer<'a, '_> {
             .iter()
             .map(|(condition, ty)| (condition, self.full_type_key(ty), self.layout(ty).ok()))
             .collect();
-        let name = format!("{name} {:x}", digest(&keys));
+        // A colon marks a type that may be too narrow for a small number.
+        let is_narrow = types.iter().any(|(_, ty)| match &ty.kind {
+            Kind::Int(ty) => ty.bits < 8,
+            kind => matches!(kind, Kind::SomeInt(name) if name.contains(':')),
+        });
+        let name = format!(
+            "{name}{}{:x}",
+            if is_narrow { ':' } else { ' ' },
+            digest(&keys)
+        );
         let is_wide_integer = |(_, ty): &(u64, Type)| ty.is_integer() && ty.kind != Kind::Bool;
         let mut ty = if !types.is_empty() && types.iter().all(is_wide_integer) {
             Kind::SomeInt(name.into()).into()
@@ -355,9 +379,7 @@ impl<'a> Lowerer<'a, '_> {
                         && (ty.is_integer() || matches!(ty.kind, Kind::Float(_))) =>
                 {
                     let value = self.in_file_scope(found.source, |this| this.constant(value))?;
-                    values.push(Some(self.convert(value, &ty)).filter(|_| {
-                        found.is_certain && attributes.iter().all(|(name, _)| *name != "weak")
-                    }));
+                    values.push(Some(self.convert(value, &ty)).filter(|_| found.is_certain));
                 }
                 Some(initializer) => {
                     ty = self.in_file_scope(found.source, |this| this.completed(ty, initializer))?
@@ -374,7 +396,7 @@ impl<'a> Lowerer<'a, '_> {
         if types.iter().any(|(_, ty)| !is_vague(ty)) {
             types.retain(|(_, ty)| !is_vague(ty));
         }
-        let value = if values.len() == 1 {
+        let value = if values.len() == 1 && !is_weak(declarations, name) {
             values.remove(0)
         } else {
             None

@@ -4,6 +4,7 @@ use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 use rustc_hash::FxHashMap;
 
+use super::file_scope::is_weak;
 use super::specifier::{Specifiers, declared_name, derivations};
 use super::statement::Exit;
 use super::{Halt, Lowered, Lowerer, Source, Value, goto, switch};
@@ -35,6 +36,8 @@ pub(super) struct Frame<'a> {
     pub continues: Vec<Exit>,
     /// What it uses that would mean something else once inlined.
     pub keeps_own_frame: Option<&'a str>,
+    /// A pragma that governs the next statement.
+    pub pragma: Option<SiteId>,
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -222,6 +225,7 @@ impl<'a> Lowerer<'a, '_> {
             derivations(declarator).last(),
             Some(DerivedDeclarator::KRFunction(_))
         );
+        let pointee = self.result_pointee(&signature.result);
         let parameter = |(name, ty): &(Option<&str>, Type)| Parameter {
             name: name.unwrap_or("").to_owned(),
             class: match &ty.kind {
@@ -235,7 +239,7 @@ impl<'a> Lowerer<'a, '_> {
         let attributes = specifiers
             .attributes(Some(declarator))
             .into_iter()
-            .filter(|(name, _)| crate::flow::library::changes_function(name));
+            .filter(|(name, _)| crate::flow::convention::changes_function(name));
         let interface = Interface {
             site: self.here,
             is_static: specifiers.has(StorageClassSpecifier::Static),
@@ -246,6 +250,7 @@ impl<'a> Lowerer<'a, '_> {
                 .split(' ')
                 .any(|word| word == "static"),
             result: self.type_key(&signature.result),
+            pointee,
             parameters: parameters.iter().map(parameter).collect(),
             is_variadic: signature.is_variadic && !signature.parameters.is_empty(),
             attributes: attributes
@@ -281,6 +286,7 @@ impl<'a> Lowerer<'a, '_> {
             breaks: Vec::new(),
             continues: Vec::new(),
             keeps_own_frame: None,
+            pragma: None,
         });
         let lowered = self.in_block(|this| this.body_with(definition, parameters, arguments));
         let frame = self.frames.pop().expect("the frame was pushed above");
@@ -404,6 +410,12 @@ impl<'a> Lowerer<'a, '_> {
         let ExternalDeclaration::FunctionDefinition(definition) = &syntax.root else {
             return Ok(None);
         };
+        if is_weak(
+            &self.declarations(unit, c::Namespace::Ordinary, name).0,
+            name,
+        ) {
+            return Ok(None);
+        }
         let (mark, exit, saved) = (
             self.mark(),
             self.label(),
@@ -411,9 +423,14 @@ impl<'a> Lowerer<'a, '_> {
         );
         (self.source, self.scopes.floor, self.here) =
             (Source { unit, syntax }, self.scopes.depth(), site);
+        let decayed = |it: &Value| Value {
+            term: it.term,
+            ty: it.ty.decayed(),
+        };
         let result = self.in_function(name, &definition.node, Some(exit), |_, interface| {
             let is_plain = !interface.is_variadic && interface.attributes.is_empty();
-            (is_plain && interface.parameters.len() == arguments.len()).then(|| arguments.to_vec())
+            (is_plain && interface.parameters.len() == arguments.len())
+                .then(|| arguments.iter().map(decayed).collect())
         });
         (self.source, self.scopes.floor, self.here) = saved;
         match result {

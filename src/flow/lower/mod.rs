@@ -13,6 +13,8 @@ mod initializer;
 mod literal;
 mod operator;
 mod place;
+mod pointee;
+mod pragma;
 mod record;
 mod scope;
 mod site;

@@ -107,6 +107,11 @@ impl Lowerer<'_, '_> {
                 (Binary::Minus, Kind::Pointer(_), _) if right.ty.is_integer() => {
                     self.offset(left, right, -1)?
                 }
+                // The other operand is a number or a pointer. Either way, the target's type shows.
+                (Binary::Minus, Kind::Pointer(_), _) => {
+                    let ty = Type::opaque(&self.deep_type_key(&left.ty));
+                    self.opaque_operation(operator, Value { ty, ..left }, right)
+                }
                 _ => self.opaque_operation(operator, left, right),
             },
         )

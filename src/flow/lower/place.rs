@@ -7,6 +7,7 @@ use super::expression::{Need, Operand};
 use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
+use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library;
 use crate::flow::types::{Kind, Type};
@@ -84,11 +85,13 @@ impl<'a> Lowerer<'a, '_> {
                 return Some(Operand::Place(self.text("__func__", None)));
             }
             "__FILE__" => return Some(Operand::Place(self.text(name, None))),
-            _ if matches!(name, "__LINE__") || library::is_error_number(name) => {
+            _ if matches!(name, "__LINE__") || convention::is_error_number(name) => {
                 self.terms().positive(name)
             }
-            _ if library::is_integer_constant(name) => self.terms().opaque(name, IntType::INT, &[]),
-            _ if library::is_constant(name) => {
+            _ if convention::is_integer_constant(name) => {
+                self.terms().opaque(name, IntType::INT, &[])
+            }
+            _ if convention::is_constant(name) => {
                 return Some(Operand::Value(self.unknown_constant(&self.file_name(name))));
             }
             _ => return None,

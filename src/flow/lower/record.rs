@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::scope::Meaning;
 use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source};
-use crate::c::{Condition, Namespace};
+use crate::c::{Condition, Namespace, Syntax};
 use crate::flow::types::{Kind, RecordId, Type, digest};
 use crate::pair::Side;
 use crate::value::{Field, IntType, Term};
@@ -174,9 +174,13 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(tag) = tag {
             self.bind(Namespace::Tag, tag, Meaning::Type(Kind::Record(id).into()));
         }
+        // The same text has another layout where a typedef or an enumerator in it has changed.
+        let mut resolved = text;
         for index in 0..count {
-            self.resolve_member(id, index)?;
+            let ty = self.resolve_member(id, index)?;
+            resolved = digest(&(resolved, self.type_key(&ty)));
         }
+        self.records.all[id.0].name = format!("struct {resolved:x}");
         Ok(Kind::Record(id).into())
     }
 
@@ -442,6 +446,38 @@ impl<'a> Lowerer<'a, '_> {
         }
         self.records.all[record.0].layout = Some(layout);
         Ok(layout)
+    }
+
+    /// A digest of the members alone, if the other version defines no struct of this name.
+    pub(super) fn shape_if_renamed(&mut self, record: RecordId) -> Option<u64> {
+        let name = self.records.name(record).strip_prefix("struct ")?;
+        let (space, name) = match name.strip_prefix("of ") {
+            Some(owner) => (Namespace::Ordinary, owner),
+            None => (Namespace::Tag, name),
+        };
+        let other = self.request.subjects[self.side.other()].0;
+        let has_body = |syntax: &Syntax| syntax.all_words().any(|word| word == "{");
+        if other
+            .lookup(space, name)
+            .iter()
+            .flat_map(|it| &it.variants)
+            .any(has_body)
+        {
+            return None;
+        }
+        let mut shape = self.body(record)?.context;
+        for index in 0..self.members(record).len() {
+            let Member {
+                name, condition, ..
+            } = self.members(record)[index];
+            let ty = self.member_type(record, index).ok()?;
+            let is_link = ty
+                .pointee()
+                .is_some_and(|it| it.kind == Kind::Record(record));
+            let key = (!is_link).then(|| self.deep_type_key(&ty));
+            shape = digest(&(shape, name, condition, key, self.layout(&ty).ok()?));
+        }
+        Some(shape)
     }
 
     pub(super) fn size_of(&mut self, ty: &Type) -> Lowered<Term> {

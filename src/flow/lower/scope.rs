@@ -103,6 +103,7 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         lower: impl FnOnce(&mut Self) -> Lowered<T>,
     ) -> Lowered<T> {
+        let start = self.position();
         self.scopes.open();
         let result = lower(self).and_then(|result| {
             self.run_cleanups(self.scopes.cleanups_from(self.scopes.depth() - 1))?;
@@ -117,6 +118,7 @@ impl<'a> Lowerer<'a, '_> {
             self.scopes.bindings.get_mut(&name).and_then(Vec::pop);
         }
         for object in block.objects {
+            self.code.objects[object].block_start = start;
             self.code.objects[object].scope.end = self.code.instructions.len();
         }
         result

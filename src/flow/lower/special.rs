@@ -5,12 +5,13 @@ use lang_c::span::{Node, Span};
 
 use super::config::named_call;
 use super::expression::Need;
+use super::scope::Meaning;
 use super::test::Fork;
-use super::{Lowered, Lowerer, Value};
+use super::{Location, Lowered, Lowerer, Value};
 use crate::c::{Namespace, marker};
 use crate::flow::NO_ASSERTIONS;
+use crate::flow::convention;
 use crate::flow::graph::EventKind;
-use crate::flow::library;
 use crate::flow::types::{Kind, Type};
 use crate::value::{Args, IntType, Op};
 
@@ -75,9 +76,6 @@ impl<'a> Lowerer<'a, '_> {
                 .type_name(&of.node.0.node)
                 .and_then(|ty| self.type_as_value(&ty))?,
             (marker::TOKENS, _) => self.unknown_constant(&self.source.syntax.expanded(span)),
-            (marker::STRING, _) => {
-                self.compile_time(name, arguments, Type::from(self.char_type()).pointer())?
-            }
             (marker::BLOCK, [block]) => self.passed_block(block)?,
             (marker::LABEL, [label]) => self.label_address(name_of(label), span)?,
             (marker::GOTO, [target]) => self
@@ -121,12 +119,33 @@ impl<'a> Lowerer<'a, '_> {
         ty: &'a TypeName,
         span: Span,
     ) -> Lowered<Value> {
+        // Whether the caller's list moves on with a parameter depends on the platform.
+        if let Some(name) = name_of(list)
+            && let Some(Meaning::Variable(object, _)) =
+                self.local_meaning(Namespace::Ordinary, name)?
+            && self.code.objects[object].is_parameter
+        {
+            self.frame().keeps_own_frame = Some("va_arg");
+        }
         let (list, ty) = (self.value(list)?, self.type_name(ty)?);
         let (name, site) = (
             format!("va_arg {}", self.type_key(&ty)),
             self.shown_site(span),
         );
         Ok(self.effect(&name, &[list.term], ty, site))
+    }
+
+    /// Adjacent strings with names from outside among them: an array of unknown length.
+    pub(super) fn joined_string(&mut self, parts: &'a [Node<Expression>]) -> Lowered<Location> {
+        let element = Type::from(self.char_type());
+        let address = self
+            .compile_time(marker::STRING, parts, element.clone().pointer())?
+            .term;
+        let length = self.terms().positive(&format!("length of {address:?}"));
+        Ok(Location {
+            address,
+            ty: Kind::Array(element.into(), Some(length)).into(),
+        })
     }
 
     /// A constant that the compiler works out from arguments that it does not evaluate.
@@ -164,8 +183,9 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Value> {
         let ([checked, failed, end], site) = ([(); 3].map(|()| self.label()), self.site(span));
         if failure.is_some() {
+            let setting = self.source.unit.assertion_setting();
             let text = self.terms().name(NO_ASSERTIONS);
-            let is_off = self.terms().leaf(Op::Config(0, text));
+            let is_off = self.terms().leaf(Op::Config(setting, text));
             self.branch(
                 is_off,
                 Fork {
@@ -247,7 +267,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         self.hidden_effect("start iteration");
         if let Some((name, [cursor, ..])) = named_call(&iterator.node)
-            && library::sets_cursor(name)
+            && convention::sets_cursor(name)
             && name_of(cursor).is_some()
         {
             let (cursor, zero) = (self.location(cursor, Need::Address)?, self.terms().int(0));

@@ -3,8 +3,10 @@
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+use super::pragma::parallel_pragma;
 use super::test::Fork;
 use super::{Lowered, Lowerer, Value};
+use crate::c::Condition;
 use crate::flow::code::{Instruction, Label};
 use crate::flow::types::Kind;
 
@@ -36,6 +38,37 @@ pub(super) fn arm_of(choice: &IfStatement, holds: bool) -> Option<&Node<Statemen
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
         self.check_size(statement.span)?;
+        if let Some(text) = parallel_pragma(&statement.node) {
+            return self.pragma(statement, text);
+        }
+        let is_choice = matches!(&statement.node, Statement::If(it) if self.choice(&it.node.condition.node).is_some());
+        match self.frame().pragma.take_if(|_| !is_choice) {
+            Some(pragma) => self.governed(statement, pragma),
+            None if is_choice => self.bare_statement(statement),
+            None => self.scoped_statement(statement),
+        }
+    }
+
+    /// A selection or a loop is a block, which ends the life of its compound literals.
+    pub(super) fn scoped_statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
+        match statement.node {
+            Statement::If(_)
+            | Statement::Switch(_)
+            | Statement::While(_)
+            | Statement::DoWhile(_)
+            | Statement::For(_) => {
+                self.block(statement.span, |this| this.bare_statement(statement))
+            }
+            _ => self.bare_statement(statement),
+        }
+    }
+
+    /// An arm or a loop's body is a block, with or without braces.
+    fn body_of(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
+        self.block(statement.span, |this| this.statement(statement))
+    }
+
+    pub(super) fn bare_statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
         match &statement.node {
             Statement::Compound(items) => self.block(statement.span, |this| this.items(items)),
             Statement::Expression(None) => Ok(()),
@@ -62,9 +95,7 @@ impl<'a> Lowerer<'a, '_> {
                     after: Some(&turn.node.expression),
                 },
             ),
-            Statement::For(turn) => self.block(statement.span, |this| {
-                this.for_statement(&turn.node, statement.span)
-            }),
+            Statement::For(turn) => self.for_statement(&turn.node, statement.span),
             Statement::Switch(switch) => self.switch(&switch.node),
             Statement::Labeled(labeled) => {
                 match &labeled.node.label.node {
@@ -187,26 +218,38 @@ impl<'a> Lowerer<'a, '_> {
 
     fn if_statement(&mut self, choice: &'a IfStatement) -> Lowered<()> {
         if let Some(condition) = self.choice(&choice.condition.node) {
-            let arm = |this: &mut Self, holds| match arm_of(choice, holds) {
-                Some(Node {
-                    node: Statement::Compound(items),
-                    ..
-                }) => this.items(items),
-                other => other.map_or(Ok(()), |statement| this.statement(statement)),
-            };
-            return self.either(condition, arm).map(drop);
+            return self.configured(condition, choice);
         }
         let fork = self.fork();
         self.here = self.site(choice.condition.span);
         self.test(&choice.condition, fork)?;
         self.place(fork.then);
-        self.statement(&choice.then_statement)?;
+        self.body_of(&choice.then_statement)?;
         self.jump(fork.end);
         self.place(fork.otherwise);
         if let Some(otherwise) = &choice.else_statement {
-            self.statement(otherwise)?;
+            self.body_of(otherwise)?;
         }
         self.place(fork.end);
+        Ok(())
+    }
+
+    /// A pragma may stand before the choice, or at the end of either arm.
+    fn configured(&mut self, condition: &Condition, choice: &'a IfStatement) -> Lowered<()> {
+        let before = self.frame().pragma;
+        let pragmas = self.either(condition, |this, holds| {
+            this.frame().pragma = before;
+            match arm_of(choice, holds) {
+                Some(Node {
+                    node: Statement::Compound(items),
+                    ..
+                }) => this.items(items)?,
+                Some(statement) => this.statement(statement)?,
+                None => {}
+            }
+            Ok(this.frame().pragma)
+        })?;
+        self.frame().pragma = pragmas.into_iter().flatten().flatten().next();
         Ok(())
     }
 
@@ -252,7 +295,7 @@ impl<'a> Lowerer<'a, '_> {
         let depth = self.scopes.depth();
         self.frame().breaks.push(Exit { label: end, depth });
         self.frame().continues.push(Exit { label: next, depth });
-        let lowered = self.statement(turn.body);
+        let lowered = self.body_of(turn.body);
         self.frame().breaks.pop();
         self.frame().continues.pop();
         lowered?;

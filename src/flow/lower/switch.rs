@@ -11,7 +11,7 @@ use super::{Lowered, Lowerer, Value};
 use crate::flow::code::Label;
 use crate::flow::types::Kind;
 use crate::logic::Bdd;
-use crate::value::Term;
+use crate::value::{Range, Term};
 
 /// A comparison that the subject must pass: the operator, how it reads, and the other operand.
 type Bound<'a> = (BinaryOperator, [&'static str; 2], &'a Node<Expression>);
@@ -82,6 +82,29 @@ impl<'a> Lowerer<'a, '_> {
             .collect()
     }
 
+    /// A label takes the promoted type of the subject. Where that is unknown, most labels compare as
+    /// they would with `==`, and are left alone so that a `switch` can match an `if`.
+    fn as_subject(&mut self, label: Value, subject: &Value, operator: &BinaryOperator) -> Value {
+        const NATURAL: Range = Range {
+            low: 0,
+            high: i32::MAX as i128,
+        };
+        let ty = subject.ty.promoted();
+        let converts = match (&ty.kind, label.ty.promoted().kind) {
+            (Kind::Int(_), _) => label.ty.is_integer(),
+            (_, Kind::Int(own)) => {
+                (own.bits > 32 || !own.signed && *operator != BinaryOperator::Equals)
+                    && !self.terms().range(label.term).within(NATURAL)
+            }
+            _ => false,
+        };
+        if converts {
+            self.convert(label, &ty)
+        } else {
+            label
+        }
+    }
+
     pub(super) fn switch(&mut self, switch: &'a SwitchStatement) -> Lowered<()> {
         self.here = self.site(switch.expression.span);
         let (subject, outer, end, depth) = (
@@ -119,13 +142,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             for ((operator, words, bound), value) in bounds(&written.node).into_iter().zip(&values)
             {
-                let is_known =
-                    matches!(subject.ty.promoted().kind, Kind::Int(_)) && value.ty.is_integer();
-                let value = if is_known {
-                    self.convert(value.clone(), &subject.ty.promoted())
-                } else {
-                    value.clone()
-                };
+                let value = self.as_subject(value.clone(), &subject, &operator);
                 let (test, then) = (self.comparison(&operator, &subject, &value), self.label());
                 self.branch(
                     test,

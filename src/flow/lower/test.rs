@@ -169,7 +169,7 @@ impl<'a> Lowerer<'a, '_> {
             self.jump(fork.end);
         }
         self.place(fork.end);
-        let ty = self.conditional_type(&arms[0].1.ty, &arms[1].1.ty);
+        let ty = self.conditional_type(&arms[0].1, &arms[1].1);
         Ok(self.gather(arms, ty, true))
     }
 
@@ -217,10 +217,7 @@ impl<'a> Lowerer<'a, '_> {
                     self.value(arm(true))?,
                     self.value(arm(false))?,
                 ];
-                let (test, ty) = (
-                    self.truth(&test),
-                    self.conditional_type(&then.ty, &otherwise.ty),
-                );
+                let (test, ty) = (self.truth(&test), self.conditional_type(&then, &otherwise));
                 let arms = [then, otherwise].map(|value| self.convert(value, &ty).term);
                 self.constant_choice(test, arms, ty)
             }

@@ -4,8 +4,8 @@
 //! publishes its value, so it does not matter when or in what order it was filled.
 
 mod late;
-
-use std::ops::Range;
+mod loan;
+mod order;
 
 use rustc_hash::FxHashMap;
 
@@ -16,6 +16,7 @@ use super::graph::{Event, EventKind, SiteId, Variable};
 use super::pairing::Identities;
 use crate::value::{Args, Field, IntType, Op, Root, Term, Terms};
 use late::{Late, entries};
+pub use loan::Loan;
 
 pub struct Promoted {
     pub code: Code,
@@ -37,16 +38,6 @@ impl Output {
         self.added_labels.push(at);
         Label(self.own_labels + self.added_labels.len() - 1)
     }
-}
-
-/// An automatic variable whose address is given out.
-pub struct Loan {
-    pub identity: u32,
-    pub site: SiteId,
-    pub scope: Range<usize>,
-    /// The instructions after which other code may have kept the address.
-    pub captures: Vec<usize>,
-    pub is_stored: bool,
 }
 
 struct Promoter<'a> {
@@ -222,72 +213,6 @@ impl Promoter<'_> {
         instruction
     }
 
-    /// Where the order of operands can show, puts events between them that only a like expression has.
-    fn mark_open_orders(&mut self, instructions: &mut [Instruction]) {
-        for group in &self.code.unsequenced {
-            let operands: Vec<&[Instruction]> = group
-                .starts
-                .windows(2)
-                .map(|ends| &instructions[ends[0]..ends[1]])
-                .collect();
-            let terms_of = |operand: &[Instruction]| {
-                operand
-                    .iter()
-                    .flat_map(Instruction::terms)
-                    .copied()
-                    .collect::<Vec<Term>>()
-            };
-            let acts = |operand: &[Instruction]| {
-                operand
-                    .iter()
-                    .any(|each| matches!(each, Instruction::Event(_)))
-            };
-            let sensitive: Vec<usize> = (0..operands.len())
-                .filter(|&index| {
-                    acts(operands[index])
-                        || terms_of(operands[index])
-                            .iter()
-                            .any(|&term| self.terms.reads_memory(term))
-                })
-                .collect();
-            let mut writers = FxHashMap::default();
-            for (index, operand) in operands.iter().enumerate() {
-                writers.extend(operand.iter().filter_map(|each| {
-                    if let Instruction::Assign(local, _) = each {
-                        Some((*local, index))
-                    } else {
-                        None
-                    }
-                }));
-            }
-            let shares_local = |index: usize| {
-                let assigned = operands[index].iter().filter_map(|each| {
-                    if let Instruction::Assign(local, _) = each {
-                        Some(*local)
-                    } else {
-                        None
-                    }
-                });
-                terms_of(operands[index])
-                    .into_iter()
-                    .flat_map(|term| self.terms.locals(term))
-                    .chain(assigned)
-                    .any(|local| writers.get(&local).is_some_and(|&writer| writer != index))
-            };
-            let marked = if (0..operands.len()).any(shares_local) {
-                (0..operands.len()).collect()
-            } else if sensitive.len() > 1 && operands.iter().any(|operand| acts(operand)) {
-                sensitive
-            } else {
-                continue;
-            };
-            let (kind, end) = (self.terms.int(group.kind as i128), operands.len());
-            for index in marked.into_iter().chain([end]) {
-                instructions[group.starts[index]] = hidden(EventKind::Order, &[kind]);
-            }
-        }
-    }
-
     /// The variables to publish on each edge, in the order that both versions use.
     fn publications(&mut self) -> FxHashMap<(usize, usize), Vec<(Instruction, SiteId)>> {
         let (mut on_edges, mut escapes) = (
@@ -414,12 +339,7 @@ impl Promoter<'_> {
             .map(|&at| moved[at.min(moved.len() - 1)])
             .chain(output.added_labels)
             .collect();
-        let automatic = self
-            .escapes
-            .all
-            .iter()
-            .filter(|escape| self.code.objects[escape.object].first_value.is_none());
-        let loans = automatic.map(|escape| self.loan(escape, &moved)).collect();
+        let loans = self.loans(&moved);
         Promoted {
             code: Code {
                 instructions: output.instructions,
@@ -429,57 +349,5 @@ impl Promoter<'_> {
             loans,
             is_early: self.is_early,
         }
-    }
-
-    fn loan(&self, escape: &Escape, moved: &[usize]) -> Loan {
-        let object = &self.code.objects[escape.object];
-        let mut loan = Loan {
-            identity: self.identities[&escape.object],
-            site: object.site,
-            scope: moved[object.scope.start]..moved[object.scope.end],
-            captures: Vec::new(),
-            is_stored: false,
-        };
-        for &at in &escape.exposers {
-            let instruction = &self.code.instructions[at].0;
-            // A member of unknown type is far more often a number than an array that is kept.
-            let is_address =
-                |term: &Term| self.terms.root(*term) == Some(Root::Object(object.local.0));
-            let given = match instruction {
-                Instruction::Event(event)
-                    if let EventKind::Call(Some(name)) = event.kind
-                        && self.code.borrowers.contains(&name) =>
-                {
-                    &[]
-                }
-                Instruction::Event(Event {
-                    kind: EventKind::Store(_),
-                    args,
-                    ..
-                }) => &args[1..],
-                Instruction::Event(_) | Instruction::Assign(..) => instruction.terms(),
-                _ => &[],
-            };
-            let is_given = given
-                .iter()
-                .flat_map(|&term| {
-                    self.terms.subterms(term, |term| {
-                        self.terms.has_object(term)
-                            && !matches!(self.terms.op(term), Some(Op::Load(_)))
-                    })
-                })
-                .any(|term| is_address(&term));
-            if is_given {
-                loan.captures.push(moved[at]);
-                loan.is_stored |= !matches!(
-                    instruction,
-                    Instruction::Event(Event {
-                        kind: EventKind::Call(_),
-                        ..
-                    })
-                );
-            }
-        }
-        loan
     }
 }

@@ -1,0 +1,150 @@
+//! What the spelling of a name from outside the repository says about it.
+
+/// By convention, a name in capitals is a constant. Curses has variables among them.
+pub fn is_constant(name: &str) -> bool {
+    is_upper_case(name)
+        && !matches!(
+            name,
+            "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY" | "__COUNTER__"
+        )
+}
+
+pub fn may_be_macro(name: &str) -> bool {
+    is_upper_case(name) || may_assign_arguments(name)
+}
+
+/// Whether an iterator macro starts by setting its first argument.
+pub fn sets_cursor(name: &str) -> bool {
+    let is_known =
+        (is_collection_macro(name) && name.contains("_FOREACH")) || name.contains("list_for_each");
+    is_known
+        && !["_FROM", "_from", "_continue"]
+            .iter()
+            .any(|word| name.contains(word))
+}
+
+/// The macros of BSD's `queue.h` and `tree.h`.
+fn is_collection_macro(name: &str) -> bool {
+    name.split_once('_').is_some_and(|(family, _)| {
+        matches!(
+            family,
+            "TAILQ" | "STAILQ" | "LIST" | "SLIST" | "SIMPLEQ" | "CIRCLEQ" | "RB" | "SPLAY"
+        )
+    })
+}
+
+/// Whether an attribute of a variable is known to run no code.
+pub fn is_plain_attribute(attribute: &str) -> bool {
+    matches!(
+        attribute,
+        "aligned"
+            | "packed"
+            | "mode"
+            | "vector_size"
+            | "may_alias"
+            | "uninitialized"
+            | "pragma_pack"
+    )
+}
+
+/// Whether an attribute of a function changes when or how it is called.
+pub fn changes_function(attribute: &str) -> bool {
+    const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
+    NAMES.split(' ').any(|name| name == attribute)
+}
+
+fn is_upper_case(name: &str) -> bool {
+    name.bytes().any(|byte| byte.is_ascii_uppercase())
+        && !name.bytes().any(|byte| byte.is_ascii_lowercase())
+}
+
+pub fn is_error_number(name: &str) -> bool {
+    const NAMES: &str = "E2BIG EACCES EADDRINUSE EAFNOSUPPORT EAGAIN EALREADY EBADF EBUSY ECANCELED ECHILD ECONNABORTED ECONNREFUSED \
+        ECONNRESET EDOM EEXIST EFAULT EFBIG EILSEQ EINPROGRESS EINTR EINVAL EIO EISDIR ELOOP EMFILE EMSGSIZE ENAMETOOLONG ENFILE \
+        ENOBUFS ENODEV ENOENT ENOEXEC ENOMEM ENOSPC ENOSYS ENOTCONN ENOTDIR ENOTEMPTY ENOTSUP ENOTTY ENXIO EOPNOTSUPP EOVERFLOW \
+        EPERM EPIPE EPROTO ERANGE EROFS ESPIPE ESRCH ETIMEDOUT EWOULDBLOCK EXDEV";
+    name.starts_with('E') && NAMES.split(' ').any(|known| known == name)
+}
+
+/// Whether the name is an `int` whose value the platform chooses. The events of `epoll` are unsigned.
+pub fn is_integer_constant(name: &str) -> bool {
+    const PREFIXES: [&str; 16] = [
+        "O_", "F_", "S_I", "AF_", "PF_", "SO_", "SOL_", "SOCK_", "MSG_", "IPPROTO_", "POLL",
+        "EPOLL_", "SEEK_", "PROT_", "EXIT_", "CLOCK_",
+    ];
+    let is_signal = name.starts_with("SIG") && !name.contains('_') && name != "SIGSTKSZ";
+    is_upper_case(name)
+        && (is_signal
+            || matches!(name, "EOF" | "PATH_MAX" | "BUFSIZ")
+            || PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
+}
+
+/// Whether a function-like name from outside may be a macro that assigns to its arguments.
+pub fn may_assign_arguments(name: &str) -> bool {
+    const READERS: &str = "MIN MAX CLAMP ARRAY_SIZE IS_ERR PTR_ERR ERR_PTR BUG_ON WARN_ON \
+        BUILD_BUG_ON CPU_ISSET";
+    const WRITERS: [&str; 10] = [
+        "swap",
+        "do_div",
+        "get_user",
+        "__get_user",
+        "spin_lock_irqsave",
+        "local_irq_save",
+        "rcu_assign_pointer",
+        "timeradd",
+        "timersub",
+        "timerclear",
+    ];
+    let only_reads = is_collection_macro(name)
+        || name.starts_with("FD_")
+        || name.starts_with("S_IS")
+        || name.starts_with("WIF")
+        || is_among(READERS, name);
+    WRITERS.contains(&name) || (is_upper_case(name) && !only_reads)
+}
+
+/// Whether a name from outside may do something else for an equal value of another type.
+pub fn sees_types(name: &str) -> bool {
+    const PREFIXES: [&str; 5] = [
+        "__builtin_",
+        "__sync_",
+        "__atomic_",
+        "__c11_atomic_",
+        "atomic_",
+    ];
+    const NAMES: &str = "min max clamp roundup rounddown howmany nitems put_user xchg cmpxchg \
+        ckd_add ckd_sub ckd_mul check_add_overflow check_sub_overflow check_mul_overflow";
+    may_be_macro(name) || is_among(NAMES, name) || PREFIXES.iter().any(|it| name.starts_with(it))
+}
+
+/// Whether a type from outside, such as `g_autoptr(T)`, brings a cleanup with it.
+pub fn cleans_up(name: &str) -> bool {
+    let is_sign =
+        |part: &str| is_among("auto autoptr autofree cleanup scoped", &part.to_lowercase());
+    name.starts_with("g_auto") || name.split('_').any(is_sign)
+}
+
+fn is_among(names: &str, name: &str) -> bool {
+    names.split(' ').any(|known| known == name)
+}
+
+pub fn returns_twice(name: &str) -> bool {
+    name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
+}
+
+/// Whether a call would do something else if its caller were inlined.
+pub fn depends_on_frame(name: &str) -> bool {
+    const ENDINGS: [&str; 8] = [
+        "alloca",
+        "alloca0",
+        "ALLOCA",
+        "alloca_with_align",
+        "dupa",
+        "_return_address",
+        "_frame_address",
+        "ReturnAddress",
+    ];
+    returns_twice(name)
+        || is_among("newa newa0 g_newa g_newa0 strjoina", name)
+        || ENDINGS.iter().any(|ending| name.ends_with(ending))
+}

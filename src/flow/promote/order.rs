@@ -1,0 +1,136 @@
+//! Where the order of operands can show, puts events between them that only a like expression has.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Promoter, hidden};
+use crate::flow::code::Instruction;
+use crate::flow::graph::EventKind;
+use crate::value::{Access, Local, Op, Term};
+
+/// A read or a write that an operand makes.
+struct Touch {
+    operand: usize,
+    /// `None` for a function of the library, which may read any memory.
+    place: Option<(Term, Access)>,
+    /// The variable, if nothing but its name can reach it.
+    private: Option<usize>,
+    is_write: bool,
+}
+
+fn acts(operand: &[Instruction]) -> bool {
+    operand.iter().any(|it| matches!(it, Instruction::Event(_)))
+}
+
+fn terms_of(operand: &[Instruction]) -> impl Iterator<Item = Term> {
+    operand.iter().flat_map(Instruction::terms).copied()
+}
+
+fn assigned(operand: &[Instruction]) -> impl Iterator<Item = Local> {
+    operand.iter().filter_map(|it| match it {
+        Instruction::Assign(local, _) => Some(*local),
+        _ => None,
+    })
+}
+
+impl Promoter<'_> {
+    pub(super) fn mark_open_orders(&mut self, instructions: &mut [Instruction]) {
+        for group in &self.code.unsequenced {
+            let operands = Vec::from_iter(group.starts.windows(2).map(|ends| ends[0]..ends[1]));
+            let marked = if group.has_calls {
+                let promoted = operands.iter().map(|it| &instructions[it.clone()]);
+                self.open_around_calls(&Vec::from_iter(promoted))
+            } else {
+                self.clashing(&operands)
+            };
+            if marked.is_empty() {
+                continue;
+            }
+            let kind = self.terms.int(group.kind as i128);
+            for index in marked.into_iter().chain([operands.len()]) {
+                instructions[group.starts[index]] = hidden(EventKind::Order, &[kind]);
+            }
+        }
+    }
+
+    /// The operands whose order shows, where some make calls.
+    fn open_around_calls(&self, operands: &[&[Instruction]]) -> Vec<usize> {
+        let mut writers = FxHashMap::default();
+        for (index, operand) in operands.iter().enumerate() {
+            writers.extend(assigned(operand).map(|local| (local, index)));
+        }
+        let shares_local = |index: usize| {
+            terms_of(operands[index])
+                .flat_map(|term| self.terms.locals(term))
+                .chain(assigned(operands[index]))
+                .any(|local| writers.get(&local).is_some_and(|&writer| writer != index))
+        };
+        if (0..operands.len()).any(shares_local) {
+            return (0..operands.len()).collect();
+        }
+        let is_sensitive = |&index: &usize| {
+            acts(operands[index]) || terms_of(operands[index]).any(|it| self.terms.reads_memory(it))
+        };
+        let sensitive = Vec::from_iter((0..operands.len()).filter(is_sensitive));
+        if sensitive.len() > 1 && operands.iter().any(|operand| acts(operand)) {
+            sensitive
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// All the operands, if one may write what another reads or writes. Otherwise none.
+    fn clashing(&self, operands: &[Range<usize>]) -> Vec<usize> {
+        let mut touches = Vec::new();
+        for (operand, range) in operands.iter().enumerate() {
+            range
+                .clone()
+                .for_each(|at| self.add_touches(operand, at, &mut touches));
+        }
+        let clash = |write: &Touch, other: &Touch| {
+            let places = write.place.zip(other.place);
+            write.operand != other.operand
+                && write.private == other.private
+                && places.is_none_or(|(a, b)| !self.terms.are_disjoint(a, b))
+        };
+        let mut writes = touches.iter().filter(|it| it.is_write);
+        if writes.any(|write| touches.iter().any(|other| clash(write, other))) {
+            (0..operands.len()).collect()
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Reads the code as it was lowered, where the members of a private struct are still apart.
+    fn add_touches(&self, operand: usize, at: usize, touches: &mut Vec<Touch>) {
+        let (instruction, terms) = (&self.code.instructions[at].0, &*self.terms);
+        let mut add = |place: Option<(Term, Access)>, is_write| {
+            let private = place
+                .and_then(|(address, access)| {
+                    self.escapes.direct(self.code, terms, address, access)
+                })
+                .map(|(object, _)| object)
+                .filter(|&object| self.is_private(object, at));
+            touches.push(Touch {
+                operand,
+                place,
+                private,
+                is_write,
+            });
+        };
+        if let Instruction::Event(event) = instruction
+            && let EventKind::Store(access) = event.kind
+        {
+            add(Some((event.args[0], access)), true);
+        }
+        let parts = |&term: &Term| terms.subterms(term, |it| terms.has_placeholder(it));
+        for part in instruction.terms().iter().flat_map(parts) {
+            match terms.application(part) {
+                Some((Op::Load(access), &[address, _])) => add(Some((address, access)), false),
+                Some((_, &[.., last])) if terms.op(last) == Some(Op::Memory) => add(None, false),
+                _ => {}
+            }
+        }
+    }
+}
