@@ -25,6 +25,7 @@ mod preprocess;
 mod read_ahead;
 mod readings;
 mod repair;
+mod settings;
 mod site;
 mod syntax;
 #[cfg(test)]
