@@ -130,7 +130,8 @@ impl Print {
         for piece in pieces {
             previous = match piece {
                 Piece::Token(token) => {
-                    bytes.extend(token.text.bytes().chain([0xFF]));
+                    bytes.extend_from_slice(token.text.as_bytes());
+                    bytes.push(0xFF);
                     if Node(std::slice::from_ref(piece)).is_name()
                         && !matches!(previous, "." | "->")
                     {

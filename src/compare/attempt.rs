@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::glance;
 use crate::findings::Verdict;
 use crate::flow::{self, Event, EventKind, Failure, Model, NodeId, Program, Request, Step};
 use crate::limits::{Exceeded, Limit, Limits};
@@ -39,13 +40,18 @@ impl Attempt {
                     PROOF_SHARE
                 }
         };
-        let mut prover = Prover::new(terms, budget);
-        if request.options.relation_details {
-            // A relation has to cover every path.
+        let walked = if request.options.relation_details {
+            // A relation has to cover every path, and name every test.
             limits.set(Limit::Detour, usize::MAX);
-        }
-        let trace = translate(&program, &mut prover, goal, &limits);
-        Ok(trace.map(|trace| Attempt {
+            None
+        } else {
+            glance::proof(&program, &terms, budget, limits)
+        };
+        let walked = walked.map(Ok).unwrap_or_else(|| {
+            let mut prover = Prover::new(terms, budget);
+            translate(&program, &mut prover, goal, &limits).map(|trace| (prover, trace))
+        });
+        Ok(walked.map(|(prover, trace)| Attempt {
             program,
             prover,
             trace,

@@ -1,6 +1,7 @@
 //! Compares the two versions of one function.
 
 mod attempt;
+mod glance;
 mod search;
 
 use std::collections::{BTreeMap, BTreeSet};

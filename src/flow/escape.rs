@@ -1,10 +1,12 @@
 //! Finds where each variable is exposed: where something but its name may reach it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Shared;
 use super::code::{Code, Instruction, Object};
 use super::graph::{EventKind, SiteId};
+use super::positions::{Positions, reach};
 use crate::value::{Access, Field, Op, Root, Shape, Term, Terms};
 
 /// A variable that is in memory for a part of its life.
@@ -14,9 +16,9 @@ pub struct Escape {
     /// The instructions that give its address out, in order.
     pub exposers: Vec<usize>,
     /// The instructions at which it is in memory. `None` means all.
-    exposed: Option<FxHashSet<usize>>,
+    exposed: Option<Positions>,
     /// The instructions from which some use of it can be reached.
-    pub needed: FxHashSet<usize>,
+    pub needed: Positions,
     /// Its life may start more than once, so that memory may hold an earlier value.
     pub is_in_loop: bool,
 }
@@ -25,11 +27,11 @@ impl Escape {
     pub fn is_exposed_at(&self, at: usize) -> bool {
         self.exposed
             .as_ref()
-            .is_none_or(|exposed| exposed.contains(&at))
+            .is_none_or(|exposed| exposed.contains(at))
     }
 
     pub fn exposed(&self) -> impl Iterator<Item = usize> {
-        self.exposed.iter().flatten().copied()
+        self.exposed.iter().flat_map(Positions::iter)
     }
 }
 
@@ -142,7 +144,7 @@ impl Uses {
                 .copied()
                 .filter(move |_| goes_on)
         };
-        reach(&self.all, before).into_iter().all(is_after)
+        reach(&self.all, before).iter().all(is_after)
     }
 }
 
@@ -268,7 +270,7 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
                 object,
                 exposers: Vec::new(),
                 exposed: None,
-                needed: FxHashSet::default(),
+                needed: Positions::default(),
                 is_in_loop: false,
             });
         }
@@ -277,14 +279,14 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
 }
 
 pub struct Edges {
-    pub predecessors: Vec<Vec<usize>>,
+    pub predecessors: Vec<SmallVec<[usize; 2]>>,
     backward: Vec<(usize, usize)>,
 }
 
 impl Edges {
     pub fn of(code: &Code) -> Edges {
         let mut edges = Edges {
-            predecessors: vec![Vec::new(); code.instructions.len()],
+            predecessors: vec![SmallVec::new(); code.instructions.len()],
             backward: Vec::new(),
         };
         for from in 0..code.instructions.len() {
@@ -295,20 +297,6 @@ impl Edges {
         }
         edges
     }
-}
-
-pub fn reach<Next: Iterator<Item = usize>>(
-    starts: &[usize],
-    next: impl Fn(usize) -> Next,
-) -> FxHashSet<usize> {
-    let (mut reached, mut pending) = (
-        FxHashSet::from_iter(starts.iter().copied()),
-        starts.to_vec(),
-    );
-    while let Some(at) = pending.pop() {
-        pending.extend(next(at).filter(|&next| reached.insert(next)));
-    }
-    reached
 }
 
 /// Replaces each pointer that only ever holds one variable's address by that address. So an

@@ -5,35 +5,34 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Instruction};
-use super::escape::reach;
+use super::escape::Edges;
 use super::graph::{Captured, EventKind, Graph, Node, NodeId, Step};
+use super::positions::{Positions, reach};
 use super::promote::{Loan, Promoted};
 use crate::value::{Local, Terms};
 
 /// For each instruction that can run, a number that it shares with those on a cycle with it.
 fn components(code: &Code) -> Vec<Option<usize>> {
     let count = code.instructions.len();
-    let (mut order, mut predecessors, mut is_seen) =
-        (Vec::new(), vec![Vec::new(); count], vec![false; count]);
+    let (mut order, mut is_seen) = (Vec::new(), vec![false; count]);
     let mut stack = vec![(0, code.successors(0))];
     is_seen[0] = true;
-    while let Some((at, successors)) = stack.last_mut() {
-        let at = *at;
+    while let Some((_, successors)) = stack.last_mut() {
         match successors.next() {
             Some(next) => {
-                predecessors[next].push(at);
                 if !std::mem::replace(&mut is_seen[next], true) {
                     stack.push((next, code.successors(next)));
                 }
             }
-            None => order.extend(stack.pop().map(|_| at)),
+            None => order.extend(stack.pop().map(|(at, _)| at)),
         }
     }
-    let mut components = vec![None; count];
+    let (mut components, mut pending) = (vec![None; count], Vec::new());
+    let predecessors = Edges::of(code).predecessors;
     for &root in order.iter().rev() {
-        let mut pending = vec![root];
+        pending.push(root);
         while let Some(at) = pending.pop() {
-            if components[at].is_none() {
+            if is_seen[at] && components[at].is_none() {
                 components[at] = Some(root);
                 pending.extend(&predecessors[at]);
             }
@@ -208,11 +207,7 @@ pub fn graph(
 }
 
 fn captured(nodes: &[Node], loan: &Loan, scope: Range<NodeId>, captures: &[NodeId]) -> Captured {
-    let sorted = |nodes: FxHashSet<NodeId>| {
-        let mut nodes = Vec::from_iter(nodes);
-        nodes.sort_unstable();
-        nodes
-    };
+    let sorted = |nodes: Positions| Vec::from_iter(nodes.iter());
     let within = |node: NodeId| nodes[node].successors().filter(|next| scope.contains(next));
     let beyond = |node: NodeId| {
         nodes[node]

@@ -12,6 +12,7 @@ mod graph;
 mod library;
 mod lower;
 mod pairing;
+mod positions;
 mod promote;
 mod prototype;
 mod types;

@@ -43,14 +43,19 @@ struct Resolved {
 
 #[derive(Default)]
 struct Model {
-    values: FxHashMap<Var, bool>,
+    /// By variable.
+    values: Vec<Option<bool>>,
     order: Vec<Var>,
     resolved: FxHashMap<Term, Resolved>,
 }
 
 impl Model {
     fn value(&mut self, var: Var, default: bool) -> bool {
-        *self.values.entry(var).or_insert_with(|| {
+        let index = var.0 as usize;
+        if index >= self.values.len() {
+            self.values.resize(2 * index + 1, None);
+        }
+        *self.values[index].get_or_insert_with(|| {
             self.order.push(var);
             default
         })
@@ -133,8 +138,10 @@ impl Prover {
             };
         }
         while let Some(&var) = model.order.get(facts.len()) {
-            let (holds, mut resolved) =
-                (model.values[&var], self.resolve(self.atom(var), &mut model));
+            let (holds, mut resolved) = (
+                model.value(var, false),
+                self.resolve(self.atom(var), &mut model),
+            );
             if !holds {
                 resolved.term = self.terms.not(resolved.term);
             }
@@ -226,8 +233,10 @@ impl Prover {
             index
         }
         let (mut leaders, mut owners) = (Vec::from_iter(0..facts.len()), FxHashMap::default());
+        owners.reserve(4 * facts.len());
+        let mut pending = Vec::new();
         for (index, fact) in facts.iter().enumerate() {
-            let mut pending = vec![fact.resolved.term];
+            pending.push(fact.resolved.term);
             while let Some(term) = pending.pop() {
                 let is_memory = matches!(self.terms.op(term), Some(Op::Store(_)));
                 if self.terms.constant(term).is_some() || is_memory {

@@ -295,7 +295,10 @@ impl<'a> Walk<'a> {
         let sides = [first, local].map(|it| self.live_side(state.at, it));
         let is_across = matches!(sides, [Some(one), Some(other)] if one != other);
         let names = [first, local].map(|it| self.name_of(it));
+        let is_undefined = |term| matches!(self.prover.terms.op(term), Some(Op::Undefined(_)));
         let is_worth_asking = is_across
+            && !is_undefined(base)
+            && !is_undefined(value)
             && match self.forgets {
                 Forgets::Nothing => {
                     allows_offsets || names[0] == names[1] || self.prover.terms.has_choice(value)
@@ -343,13 +346,16 @@ impl<'a> Walk<'a> {
         }
         for class in &invariant.classes {
             let (first, colour) = (self.value_of(state, class[0].0), self.fresh());
+            let twins = self.twins(state, class, knowledge);
             for &(local, offset) in &class[1..] {
                 let (expected, now) = (
                     self.shifted(first, local, offset),
                     self.value_of(state, local),
                 );
                 if differs(self, expected, now) {
-                    knowledge.colours.insert(local, colour);
+                    knowledge
+                        .colours
+                        .insert(local, *twins.get(&now).unwrap_or(&colour));
                     holds = false;
                 }
             }
@@ -365,6 +371,28 @@ impl<'a> Walk<'a> {
             }
         }
         holds || !self.prover.is_possible(state.path)
+    }
+
+    /// A colour for each value that both versions have in a large class. To part such a class one
+    /// value at a time would walk the loop once for each.
+    fn twins(
+        &mut self,
+        state: &State,
+        class: &[(Local, i128)],
+        knowledge: &Knowledge,
+    ) -> FxHashMap<Term, u32> {
+        const SMALL_CLASS: usize = 6;
+        let (mut holders, mut colours) = (FxHashMap::default(), FxHashMap::default());
+        if class.len() <= SMALL_CLASS || knowledge.allows_offsets {
+            return colours;
+        }
+        for &(local, _) in class {
+            let (value, side) = (self.value_of(state, local), self.live_side(state.at, local));
+            if *holders.entry(value).or_insert(side) != side {
+                colours.insert(value, self.fresh());
+            }
+        }
+        colours
     }
 
     /// Tells of a variable that starts or steps differently, and not of each use of it in the loop.

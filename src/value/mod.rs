@@ -109,6 +109,7 @@ pub enum Op {
     Positive(Name),
 }
 
+#[derive(Clone)]
 struct Entry {
     shape: Shape,
     range: Range,
@@ -119,7 +120,7 @@ const HAS_PLACEHOLDER: u8 = 1;
 const HAS_CHOICE: u8 = 2;
 const HAS_OBJECT: u8 = 4;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Terms {
     entries: Vec<Entry>,
     /// Each term with a part of its hash, so that growing the table hashes nothing.
@@ -379,7 +380,7 @@ fn operands(shape: &Shape) -> Args {
     match shape {
         Shape::Int(_) => Args::new(),
         Shape::Sum(_, linear) => linear.parts.iter().map(|&(term, _)| term).collect(),
-        Shape::Apply(_, args) => args.clone(),
+        Shape::Apply(_, args) => Args::from_slice(args),
         Shape::Choice(_, then, otherwise) => [*then, *otherwise].into_iter().collect(),
     }
 }

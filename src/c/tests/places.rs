@@ -34,7 +34,7 @@ impl<'ast> Visit<'ast> for Spans {
 
 fn spans(syntax: &Syntax) -> Spans {
     let mut spans = Spans::default();
-    spans.visit_external_declaration(&syntax.root, &Span::none());
+    spans.visit_external_declaration(syntax.root(), &Span::none());
     spans
 }
 

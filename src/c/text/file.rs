@@ -16,6 +16,8 @@ pub struct File {
     items: OnceLock<Vec<Item>>,
     /// The first token that only C++ has.
     pub(in crate::c) cplusplus: OnceLock<Option<usize>>,
+    /// The names that its pragmas make weak.
+    pub(in crate::c) weak: OnceLock<Vec<String>>,
 }
 
 impl File {
@@ -30,6 +32,7 @@ impl File {
             outline: OnceLock::new(),
             items: OnceLock::new(),
             cplusplus: OnceLock::new(),
+            weak: OnceLock::new(),
         }
     }
 

@@ -140,22 +140,25 @@ fn conditions(file: &File) -> Vec<Digest> {
 }
 
 fn digest(file: &File, entry: &Entry, around: Digest) -> Digest {
-    entry
-        .tokens
-        .clone()
-        .fold(around.text("\n"), |digest, token| {
-            let text = file.spelling(token);
-            if file.lexemes[token].kind != Kind::Directive {
-                return digest.text(text);
-            }
+    // UTF-8 has no bytes from 0xFD up, so they can separate.
+    let mut bytes = Vec::with_capacity(8 * entry.tokens.len());
+    for lexeme in &file.lexemes[entry.tokens.clone()] {
+        let text = lexeme.text(&file.source.text);
+        if lexeme.kind != Kind::Directive {
+            bytes.extend_from_slice(text.as_bytes());
+            bytes.push(0xFF);
+            continue;
+        }
+        for (index, word) in Lexer::line(text).enumerate() {
+            let spelling = word.text(text);
+            bytes.extend_from_slice(spelling.as_bytes());
             // The blank in `#define A (x)` has a meaning.
-            let after_name = Lexer::line(text).nth(3);
-            let has_parameters =
-                after_name.is_some_and(|next| !next.spaced && next.text(text) == "(");
-            Lexer::words(text)
-                .fold(digest, Digest::text)
-                .number(has_parameters.into())
-        })
+            let opens_parameters = index == 3 && !word.spaced && spelling == "(";
+            bytes.push(0xFF - u8::from(opens_parameters));
+        }
+        bytes.push(0xFD);
+    }
+    around.number(xxhash_rust::xxh3::xxh3_64(&bytes))
 }
 
 fn spacing(file: &File, entry: &Entry) -> u64 {

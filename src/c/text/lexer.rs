@@ -32,8 +32,12 @@ pub struct Lexeme {
 
 impl Lexeme {
     /// Its spelling in `text`, with digraphs undone.
+    #[inline]
     pub fn text(self, text: &str) -> &str {
         let spelling = &text[self.start as usize..self.end as usize];
+        if !matches!(spelling.as_bytes(), [b'<' | b':' | b'%', _, ..]) {
+            return spelling;
+        }
         match (self.kind, spelling.as_bytes()) {
             (Kind::Open, b"<:") => "[",
             (Kind::Open, b"<%") => "{",

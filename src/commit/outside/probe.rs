@@ -59,6 +59,11 @@ pub fn observe(expression: &str) -> String {
     format!("__tdf_sink({expression});\n")
 }
 
+/// A statement that shows what an expression points to, as a macro from outside may see that.
+pub fn observe_pointee(expression: &str) -> String {
+    format!("__TDF_SINK({expression});\n")
+}
+
 impl<'a> Probe<'a> {
     pub fn new(paths: Pair<&'a str>, body: &str) -> Self {
         Probe {

@@ -1,6 +1,6 @@
 //! Changes to typedefs, structs and unions.
 
-use super::probe::{Probe, observe};
+use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, became, enums, fate, paths};
 use crate::c::Namespace;
 use crate::commit::declared::markings;
@@ -93,7 +93,7 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let has_body = tokens.old.contains(&"{") || tokens.new.contains(&"{");
     let is_same = is_forward_declaration(both.old) && tokens.old == tokens.new
         || setting.judge.is_respelled(edit)
-        || edit.link == Link::Moved && has_same_layout(both, setting)
+        || edit.link == Link::Moved && survives_move(both, setting)
         || !has_body && both.old.names() == both.new.names() && is_same_alias(both, setting);
     let spelled = tokens
         .as_ref()
@@ -111,7 +111,7 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
 }
 
 /// For a struct whose new file may know more, or less, of what its members point to.
-fn has_same_layout(both: Pair<&Definition>, setting: &Setting) -> bool {
+fn survives_move(both: Pair<&Definition>, setting: &Setting) -> bool {
     let tokens = both.new.tokens();
     let [keyword @ ("struct" | "union"), tag, "{", .., "}", ";"] = tokens[..] else {
         return false;
@@ -173,7 +173,7 @@ fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {
             {
                 return false;
             }
-            let body = observe("*p") + &observe("sizeof(*p)");
+            let body = observe("*p") + &observe("sizeof(*p)") + &observe_pointee("p");
             let mut probe = Probe::new(paths(both), &body);
             probe.parameters = Pair::from_fn(|_| format!("{name} *p, {name} value"));
             probe.is_proved(setting.judge)
@@ -237,11 +237,13 @@ fn record(edit: &Edit, both: Pair<&Definition>, parts: &Pair<Braced>, setting: &
             .to_owned(),
         );
     }
-    let is_same = setting.judge.is_respelled(edit)
-        || names.old == names.new && is_same_layout(both, parts, &retyped, setting);
+    let is_respelled = setting.judge.is_respelled(edit);
+    let keeps_layout =
+        is_respelled || names.old == names.new && keeps_layout(both, parts, &retyped, setting);
+    let is_same = is_respelled || keeps_layout && keeps_pointees(both, parts, &retyped, setting);
     // Where the bytes of a struct go cannot be told from its users, even if they are proved.
     let cause = Cause::new(edit, list(&details)).redefining(is_same);
-    let mut cause = cause.changed_if(!is_same);
+    let mut cause = cause.changed_if(!keeps_layout);
     cause.is_far_reaching = !is_same;
     let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Member);
     cause.naming_layouts(edit)
@@ -297,7 +299,7 @@ fn is_member_name(tokens: &[&str], name: &str) -> bool {
 }
 
 /// For members that have the same names in the same order.
-fn is_same_layout(
+fn keeps_layout(
     both: Pair<&Definition>,
     parts: &Pair<Braced>,
     retyped: &[&Member],
@@ -337,10 +339,7 @@ fn is_same_layout(
     {
         return false;
     }
-    let spelled = match parts.new.head {
-        [.., keyword @ ("struct" | "union"), tag] => format!("{keyword} {tag}"),
-        _ => both.new.name().to_owned(),
-    };
+    let spelled = type_name(both.new, &parts.new);
     let mut body = observe("sizeof(*p)");
     for Member { name, .. } in retyped {
         body += &(observe(&format!("p->{name}")) + &observe(&format!("sizeof(p->{name})")));
@@ -352,4 +351,24 @@ fn is_same_layout(
     let types = String::from_iter(types.enumerate().map(|(at, it)| format!("{it}m{at}")));
     probe.parameters = Pair::from_fn(|_| format!("{spelled} *p{types}"));
     probe.is_proved(setting.judge)
+}
+
+fn keeps_pointees(
+    both: Pair<&Definition>,
+    parts: &Pair<Braced>,
+    retyped: &[&Member],
+    setting: &Setting,
+) -> bool {
+    let members = retyped.iter().map(|it| format!("&p->{}", it.name));
+    let body = String::from_iter(members.map(|it| observe_pointee(&it)));
+    let mut probe = Probe::new(paths(both), &body);
+    probe.parameters = Pair::from_fn(|_| format!("{} *p", type_name(both.new, &parts.new)));
+    probe.is_proved(setting.judge)
+}
+
+fn type_name(record: &Definition, parts: &Braced) -> String {
+    match parts.head {
+        [.., keyword @ ("struct" | "union"), tag] => format!("{keyword} {tag}"),
+        _ => record.name().to_owned(),
+    }
 }

@@ -1,6 +1,7 @@
 //! Tells at a glance which files cannot hold a word, so that only the rest are lexed.
 
 use std::hash::Hasher;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHasher};
@@ -33,16 +34,44 @@ impl Key {
 }
 
 fn is_in_word(byte: u8) -> bool {
-    const TABLE: [bool; 256] = {
-        let mut table = [true; 256];
-        let mut byte = 0u8;
-        while byte < 128 {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
-            byte += 1;
+    // With no branch, so that the compiler can test many bytes at once.
+    ((byte | 0x20).wrapping_sub(b'a') < 26)
+        | (byte.wrapping_sub(b'0') < 10)
+        | (byte == b'_')
+        | (byte == b'$')
+        | (byte >= 0x80)
+}
+
+/// A bit for each byte that is part of a word.
+fn word_bits(block: &[u8; 64]) -> u64 {
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let flags = block.map(|byte| u8::from(is_in_word(byte)));
+    let eights = flags.as_chunks().0.iter().rev();
+    eights.fold(0, |bits, &eight| {
+        bits << 8 | u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56
+    })
+}
+
+/// Finds the ends of words 64 bytes at a time, as a branch for each byte is mostly mispredicted.
+fn each_word(bytes: &[u8], mut visit: impl FnMut(Range<usize>)) {
+    let (blocks, rest) = bytes.as_chunks::<64>();
+    let mut last = [0; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    let (mut start, mut carry) = (0, 0);
+    for (index, block) in blocks.iter().chain([&last]).enumerate() {
+        let bits = word_bits(block);
+        let mut edges = bits ^ (bits << 1 | carry);
+        while edges != 0 {
+            let bit = edges.trailing_zeros();
+            let at = 64 * index + bit as usize;
+            match bits >> bit & 1 {
+                1 => start = at,
+                _ => visit(start..at),
+            }
+            edges &= edges - 1;
         }
-        table
-    };
-    TABLE[usize::from(byte)]
+        carry = bits >> 63;
+    }
 }
 
 impl Sieve {
@@ -53,17 +82,14 @@ impl Sieve {
         }
         let bits = vec![0; (bytes.len() / 64).next_power_of_two().max(8)];
         let mut sieve = Sieve { bits };
-        let (mut at, mut previous) = (0, 0);
-        while let Some(skipped) = bytes[at..].iter().position(|&byte| is_in_word(byte)) {
-            let start = at + skipped;
-            let length = bytes[start..].iter().position(|&byte| !is_in_word(byte));
-            at = length.map_or(bytes.len(), |length| start + length);
-            sieve.insert(Key::of(&bytes[start..at]));
-            if matches!(bytes.get(at), Some(b'"' | b'>')) && skipped == 1 {
-                sieve.insert(Key::of(&bytes[previous..at]));
+        let mut previous = 0..0;
+        each_word(bytes, |word| {
+            sieve.insert(Key::of(&bytes[word.clone()]));
+            if matches!(bytes.get(word.end), Some(b'"' | b'>')) && word.start == previous.end + 1 {
+                sieve.insert(Key::of(&bytes[previous.start..word.end]));
             }
-            previous = start;
-        }
+            previous = word;
+        });
         sieve
     }
 
@@ -132,6 +158,16 @@ mod tests {
         assert!(sieve.may_hold(Key::of_include("my-conn.c")));
         assert!(!sieve.may_hold(Key::of(b"LIMIT")));
         assert!(!sieve.may_hold(Key::of_include("my-conn.h")));
+    }
+
+    #[test]
+    fn finds_words_at_every_offset() {
+        for blanks in 0..130 {
+            let text = format!("{}one_$ +é2", " ".repeat(blanks));
+            let mut words = Vec::new();
+            each_word(text.as_bytes(), |word| words.push(&text[word]));
+            assert_eq!(words, ["one_$", "é2"]);
+        }
     }
 
     #[test]

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use lang_c::ast::Expression;
 use lang_c::span::{Node, Span};
 
+use super::config::named_call;
 use super::expression::{Need, Operand};
 use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::Namespace;
+use crate::c::{Namespace, marker};
 use crate::flow::Prototype;
 use crate::flow::code::Sequencing;
 use crate::flow::convention;
@@ -78,7 +79,8 @@ impl<'a> Lowerer<'a, '_> {
         let was_ignoring = self.is_ignoring;
         self.is_ignoring |= self.is_ignored(&callee);
         let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
-            this.value(&arguments[index])
+            let value = this.value(&arguments[index])?;
+            Ok(this.with_member_name(value, &arguments[..=index]))
         });
         self.is_ignoring = was_ignoring;
         self.apply(&callee, values?, site)
@@ -101,10 +103,8 @@ impl<'a> Lowerer<'a, '_> {
         let mut values = self.unsequenced(Sequencing::Arguments, arguments.len() + 1, operand)?;
         let pointer = values.remove(0);
         // The kernel's `guard(mutex)(&lock)` and `CLASS(fd, f)(n)` hold on until the block ends.
-        if matches!(
-            super::config::named_call(&callee.node),
-            Some(("guard" | "CLASS", _))
-        ) && !self.frames.is_empty()
+        if matches!(named_call(&callee.node), Some(("guard" | "CLASS", _)))
+            && !self.frames.is_empty()
         {
             let zero = self.terms().int(0);
             self.on_exit(None, zero, span, "end of guard");
@@ -251,6 +251,22 @@ impl<'a> Lowerer<'a, '_> {
         Ok(Value { term, ty })
     }
 
+    /// In `container_of(p, struct s, next)`, a variable that is called `next` may not be what is meant.
+    fn with_member_name(&mut self, mut value: Value, arguments: &[Node<Expression>]) -> Value {
+        if let [.., ty, last] = arguments
+            && let Some((marker::TYPE, _)) = named_call(&ty.node)
+            && let Expression::Identifier(name) = &last.node
+            && ["struct ", "union "]
+                .iter()
+                .any(|it| self.source.syntax.spelled(ty.span).contains(it))
+        {
+            value.term = self
+                .terms()
+                .opaque(&name.node.name, IntType::ANY, &[value.term]);
+        }
+        value
+    }
+
     /// The callee and the arguments as it receives them.
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
@@ -347,7 +363,7 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 value.term = this.terms().opaque(name, IntType::ANY, &extras);
             }
-            Ok(value)
+            Ok(this.with_member_name(value, &arguments[..=index]))
         })?;
         let result = self.apply(callee, values, site)?;
         for (index, place) in variables

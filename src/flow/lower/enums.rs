@@ -12,8 +12,8 @@ use crate::c::Namespace;
 use crate::flow::types::{Kind, Type, digest};
 use crate::value::{IntType, Range, Term};
 
-/// By the address of each definition.
-pub(super) type Enums<'a> = FxHashMap<usize, Progress<'a>>;
+/// By the identity of each definition.
+pub(super) type Enums<'a> = FxHashMap<[usize; 2], Progress<'a>>;
 
 pub(super) struct Progress<'a> {
     /// A name has several positions if configurations give it different ones.
@@ -31,26 +31,24 @@ struct Step {
 
 impl<'a> Lowerer<'a, '_> {
     fn progress(&mut self, definition: &'a EnumType) -> &mut Progress<'a> {
-        self.file
-            .enums
-            .entry(std::ptr::from_ref(definition).addr())
-            .or_insert_with(|| {
-                let mut positions = FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(
-                    definition.enumerators.len(),
-                    Default::default(),
-                );
-                for (index, each) in definition.enumerators.iter().enumerate() {
-                    positions
-                        .entry(each.node.identifier.node.name.as_str())
-                        .or_default()
-                        .push(index);
-                }
-                Progress {
-                    positions,
-                    steps: vec![None; definition.enumerators.len()],
-                    ty: None,
-                }
-            })
+        let key = self.identity(definition);
+        self.file.enums.entry(key).or_insert_with(|| {
+            let mut positions = FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(
+                definition.enumerators.len(),
+                Default::default(),
+            );
+            for (index, each) in definition.enumerators.iter().enumerate() {
+                positions
+                    .entry(each.node.identifier.node.name.as_str())
+                    .or_default()
+                    .push(index);
+            }
+            Progress {
+                positions,
+                steps: vec![None; definition.enumerators.len()],
+                ty: None,
+            }
+        })
     }
 
     fn enumerator_step(&mut self, definition: &'a EnumType, index: usize) -> Lowered<Step> {

@@ -410,6 +410,7 @@ impl<'a> Lowerer<'a, '_> {
             values.push((self.emit(Instruction::Skip), value));
         }
         if self.changes == changes {
+            self.drop_slots(starts.first().copied().unwrap_or(self.position()));
             return Ok(values.into_iter().map(|(_, value)| value).collect());
         }
         starts.push(self.emit(Instruction::Skip));

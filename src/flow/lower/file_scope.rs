@@ -108,6 +108,14 @@ impl<'a> Lowerer<'a, '_> {
         (std::ptr::from_ref(self.source.unit).addr(), name)
     }
 
+    /// What tells a node of the current source from all others. Units share their syntax trees.
+    pub(super) fn identity<T>(&self, node: &T) -> [usize; 2] {
+        [
+            std::ptr::from_ref(self.source.syntax).addr(),
+            std::ptr::from_ref(node).addr(),
+        ]
+    }
+
     /// The name by which both versions know something of file scope.
     pub(super) fn file_name(&self, name: &str) -> String {
         let renamed = self

@@ -105,6 +105,8 @@ struct Lowerer<'a, 's> {
     is_ignoring: bool,
     /// Inside a constant expression: whether it has turned out to read a variable.
     folding: Option<bool>,
+    /// Where the latest label stands.
+    last_label: usize,
     /// How many calls, and how many events of any kind, have been lowered.
     calls: usize,
     changes: usize,
@@ -151,6 +153,7 @@ pub fn lower<'a>(
         assigned_value: None,
         is_ignoring: false,
         folding: None,
+        last_label: 0,
         calls: 0,
         changes: 0,
     };
@@ -192,6 +195,17 @@ impl Lowerer<'_, '_> {
         self.position() - 1
     }
 
+    /// Removes the placeholders from `start` on, unless something may refer to a position there.
+    fn drop_slots(&mut self, start: usize) {
+        let is_plain =
+            |(it, _): &(Instruction, _)| matches!(it, Instruction::Skip | Instruction::Risk(_));
+        let all = &mut self.code.instructions;
+        if self.last_label <= start && all[start..].iter().rev().all(is_plain) {
+            all.extract_if(start.., |(it, _)| matches!(it, Instruction::Skip))
+                .for_each(drop);
+        }
+    }
+
     fn check_size(&self, span: Span) -> Lowered<()> {
         // Most instructions are placeholders that never become a state.
         const INSTRUCTIONS_PER_STATE: usize = 8;
@@ -209,7 +223,8 @@ impl Lowerer<'_, '_> {
     }
 
     fn place(&mut self, label: Label) {
-        self.code.labels[label.0] = self.position();
+        self.last_label = self.position();
+        self.code.labels[label.0] = self.last_label;
     }
 
     fn jump(&mut self, label: Label) {

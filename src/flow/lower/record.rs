@@ -43,12 +43,13 @@ struct Record<'a> {
     pending: Option<(Source<'a>, &'a str)>,
     body: Option<Body<'a>>,
     layout: Option<u64>,
+    member_names: Option<Rc<[String]>>,
 }
 
 #[derive(Default)]
 pub(super) struct Records<'a> {
     all: Vec<Record<'a>>,
-    by_name: FxHashMap<(usize, String), RecordId>,
+    by_name: FxHashMap<([usize; 2], String), RecordId>,
 }
 
 impl Records<'_> {
@@ -110,6 +111,7 @@ impl<'a> Lowerer<'a, '_> {
             pending,
             body,
             layout: None,
+            member_names: None,
         });
         RecordId(self.records.all.len() - 1)
     }
@@ -139,9 +141,9 @@ impl<'a> Lowerer<'a, '_> {
         });
         // Two definitions without a tag are different types, whatever they are called.
         let place = if tag.is_some() {
-            std::ptr::from_ref(self.source.unit).addr()
+            [std::ptr::from_ref(self.source.unit).addr(), 0]
         } else {
-            std::ptr::from_ref(record).addr()
+            self.identity(record)
         };
         let key = (place, name.clone());
         let id = match self.records.by_name.get(&key) {
@@ -341,14 +343,13 @@ impl<'a> Lowerer<'a, '_> {
     /// The name by which both versions know a member: its old one, if it was renamed in place.
     fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
         let key = self.records.name(record).to_owned();
-        let members = self.members(record).iter();
-        let new: Rc<[String]> = members
-            .map(|member| member.name.unwrap_or("").to_owned())
-            .collect();
+        let new = self.member_names(record);
         // Several structs can have one key: one for each configuration.
         let known = self.shared.old_members.entry(key).or_default();
         match (self.side, &known[..]) {
-            (Side::Old, _) if !known.contains(&new) => known.push(new),
+            (Side::Old, _) if !known.iter().any(|it| Rc::ptr_eq(it, &new) || *it == new) => {
+                known.push(new)
+            }
             (Side::New, [old]) if !old.iter().any(|known| known == name) => {
                 let is_kept_or_renamed =
                     |(was, is)| was == is || !(new.contains(was) || old.contains(is));
@@ -359,6 +360,20 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
         name.to_owned()
+    }
+
+    fn member_names(&mut self, record: RecordId) -> Rc<[String]> {
+        if let Some(known) = &self.records.all[record.0].member_names {
+            return known.clone();
+        }
+        let members = self.members(record).iter();
+        let names = members
+            .map(|member| member.name.unwrap_or("").to_owned())
+            .collect();
+        self.records.all[record.0]
+            .member_names
+            .insert(names)
+            .clone()
     }
 
     fn field(&mut self, record: &str, name: &str, ty: &Type, exclusive: bool) -> Field {

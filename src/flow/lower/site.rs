@@ -22,11 +22,15 @@ pub(super) fn comparison_words(operator: &BinaryOperator) -> Option<[&'static st
 /// Whether `text` needs brackets to be the operand of `!`, or else of a comparison.
 fn needs_brackets(text: &str, of_negation: bool) -> bool {
     let (mut depth, mut quote, mut previous) = (0, None, ' ');
-    let text = text
-        .replace("->", ".")
-        .replace("<<", "+")
-        .replace(">>", "+");
-    for (index, letter) in text.char_indices() {
+    let mut letters = text.char_indices().peekable();
+    while let Some((index, letter)) = letters.next() {
+        let second =
+            |&(_, next): &(usize, char)| matches!((letter, next), ('-' | '>', '>') | ('<', '<'));
+        let letter = match letters.next_if(second) {
+            Some(_) if letter == '-' => '.',
+            Some(_) => '+',
+            None => letter,
+        };
         match (quote, letter) {
             (Some(open), _) if letter == open && previous != '\\' => quote = None,
             (Some(_), _) => {}

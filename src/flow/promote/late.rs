@@ -3,26 +3,28 @@
 //! Where only some paths have given it out, a flag says which. That is exact, but adds tests, so it
 //! serves a second try at a proof.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Output, Promoter, hidden};
 use crate::flow::code::{Code, Instruction, Label};
-use crate::flow::escape::{Edges, Escape, reach};
+use crate::flow::escape::{Edges, Escape};
 use crate::flow::graph::{Event, EventKind, Variable};
+use crate::flow::positions::{Positions, reach};
 use crate::value::{IntType, Local, Op, Term};
 
 pub struct Late {
     /// Not zero once the variable is in memory.
     pub flag: Local,
     /// The instructions at which it is exposed on some paths, and may be private on others.
-    open: FxHashSet<usize>,
+    open: Positions,
 }
 
 /// The edges on which a variable that is still needed goes from private to exposed.
 pub fn entries<'a>(escape: &'a Escape, edges: &'a Edges) -> impl Iterator<Item = (usize, usize)> {
-    let targets = escape.exposed().filter(|to| escape.needed.contains(to));
+    let targets = escape.exposed().filter(|&to| escape.needed.contains(to));
     targets.flat_map(move |to| {
-        let sources = FxHashSet::from_iter(edges.predecessors[to].iter().copied()).into_iter();
+        // A branch whose two ways meet at once is listed twice.
+        let sources = edges.predecessors[to].chunk_by(usize::eq).map(|it| it[0]);
         sources
             .filter(|&from| !escape.is_exposed_at(from))
             .map(move |from| (from, to))
@@ -62,7 +64,7 @@ impl Promoter<'_> {
                 if self
                     .late
                     .get(&object)
-                    .is_some_and(|late| late.open.contains(&at))
+                    .is_some_and(|late| late.open.contains(at))
                 {
                     *open.entry(object).or_default() |= exposes;
                 }
