@@ -14,12 +14,13 @@ pub enum Limit {
     Detour,
     Relation,
     Users,
+    Explained,
     Includers,
     Callers,
 }
 
 impl Limit {
-    pub const ALL: [Limit; 14] = [
+    pub const ALL: [Limit; 15] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -32,6 +33,7 @@ impl Limit {
         Limit::Detour,
         Limit::Relation,
         Limit::Users,
+        Limit::Explained,
         Limit::Includers,
         Limit::Callers,
     ];
@@ -51,6 +53,7 @@ impl Limit {
             Limit::Detour => ("detour", 10),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
+            Limit::Explained => ("explained", 16),
             Limit::Includers => ("includers", 12),
             Limit::Callers => ("callers", 24),
         }

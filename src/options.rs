@@ -86,6 +86,8 @@ pub struct Options {
     pub witness: bool,
     /// Only say whether and when the versions differ, and spend little on it.
     pub brief: bool,
+    /// Follow each path of a long function only as far as its first difference.
+    pub hurried: bool,
     /// Follow callers through the whole tree, and not only the changed files.
     pub all_callers: bool,
     pub rules: Vec<ScopedRule>,

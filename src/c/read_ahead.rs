@@ -1,4 +1,4 @@
-//! Loads the headers of some files on all threads. A unit meets them one after the other.
+//! Reads on spare threads what a unit would otherwise meet one after the other.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::preprocess::Request;
 use super::text::Verb;
-use super::{File, Version};
+use super::{File, Namespace, Reading, Syntax, Unit, Version};
 use crate::memo::lock;
 use crate::tree::ContentId;
 
@@ -19,6 +19,7 @@ struct ReadAhead<'v> {
 }
 
 impl Version {
+    /// Loads the headers of these files.
     pub fn read_ahead<'p>(&self, files: impl Iterator<Item = (&'p str, &'p File)>) {
         let work = ReadAhead {
             version: self,
@@ -57,4 +58,49 @@ impl ReadAhead<'_> {
             file.outline();
         }
     }
+}
+
+impl Unit {
+    /// Reads a function and the declarations that it likely needs. It starts with the last, as
+    /// the thread that needs them starts with the first.
+    pub fn read_ahead(&self, name: &str, how: &Reading, goes_on: &dyn Fn() -> bool) {
+        let Some(Ok(function)) = self.function(name, how) else {
+            return;
+        };
+        let words = Vec::from_iter(function.variants.iter().flat_map(Syntax::all_words));
+        let selected = words.windows(2).filter(|it| matches!(it[0], "." | "->"));
+        let members = FxHashSet::from_iter(selected.map(|it| it[1]));
+        let (mut pending, mut seen) = (names(&words), FxHashSet::default());
+        while let Some((space, name)) = pending.pop().filter(|_| goes_on()) {
+            if !seen.insert((space, name.clone())) {
+                continue;
+            }
+            let declarations = self.lookup(space, &name);
+            let variants = declarations.iter().flat_map(|it| &it.variants);
+            for syntax in variants.filter(|_| space == Namespace::Tag) {
+                let words = Vec::from_iter(syntax.all_words());
+                let used = words.split(|it| *it == ";");
+                let used = used.filter(|it| it.last().is_some_and(|last| members.contains(last)));
+                pending.extend(used.flat_map(names));
+            }
+        }
+    }
+}
+
+/// The names of file scope that the words may refer to.
+fn names(words: &[&str]) -> Vec<(Namespace, String)> {
+    let name = |(before, word): (&&str, &&str)| {
+        let space = match *before {
+            "." | "->" => return None,
+            "struct" | "union" | "enum" => Namespace::Tag,
+            _ => Namespace::Ordinary,
+        };
+        let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
+        is_name.then(|| (space, (*word).to_owned()))
+    };
+    [""].iter()
+        .chain(words)
+        .zip(words)
+        .filter_map(name)
+        .collect()
 }

@@ -10,6 +10,7 @@ use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin};
 use super::judge::{Judge, View};
 use super::search::{Effort, Search};
+use super::sources::Sources;
 use crate::c::ItemKind;
 use crate::compare::Comparison;
 use crate::findings::{Affected, Verdict};
@@ -205,7 +206,9 @@ fn calls<'c>(
     let fresh = BTreeSet::from_iter(fresh.filter(|at| !known.contains_key(at)));
     let callee = |at: usize| (at, functions.entries[at].edit.latest().1.clone());
     let callees = Vec::from_iter(fresh.into_iter().map(callee));
-    let found = judge.map(&callees, |(_, callee)| callers(callee, judge, search));
+    let found = judge.map(&callees, |(_, callee)| {
+        callers(callee, judge.sources, search)
+    });
     for ((at, callee), callers) in callees.iter().zip(found) {
         if !judge.sources.is_changed(Side::New, &callee.path) && !callers.is_empty() {
             for side in Side::BOTH {
@@ -226,8 +229,8 @@ fn calls<'c>(
 }
 
 /// The functions that call it by name, themselves or through a macro.
-fn callers(callee: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
-    let everywhere = judge.sources.options.all_callers;
+pub fn callers(callee: &Definition, sources: &Sources, search: &Search) -> Vec<Definition> {
+    let everywhere = sources.options.all_callers;
     let effort = if everywhere {
         Effort::Everywhere
     } else {
@@ -236,7 +239,7 @@ fn callers(callee: &Definition, judge: &Judge, search: &Search) -> Vec<Definitio
     let scope = match (callee.is_static(), everywhere) {
         (true, _) => search.around(Side::New, &callee.path, effort),
         (false, true) => search.tree(Side::New),
-        (false, false) => search.files(judge.sources.changed_paths(Side::New)),
+        (false, false) => search.files(sources.changed_paths(Side::New)),
     };
     let name = callee.name();
     let users = search.symbol_users(Side::New, name, &scope).users;

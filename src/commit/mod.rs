@@ -27,6 +27,7 @@ mod likeness;
 mod outside;
 mod pairing;
 mod range;
+mod read_ahead;
 mod records;
 mod rules;
 mod search;
@@ -76,11 +77,12 @@ impl Analyzer {
         findings.not_c -= sources.add_included(&changes.not_c, &self.sieves);
         let search = Search::new(&sources, &self.sieves);
         let mut edits = edits::find(&sources);
-        sources.read_ahead(&edits);
+        read_ahead::headers(&edits, &sources);
         let unpaired = pairing::pair(&mut edits, &sources);
 
         let mut judge = Judge::new(&sources, &search, &edits, progress);
-        let mut functions = Functions::compare(&edits, &mut judge, &search);
+        let compare = || Functions::compare(&edits, &mut judge, &search);
+        let mut functions = read_ahead::during(&edits, &sources, &search, compare);
         let mut users = Users::new(outside::causes(&edits, &judge, &search));
         for effort in [Effort::Likely, Effort::Everywhere] {
             users.examine(&mut functions, &judge, &search, effort);

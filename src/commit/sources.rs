@@ -6,7 +6,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::definition::Edit;
 use super::search::{Search, Sieves};
 use crate::c::{Cache, File, Unreadable, Version};
 use crate::options::Options;
@@ -95,16 +94,6 @@ impl<'a> Sources<'a> {
             paths: paths.clone(),
             read: new.and_then(|new| Ok(Pair { old: old?, new })),
         }
-    }
-
-    /// Loads the headers that the first edited files will need.
-    pub fn read_ahead(&self, edits: &[Edit]) {
-        const MOST_FILES: usize = 16;
-        let mut files = Vec::from_iter(edits.iter().filter_map(|it| Some(it.both()?.new)));
-        files.dedup_by_key(|it| &it.path);
-        let files = files.iter().take(MOST_FILES);
-        let files = files.map(|it| (it.path.as_str(), &*it.file));
-        self.versions.new.read_ahead(files);
     }
 
     pub fn is_changed(&self, side: Side, path: &str) -> bool {

@@ -15,6 +15,9 @@ use crate::value::Root;
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
 const PROOF_SHARE: usize = 8;
 
+/// A function with more nodes than this is long.
+const LONG: usize = 150;
+
 pub struct Attempt {
     pub program: Program,
     pub prover: Prover,
@@ -47,9 +50,20 @@ impl Attempt {
         } else {
             glance::proof(&program, &terms, budget, limits)
         };
+        let is_hurried = request.options.hurried
+            && goal == Goal::Explain
+            && program.graphs.new.nodes.len() > LONG;
+        let goal = if is_hurried { Goal::Locate } else { goal };
+        if is_hurried {
+            limits.set(Limit::Precision, 0);
+        }
         let walked = walked.map(Ok).unwrap_or_else(|| {
             let mut prover = Prover::new(terms, budget);
-            translate(&program, &mut prover, goal, &limits).map(|trace| (prover, trace))
+            let mut trace = translate(&program, &mut prover, goal, &limits)?;
+            if is_hurried && !trace.is_proof() {
+                trace.cut_short = Some(limits.exceeded(Limit::Explained));
+            }
+            Ok((prover, trace))
         });
         Ok(walked.map(|(prover, trace)| Attempt {
             program,

@@ -146,13 +146,23 @@ fn on_every_platform(proof: Attempt, request: &Request) -> Result<Attempt, Failu
     let is_in_doubt = proof.verdict(mode).is_proof()
         && (usage.old.depends_on_model || usage.new.depends_on_model);
     let has_new_head = |attempt: &Attempt| unlike_heads(&attempt.program).is_some();
-    for &model in Model::ALL[1..].iter().filter(|_| is_in_doubt) {
-        let attempt = Attempt::run(&Request { model, ..*request }, Goal::Explain)?;
-        if attempt.verdict(mode) > proof.verdict(mode)
-            || has_new_head(&attempt) && !has_new_head(&proof)
-        {
-            return Ok(attempt);
-        }
+    if !is_in_doubt {
+        return Ok(proof);
+    }
+    let (verdict, had_new_head) = (proof.verdict(mode), has_new_head(&proof));
+    let run = |model: Model| Attempt::run(&Request { model, ..*request }, Goal::Explain);
+    let fails = |it: &Attempt| it.verdict(mode) > verdict || has_new_head(it) && !had_new_head;
+    // An attempt cannot leave its thread, so one that fails on another is made again.
+    let (mut holds_on_last, [_, second, last]) = (false, Model::ALL);
+    let attempt = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| holds_on_last = run(last).is_ok_and(|it| !fails(&it)));
+        run(second)
+    })?;
+    if fails(&attempt) {
+        return Ok(attempt);
+    }
+    if !holds_on_last {
+        return run(last);
     }
     Ok(proof)
 }

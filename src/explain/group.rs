@@ -87,15 +87,15 @@ impl<'a> Explainer<'a> {
                 }
             }
         }
-        let is_cut = self.is_spent()
-            || self
-                .trace
-                .cut_short
-                .is_some_and(|limit| limit != self.trace.limits.exceeded(Limit::Detour));
-        if let Some(last) = differences.last_mut().filter(|_| is_cut) {
+        let limits = &self.trace.limits;
+        let cut_short = self
+            .trace
+            .cut_short
+            .filter(|&limit| limit != limits.exceeded(Limit::Detour));
+        let limit = cut_short.or(self.is_spent().then(|| limits.exceeded(Limit::Explanation)));
+        if let Some((last, limit)) = differences.last_mut().zip(limit) {
             last.remark = Some(format!(
-                "conditions and later differences may be missing: {}",
-                self.trace.limits.exceeded(Limit::Explanation)
+                "conditions and later differences may be missing: {limit}"
             ));
         }
         differences

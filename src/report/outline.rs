@@ -157,7 +157,10 @@ fn cause(group: &[&FunctionFinding], callers: &Callers, style: &Style) -> Vec<Ro
     ];
     let mut examples = 0;
     let mut rest: BTreeMap<Verdict, Vec<&str>> = BTreeMap::new();
-    for &one in group {
+    // Those with a remark may have been told only in part.
+    let mut group = group.to_vec();
+    group.sort_by_key(|it| it.differences.iter().any(|it| it.remark.is_some()));
+    for one in group {
         if examples < EXAMPLES && function::has_details(one, style) {
             examples += 1;
             let example = function::rows(one, callers.reaching(one), style);

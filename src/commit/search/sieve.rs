@@ -2,10 +2,11 @@
 
 use std::hash::Hasher;
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHasher;
 
+use crate::memo::Generations;
 use crate::tree::{ContentId, Tree};
 
 /// A Bloom filter of a file's words, comments included. It is an eighth to a quarter of the
@@ -122,28 +123,26 @@ fn has_split_word(bytes: &[u8]) -> bool {
 }
 
 /// The sieves of the files read so far, shared by the commits of a range.
-#[derive(Default)]
-pub struct Sieves(Mutex<(FxHashMap<ContentId, Arc<Sieve>>, usize)>);
+pub struct Sieves(Generations<ContentId, Arc<OnceLock<Arc<Sieve>>>>);
+
+impl Default for Sieves {
+    fn default() -> Self {
+        const GENERATION_BYTES: usize = 96 << 20;
+        Sieves(Generations::new(GENERATION_BYTES))
+    }
+}
 
 impl Sieves {
-    const MOST_BYTES: usize = 128 << 20;
-
     /// `None` if there is no regular file at `path`.
     pub fn get(&self, tree: &dyn Tree, path: &str) -> Option<Arc<Sieve>> {
-        let lock = || self.0.lock().expect("nothing panics under this lock");
-        let id = tree.id(path)?;
-        if let Some(sieve) = lock().0.get(&id) {
-            return Some(sieve.clone());
-        }
+        let (slot, is_young) = self.0.entry(tree.id(path)?);
         // A file that cannot be read may hold anything.
-        let sieve = Arc::new(Sieve::new(tree.read(path).as_deref().unwrap_or(&[0])));
-        let (known, bytes) = &mut *lock();
-        *bytes += sieve.bits.len() * 8;
-        if *bytes > Self::MOST_BYTES {
-            (*known, *bytes) = Default::default();
+        let sieve =
+            slot.get_or_init(|| Arc::new(Sieve::new(tree.read(path).as_deref().unwrap_or(&[0]))));
+        if !is_young {
+            self.0.charge(size_of_val(&*sieve.bits));
         }
-        known.insert(id, sieve.clone());
-        Some(sieve)
+        Some(sieve.clone())
     }
 }
 

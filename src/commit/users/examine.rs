@@ -28,6 +28,7 @@ pub fn outcome(
     functions: &Functions,
     judge: &Judge,
     search: &Search,
+    is_hurried: bool,
 ) -> Outcome {
     let both = suspect.both.as_ref();
     let causes = Vec::from_iter(suspect.causes.iter().map(|&at| &causes[at]));
@@ -50,7 +51,11 @@ pub fn outcome(
             let edit = Edit::between(suspect.both.clone(), Link::InPlace);
             let mut entry = Entry::new(edit, Origin::Suspected);
             entry.host = host;
-            entry.outcome = entry.compare(judge, &AS_WRITTEN, &options(&causes, judge));
+            let options = Options {
+                hurried: is_hurried,
+                ..options(&causes, judge)
+            };
+            entry.outcome = entry.compare(judge, &AS_WRITTEN, &options);
             Outcome::Compared(Box::new(entry))
         }
         ItemKind::Data

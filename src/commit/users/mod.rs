@@ -26,7 +26,7 @@ use suspects::{Spot, Suspect};
 const HASHED_FOR_A_PROOF: usize = 50;
 const HASHED_OTHERWISE: usize = 2;
 /// Suspects that are examined together. Few enough that their units stay in the cache.
-const BATCH: usize = 64;
+const BATCH: usize = 32;
 
 pub struct Users {
     causes: Vec<Cause>,
@@ -36,6 +36,8 @@ pub struct Users {
     moved: BTreeSet<Spot>,
     /// Unedited types and data that changed with a cause.
     carried: BTreeMap<Spot, OtherChange>,
+    /// How many unedited functions were not proved.
+    changed: usize,
 }
 
 impl Users {
@@ -45,6 +47,7 @@ impl Users {
             causes,
             moved: BTreeSet::new(),
             carried: BTreeMap::new(),
+            changed: 0,
         }
     }
 
@@ -109,14 +112,18 @@ impl Users {
     ) {
         let mut batch = batch.to_vec();
         batch.sort_by_key(|it| it.spot());
+        let is_hurried = self.changed >= judge.sources.options.limits.get(Limit::Explained);
         let outcomes = judge.each(&batch, |it| {
-            examine::outcome(it, &self.causes, functions, judge, search)
+            examine::outcome(it, &self.causes, functions, judge, search, is_hurried)
         });
         for (suspect, outcome) in batch.into_iter().zip(outcomes) {
             match outcome {
                 Outcome::Same => continue,
                 Outcome::Known => {}
-                Outcome::Compared(entry) => drop(functions.push(*entry)),
+                Outcome::Compared(entry) => {
+                    self.changed += usize::from(!entry.is_proved());
+                    functions.push(*entry);
+                }
                 Outcome::Carried => {
                     let change = carried(&suspect.both.new, &self.causes[suspect.causes[0]]);
                     self.carried.insert(suspect.spot(), change);
