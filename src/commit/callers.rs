@@ -11,6 +11,7 @@ use super::functions::{Entry, Functions, Origin};
 use super::judge::{Judge, View};
 use super::search::{Effort, Search};
 use super::sources::Sources;
+use super::tokens::calls_by_name;
 use crate::c::ItemKind;
 use crate::compare::Comparison;
 use crate::findings::{Affected, Verdict};
@@ -253,8 +254,7 @@ pub fn callers(callee: &Definition, sources: &Sources, search: &Search) -> Vec<D
 
 /// False if the name is there, but only as a member or as a pointer to the function.
 pub fn may_call(tokens: &[&str], name: &str) -> bool {
-    let is_call = |window: &[&str]| !matches!(window[0], "." | "->") && window[1..] == [name, "("];
-    !tokens.contains(&name) || tokens.windows(3).any(is_call)
+    !tokens.contains(&name) || calls_by_name(tokens, name)
 }
 
 fn rules_out(outcome: &Comparison, callee: &Carrier) -> bool {

@@ -146,6 +146,12 @@ pub fn list(parts: &[String]) -> String {
     }
 }
 
+/// Whether the name stands before brackets, and not as a member.
+pub fn calls_by_name(tokens: &[&str], name: &str) -> bool {
+    let is_call = |window: &[&str]| !matches!(window[0], "." | "->") && window[1..] == [name, "("];
+    tokens.windows(3).any(is_call)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -127,10 +127,7 @@ impl Attempt {
     /// The only place that gives a proof's verdict.
     pub fn verdict(&self, mode: Mode) -> Verdict {
         let is_restriction = |side: Side, node: NodeId| {
-            side == Side::New
-                && self
-                    .event(side, node)
-                    .is_some_and(|event| event.kind == EventKind::Blocked)
+            side == Side::New && self.program.node(side, node).is_restriction()
         };
         let usage = &self.program.usage;
         match self.trace.is_proof() {

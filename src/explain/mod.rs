@@ -1,6 +1,8 @@
 //! Turns a walk's edits into differences that a reviewer can read.
 
 mod condition;
+mod difference;
+mod edits;
 mod formula;
 mod group;
 mod spell;

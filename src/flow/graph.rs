@@ -158,6 +158,11 @@ impl Node {
         }
     }
 
+    /// Whether it is a failed `assume`, which only takes runs away.
+    pub fn is_restriction(&self) -> bool {
+        self.event().is_some_and(|it| it.kind == EventKind::Blocked)
+    }
+
     pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {
         let next =
             Some(self.next).filter(|_| !self.event().is_some_and(|event| event.kind.ends_run()));

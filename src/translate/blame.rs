@@ -270,4 +270,48 @@ impl Walk<'_> {
         }
         found
     }
+
+    /// Tells of a variable that starts or steps differently, and not of each use of it in the loop.
+    pub(super) fn blame_loop_variables(&mut self, state: &mut State) {
+        for (_, locals) in self.namesakes(state) {
+            let values = locals.map(|local| self.value_of(state, local));
+            let matters = |side: Side| {
+                self.body(side, state.at[side])
+                    .iter()
+                    .any(|node| node.assigned() == Some(locals[side]))
+            };
+            if values.old != values.new
+                && Side::BOTH.into_iter().any(matters)
+                && Side::BOTH
+                    .into_iter()
+                    .all(|side| self.is_read(side, state.at[side], locals[side]))
+            {
+                let region = self
+                    .prover
+                    .where_unequal(state.path, values.old, values.new);
+                if region != Bdd::FALSE {
+                    self.blame(state, locals.map(|local| vec![local]), region);
+                }
+            }
+        }
+    }
+
+    /// Whether some path reads the local before it assigns to it.
+    fn is_read(&self, side: Side, from: NodeId, local: Local) -> bool {
+        let (mut pending, mut seen) = (vec![from], FxHashSet::default());
+        while let Some(node) = pending.pop().map(|node| self.program.node(side, node)) {
+            if node
+                .terms()
+                .iter()
+                .any(|&term| self.prover.terms.locals(term).any(|read| read == local))
+            {
+                return true;
+            }
+            pending.extend(
+                node.successors()
+                    .filter(|&next| node.assigned() != Some(local) && seen.insert(next)),
+            );
+        }
+        false
+    }
 }

@@ -2,7 +2,6 @@
 
 use super::forget::Forgets;
 use super::{Edit, Goal, Walk};
-use crate::flow::EventKind;
 use crate::limits::{Exceeded, Limit};
 use crate::logic::Bdd;
 use crate::pair::Side;
@@ -19,8 +18,8 @@ const PATIENCE_WITH_VALUES: usize = 8;
 pub struct Budget {
     is_only_locating: bool,
     steps: usize,
-    /// The work that any walk of these graphs may need.
-    allowance: usize,
+    /// Includes the work that any walk of these graphs may need.
+    explanation: usize,
     precision: usize,
     fuel_at_start: usize,
     fuel_at_first_edit: Option<usize>,
@@ -35,7 +34,11 @@ impl Budget {
         Budget {
             is_only_locating: walk.goal == Goal::Locate,
             steps: 0,
-            allowance: WORK_PER_NODE * nodes,
+            explanation: walk
+                .trace
+                .limits
+                .get(Limit::Explanation)
+                .saturating_add(WORK_PER_NODE * nodes),
             precision: precision.saturating_mul(NODES_PER_PRECISION + nodes) / NODES_PER_PRECISION,
             fuel_at_start: walk.prover.fuel(),
             fuel_at_first_edit: None,
@@ -65,22 +68,14 @@ impl Budget {
         if walk.goal == Goal::Explain && !walk.trace.edits.is_empty() {
             self.charge_explanation(walk);
         }
-        if self.is_only_locating
-            && spent
-                > limits
-                    .get(Limit::Explanation)
-                    .saturating_add(self.allowance)
-        {
+        if self.is_only_locating && spent > self.explanation {
             walk.stop_at_first_edit();
         }
         Ok(())
     }
 
     fn charge_explanation(&mut self, walk: &mut Walk) {
-        let limits = walk.trace.limits;
-        let most = limits
-            .get(Limit::Explanation)
-            .saturating_add(self.allowance);
+        let (limits, most) = (walk.trace.limits, self.explanation);
         let at_first_edit = *self.fuel_at_first_edit.get_or_insert_with(|| {
             // A single step can cost far more than the budget, and must be stopped midway.
             self.withheld = walk.prover.withhold(most.saturating_mul(3));
@@ -103,11 +98,9 @@ impl Walk<'_> {
     fn stop_at_first_edit(&mut self) {
         let program = self.program;
         let is_restriction = |edit: &Edit| {
-            let event = edit
-                .nodes
+            edit.nodes
                 .new
-                .and_then(|node| program.node(Side::New, node).event());
-            event.is_some_and(|event| event.kind == EventKind::Blocked)
+                .is_some_and(|node| program.node(Side::New, node).is_restriction())
         };
         let mut edits = self.trace.edits.iter_mut();
         if let Some(edit) = edits.find(|edit| edit.path != Bdd::FALSE && !is_restriction(edit)) {

@@ -1,33 +1,28 @@
 //! The guess of what holds at every turn of a loop, and its weakening.
 //!
 //! A local either keeps its value or varies. Those that vary fall into classes whose members are
-//! equal, or a constant apart. Where the loops differ in shape, their own tests and assignments
-//! are tried as further facts.
+//! equal, or a constant apart.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Walk;
 use super::forget::Forgets;
 use super::state::State;
-use super::{Goal, Walk};
-use crate::flow::{Node, NodeId, Step};
 use crate::logic::Bdd;
-use crate::pair::{Pair, Side};
 use crate::value::{IntType, Local, Op, Term};
-
-const MOST_FACTS: usize = 32;
 
 /// What the walk has learnt about one pair of positions. It only ever weakens.
 #[derive(Default)]
 pub struct Knowledge {
-    varying: BTreeSet<Local>,
-    memory_varies: bool,
+    pub varying: BTreeSet<Local>,
+    pub memory_varies: bool,
     /// Locals of different colours are never in one class.
-    colours: FxHashMap<Local, u32>,
+    pub colours: FxHashMap<Local, u32>,
     /// Predicates over the locals that may hold, or may fail, at every turn.
-    candidates: Vec<Term>,
-    allows_offsets: bool,
+    pub candidates: Vec<Term>,
+    pub allows_offsets: bool,
 }
 
 #[derive(Clone)]
@@ -39,141 +34,9 @@ pub struct Invariant {
     facts: Vec<(Term, bool)>,
 }
 
-fn is_private(node: &&Node) -> bool {
-    matches!(node.step, Step::Assign(..) | Step::Risk(_))
-}
-
-impl<'a> Walk<'a> {
+impl Walk<'_> {
     pub(super) fn domain(&self, local: Local) -> IntType {
         self.program.variables[local.0 as usize].domain
-    }
-
-    fn body(&self, side: Side, head: NodeId) -> &'a [Node] {
-        &self.program.graphs[side].nodes[head..self.latch_of(side, head).unwrap_or(head)]
-    }
-
-    pub(super) fn first_guess(&mut self, state: &State, sides: Pair<bool>) -> Knowledge {
-        let is_same_loop = sides.old
-            && sides.new
-            && self.program.text(Side::Old, state.at.old)
-                == self.program.text(Side::New, state.at.new);
-        let is_thorough = self.goal == Goal::Prove || (sides.old && sides.new && !is_same_loop);
-        let mut knowledge = Knowledge {
-            allows_offsets: is_thorough,
-            ..Knowledge::default()
-        };
-        for node in Side::BOTH
-            .into_iter()
-            .filter(|&side| sides[side])
-            .flat_map(|side| self.body(side, state.at[side]))
-            .collect::<Vec<_>>()
-        {
-            // A flag is often set only on the way out.
-            let is_flag = matches!(node.step, Step::Assign(_, value) if self.prover.terms.constant(value).is_some());
-            if self.goal != Goal::Prove {
-                // A lone event is taken to have no effect.
-                knowledge.memory_varies |= node.event().is_some() && sides.old && sides.new;
-                knowledge.varying.extend(
-                    node.assigned()
-                        .filter(|&local| !is_flag && self.live_side(state.at, local).is_some()),
-                );
-            }
-            if is_thorough && knowledge.candidates.len() < MOST_FACTS {
-                self.add_candidates(state, node, &mut knowledge.candidates);
-            }
-        }
-        for side in Side::BOTH.into_iter().filter(|_| is_thorough) {
-            if sides[side] {
-                knowledge
-                    .candidates
-                    .extend(self.first_test(side, state.at[side]));
-            } else {
-                self.add_values_ahead(state, side, &mut knowledge.candidates);
-            }
-        }
-        for (_, namesakes) in self.namesakes(state).into_iter().filter(|_| !is_thorough) {
-            let colour = self.fresh();
-            knowledge
-                .colours
-                .extend([(namesakes.old, colour), (namesakes.new, colour)]);
-        }
-        knowledge
-    }
-
-    /// What a run of private steps leaves in each local, over the values before the run.
-    fn effect_of(&mut self, run: &[Node]) -> FxHashMap<Term, Term> {
-        let mut values = FxHashMap::default();
-        for node in run {
-            if let Step::Assign(local, value) = node.step {
-                let own = Op::Local(local, self.domain(local));
-                let value = self.prover.terms.substitute(value, &mut values.clone());
-                values.insert(self.prover.terms.leaf(own), value);
-            }
-        }
-        values
-    }
-
-    /// The test that starts a turn, over the values at the head, if assignments come before it.
-    fn first_test(&mut self, side: Side, head: NodeId) -> Option<Term> {
-        let body = self.body(side, head).get(1..)?;
-        let length = body.iter().take(MOST_FACTS).take_while(is_private).count();
-        let Step::Branch { test, .. } = body.get(length).filter(|_| length > 0)?.step else {
-            return None;
-        };
-        let mut values = self.effect_of(&body[..length]);
-        Some(self.prover.terms.substitute(test, &mut values))
-    }
-
-    /// A version that waits at an event has worked out values that the other is yet to.
-    fn add_values_ahead(&mut self, state: &State, side: Side, candidates: &mut Vec<Term>) {
-        let before = &self.program.graphs[side].nodes[..state.at[side]];
-        let length = before
-            .iter()
-            .rev()
-            .take(MOST_FACTS)
-            .take_while(is_private)
-            .count();
-        let values = BTreeMap::from_iter(self.effect_of(&before[before.len() - length..]));
-        let terms = &mut self.prover.terms;
-        for (own, value) in values {
-            let fact = terms.equals(own, value);
-            if terms.locals(fact).all(|local| state.get(local).is_some()) {
-                candidates.push(fact);
-            }
-        }
-    }
-
-    fn add_candidates(&mut self, state: &State, node: &Node, candidates: &mut Vec<Term>) {
-        let terms = &mut self.prover.terms;
-        let proposed = match node.step {
-            Step::Branch { test, .. } => vec![test],
-            Step::Assign(local, value) => {
-                let own = terms.leaf(Op::Local(
-                    local,
-                    self.program.variables[local.0 as usize].domain,
-                ));
-                match state.get(local) {
-                    _ if !terms.locals(value).any(|read| read == local) => {
-                        vec![terms.equals(own, value)]
-                    }
-                    // A counter stays on one side of where it starts.
-                    Some(start) if terms.constant(start).is_some() => {
-                        vec![terms.at_most(start, own), terms.at_most(own, start)]
-                    }
-                    _ => Vec::new(),
-                }
-            }
-            _ => Vec::new(),
-        };
-        for candidate in proposed {
-            if !candidates.contains(&candidate)
-                && terms
-                    .locals(candidate)
-                    .all(|local| state.get(local).is_some())
-            {
-                candidates.push(candidate);
-            }
-        }
     }
 
     /// The guess, and the most general state that meets it.
@@ -393,49 +256,5 @@ impl<'a> Walk<'a> {
             }
         }
         colours
-    }
-
-    /// Tells of a variable that starts or steps differently, and not of each use of it in the loop.
-    pub(super) fn blame_loop_variables(&mut self, state: &mut State) {
-        for (_, locals) in self.namesakes(state) {
-            let values = locals.map(|local| self.value_of(state, local));
-            let matters = |side: Side| {
-                self.body(side, state.at[side])
-                    .iter()
-                    .any(|node| node.assigned() == Some(locals[side]))
-            };
-            if values.old != values.new
-                && Side::BOTH.into_iter().any(matters)
-                && Side::BOTH
-                    .into_iter()
-                    .all(|side| self.is_read(side, state.at[side], locals[side]))
-            {
-                let region = self
-                    .prover
-                    .where_unequal(state.path, values.old, values.new);
-                if region != Bdd::FALSE {
-                    self.blame(state, locals.map(|local| vec![local]), region);
-                }
-            }
-        }
-    }
-
-    /// Whether some path reads the local before it assigns to it.
-    fn is_read(&self, side: Side, from: NodeId, local: Local) -> bool {
-        let (mut pending, mut seen) = (vec![from], FxHashSet::default());
-        while let Some(node) = pending.pop().map(|node| self.program.node(side, node)) {
-            if node
-                .terms()
-                .iter()
-                .any(|&term| self.prover.terms.locals(term).any(|read| read == local))
-            {
-                return true;
-            }
-            pending.extend(
-                node.successors()
-                    .filter(|&next| node.assigned() != Some(local) && seen.insert(next)),
-            );
-        }
-        false
     }
 }

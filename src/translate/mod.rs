@@ -15,6 +15,7 @@ mod budget;
 mod detour;
 mod event;
 mod forget;
+mod guess;
 mod hazard;
 mod invariant;
 mod lifetime;

@@ -8,7 +8,7 @@ use crate::commit::declared::{Marking, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
-use crate::commit::tokens::list;
+use crate::commit::tokens::{calls_by_name, list};
 use crate::pair::{Pair, Side};
 
 /// What an edit to a function changes besides its body.
@@ -66,10 +66,7 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
         let is_use = user.names().contains(&name) && user.kind() != ItemKind::Declaration
             || both.new.kind() == ItemKind::Function
                 && user.kind() == ItemKind::Function
-                && user
-                    .tokens()
-                    .windows(3)
-                    .any(|it| it[1..] == [name, "("] && !matches!(it[0], "." | "->"));
+                && calls_by_name(&user.tokens(), name);
         is_use
             && !has_its_own(&user.path)
             && !setting

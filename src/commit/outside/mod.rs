@@ -6,6 +6,7 @@ mod files;
 mod includes;
 mod linkage;
 mod macros;
+mod members;
 mod probe;
 mod types;
 

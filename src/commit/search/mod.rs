@@ -169,9 +169,7 @@ impl<'a> Search<'a> {
 
     /// As [`Self::includers`], by text alone.
     pub fn may_include(&self, side: Side, path: &str) -> Vec<String> {
-        let (key, tree) = (Key::of_include(file_name(path)), self.tree(side));
-        let files = tree.iter().filter(|(_, sieve)| may_hold(sieve, key));
-        files.map(|(file, _)| file.clone()).collect()
+        naming(path, &self.tree(side))
     }
 
     fn changed(&self, side: Side) -> Scope {
@@ -180,11 +178,9 @@ impl<'a> Search<'a> {
     }
 
     fn includers_among(&self, side: Side, path: &str, scope: &Scope) -> Vec<String> {
-        let key = Key::of_include(file_name(path));
-        let files = scope.par_iter().filter(|(_, sieve)| may_hold(sieve, key));
         let includes = |file: &String| file != path && self.sources.unit_has(side, file, path);
-        files
-            .map(|(file, _)| file.clone())
+        naming(path, scope)
+            .into_par_iter()
             .filter(includes)
             .collect()
     }
@@ -339,6 +335,13 @@ impl<'a> Search<'a> {
         }
         Vec::from_iter(words)
     }
+}
+
+/// The files of the scope that may spell the name of the one at `path` as an `#include` does.
+fn naming(path: &str, scope: &Scope) -> Vec<String> {
+    let key = Key::of_include(file_name(path));
+    let files = scope.iter().filter(|(_, sieve)| may_hold(sieve, key));
+    files.map(|(file, _)| file.clone()).collect()
 }
 
 fn may_hold(sieve: &Option<Arc<Sieve>>, key: Key) -> bool {

@@ -5,12 +5,13 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use super::carried;
 use crate::c::{ItemKind, Unit};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::judge::{AS_WRITTEN, Depth, Judge, guarded};
-use crate::commit::outside::{Cause, compare_initialisers, kind_name};
+use crate::commit::outside::{Cause, compare_initialisers};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::{OtherChange, Place, Verdict};
@@ -308,14 +309,8 @@ impl<'a> Host<'a> {
     }
 
     fn changed(&self, definition: &Definition) -> Doubt {
-        Doubt::Other(OtherChange {
-            kind: kind_name(definition.kind()),
-            name: definition.name().to_owned(),
-            place: definition.place(),
-            detail: format!("changed through the directives of {}", self.paths.new),
-            verdict: Verdict::Changed,
-            unexamined: 0,
-        })
+        let cause = format!("the directives of {}", self.paths.new);
+        Doubt::Other(carried(definition, &cause))
     }
 
     fn is_repacked(&self, definition: &Definition) -> bool {

@@ -125,7 +125,10 @@ impl Users {
                     functions.push(*entry);
                 }
                 Outcome::Carried => {
-                    let change = carried(&suspect.both.new, &self.causes[suspect.causes[0]]);
+                    let change = carried(
+                        &suspect.both.new,
+                        &self.causes[suspect.causes[0]].change.name,
+                    );
                     self.carried.insert(suspect.spot(), change);
                 }
             }
@@ -209,12 +212,12 @@ impl Users {
     }
 }
 
-fn carried(user: &Definition, cause: &Cause) -> OtherChange {
+fn carried(user: &Definition, cause: &str) -> OtherChange {
     OtherChange {
         kind: kind_name(user.kind()),
         name: user.name().to_owned(),
         place: user.place(),
-        detail: format!("changed through {}", cause.change.name),
+        detail: format!("changed through {cause}"),
         verdict: Verdict::Changed,
         unexamined: 0,
     }

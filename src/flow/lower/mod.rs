@@ -10,6 +10,8 @@ mod file_scope;
 mod function;
 mod goto;
 mod initializer;
+mod inline;
+mod layout;
 mod literal;
 mod operator;
 mod place;

@@ -1,4 +1,4 @@
-//! Structs and unions: their members, layouts and sizes.
+//! Structs and unions, and their members.
 //!
 //! A member is known by its name, so adding one changes no access to the others. Whatever
 //! depends on the layout, such as `sizeof`, carries a digest of it.
@@ -12,19 +12,19 @@ use rustc_hash::FxHashMap;
 use super::scope::Meaning;
 use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source};
-use crate::c::{Condition, Namespace, Syntax};
+use crate::c::{Condition, Namespace};
 use crate::flow::types::{Kind, RecordId, Type, digest};
 use crate::pair::Side;
-use crate::value::{Field, IntType, Term};
+use crate::value::{Field, IntType};
 
 #[derive(Clone)]
-struct Member<'a> {
-    name: Option<&'a str>,
-    source: Source<'a>,
-    field: &'a StructField,
-    declarator: Option<&'a StructDeclarator>,
-    condition: Option<&'a Condition>,
-    ty: Option<Type>,
+pub(super) struct Member<'a> {
+    pub name: Option<&'a str>,
+    pub source: Source<'a>,
+    pub field: &'a StructField,
+    pub declarator: Option<&'a StructDeclarator>,
+    pub condition: Option<&'a Condition>,
+    pub ty: Option<Type>,
 }
 
 #[derive(Default)]
@@ -34,21 +34,21 @@ pub(super) struct Body<'a> {
     /// It has one definition, and the same members in every configuration.
     is_fixed: bool,
     /// What else decides its layout: attributes, pragmas, conditions.
-    context: u64,
+    pub context: u64,
 }
 
-struct Record<'a> {
-    name: String,
+pub(super) struct Record<'a> {
+    pub name: String,
     /// Where to look for the body of a tag that has not been needed yet.
-    pending: Option<(Source<'a>, &'a str)>,
-    body: Option<Body<'a>>,
-    layout: Option<u64>,
-    member_names: Option<Rc<[String]>>,
+    pub pending: Option<(Source<'a>, &'a str)>,
+    pub body: Option<Body<'a>>,
+    pub layout: Option<u64>,
+    pub member_names: Option<Rc<[String]>>,
 }
 
 #[derive(Default)]
 pub(super) struct Records<'a> {
-    all: Vec<Record<'a>>,
+    pub all: Vec<Record<'a>>,
     by_name: FxHashMap<([usize; 2], String), RecordId>,
 }
 
@@ -186,34 +186,18 @@ impl<'a> Lowerer<'a, '_> {
         Ok(Kind::Record(id).into())
     }
 
-    /// A hash of what packs or aligns anything in the function, with the words around it.
-    pub(super) fn layout_attributes(&self) -> u64 {
-        const NEAR: usize = 6;
-        let words = Vec::from_iter(self.source.syntax.all_words().filter(|it| *it != ";"));
-        let is_mark = |&at: &usize| {
-            matches!(
-                words[at].trim_matches('_'),
-                "packed" | "aligned" | "Alignas"
-            )
-        };
-        let around = |at: usize| &words[at.saturating_sub(NEAR)..words.len().min(at + NEAR)];
-        digest(&Vec::from_iter(
-            (0..words.len()).filter(is_mark).map(around),
-        ))
-    }
-
-    fn body(&mut self, record: RecordId) -> Option<&Body<'a>> {
+    pub(super) fn body(&mut self, record: RecordId) -> Option<&Body<'a>> {
         if let Some((source, tag)) = self.records.all[record.0].pending.take() {
             self.records.all[record.0].body = self.file_record(source, tag);
         }
         self.records.all[record.0].body.as_ref()
     }
 
-    fn members(&mut self, record: RecordId) -> &[Member<'a>] {
+    pub(super) fn members(&mut self, record: RecordId) -> &[Member<'a>] {
         self.body(record).map_or(&[], |body| &body.members)
     }
 
-    fn member_type(&mut self, record: RecordId, index: usize) -> Lowered<Type> {
+    pub(super) fn member_type(&mut self, record: RecordId, index: usize) -> Lowered<Type> {
         let member = &self.members(record)[index];
         match (member.ty.clone(), member.source) {
             (Some(ty), _) => Ok(ty),
@@ -341,7 +325,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The name by which both versions know a member: its old one, if it was renamed in place.
-    fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
+    pub(super) fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
         let key = self.records.name(record).to_owned();
         let new = self.member_names(record);
         // Several structs can have one key: one for each configuration.
@@ -411,117 +395,5 @@ impl<'a> Lowerer<'a, '_> {
             .body(record)
             .filter(|body| body.is_fixed && !body.is_union)?;
         body.members.iter().map(|member| member.name).collect()
-    }
-
-    /// Like the type's key, but also differs wherever its layout does.
-    pub(super) fn layout(&mut self, ty: &Type) -> Lowered<String> {
-        match &ty.kind {
-            Kind::Array(element, length) => Ok(format!("{}[{length:?}]", self.layout(element)?)),
-            Kind::Record(record) => Ok(format!("{:x}", self.record_layout(*record)?)),
-            _ => Ok(self.type_key(ty)),
-        }
-    }
-
-    fn record_layout(&mut self, record: RecordId) -> Lowered<u64> {
-        if let Some(known) = self.records.all[record.0].layout {
-            return Ok(known);
-        }
-        let mut layout = digest(&(
-            self.body(record).map(|body| body.context),
-            self.records.name(record),
-        ));
-        // A struct cannot hold itself, but broken code can say so.
-        self.records.all[record.0].layout = Some(layout);
-        for index in 0..self.members(record).len() {
-            let (member, ty) = (
-                self.members(record)[index].clone(),
-                self.member_type(record, index)?,
-            );
-            let declarator = member
-                .declarator
-                .and_then(|declarator| declarator.declarator.as_ref());
-            let attributes = Specifiers::of_type(&member.field.specifiers)
-                .attributes(declarator.map(|declarator| &declarator.node));
-            let attributes: Vec<String> = self.in_file_scope(member.source, |this| {
-                Ok(attributes
-                    .iter()
-                    .map(|(_, attribute)| this.attribute_key(attribute))
-                    .collect())
-            })?;
-            let name = member
-                .name
-                .map(|name| self.member_identity(record, index, name));
-            layout = digest(&(
-                layout,
-                name,
-                member.condition,
-                attributes,
-                self.layout(&ty)?,
-            ));
-        }
-        self.records.all[record.0].layout = Some(layout);
-        Ok(layout)
-    }
-
-    /// A digest of the members alone, if the other version defines no struct of this name.
-    pub(super) fn shape_if_renamed(&mut self, record: RecordId) -> Option<u64> {
-        let name = self.records.name(record).strip_prefix("struct ")?;
-        let (space, name) = match name.strip_prefix("of ") {
-            Some(owner) => (Namespace::Ordinary, owner),
-            None => (Namespace::Tag, name),
-        };
-        let other = self.request.subjects[self.side.other()].0;
-        let has_body = |syntax: &Syntax| syntax.all_words().any(|word| word == "{");
-        if other
-            .lookup(space, name)
-            .iter()
-            .flat_map(|it| &it.variants)
-            .any(has_body)
-        {
-            return None;
-        }
-        let mut shape = self.body(record)?.context;
-        for index in 0..self.members(record).len() {
-            let Member {
-                name, condition, ..
-            } = self.members(record)[index];
-            let ty = self.member_type(record, index).ok()?;
-            let is_link = ty
-                .pointee()
-                .is_some_and(|it| it.kind == Kind::Record(record));
-            let key = (!is_link).then(|| self.deep_type_key(&ty));
-            shape = digest(&(shape, name, condition, key, self.layout(&ty).ok()?));
-        }
-        Some(shape)
-    }
-
-    pub(super) fn size_of(&mut self, ty: &Type) -> Lowered<Term> {
-        self.usage.depends_on_model = true;
-        let layout = self.layout(ty)?;
-        self.measure(ty, &|_| format!("sizeof {layout}"))
-    }
-
-    /// The distance between elements of an array. For a struct it does not depend on the layout,
-    /// as indexing means the same whatever the members are.
-    pub(super) fn stride(&mut self, ty: &Type) -> Lowered<Term> {
-        self.measure(ty, &|key| format!("stride {key}"))
-    }
-
-    fn measure(&mut self, ty: &Type, name: &dyn Fn(String) -> String) -> Lowered<Term> {
-        let bytes = match &ty.kind {
-            Kind::Void | Kind::Function(_) => Some(1),
-            Kind::Float(name) if **name == *"float" => Some(4),
-            Kind::Float(name) if **name == *"double" => Some(8),
-            Kind::Array(element, Some(length)) => {
-                let (each, domain) = (self.size_of(element)?, self.pointer_domain());
-                return Ok(self.terms().mul(domain, each, *length));
-            }
-            _ => ty.bytes(self.model),
-        };
-        let name = name(self.type_key(ty));
-        Ok(match bytes {
-            Some(bytes) => self.terms().int(bytes.into()),
-            None => self.terms().positive(&name),
-        })
     }
 }

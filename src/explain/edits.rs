@@ -1,0 +1,123 @@
+//! Which edits of a walk are worth telling, and what to say of those that no line shows.
+
+use super::Explainer;
+use crate::findings::Role;
+use crate::flow::{EventKind, NodeId};
+use crate::logic::Bdd;
+use crate::pair::{Pair, Side};
+use crate::translate::{Edit, EditKind};
+use crate::value::Term;
+
+impl<'a> Explainer<'a> {
+    pub(super) fn is_shown(&self, side: Side, node: NodeId) -> bool {
+        self.program
+            .node(side, node)
+            .event()
+            .is_none_or(|event| event.shown.is_some())
+    }
+
+    /// Leaves out what is only a by-product of a plainer edit on the same path.
+    pub(super) fn edits_to_tell(&mut self) -> Vec<&'a Edit> {
+        let is_plain = |edit: &Edit| {
+            matches!(
+                edit.kind,
+                EditKind::Event | EditKind::Assignment | EditKind::Rest
+            ) && Side::BOTH
+                .into_iter()
+                .any(|side| edit.nodes[side].is_some_and(|node| self.is_shown(side, node)))
+        };
+        let plain: Vec<bool> = self.trace.edits.iter().map(is_plain).collect();
+        let trace = self.trace;
+        let all = || trace.edits.iter().zip(&plain);
+        let (mut told, mut edits) = (
+            Vec::from_iter(
+                all()
+                    .filter(|(_, is_plain)| **is_plain)
+                    .map(|(edit, _)| edit.path),
+            ),
+            Vec::new(),
+        );
+        for (edit, &is_plain) in all() {
+            let is_idle = match edit.kind {
+                _ if is_plain => false,
+                EditKind::Hazard(hazard) => {
+                    plain.contains(&true) && !self.may_be_null(hazard, edit.path)
+                }
+                EditKind::Lifetime(_) => false,
+                _ => all().any(|(other, is_plain)| *is_plain && other.since == edit.since),
+            };
+            if is_plain
+                || !(is_idle
+                    || told
+                        .iter()
+                        .any(|&path| self.prover.bdds.overlap(path, edit.path)))
+            {
+                edits.push(edit);
+                told.extend(matches!(edit.kind, EditKind::Lifetime(_)).then_some(edit.path));
+            }
+        }
+        edits
+    }
+
+    /// Whether the function tests the pointer somewhere, but not on this path.
+    fn may_be_null(&mut self, pointer: Term, path: Bdd) -> bool {
+        let is_null = self.prover.terms.not(pointer);
+        let is_tested = self
+            .trace
+            .decisions
+            .iter()
+            .filter_map(|decision| self.prover.bdds.top(decision.guard))
+            .any(|var| self.prover.atom(var) == is_null);
+        let is_null = self.prover.guard(is_null);
+        is_tested && self.prover.is_possible_given(path, is_null)
+    }
+
+    /// Why two lines that read the same are not.
+    fn hidden_change(&self, edit: &Edit) -> Option<String> {
+        let texts = Pair::try_from_fn(|side| {
+            edit.nodes[side]
+                .map(|node| self.program.text(side, node))
+                .ok_or(())
+        })
+        .ok()?;
+        (texts.old == texts.new).then(|| {
+            match edit
+                .values
+                .map(|values| values.map(|value| self.prover.terms.constant(value)))
+            {
+                Some(Pair {
+                    old: Some(old),
+                    new: Some(new),
+                }) => format!("the text is the same, but {old} is now {new}"),
+                _ => "the text is the same, but a value or a size is not".to_owned(),
+            }
+        })
+    }
+
+    pub(super) fn remark(&self, edit: &Edit, side: Side, node: NodeId) -> Option<String> {
+        let kind = self
+            .program
+            .node(side, node)
+            .event()
+            .filter(|event| event.shown.is_none())
+            .map(|event| event.kind);
+        Some(match (edit.kind, kind) {
+            (EditKind::Rest, _) => {
+                "and more on this path, which --limit detour=N follows".to_owned()
+            }
+            (EditKind::Hang, _) => "this loop is not known to end".to_owned(),
+            (EditKind::Hazard(_), _) => {
+                "this reads or divides where the old version did not, and may fault".to_owned()
+            }
+            (EditKind::Lifetime(site), _) => format!(
+                "the address of `{}` was given out, and its life now ends before this",
+                self.line(Role::Context, site).text
+            ),
+            (_, Some(EventKind::Order)) => "C leaves the order of these operands open".to_owned(),
+            (_, Some(EventKind::Store(_))) => {
+                "its value may differ when its address is given out".to_owned()
+            }
+            _ => return self.hidden_change(edit),
+        })
+    }
+}

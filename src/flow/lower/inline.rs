@@ -1,0 +1,94 @@
+//! Puts the body of a callee in the place of a call.
+
+use super::file_scope::is_weak;
+use super::{Halt, Lowered, Lowerer, Source, Value};
+use crate::c::{self, Syntax, Unit};
+use crate::flow::graph::SiteId;
+use crate::limits::Limit;
+use lang_c::ast::*;
+
+const DEEPEST_INLINING: usize = 8;
+
+impl<'a> Lowerer<'a, '_> {
+    /// The definition that a call of this name runs, if it can be found and read.
+    pub(super) fn definition(&mut self, name: &str) -> Option<(&'a Unit, &'a c::Function)> {
+        let reading = self.request.reading();
+        let mut unit = self.source.unit;
+        let function = unit.function(name, &reading).or_else(|| {
+            unit = self
+                .keeper
+                .units
+                .alloc((self.request.definer)(self.side, name)?);
+            unit.function(name, &reading)
+        });
+        Some((unit, &**self.keeper.functions.alloc(function?.ok()?)))
+    }
+
+    /// Lowers the callee's body in place of a call, if that means the same.
+    pub(super) fn inline(
+        &mut self,
+        name: &'a str,
+        arguments: &[Value],
+        site: SiteId,
+    ) -> Lowered<Option<Value>> {
+        let is_too_much = self.frames.len() > DEEPEST_INLINING
+            || self.position() > self.request.options.limits.get(Limit::States) / 10;
+        if is_too_much || self.frames.iter().any(|frame| frame.name == name) {
+            return Ok(None);
+        }
+        let Some((unit, function)) = self.definition(name) else {
+            return Ok(None);
+        };
+        let Some(syntax) = self.only_variant(function) else {
+            return Ok(None);
+        };
+        let ExternalDeclaration::FunctionDefinition(definition) = syntax.root() else {
+            return Ok(None);
+        };
+        if is_weak(
+            &self.declarations(unit, c::Namespace::Ordinary, name).0,
+            name,
+        ) {
+            return Ok(None);
+        }
+        let (mark, exit, saved) = (
+            self.mark(),
+            self.label(),
+            (self.source, self.scopes.floor, self.here),
+        );
+        (self.source, self.scopes.floor, self.here) =
+            (Source { unit, syntax }, self.scopes.depth(), site);
+        let decayed = |it: &Value| Value {
+            term: it.term,
+            ty: it.ty.decayed(),
+        };
+        let result = self.in_function(name, &definition.node, Some(exit), |_, interface| {
+            let is_plain = !interface.is_variadic && interface.attributes.is_empty();
+            (is_plain && interface.parameters.len() == arguments.len())
+                .then(|| arguments.iter().map(decayed).collect())
+        });
+        (self.source, self.scopes.floor, self.here) = saved;
+        match result {
+            Ok(Some(value)) => {
+                self.place(exit);
+                (self.calls, self.changes) = (self.calls + 1, self.changes + 1);
+                self.usage.inlined.insert(name.to_owned());
+                Ok(Some(value))
+            }
+            Err(split @ Halt::Split(_)) => Err(split),
+            _ => {
+                self.rewind(mark);
+                Ok(None)
+            }
+        }
+    }
+
+    /// The definition that every current configuration has.
+    fn only_variant(&mut self, function: &'a c::Function) -> Option<&'a Syntax> {
+        let here = self.configuration;
+        function.variants.iter().find(|syntax| {
+            let exists = self.configurations(&syntax.condition);
+            self.bdds().implies(here, exists)
+        })
+    }
+}
