@@ -27,7 +27,7 @@ pub trait Tree: Send + Sync {
 
     fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError>;
 
-    /// Every path for which [`is_c`] holds, sorted. Listed on first use.
+    /// Every path for which [`may_be_c`] holds, sorted. Listed on first use.
     fn c_paths(&self) -> &[String];
 }
 
@@ -45,4 +45,14 @@ pub struct Changes {
 pub fn is_c(path: &str) -> bool {
     path.rsplit_once('.')
         .is_some_and(|(_, ending)| matches!(ending, "c" | "h" | "inc" | "inl"))
+}
+
+/// Whether it is C, or ends as the tables and templates do that C code includes.
+pub fn may_be_c(path: &str) -> bool {
+    const ENDINGS: [&str; 16] = [
+        "def", "defs", "gen", "hh", "hpp", "hxx", "i", "ic", "ipp", "list", "lst", "tab", "tbl",
+        "x", "xbm", "xpm",
+    ];
+    let ending = path.rsplit_once('.');
+    is_c(path) || ending.is_some_and(|(_, ending)| ENDINGS.contains(&ending))
 }

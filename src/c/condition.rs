@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::context::Context;
 use super::hash::{self, Digest};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -92,6 +93,15 @@ impl Condition {
             (_, true) => Self::And(kept.into()),
             (_, false) => Self::Or(kept.into()),
         }
+    }
+
+    /// Whether the other is known to hold wherever this one does.
+    pub fn implies(&self, other: &Condition) -> bool {
+        self == other || *self == Self::False || Context::new(self).decide(other) == Some(true)
+    }
+
+    pub fn excludes(&self, other: &Condition) -> bool {
+        self.implies(&other.negated())
     }
 
     pub(super) fn opposes(&self, other: &Condition) -> bool {

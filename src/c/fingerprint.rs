@@ -16,7 +16,9 @@ use crate::memo::Memo;
 
 /// The hash of one expansion, and the entries that declare the names in it.
 struct Print {
-    digest: Digest,
+    /// The key of the condition under which the entry stands.
+    condition: u64,
+    content: Digest,
     reaches: Vec<Site>,
 }
 
@@ -28,7 +30,11 @@ pub struct Fingerprints {
 
 impl Fingerprints {
     pub fn own(table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
-        Ok(Print::new(table, index, site, true)?.digest.0)
+        Ok(Print::new(table, index, site, true)?.digest().0)
+    }
+
+    pub fn content(table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
+        Ok(Print::new(table, index, site, true)?.content.0)
     }
 
     pub fn of(
@@ -40,7 +46,7 @@ impl Fingerprints {
     ) -> Result<u64, Failure> {
         let own = Print::new(table, index, site, with_body)?;
         let mut seen: FxHashSet<Site> = own.reaches.iter().copied().collect();
-        let (mut pending, mut digests) = (own.reaches, Vec::new());
+        let (mut pending, mut digests) = (own.reaches.clone(), Vec::new());
         while let Some(next) = pending.pop() {
             let print = self
                 .declarations
@@ -49,10 +55,10 @@ impl Fingerprints {
                 at: None,
                 ..failure
             })?;
-            digests.push(print.digest.0);
+            digests.push(print.digest().0);
             pending.extend(print.reaches.iter().filter(|&&site| seen.insert(site)));
         }
-        Ok(own.digest.set(digests.into_iter()).0)
+        Ok(own.digest().set(digests.into_iter()).0)
     }
 }
 
@@ -72,24 +78,24 @@ impl Print {
                 reader.body(file.directives[at].operand(&file.source.text))?
             }
             _ => {
-                let digest = file
-                    .words(entry.tokens.clone())
-                    .fold(Digest(site.condition(table).key()), Digest::text);
+                let words = file.words(entry.tokens.clone());
                 return Ok(Print {
-                    digest,
+                    condition: site.condition(table).key(),
+                    content: words.fold(Digest::default(), Digest::text),
                     reaches: Vec::new(),
                 });
             }
         };
         let mut print = Print {
-            digest: Digest(site.condition(table).key()),
+            condition: site.condition(table).key(),
+            content: Digest::default(),
             reaches: Vec::new(),
         };
         let mut bytes = Vec::with_capacity(8 * pieces.len());
         print.add(&pieces, "", (table, index), &mut bytes);
-        print.digest = print.digest.number(xxhash_rust::xxh3::xxh3_64(&bytes));
+        print.content = print.content.number(xxhash_rust::xxh3::xxh3_64(&bytes));
         if bytes.contains(&b'{') {
-            print.digest = print.digest.number(site.packing(table));
+            print.content = print.content.number(site.packing(table));
         }
         Ok(print.tidied(table))
     }
@@ -102,13 +108,15 @@ impl Print {
             });
 
         let print = Print {
-            digest: contents
-                .digest
-                .number(site.condition(table).key())
-                .number(site.packing(table)),
+            condition: site.condition(table).key(),
+            content: contents.digest.number(site.packing(table)),
             reaches: mentions.map(|mention| mention.site).collect(),
         };
         print.tidied(table)
+    }
+
+    fn digest(&self) -> Digest {
+        self.content.number(self.condition)
     }
 
     fn tidied(mut self, table: &Table) -> Print {

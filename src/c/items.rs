@@ -11,7 +11,7 @@ use super::piece::each_token;
 use super::preprocess::Failure;
 use super::site::Site;
 use super::vocabulary::Vocabulary;
-use super::{Item, Unit, Unreadable, external};
+use super::{Condition, Item, Unit, Unreadable, external};
 
 impl Unit {
     /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
@@ -26,6 +26,18 @@ impl Unit {
         self.print(item, |site| {
             Fingerprints::own(&self.table, self.index(), site)
         })
+    }
+
+    /// Hashes of what it expands to, whatever the conditions under which it is compiled.
+    pub fn contents(&self, item: &Item) -> BTreeSet<u64> {
+        let content = |site| Fingerprints::content(&self.table, self.index(), site);
+        let sites = self.live_sites(item);
+        sites.map(|it| content(it).unwrap_or(item.hash)).collect()
+    }
+
+    /// When it is compiled.
+    pub fn condition_of(&self, item: &Item) -> Condition {
+        Condition::any_of(self.sites(item).map(|it| it.condition(&self.table).clone()))
     }
 
     /// The names that the item declares once its macros are expanded.

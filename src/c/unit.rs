@@ -1,5 +1,6 @@
 //! A file with its headers: the functions that it defines and the names that it declares.
 
+use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
@@ -15,7 +16,7 @@ use super::readings::{Order, Questions};
 use super::repair::{Setting, repair};
 use super::site::Site;
 use super::syntax::Expanded;
-use super::{Cache, Syntax, Unreadable, hash};
+use super::{Cache, Condition, Syntax, Unreadable, hash};
 use crate::findings::Place;
 use crate::memo::Memo;
 
@@ -62,6 +63,26 @@ impl Unit {
         self.table.inclusions[Table::MAIN + 1..]
             .iter()
             .map(|inclusion| &inclusion.path)
+    }
+
+    /// When it includes each of those.
+    pub fn conditions_of_includes(&self) -> BTreeMap<&str, Condition> {
+        let mut visits = BTreeMap::<&str, Vec<Condition>>::new();
+        let inclusions = self.table.inclusions.iter().enumerate();
+        for (at, inclusion) in inclusions.skip(Table::MAIN + 1) {
+            let when = self.table.condition_at(at, 0).clone();
+            visits.entry(&inclusion.path).or_default().push(when);
+        }
+        let files = visits.into_iter();
+        files
+            .map(|(it, all)| (it, Condition::any_of(all)))
+            .collect()
+    }
+
+    /// Whether the text of any of its files holds the word, even in a comment.
+    pub fn may_spell(&self, word: &str) -> bool {
+        let mut files = self.table.inclusions.iter();
+        files.any(|it| it.file.source.text.contains(word))
     }
 
     pub fn is_macro(&self, name: &str) -> bool {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::definition::{Definition, Edit, Link};
+use super::namesakes::configured_apart;
 use super::records;
 use super::sources::{Sources, is_header};
 use crate::c::{File, Item, ItemKind, Unit};
@@ -90,6 +91,9 @@ impl Bindings {
             }
         }
         records::bind(&self.records, paths, sources, &mut names);
+        if !is_same_unit {
+            names.distinct.extend(configured_apart(paths, sources));
+        }
         names
     }
 

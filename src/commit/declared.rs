@@ -4,13 +4,12 @@ use std::collections::BTreeSet;
 
 use lang_c::ast::{
     Attribute, Declarator, DeclaratorKind, Extension, FunctionDeclarator, FunctionSpecifier,
-    Identifier, Initializer, ParameterDeclaration, Statement, StructType,
+    InitDeclarator, Initializer, ParameterDeclaration, Statement, StructType,
 };
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
-use super::definition::Definition;
-use crate::c::{ItemKind, Namespace, Reading, Syntax, Unit};
+use crate::c::{Namespace, Syntax, Unit};
 
 /// Attributes that steer only warnings and code generation.
 const HINTS: &[&str] = &[
@@ -70,13 +69,19 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
     for declaration in unit.lookup(Namespace::Ordinary, name).iter() {
         for syntax in &declaration.variants {
             let found = &mut found;
-            Markings { syntax, found }.visit_external_declaration(syntax.root(), &Span::none());
+            Markings {
+                name,
+                syntax,
+                found,
+            }
+            .visit_external_declaration(syntax.root(), &Span::none());
         }
     }
     found
 }
 
 struct Markings<'a> {
+    name: &'a str,
     syntax: &'a Syntax,
     found: &'a mut BTreeSet<Marking>,
 }
@@ -121,45 +126,22 @@ impl<'ast> Visit<'ast> for Markings<'_> {
         }
     }
 
+    fn visit_init_declarator(&mut self, node: &'ast InitDeclarator, span: &'ast Span) {
+        let mut declarator = &node.declarator.node;
+        while let DeclaratorKind::Declarator(inner) = &declarator.kind.node {
+            declarator = &inner.node;
+        }
+        if matches!(&declarator.kind.node, DeclaratorKind::Identifier(it) if it.node.name == self.name)
+        {
+            visit::visit_init_declarator(self, node, span);
+        }
+    }
+
     fn visit_struct_type(&mut self, _: &'ast StructType, _: &'ast Span) {}
 
     fn visit_initializer(&mut self, _: &'ast Initializer, _: &'ast Span) {}
 
     fn visit_statement(&mut self, _: &'ast Statement, _: &'ast Span) {}
-}
-
-/// Whether a function or variable holds the word once its macros are expanded. One that cannot be
-/// read may.
-pub fn may_expand_to(unit: &Unit, user: &Definition, word: &str) -> bool {
-    let holds = |variants: &[Syntax]| {
-        let mut finder = Finder { word, found: false };
-        for syntax in variants {
-            finder.visit_external_declaration(syntax.root(), &Span::none());
-        }
-        finder.found || variants.is_empty()
-    };
-    match user.kind() {
-        ItemKind::Function => {
-            let function = unit.function(user.name(), &Reading::default());
-            function.is_some_and(|it| it.map_or(true, |it| holds(&it.variants)))
-        }
-        ItemKind::Data => {
-            let declarations = unit.lookup(Namespace::Ordinary, user.name());
-            declarations.iter().any(|it| holds(&it.variants))
-        }
-        _ => false,
-    }
-}
-
-struct Finder<'a> {
-    word: &'a str,
-    found: bool,
-}
-
-impl<'ast> Visit<'ast> for Finder<'_> {
-    fn visit_identifier(&mut self, identifier: &'ast Identifier, _: &'ast Span) {
-        self.found |= identifier.name == self.word;
-    }
 }
 
 /// The expanded text of each declaration of `name` in the file at `path`, without `extern`, blanks

@@ -69,6 +69,11 @@ impl Definition {
         tokens.windows(2).any(is_choice)
     }
 
+    pub fn has_includes(&self) -> bool {
+        let tokens = Vec::from_iter(self.items().flat_map(|item| self.file.tokens(item)));
+        tokens.windows(2).any(|pair| pair == ["#", "include"])
+    }
+
     pub fn hashes(&self) -> Vec<u64> {
         self.items().map(|item| item.hash).collect()
     }

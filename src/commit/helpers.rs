@@ -6,7 +6,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::declared::may_expand_to;
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin, acts_alone};
 use super::judge::{Judge, View, guarded};
@@ -215,7 +214,10 @@ fn users(
                         .iter()
                         .any(|it| it.contains("sizeof") || it.contains("typeof"))
                         && !user.tokens().contains(&"enum") => {}
-                ItemKind::Declaration if !names_by_attribute(&user, helper.name()) => {}
+                // `alias("helper")` makes another symbol of it.
+                ItemKind::Declaration
+                    if user.name() == helper.name()
+                        || !expands_to(side, &user, &format!("\"{}\"", helper.name()), judge) => {}
                 _ if is_shadowed() => {}
                 ItemKind::Function => {
                     unedited[side] += usize::from(search.unedited(side, &user).is_some());
@@ -229,24 +231,30 @@ fn users(
     (unedited.old.max(unedited.new) <= most).then_some(users)
 }
 
-/// Whether a declaration makes another symbol of the helper: `alias("helper")`.
-fn names_by_attribute(declaration: &Definition, helper: &str) -> bool {
-    let tokens = declaration.tokens();
-    tokens.contains(&format!("\"{helper}\"").as_str())
+/// Whether it expands to the word in some configuration. One that cannot be read may.
+fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool {
+    let holds = || {
+        let unit = judge.unit(side, &user.path)?;
+        let mut tokens = user
+            .items()
+            .flat_map(|it| unit.expanded_tokens(it))
+            .flatten();
+        Some(tokens.any(|it| it == word))
+    };
+    guarded(holds).ok().flatten().unwrap_or(true)
 }
 
-/// The definitions beside the helper that paste its name together from parts.
+/// The definitions beside the helper whose macros paste its name together from parts.
 fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
     let name = helper.name();
-    let is_part = |token: &&str| name.starts_with(token) || name.ends_with(token);
-    let pastes = |user: &Definition| {
-        let tokens = user.tokens();
-        let may_paste = !tokens.contains(&name) && tokens.iter().any(is_part);
-        let unit = || judge.unit(side, &user.path);
-        may_paste && unit().is_none_or(|unit| may_expand_to(&unit, user, name))
-    };
     let mut all = search.all_in(side, &helper.path);
-    all.retain(|user| guarded(|| pastes(user)).unwrap_or(true));
+    all.retain(|user| {
+        matches!(
+            user.kind(),
+            ItemKind::Function | ItemKind::Data | ItemKind::Other
+        ) && !user.tokens().contains(&name)
+            && expands_to(side, user, name, judge)
+    });
     all
 }
 

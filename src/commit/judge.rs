@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Progress;
 use super::bindings::{Bindings, Names};
 use super::definition::{Definition, Edit, Link};
+use super::namesakes::have_rival_records;
 use super::outside::Probes;
 use super::search::Search;
 use super::sources::Sources;
@@ -201,8 +202,8 @@ impl<'a> Judge<'a> {
         guarded(compare).and_then(|it| it).unwrap_or_else(unknown)
     }
 
-    /// A function that a proof took from another file, though a third defines it too. Only the
-    /// build knows which of the two is linked.
+    /// A function that a proof took from another file, though a third defines it too, or though
+    /// that file means another struct by some name.
     fn disputed(
         &self,
         outcome: &Comparison,
@@ -218,10 +219,11 @@ impl<'a> Judge<'a> {
                 let function = index.and_then(|it| it.function(name));
                 path != definer && function.is_some_and(|it| !it.is_static())
             };
-            !subjects[side].unit.defines(name)
-                && Search::may_mention(&self.search.tree(side), name)
-                    .iter()
-                    .any(exports)
+            let own = &*subjects[side].unit;
+            let is_apart = |it: Arc<Unit>| have_rival_records(side, [own, &it], self.sources);
+            !own.defines(name)
+                && (self.unit(side, definer).is_some_and(is_apart)
+                    || (Search::may_mention(&self.search.tree(side), name).iter()).any(exports))
         };
         let sides = Side::BOTH
             .into_iter()

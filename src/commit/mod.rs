@@ -12,9 +12,10 @@
 //!    it, and [`summary`] puts it all in order.
 //!
 //! Steps 3 and 4 first look only where a change is likely to show. They look everywhere before
-//! the whole change is called proved, and whole units are then audited. So most commits never pay
+//! the whole change is called proved, and an [`audit`] then reads whole units. So most commits never pay
 //! for a search of the tree.
 
+mod audit;
 mod bindings;
 mod callers;
 mod declared;
@@ -22,8 +23,10 @@ mod definition;
 mod edits;
 mod functions;
 mod helpers;
+mod inclusions;
 mod judge;
 mod likeness;
+mod namesakes;
 mod outside;
 mod pairing;
 mod range;
@@ -42,7 +45,7 @@ use std::sync::Arc;
 use crate::c::Cache;
 use crate::findings::{CommitFindings, Findings, Range, Verdict};
 use crate::options::Options;
-use crate::tree::Changes;
+use crate::tree::{Changes, may_be_c};
 use functions::Functions;
 use judge::Judge;
 use search::{Effort, Search, Sieves};
@@ -70,7 +73,8 @@ impl Analyzer {
 
     pub fn analyze(&self, changes: &Changes, progress: Progress) -> Findings {
         let mut findings = summary::nothing_found(changes);
-        if changes.files.is_empty() && !changes.not_c.iter().any(|it| sources::may_be_c(it)) {
+        let may_be_included = |it: &String| may_be_c(it) || sources::is_given(it, &self.options);
+        if changes.files.is_empty() && !changes.not_c.iter().any(may_be_included) {
             return findings;
         }
         let mut sources = Sources::read(changes, &self.cache, &self.options);
@@ -87,7 +91,7 @@ impl Analyzer {
         for effort in [Effort::Likely, Effort::Everywhere] {
             users.examine(&mut functions, &judge, &search, effort);
             helpers::excuse(&mut functions, &judge, &search, effort);
-            findings.other_changes = users.changes(&functions, &self.options);
+            findings.other_changes = users.changes(&functions, &search, &sources);
             findings.other_changes.extend(unpaired.iter().cloned());
             findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
             if findings.verdict == Verdict::Changed {
@@ -95,9 +99,8 @@ impl Analyzer {
             }
         }
         if findings.verdict.is_proof() {
-            findings
-                .other_changes
-                .extend(users.audit(&mut functions, &judge, &search));
+            let more = audit::audit(&users.causes, &mut functions, &judge, &search);
+            findings.other_changes.extend(more);
             findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
         }
 

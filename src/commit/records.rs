@@ -16,7 +16,7 @@ pub fn is_record(definition: &Definition) -> bool {
 }
 
 /// What a comparison calls the struct with this tag, and the one without a tag that has this typedef.
-fn keys(name: &str) -> [String; 2] {
+pub fn keys(name: &str) -> [String; 2] {
     [format!("struct {name}"), format!("struct of {name}")]
 }
 
@@ -34,8 +34,11 @@ pub fn renamed(edits: &[Edit], sources: &Sources) -> Vec<Match> {
             own.filter(|_| is_declared).ok_or(token)
         });
         let home = home(side, definition, sources);
+        let unit = sources.versions[side].unit(&definition.path);
         vec![(
             home,
+            unit.map(|it| it.surroundings(definition.first(), &tokens))
+                .ok(),
             definition.first().conditions,
             names.len(),
             Vec::from_iter(blanked),
@@ -120,19 +123,10 @@ pub fn stand_ins(side: Side, record: &Definition, sources: &Sources) -> Vec<Defi
 
 fn defined_in(side: Side, paths: &[String], sources: &Sources) -> BTreeMap<String, Definition> {
     let mut records = BTreeMap::new();
-    for path in paths {
-        let Ok(file) = sources.versions[side].file(path) else {
-            continue;
-        };
-        let all = (0..file.items().len()).map(|at| Definition {
-            path: path.clone(),
-            file: file.clone(),
-            positions: vec![at],
-        });
-        for record in all.filter(is_record) {
-            let names = record.names().into_iter();
-            records.extend(names.map(|name| (name.to_owned(), record.clone())));
-        }
+    let all = paths.iter().flat_map(|it| sources.definitions(side, it));
+    for record in all.filter(is_record) {
+        let names = record.names().into_iter();
+        records.extend(names.map(|name| (name.to_owned(), record.clone())));
     }
     records
 }

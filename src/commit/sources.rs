@@ -6,11 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::search::{Search, Sieves};
+use super::definition::Definition;
+use super::search::{Scope, Search, Sieves};
 use crate::c::{Cache, File, Unreadable, Version};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, Tree};
+use crate::tree::{Changes, Tree, may_be_c};
 
 pub struct Sources<'a> {
     pub options: &'a Options,
@@ -33,6 +34,19 @@ impl ChangedFile {
         let path = self.paths.new.as_ref().or(self.paths.old.as_ref());
         path.expect("a changed file exists in one version")
     }
+
+    pub fn both(&self) -> Option<Pair<&Arc<File>>> {
+        let files = self.read.as_ref().ok()?;
+        Pair::try_from_fn(|side| files[side].as_ref().ok_or(())).ok()
+    }
+
+    /// Whether both versions have it, with other items or in another order.
+    pub fn is_edited(&self) -> bool {
+        self.both().is_some_and(|files| {
+            let Pair { old, new } = files.map(|it| it.items().iter().map(|item| item.hash));
+            !old.eq(new)
+        })
+    }
 }
 
 impl<'a> Sources<'a> {
@@ -51,11 +65,17 @@ impl<'a> Sources<'a> {
         sources
     }
 
-    /// Adds those of the files that C code includes, and returns how many that is.
+    /// Adds those of the files that C code includes, and returns how many that is. The tree is
+    /// searched only for the likely ones, so that a change to a document costs nothing.
     pub fn add_included(&mut self, not_c: &[String], sieves: &Sieves) -> usize {
         let search = Search::new(self, sieves);
-        let is_included = |path: &&String| !search.includers(Side::New, path).is_empty();
-        let included = not_c.iter().filter(|it| may_be_c(it)).filter(is_included);
+        let changed = (!not_c.is_empty()).then(|| search.changed(Side::New));
+        let is_included = |path: &&String| {
+            let scope = may_be_c(path).then(|| search.tree(Side::New));
+            let includes = |it: &Scope| !search.includers_among(Side::New, path, it).is_empty();
+            is_given(path, self.options) || scope.iter().chain(&changed).any(includes)
+        };
+        let included = not_c.iter().filter(is_included);
         let where_present =
             |path: &String| Pair::from_fn(|side| self.trees[side].id(path).map(|_| path.clone()));
         let included: Vec<_> = included.map(where_present).collect();
@@ -113,6 +133,19 @@ impl<'a> Sources<'a> {
         files.filter_map(move |file| file.paths[side].as_deref())
     }
 
+    /// Each item of the file by itself.
+    pub fn definitions(&self, side: Side, path: &str) -> Vec<Definition> {
+        let Ok(file) = self.versions[side].file(path) else {
+            return Vec::new();
+        };
+        let definition = |at| Definition {
+            path: path.to_owned(),
+            file: file.clone(),
+            positions: vec![at],
+        };
+        (0..file.items().len()).map(definition).collect()
+    }
+
     /// The file and every file of the repository that it includes.
     pub fn files_of_unit(&self, side: Side, path: &str) -> BTreeSet<String> {
         let mut files = BTreeSet::from([path.to_owned()]);
@@ -150,11 +183,13 @@ pub fn is_header(path: &str) -> bool {
     !path.ends_with(".c")
 }
 
-/// Whether the name ends as those of tables and templates that C code includes.
-pub fn may_be_c(path: &str) -> bool {
-    let endings = ["def", "defs", "i", "ic", "tab", "tbl", "x", "xbm", "xpm"];
-    let ending = path.rsplit_once('.');
-    ending.is_some_and(|(_, ending)| endings.contains(&ending))
+/// Whether a `-D` names the file, for an `#include` of that macro.
+pub fn is_given(path: &str, options: &Options) -> bool {
+    let names = |define: &String| {
+        let name = define.strip_suffix(['"', '>']);
+        name.and_then(|it| it.rsplit(['"', '<', '/']).next()) == Some(file_name(path))
+    };
+    options.defines.iter().any(names)
 }
 
 pub fn file_name(path: &str) -> &str {

@@ -7,7 +7,7 @@ pub fn is_word(token: &str) -> bool {
     token.starts_with(|c: char| !c.is_ascii_digit()) && token.chars().all(is_part)
 }
 
-fn nesting(token: &str) -> isize {
+pub fn nesting(token: &str) -> isize {
     match token {
         "(" | "[" | "{" => 1,
         ")" | "]" | "}" => -1,

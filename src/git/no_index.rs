@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Error, ObjectId, path, renames};
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, ContentId, ReadError, Tree, is_c};
+use crate::tree::{Changes, ContentId, ReadError, Tree, is_c, may_be_c};
 
 pub fn changes(given: Pair<&Path>) -> Result<Changes, Error> {
     let labels = given.map(|path| path.display().to_string());
@@ -183,7 +183,7 @@ impl Tree for DiskTree {
     }
 
     fn c_paths(&self) -> &[String] {
-        let c_paths = self.files.keys().filter(|path| is_c(path));
+        let c_paths = self.files.keys().filter(|path| may_be_c(path));
         self.c_paths.get_or_init(|| c_paths.cloned().collect())
     }
 }

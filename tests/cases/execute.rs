@@ -60,6 +60,7 @@ fn run(case: &Case, side: &str, defined: &[&str]) -> Result<String, String> {
         "-fwrapv",
         "-fsanitize-coverage=trace-pc",
         "-I.",
+        "-Iinclude",
         "-o",
         "case",
     ]);

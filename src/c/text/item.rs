@@ -232,7 +232,12 @@ fn describe(file: &File, entry: &Entry, names: &[Name]) -> (ItemKind, String) {
             spelled(token),
         )
     } else if let Some(token) = find(Role::Function) {
-        (ItemKind::Declaration, spelled(token))
+        // With no type, `unlock();` is more likely a statement of an included body.
+        let kind = match token == first {
+            true => ItemKind::Other,
+            false => ItemKind::Declaration,
+        };
+        (kind, spelled(token))
     } else if let Some(token) = find(Role::Tag).or(find(Role::Enumerator)) {
         (ItemKind::Type, spelled(token))
     } else if let Some(token) = find(Role::Call) {

@@ -247,8 +247,7 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     .concat();
     if declarators.old != declarators.new
         || leaves.old.shape != leaves.new.shape
-        // A probe is written from the tokens, and so has lost the blanks that `#` quotes.
-        || both.old.hashes() == both.new.hashes() && both.old.first().spacing != both.new.first().spacing
+        || may_quote_other_blanks(both, judge)
         || !Side::BOTH.into_iter().all(is_plain)
         || !judge.has_same_surroundings(both, &unprobed)
     {
@@ -272,6 +271,20 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
         Verdict::Equivalent if keeps_its_macros(both, judge) => verdict(false),
         verdict => verdict.max(Verdict::Unknown),
     }
+}
+
+/// A probe is written from the tokens, and so has lost the blanks that `#` quotes.
+fn may_quote_other_blanks(both: Pair<&Definition>, judge: &Judge) -> bool {
+    let strings = Pair::from_fn(|side| {
+        let unit = judge.unit(side, &both[side].path);
+        let tokens = unit
+            .iter()
+            .flat_map(|it| it.expanded_tokens(both[side].first()));
+        Vec::from_iter(tokens.flatten().filter(|it| it.ends_with('"')))
+    });
+    let without_blanks = |side: Side| strings[side].concat().replace([' ', '"'], "");
+    let joined = |side: Side| strings[side].concat().replace('"', "");
+    joined(Side::Old) != joined(Side::New) && without_blanks(Side::Old) == without_blanks(Side::New)
 }
 
 /// A probe checks the bounds of an array by its size.

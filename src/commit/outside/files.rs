@@ -47,12 +47,7 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
         let cause = about_file(format!("renamed from {old_path}")).changed_if(counts);
         causes.push(of_includer(cause, Side::New, path, setting));
     }
-    let is_edited = !old
-        .items()
-        .iter()
-        .map(|it| it.hash)
-        .eq(new.items().iter().map(|it| it.hash));
-    if is_edited && is_fragment(path, Pair { old, new }, setting) {
+    if changed.is_edited() && is_fragment(path, Pair { old, new }, setting) {
         let mut cause =
             about_file("changed, and C code includes it".to_owned()).changed_if(!is_c(path));
         (cause.effect, cause.homes) = (Effect::Ambient, setting.search.includers(Side::New, path));
@@ -60,7 +55,7 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
         causes.push(cause);
     }
     if let Some(first) = reordered(Pair { old, new }) {
-        let detail = "constructors, destructors or uses of __COUNTER__ changed places";
+        let detail = "constructors or destructors changed places";
         causes.push(Cause::at("other", path, place(first.line), detail).changed());
     }
     let moved = displaced(Pair { old, new });
@@ -86,12 +81,8 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
 /// The first of the items whose order matters that is not where it was.
 fn reordered(files: Pair<&Arc<File>>) -> Option<&Item> {
     let ordered = files.map(|file| {
-        let is_ordered = |token: &str| {
-            matches!(
-                token.trim_matches('_'),
-                "constructor" | "destructor" | "COUNTER"
-            )
-        };
+        let is_ordered =
+            |token: &str| matches!(token.trim_matches('_'), "constructor" | "destructor");
         let is_marked = |item: &&Item| {
             let mut tokens = file.tokens(item).skip_while(|it| !it.starts_with("__"));
             item.kind != ItemKind::Macro && tokens.any(is_ordered)

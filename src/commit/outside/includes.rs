@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Cause, Setting, fate};
-use crate::c::{Item, ItemKind};
 use crate::commit::definition::Edit;
+use crate::commit::inclusions::Inclusions;
 use crate::commit::search::{Effort, Search, Sense, Word};
 use crate::commit::sources::Sources;
 use crate::pair::{Pair, Side};
@@ -28,13 +28,7 @@ pub fn of_includer(mut cause: Cause, side: Side, path: &str, setting: &Setting) 
     let mut paths = Pair::from_fn(|_| path);
     paths[side.other()] = counterpart;
     cause.includer = Some(paths.map(str::to_owned));
-    let included = sources.included_by_one(paths);
-    let live = |side: Side| {
-        included[side]
-            .iter()
-            .find_map(|it| live_definition(side, it, sources))
-    };
-    match Side::BOTH.into_iter().find_map(live) {
+    match Inclusions::new(paths, setting.judge, setting.search).and_then(|it| it.live()) {
         Some(name) => {
             cause.change.detail += &format!(", and with it the definition of {name}");
             cause.changed()
@@ -84,25 +78,4 @@ fn differing_macros(paths: Pair<&str>, sources: &Sources) -> Vec<Word> {
     names
         .map(|name| Word::new(name, Sense::Expansion))
         .collect()
-}
-
-/// Something that an unchanged file defines, and that matters even if its includer never names it.
-fn live_definition(side: Side, path: &str, sources: &Sources) -> Option<String> {
-    let file = sources.versions[side].file(path).ok();
-    let file = file.filter(|_| !sources.is_changed(side, path))?;
-    let is_live = |item: &&Item| {
-        let heading = Vec::from_iter(file.tokens(item).take_while(|it| *it != "{"));
-        let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
-        // What a macro decorates may well be static.
-        let is_plain = !heading
-            .iter()
-            .any(|it| it.chars().all(|c| c.is_uppercase() || c == '_'));
-        let is_exported = !item.is_static && is_plain && !has("inline");
-        match item.kind {
-            ItemKind::Function => is_exported || has("constructor") || has("destructor"),
-            ItemKind::Data => is_exported && heading.contains(&"="),
-            _ => false,
-        }
-    };
-    Some(file.items().iter().find(is_live)?.name.clone())
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Cause, Effect, Setting, became, fate};
 use crate::c::ItemKind;
+use crate::commit::bindings::is_constant;
 use crate::commit::declared::{Marking, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
@@ -25,7 +26,9 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
             causes.push(Cause::new(edit, detail).changed());
         }
     }
-    let detail = relinked(both, setting).or_else(|| moved_among_other_headers(both, setting));
+    let detail = relinked(both, setting)
+        .or_else(|| shares_its_state(both, setting))
+        .or_else(|| moved_among_other_headers(both, setting));
     causes.extend(detail.map(|it| Cause::new(edit, it).changed()));
     let paths = both.map(|it| Some(it.path.as_str()));
     causes.extend(remarked(
@@ -86,6 +89,26 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
         "now exported under a name that {} already uses",
         user.path
     ))
+}
+
+/// Each file that includes a static function has its own copy of that function's static variables.
+fn shares_its_state(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
+    let has_copies = both.map(|it| it.is_static() && is_header(&it.path));
+    (has_copies.old != has_copies.new).then_some(())?;
+    let unit = setting.judge.unit(Side::Old, &both.old.path)?;
+    let has_state = |tokens: Vec<String>| {
+        let body = Vec::from_iter(
+            tokens
+                .iter()
+                .map(String::as_str)
+                .skip_while(|it| *it != "{"),
+        );
+        let mut statements = body.split(|it| *it == ";");
+        statements.any(|it| it.contains(&"static") && !is_constant(it.iter().copied()))
+    };
+    let mut expansions = both.old.items().flat_map(|it| unit.expanded_tokens(it));
+    let detail = "its static variables are shared by other files than before";
+    expansions.any(has_state).then(|| detail.to_owned())
 }
 
 fn moved_among_other_headers(both: Pair<&Definition>, setting: &Setting) -> Option<String> {

@@ -33,7 +33,21 @@ fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let is_same = means_the_same(edit.name(), paths(both), both.map(arity), setting.judge);
     let mut cause = Cause::new(edit, became(edit, differing_bodies(both))).redefining(is_same);
     cause.is_far_reaching = !is_same || both.old.tokens() != both.new.tokens();
+    if is_same && both.old.tokens() != both.new.tokens() && is_undone(both.new) {
+        // The probe stood after the last line, so only the users can tell.
+        cause.effect = super::Effect::Meaning;
+    }
     cause
+}
+
+/// Whether the file takes back a definition that it gave.
+fn is_undone(definition: &Definition) -> bool {
+    let verbs = definition
+        .items()
+        .map(|it| definition.file.tokens(it).nth(1));
+    verbs
+        .skip_while(|it| *it != Some("define"))
+        .any(|it| it == Some("undef"))
 }
 
 fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {

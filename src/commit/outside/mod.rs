@@ -10,6 +10,8 @@ mod members;
 mod probe;
 mod types;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::definition::{Definition, Edit, Link};
@@ -17,13 +19,14 @@ use super::judge::{Judge, guarded};
 use super::search::{Effort, Search, Sense, Word};
 use super::sources::{Sources, is_header};
 use super::tokens::contrast;
-use crate::c::ItemKind;
+use crate::c::{ItemKind, Unit};
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::pair::{Pair, Side};
 pub use data::{
     compare as compare_initialisers, is_same as is_same_data, means_the_same as is_same_initialiser,
 };
 pub use probe::Probes;
+pub use types::keeps_layout;
 
 /// A change, and what it takes to find the code whose meaning moved with it.
 pub struct Cause {
@@ -251,6 +254,7 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         ItemKind::Declaration if types::is_forward_declaration(edit.latest().1) => {
             Cause::new(edit, fate(edit))
         }
+        ItemKind::Declaration if defines_something(edit, setting) => files::of_other(edit, setting),
         ItemKind::Declaration => linkage::of_declaration(edit, setting),
         ItemKind::Include => includes::describe(edit, setting),
         ItemKind::Pragma => files::of_pragma(edit),
@@ -268,6 +272,21 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         }
     }
     vec![cause]
+}
+
+/// For what looks like a prototype or an `extern`, but holds a struct or expands to a definition.
+fn defines_something(edit: &Edit, setting: &Setting) -> bool {
+    edit.each().any(|(side, it)| {
+        let tokens = it.tokens();
+        let expands = |unit: Arc<Unit>| {
+            let expansion = unit
+                .is_macro(it.name())
+                .then(|| unit.expanded_tokens(it.first()));
+            (expansion.iter().flatten().flatten()).any(|it| it == "{" || it == "=")
+        };
+        tokens.contains(&"{") && edit.both().is_some()
+            || setting.judge.unit(side, &it.path).is_some_and(expands)
+    })
 }
 
 /// What happened to a definition, where its tokens do not tell.

@@ -6,7 +6,7 @@ use super::{Cause, Setting, became, enums, fate, paths};
 use crate::c::Namespace;
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
-use crate::commit::judge::Depth;
+use crate::commit::judge::{Depth, Judge};
 use crate::commit::records;
 use crate::commit::search::Sense;
 use crate::commit::tokens::{braced, spell};
@@ -57,11 +57,52 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
     let tokens = definition.tokens();
     let constants = braced(&tokens).filter(|it| it.head.contains(&"enum"));
     let mut constants = Vec::from_iter(constants.into_iter().flat_map(|it| it.body).copied());
-    constants.retain(|name| side == Side::Old && names.contains(name));
-    match taken_over(&constants, definition, setting) {
+    constants.retain(|name| names.contains(name));
+    let by_edits = (side == Side::Old).then(|| taken_over(&constants, definition, setting));
+    let by_others = has_stand_in(side, definition, &constants, setting);
+    match (by_edits.flatten().into_iter().chain(by_others)).reduce(|a, b| a && b) {
         Some(is_same) => cause.redefining(is_same),
         None => cause,
     }
+}
+
+/// If the other version gets any of its names from an unedited definition: whether they mean the same.
+fn has_stand_in(
+    side: Side,
+    definition: &Definition,
+    constants: &[&str],
+    setting: &Setting,
+) -> Option<bool> {
+    let mut paths = Pair::from_fn(|_| definition.path.as_str());
+    paths[side.other()] = (setting.judge.sources).counterpart(side, &definition.path)?;
+    let unit = setting.judge.unit(side.other(), paths[side.other()])?;
+    let mut names = definition.names();
+    names.retain(|name| {
+        setting.declaring(side.other(), name).next().is_none()
+            && !unit.lookup(Namespace::Ordinary, name).is_empty()
+    });
+    let tokens = definition.tokens();
+    let is_same = |name: &&str| match constants.contains(name) {
+        true => Probe::new(paths, &observe(name)).is_proved(setting.judge),
+        false => is_only_tag(name, &tokens) || is_same_type(name, paths, setting),
+    };
+    (!names.is_empty()).then(|| names.iter().all(is_same))
+}
+
+/// For an unedited struct or union. A macro that no function could tell from its old self may
+/// still declare other members.
+pub fn keeps_layout(units: Pair<&str>, record: &Definition, judge: &Judge) -> bool {
+    let tokens = record.tokens();
+    let size = |name: &str| {
+        let mut uses = tokens.windows(2).filter(|pair| pair[1] == name);
+        let tag = uses.find(|pair| matches!(pair[0], "struct" | "union"));
+        observe(&format!(
+            "sizeof({} {name})",
+            tag.map_or("", |pair| pair[0])
+        ))
+    };
+    let body = String::from_iter(record.names().into_iter().map(size));
+    Probe::new(units, &body).is_proved(judge)
 }
 
 pub fn is_forward_declaration(definition: &Definition) -> bool {
@@ -149,32 +190,25 @@ fn survives_move(both: Pair<&Definition>, setting: &Setting) -> bool {
 
 fn is_same_alias(both: Pair<&Definition>, setting: &Setting) -> bool {
     let tokens = both.new.tokens();
-    let is_tag = |name: &str| {
-        let before = tokens
-            .iter()
-            .zip(&tokens[1..])
-            .filter(|(_, it)| **it == name);
-        { before }.all(|(keyword, _)| matches!(*keyword, "struct" | "union" | "enum"))
-    };
-    both.new
-        .names()
-        .into_iter()
-        .filter(|it| !is_tag(it))
-        .all(|name| {
-            let markings = Pair::from_fn(|side| {
-                setting
-                    .judge
-                    .unit(side, &both[side].path)
-                    .map(|unit| markings(&unit, name))
-            });
-            if markings.old != markings.new
-                || both.map(|it| points_to_array(&it.tokens())) != Pair::default()
-            {
-                return false;
-            }
-            let body = observe("*p") + &observe("sizeof(*p)") + &observe_pointee("p");
-            let mut probe = Probe::new(paths(both), &body);
-            probe.parameters = Pair::from_fn(|_| format!("{name} *p, {name} value"));
-            probe.is_proved(setting.judge)
-        })
+    let has_arrays = both.map(|it| points_to_array(&it.tokens())) != Pair::default();
+    let mut names = both.new.names().into_iter();
+    names.all(|name| {
+        is_only_tag(name, &tokens) || !has_arrays && is_same_type(name, paths(both), setting)
+    })
+}
+
+fn is_only_tag(name: &str, tokens: &[&str]) -> bool {
+    let mut uses = tokens.windows(2).filter(|pair| pair[1] == name);
+    uses.all(|pair| matches!(pair[0], "struct" | "union" | "enum"))
+}
+
+fn is_same_type(name: &str, paths: Pair<&str>, setting: &Setting) -> bool {
+    let markings = Pair::from_fn(|side| {
+        let unit = setting.judge.unit(side, paths[side]);
+        unit.map(|unit| markings(&unit, name))
+    });
+    let body = observe("*p") + &observe("sizeof(*p)") + &observe_pointee("p");
+    let mut probe = Probe::new(paths, &body);
+    probe.parameters = Pair::from_fn(|_| format!("{name} *p, {name} value"));
+    markings.old == markings.new && probe.is_proved(setting.judge)
 }

@@ -13,6 +13,7 @@ use crate::commit::search::{Effort, Scope, Search};
 use crate::commit::sources::file_name;
 use crate::memo::Memo;
 use crate::pair::Side;
+use crate::tree::is_c;
 
 /// In a tree of more C files, only the changed ones and a function's own folder are searched.
 const LARGEST_TREE: usize = 3_000;
@@ -99,8 +100,9 @@ impl<'a> Links<'a> {
             return self.search.tree(side);
         }
         self.scopes.get((side, folder(from).to_owned()), || {
-            let is_near =
-                |path: &&String| folder(path) == folder(from) || sources.is_changed(side, path);
+            let is_near = |path: &&String| {
+                folder(path) == folder(from) && is_c(path) || sources.is_changed(side, path)
+            };
             self.search.sieved(side, paths.iter().filter(is_near))
         })
     }

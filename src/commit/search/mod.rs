@@ -15,6 +15,7 @@ use super::definition::Definition;
 use super::sources::{Sources, file_name, is_header};
 use crate::c::ItemKind;
 use crate::pair::{Pair, Side};
+use crate::tree::is_c;
 use index::Index;
 pub use sieve::Sieves;
 use sieve::{Key, Sieve};
@@ -129,15 +130,23 @@ impl<'a> Search<'a> {
         files.map(|(path, _)| path.as_str()).collect()
     }
 
-    /// Every C file. This reads the whole tree.
+    /// Every C file, and the others that those may include. This reads the whole tree.
     pub fn tree(&self, side: Side) -> Scope {
         if let Some(scope) = &*self.trees[side].lock().expect(UNPOISONED) {
             return scope.clone();
         }
         let changed = self.sources.changed_paths(side).map(str::to_owned);
         let mut paths = BTreeSet::from_iter(changed);
-        paths.extend(self.sources.trees[side].c_paths().iter().cloned());
-        let scope = self.sieved(side, paths.iter());
+        let all = self.sources.trees[side].c_paths().iter().cloned();
+        let (mut found, mut others): (Vec<_>, Vec<_>) = all.partition(|it| is_c(it));
+        let scope = loop {
+            paths.extend(found);
+            let scope = self.sieved(side, paths.iter());
+            found = Vec::from_iter(others.extract_if(.., |it| !naming(it, &scope).is_empty()));
+            if found.is_empty() {
+                break scope;
+            }
+        };
         *self.trees[side].lock().expect(UNPOISONED) = Some(scope.clone());
         scope
     }
@@ -172,12 +181,12 @@ impl<'a> Search<'a> {
         naming(path, &self.tree(side))
     }
 
-    fn changed(&self, side: Side) -> Scope {
+    pub fn changed(&self, side: Side) -> Scope {
         let paths = Vec::from_iter(self.sources.changed_paths(side).map(str::to_owned));
         self.sieved(side, paths.iter())
     }
 
-    fn includers_among(&self, side: Side, path: &str, scope: &Scope) -> Vec<String> {
+    pub fn includers_among(&self, side: Side, path: &str, scope: &Scope) -> Vec<String> {
         let includes = |file: &String| file != path && self.sources.unit_has(side, file, path);
         naming(path, scope)
             .into_par_iter()

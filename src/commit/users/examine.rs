@@ -5,7 +5,7 @@ use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin};
 use crate::commit::judge::{AS_WRITTEN, Judge};
-use crate::commit::outside::{Cause, Effect, is_same_initialiser};
+use crate::commit::outside::{Cause, Effect, is_same_initialiser, keeps_layout};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::Verdict;
@@ -60,6 +60,12 @@ pub fn outcome(
         }
         ItemKind::Data
             if !has_new_meaning && host.is_none() && is_same_initialiser(both, judge) =>
+        {
+            Outcome::Same
+        }
+        ItemKind::Type
+            if causes.iter().all(|it| it.effect == Effect::Respelled)
+                && keeps_layout(units, both.new, judge) =>
         {
             Outcome::Same
         }

@@ -3,7 +3,6 @@
 //! A text search gives the [`suspects`] of each cause. A hash of the expansion clears most of
 //! them, and the rest are compared. The causes take turns, and share one budget.
 
-mod audit;
 mod examine;
 mod suspects;
 
@@ -14,10 +13,10 @@ use super::functions::{Entry, Functions, Origin};
 use super::judge::Judge;
 use super::outside::{Cause, Effect, kind_name};
 use super::search::{Effort, Search};
-use crate::c::ItemKind;
+use super::sources::Sources;
+use crate::c::{ItemKind, steers_outside};
 use crate::findings::{OtherChange, Verdict};
 use crate::limits::Limit;
-use crate::options::Options;
 use crate::pair::Side;
 use examine::Outcome;
 use suspects::{Spot, Suspect};
@@ -29,7 +28,7 @@ const HASHED_OTHERWISE: usize = 2;
 const BATCH: usize = 32;
 
 pub struct Users {
-    causes: Vec<Cause>,
+    pub causes: Vec<Cause>,
     /// For each cause, the positions among the functions of those that use it.
     functions: Vec<BTreeSet<usize>>,
     /// The unedited definitions that expand to something else, or whose types do.
@@ -91,16 +90,6 @@ impl Users {
         for &cause in fresh[next..].iter().flat_map(|it| &it.causes) {
             self.causes[cause].change.unexamined += 1;
         }
-    }
-
-    /// See [`audit`].
-    pub fn audit(
-        &self,
-        functions: &mut Functions,
-        judge: &Judge,
-        search: &Search,
-    ) -> Vec<OtherChange> {
-        audit::audit(&self.causes, functions, judge, search)
     }
 
     fn examine_batch(
@@ -175,15 +164,21 @@ impl Users {
     }
 
     /// Each change outside a function, with its part in the verdict.
-    pub fn changes(&self, functions: &Functions, options: &Options) -> Vec<OtherChange> {
-        let mut changes = Vec::new();
+    pub fn changes(
+        &self,
+        functions: &Functions,
+        search: &Search,
+        sources: &Sources,
+    ) -> Vec<OtherChange> {
+        let (options, mut changes) = (sources.options, Vec::new());
         for (cause, users) in self.causes.iter().zip(&self.functions) {
             let mut change = cause.change.clone();
             let is_selected = options.functions.is_empty()
                 || change.verdict == Verdict::Unknown
                 || change.unexamined > 0
                 || options.functions.matches(&change.name)
-                || !users.is_empty();
+                || !users.is_empty()
+                || !change.is_harmless() && reaches_selection(cause, search, sources);
             let is_suspect =
                 |user: &&Entry| cause.effect == Effect::Meaning || user.origin != Origin::Edited;
             let users = users.iter().map(|&at| &functions.entries[at]);
@@ -212,7 +207,21 @@ impl Users {
     }
 }
 
-fn carried(user: &Definition, cause: &str) -> OtherChange {
+/// Whether a function that `--function` selects in a changed file may depend on the change.
+fn reaches_selection(cause: &Cause, search: &Search, sources: &Sources) -> bool {
+    let name = cause.change.name.as_str();
+    let is_for_all = cause.effect == Effect::Ambient || steers_outside(name);
+    let paths = sources.changed_paths(Side::New);
+    let mut all = paths.flat_map(|path| search.all_in(Side::New, path));
+    all.any(|it| {
+        let has_home = |home: &String| sources.unit_has(Side::New, &it.path, home);
+        it.kind() == ItemKind::Function
+            && sources.options.functions.matches(it.name())
+            && (it.tokens().contains(&name) || is_for_all && cause.homes.iter().any(has_home))
+    })
+}
+
+pub fn carried(user: &Definition, cause: &str) -> OtherChange {
     OtherChange {
         kind: kind_name(user.kind()),
         name: user.name().to_owned(),

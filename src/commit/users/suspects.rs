@@ -7,6 +7,7 @@ use crate::commit::definition::{Definition, Edit};
 use crate::commit::functions::is_selected;
 use crate::commit::judge::{Depth, Judge};
 use crate::commit::outside::{Cause, Effect};
+use crate::commit::records::is_record;
 use crate::commit::search::{Effort, Search, Sense, User};
 use crate::commit::sources::is_header;
 use crate::pair::{Pair, Side};
@@ -208,11 +209,14 @@ fn is_examined(user: &User, cause: &Cause) -> bool {
     let may_be_retyped = cause.effect == Effect::Meaning || cause.includer.is_some();
     match (kind, user.sense) {
         (ItemKind::Function, _) => true,
+        (ItemKind::Declaration, Sense::Expansion) => user.definition.tokens().contains(&"{"),
         (ItemKind::Macro | ItemKind::Declaration | ItemKind::Include | ItemKind::Pragma, _) => {
             false
         }
         (_, Sense::Symbol) => kind != ItemKind::Type,
-        (ItemKind::Type, Sense::Expansion) => cause.effect != Effect::Respelled,
+        (ItemKind::Type, Sense::Expansion) => {
+            cause.effect != Effect::Respelled || is_record(&user.definition)
+        }
         (_, Sense::Expansion) => true,
         (ItemKind::Data, Sense::Meaning) => may_be_retyped,
         // To list all that holds a changed type says nothing new.

@@ -1,0 +1,85 @@
+//! Chooses the units to audit.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use crate::c::{Item, ItemKind};
+use crate::commit::functions::{Functions, Origin};
+use crate::commit::judge::Judge;
+use crate::commit::outside::Cause;
+use crate::commit::search::Search;
+use crate::commit::sources::{ChangedFile, Sources, is_header};
+use crate::commit::tokens::is_word;
+use crate::limits::Limit;
+use crate::pair::{Pair, Side};
+
+/// The files with a change outside functions, the edited ones that are meant to be included, and
+/// some files that include those.
+pub fn choose(
+    causes: &[Cause],
+    functions: &Functions,
+    judge: &Judge,
+    search: &Search,
+) -> Vec<Pair<String>> {
+    let sources = judge.sources;
+    let is_included = |path: &str| is_header(path) || exports_no_function(path, sources);
+    let mut homes = BTreeSet::from_iter(causes.iter().flat_map(|it| it.homes.iter().cloned()));
+    let edited = sources.files.iter().filter(|file| file.is_edited());
+    let edited = edited.map(|file| file.path().to_owned());
+    homes.extend(edited.filter(|path| is_included(path)));
+    let packed = sources.files.iter().filter(|it| sets_packing(it));
+    homes.extend(packed.map(|file| file.path().to_owned()));
+    // A function that left a header was compiled in that header's includers.
+    let entries = functions.entries.iter();
+    let olds = entries
+        .filter(|it| it.origin == Origin::Edited)
+        .filter_map(|it| it.edit.both());
+    homes.extend(
+        olds.map(|it| it.old.path.clone())
+            .filter(|it| is_header(it)),
+    );
+
+    let (mut seen, mut includers) = (homes.clone(), Vec::new());
+    let mut headers = VecDeque::from_iter(homes.iter().filter(|it| is_included(it)).cloned());
+    while let Some(header) = headers.pop_front() {
+        for path in search.may_include(Side::New, &header) {
+            match seen.insert(path.clone()) {
+                true if is_header(&path) => headers.push_back(path),
+                true => includers.push(path),
+                false => {}
+            }
+        }
+    }
+    includers.sort_by_key(|it| !sources.is_changed(Side::New, it));
+    let paths = |new: &String| {
+        let old = sources.counterpart(Side::New, new)?;
+        Some(Pair { old, new }.map(str::to_owned))
+    };
+    let has_a_home = |paths: &Pair<String>| {
+        let has = |home: &String| {
+            let mut sides = Side::BOTH.into_iter();
+            sides.any(|side| sources.unit_has(side, &paths[side], home))
+        };
+        homes.iter().any(has)
+    };
+    let includers = includers.iter().filter_map(paths).filter(has_a_home);
+    let most = sources.options.limits.get(Limit::Includers);
+    let homes = homes.iter().filter_map(paths);
+    homes.chain(includers.take(most)).collect()
+}
+
+/// An edited function may have moved in among its pragmas.
+fn sets_packing(file: &ChangedFile) -> bool {
+    let is_pack = |it: &Item| it.kind == ItemKind::Pragma && it.name.starts_with("pack");
+    file.is_edited()
+        && file
+            .both()
+            .is_some_and(|it| it.new.items().iter().any(is_pack))
+}
+
+/// Such a `.c` file is likely a template or a run of statements. To look for the includers of
+/// every `.c` file would cost a search of the tree for each proof.
+fn exports_no_function(path: &str, sources: &Sources) -> bool {
+    let exports = |it: &Item| it.kind == ItemKind::Function && !it.is_static && is_word(&it.name);
+    let file = sources.versions.new.file(path);
+    file.is_ok_and(|file| !file.items().iter().any(exports))
+}

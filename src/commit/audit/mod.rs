@@ -1,0 +1,142 @@
+//! The last check before a change is called proved. It reads whole units, and trusts no text search.
+//!
+//! The order of includes, a guard or a pragma can change code that spells no changed name, and a
+//! header can mean something else in each file that includes it.
+
+mod hosts;
+mod order;
+mod unit;
+
+use std::collections::BTreeSet;
+
+use super::definition::Definition;
+use super::functions::{Entry, Functions};
+use super::judge::{AS_WRITTEN, Judge, guarded};
+use super::outside::Cause;
+use super::search::Search;
+use super::sources::is_header;
+use crate::findings::{OtherChange, Place, Verdict};
+use crate::limits::Limit;
+use crate::pair::{Pair, Side};
+use unit::Host;
+
+/// What the audit of one unit turned up.
+enum Doubt {
+    /// With its hashes there, which tell whether another unit has the same doubt.
+    Function(Box<Entry>, Pair<Option<Vec<u64>>>),
+    Other(OtherChange),
+}
+
+/// Adds the functions that are not proved after all, and returns the other changes.
+pub fn audit(
+    causes: &[Cause],
+    functions: &mut Functions,
+    judge: &Judge,
+    search: &Search,
+) -> Vec<OtherChange> {
+    let hosts = hosts::choose(causes, functions, judge, search);
+    let doubts = judge.each(&hosts, |paths| {
+        let doubts = guarded(|| Some(Host::new(paths, judge, search)?.doubts(functions)));
+        doubts.unwrap_or_else(|reason| {
+            let change = about_file(&paths.new, reason, Verdict::Unknown);
+            Some(vec![Doubt::Other(change)])
+        })
+    });
+    let (mut changes, mut entries, mut seen) =
+        (Vec::<OtherChange>::new(), Vec::new(), BTreeSet::new());
+    for doubt in doubts.into_iter().flatten().flatten() {
+        match doubt {
+            Doubt::Other(change) if changes.iter().all(|it| it.place != change.place) => {
+                changes.push(change)
+            }
+            Doubt::Function(entry, hashes) if seen.insert((entry.edit.place(), hashes.clone())) => {
+                entries.push(*entry)
+            }
+            _ => {}
+        }
+    }
+    changes.extend(asked_for(judge, search));
+    let reordered = judge.map(&judge.sources.files, |file| {
+        guarded(|| order::reordered(file, judge))
+            .unwrap_or_else(|reason| Some(about_file(file.path(), reason, Verdict::Unknown)))
+    });
+    changes.extend(reordered.into_iter().flatten());
+    changes.retain(|_| judge.sources.options.functions.is_empty());
+    changes.extend(compare(entries, functions, judge));
+    changes
+}
+
+/// Compares functions in their hosts. Returns a remark if there are too many.
+fn compare(
+    mut entries: Vec<Entry>,
+    functions: &mut Functions,
+    judge: &Judge,
+) -> Option<OtherChange> {
+    let options = judge.sources.options;
+    let most = options.limits.get(Limit::Users);
+    let remark = entries.get(most).map(|first| {
+        let detail = "its code may mean something else".to_owned();
+        OtherChange {
+            unexamined: entries.len() - most,
+            ..about_file(&first.edit.place().path, detail, Verdict::Unknown)
+        }
+    });
+    entries.truncate(most);
+    let outcomes = judge.each(&entries, |it| it.compare(judge, &AS_WRITTEN, options));
+    for (entry, outcome) in entries.into_iter().zip(outcomes) {
+        let function = entry.edit.latest().1;
+        // A header may now be included in other configurations, and a call then shows that.
+        let is_private = |(_, it): (Side, &Definition)| it.is_static() && is_header(&it.path);
+        if outcome.verdict.is_proof() || outcome.is_only_absent && entry.edit.each().any(is_private)
+        {
+            continue;
+        }
+        let at = functions.position(Side::New, function);
+        let host = entry.host.clone();
+        let at = at.unwrap_or_else(|| functions.push(entry));
+        let known = &mut functions.entries[at];
+        (known.host, known.outcome, known.excused) = (host, outcome, false);
+    }
+    remark
+}
+
+/// The files that came or went, and that a `__has_include` of both versions may ask for.
+fn asked_for(judge: &Judge, search: &Search) -> Vec<OtherChange> {
+    let asks = |path: &String| {
+        let old = judge.sources.counterpart(Side::New, path);
+        let index = old.and_then(|old| search.index(Side::Old, old));
+        index.is_some_and(|index| {
+            let mut words = ["__has_include", "__has_include_next"].into_iter();
+            words.any(|word| index.has(word) || index.is_tested(word))
+        })
+    };
+    let files = judge.sources.files.iter().map(|file| &file.paths);
+    let files = files.filter(|paths| paths.old != paths.new);
+    let headers = files.flat_map(|paths| paths.old.iter().chain(&paths.new));
+    let change = |header: &String| {
+        let asker = search
+            .may_include(Side::New, header)
+            .into_iter()
+            .find(asks)?;
+        let detail = format!("{asker} may ask whether it exists");
+        Some(about_file(header, detail, Verdict::Changed))
+    };
+    headers
+        .filter(|it| is_header(it))
+        .filter_map(change)
+        .collect()
+}
+
+fn about_file(path: &str, detail: String, verdict: Verdict) -> OtherChange {
+    OtherChange {
+        kind: "file",
+        name: path.to_owned(),
+        place: Place {
+            path: path.to_owned(),
+            line: 1,
+        },
+        detail,
+        verdict,
+        unexamined: 0,
+    }
+}

@@ -1,0 +1,97 @@
+//! Finds top-level items whose order matters, as only their expansions show. Edits are found
+//! name by name, so a new order is no edit.
+
+use rustc_hash::FxHashSet;
+
+use super::about_file;
+use crate::c::{File, Item, ItemKind, Unit};
+use crate::commit::judge::Judge;
+use crate::commit::sources::ChangedFile;
+use crate::commit::tokens::nesting;
+use crate::findings::{OtherChange, Verdict};
+use crate::pair::{Pair, Side};
+
+#[derive(PartialEq)]
+enum Mark {
+    /// A part of a definition that one macro opens and another closes.
+    Part(Vec<String>),
+    /// A macro call that is no whole declaration.
+    Loose(u64),
+    /// It sets the packing. With the sum of the hashes of the unedited items before it.
+    Packing(u64, u64),
+    /// It uses `__COUNTER__` this often.
+    Counter(String, usize),
+}
+
+pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
+    let files = changed.both().filter(|_| changed.is_edited())?;
+    let hashes = files.map(|file| FxHashSet::from_iter(file.items().iter().map(|it| it.hash)));
+    let marks = Pair::try_from_fn(|side| {
+        let path = changed.paths[side].as_ref().ok_or(())?;
+        let unit = judge.unit(side, path).ok_or(())?;
+        Ok::<_, ()>(marks(files[side], &unit, &hashes[side.other()]))
+    });
+    let marks = marks.ok()?;
+    let at = |side: Side, at: usize| marks[side].get(at).map(|(mark, _)| mark);
+    let first = (0..marks.old.len().max(marks.new.len()))
+        .find(|&index| at(Side::Old, index) != at(Side::New, index))?;
+    let (mark, line) = marks.new.get(first).or(marks.old.get(first))?;
+    let detail = match mark {
+        Mark::Part(_) | Mark::Loose(_) => "a run of macro calls changed",
+        Mark::Packing(..) => "the packing applies to other definitions",
+        Mark::Counter(..) => "__COUNTER__ gives other numbers",
+    };
+    let mut change = about_file(changed.path(), detail.to_owned(), Verdict::Changed);
+    (change.kind, change.place.line) = ("other", *line);
+    Some(change)
+}
+
+/// With their lines. `others` are the hashes of the other version's items.
+fn marks(file: &File, unit: &Unit, others: &FxHashSet<u64>) -> Vec<(Mark, u32)> {
+    let may_count = unit.may_spell("__COUNTER__");
+    let (mut marks, mut is_open, mut before) = (Vec::new(), false, 0u64);
+    for item in file.items() {
+        let mut mark = |mark| marks.push((mark, item.line));
+        let is_unedited = others.contains(&item.hash);
+        let tokens = match item.kind {
+            _ if file.tokens(item).next() == Some("#") => Vec::new(),
+            ItemKind::Function if !is_open && !may_count => Vec::new(),
+            _ => unit.expanded_tokens(item).concat(),
+        };
+        let opened = tokens.iter().map(|it| nesting(it)).sum::<isize>();
+        let by_macros = opened - file.code(item).map(nesting).sum::<isize>();
+        is_open |= opened > 0 && by_macros > 0;
+        let is_whole = tokens.last().is_none_or(|it| it == ";" || it == "}");
+        match tokens.iter().filter(|it| *it == "__COUNTER__").count() {
+            0 => {}
+            count => mark(Mark::Counter(item.name.clone(), count)),
+        }
+        if sets_packing(item, &tokens) {
+            mark(Mark::Packing(item.hash, before));
+        } else if is_open && !tokens.is_empty() {
+            mark(Mark::Part(tokens));
+        } else if item.kind == ItemKind::Other && !is_whole && is_unedited {
+            mark(Mark::Loose(item.hash));
+        }
+        is_open &= opened >= 0;
+        if is_unedited && matches!(item.kind, ItemKind::Type | ItemKind::Data) {
+            before = before.wrapping_add(item.hash);
+        }
+    }
+    marks
+}
+
+/// Through a macro, or through one of the Windows headers that do nothing else.
+fn sets_packing(item: &Item, tokens: &[String]) -> bool {
+    let is_pack = |window: &[String]| {
+        matches!(window[0].as_str(), "_Pragma" | "__pragma")
+            && window[2].trim_start_matches(['"', ' ']).starts_with("pack")
+    };
+    match item.kind {
+        ItemKind::Include => {
+            let name = item.name.to_lowercase();
+            name.starts_with("pshpack") || name.starts_with("poppack")
+        }
+        _ => tokens.windows(3).any(is_pack),
+    }
+}

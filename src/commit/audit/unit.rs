@@ -1,0 +1,242 @@
+//! Compares everything in one unit, whether or not a search found it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Doubt, about_file};
+use crate::c::{ItemKind, Unit};
+use crate::commit::declared::markings;
+use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::functions::{Entry, Functions, Origin, is_selected};
+use crate::commit::inclusions::Inclusions;
+use crate::commit::judge::{AS_WRITTEN, Depth, Judge, Task};
+use crate::commit::outside::compare_initialisers;
+use crate::commit::search::Search;
+use crate::commit::users::carried;
+use crate::findings::Verdict;
+use crate::pair::{Pair, Side};
+
+/// One unit in both versions.
+pub struct Host<'a> {
+    paths: Pair<&'a str>,
+    units: Pair<Arc<Unit>>,
+    judge: &'a Judge<'a>,
+    search: &'a Search<'a>,
+}
+
+impl<'a> Host<'a> {
+    pub fn new(paths: &'a Pair<String>, judge: &'a Judge, search: &'a Search) -> Option<Self> {
+        let paths = paths.as_ref().map(String::as_str);
+        let units = Pair::try_from_fn(|side| judge.unit(side, paths[side]).ok_or(())).ok()?;
+        Some(Host {
+            paths,
+            units,
+            judge,
+            search,
+        })
+    }
+
+    pub fn doubts(&self, functions: &Functions) -> Vec<Doubt> {
+        let sources = self.judge.sources;
+        let mut doubts = Vec::from_iter(self.whole());
+        let edited = functions.entries.iter().filter(|it| it.is_proved());
+        doubts.extend(edited.filter_map(|known| self.proved_function(&known.edit)));
+        let is_shared = |path: &&String| {
+            let old = sources.counterpart(Side::New, path);
+            old.is_some_and(|old| sources.unit_has(Side::Old, self.paths.old, old))
+                && !sources.options.exclude.matches(path)
+        };
+        let files = sources.files_of_unit(Side::New, self.paths.new);
+        let all = files.iter().filter(is_shared);
+        for definition in all.flat_map(|path| self.search.all_in(Side::New, path)) {
+            if let ItemKind::Macro | ItemKind::Include | ItemKind::Pragma = definition.kind() {
+                continue;
+            }
+            let Some(both) = self.search.unedited(Side::New, &definition) else {
+                continue;
+            };
+            if self.differs(both.as_ref()) {
+                doubts.push(self.changed(&definition));
+            } else if definition.kind() == ItemKind::Function
+                && functions.position(Side::New, &definition).is_none()
+            {
+                doubts.extend(self.function(Edit::between(both, Link::InPlace), self.paths));
+            }
+        }
+        doubts
+    }
+
+    /// What the unit gets from the headers that it includes, inside the repository and outside.
+    fn whole(&self) -> Option<Doubt> {
+        let index = self.search.index(Side::New, self.paths.new);
+        let uses = |word: &str| {
+            index
+                .as_ref()
+                .is_none_or(|it| it.has(word) || it.governed_by(word).next().is_some())
+        };
+        let included = || {
+            let inclusions = Inclusions::new(self.paths, self.judge, self.search)?;
+            let name = inclusions.live().or_else(|| inclusions.replaced())?;
+            Some(format!("its includes change the definition of {name}"))
+        };
+        let outside = self.units.new.outside_unlike(&self.units.old, &uses);
+        let change = about_file(self.paths.new, outside.or_else(included)?, Verdict::Changed);
+        Some(Doubt::Other(change))
+    }
+
+    /// A function that was proved in its own file, which may be a part of this unit.
+    fn proved_function(&self, edit: &Edit) -> Option<Doubt> {
+        let (both, sources) = (edit.both()?, self.judge.sources);
+        let has = Pair::from_fn(|side| sources.unit_has(side, self.paths[side], &both[side].path));
+        let is_used = |side: Side| {
+            let files = sources.files_of_unit(side, self.paths[side]).into_iter();
+            let mut others = files.filter(|path| *path != both[side].path);
+            others.any(|path| self.search.file_mentions(side, &path, both[side].name()))
+        };
+        if has.old && has.new && (self.is_repacked(both) || self.is_exported_anew(both)) {
+            return Some(self.changed(both.new));
+        }
+        let is_in_doubt = |side: Side| {
+            has[side]
+                && self.depends_on_host(side, both[side])
+                && (has[side.other()] || is_used(side))
+        };
+        let units = Pair::from_fn(|side| match has[side] {
+            true => self.paths[side],
+            false => &both[side].path,
+        });
+        Side::BOTH.into_iter().find(|&side| is_in_doubt(side))?;
+        self.function(edit.clone(), units)
+    }
+
+    fn function(&self, edit: Edit, units: Pair<&str>) -> Option<Doubt> {
+        let options = self.judge.sources.options;
+        let both = edit.both().filter(|_| is_selected(&edit, options))?;
+        let hashes = Pair::from_fn(|side| {
+            let unit = match units[side] == self.paths[side] {
+                true => self.units[side].clone(),
+                false => self.judge.unit(side, units[side])?,
+            };
+            fingerprints(&unit, both[side])
+        });
+        (hashes.old.is_none() || hashes.old != hashes.new).then(|| {
+            let mut entry = Entry::new(edit, Origin::Expansion);
+            entry.host = Some(units.map(str::to_owned));
+            Doubt::Function(Box::new(entry), hashes)
+        })
+    }
+
+    /// For an unedited definition. The body of a function is compared apart.
+    fn differs(&self, both: Pair<&Definition>) -> bool {
+        let is_alike = |depth| self.judge.is_alike_in(self.paths, both, depth);
+        match both.new.kind() {
+            ItemKind::Function => self.is_repacked(both) || self.is_exported_anew(both),
+            ItemKind::Declaration => !is_alike(Depth::Expansion) && !self.is_marked_alike(both.new),
+            ItemKind::Data if both.new.path == self.paths.new => {
+                !is_alike(Depth::Declarations)
+                    && (self.is_exported_anew(both)
+                        || match compare_initialisers(both, self.judge) {
+                            Verdict::Unknown => !is_alike(Depth::Expansion),
+                            verdict => !verdict.is_proof(),
+                        })
+            }
+            ItemKind::Other if is_alike(Depth::Expansion) => !self.makes_the_same_functions(both),
+            _ if is_alike(Depth::Expansion) => false,
+            _ => {
+                let texts = Pair::from_fn(|side| expansions(&self.units[side], both[side]));
+                // What its own file shows has a cause of its own, unless it includes a list.
+                let has_no_cause =
+                    || both.new.has_includes() || self.judge.is_alike(both, Depth::Expansion);
+                self.is_repacked(both) || texts.old != texts.new && has_no_cause()
+            }
+        }
+    }
+
+    fn changed(&self, definition: &Definition) -> Doubt {
+        let cause = format!("the rest of {}", self.paths.new);
+        Doubt::Other(carried(definition, &cause))
+    }
+
+    /// For a top-level macro call whose expansion is the same.
+    fn makes_the_same_functions(&self, both: Pair<&Definition>) -> bool {
+        let unit = &self.units.new;
+        let is_proved = |name: &String| {
+            let outcome = self.judge.compare(&Task {
+                names: Pair::from_fn(|_| name.as_str()),
+                units: self.paths,
+                view: &AS_WRITTEN,
+                options: &self.judge.plain,
+            });
+            outcome.verdict.is_proof() && !outcome.signature_changed
+        };
+        let has_body = |tokens: &Vec<String>| tokens.iter().any(|it| it == "{");
+        !expansions(unit, both.new).iter().any(has_body)
+            || self
+                .judge
+                .is_alike_in(self.paths, both, Depth::Declarations)
+            || (unit.declared_by(both.new.first(), true).iter())
+                .filter(|name| unit.defines(name))
+                .all(is_proved)
+    }
+
+    fn is_repacked(&self, both: Pair<&Definition>) -> bool {
+        let Pair { old, new } = Pair::from_fn(|side| self.units[side].packings(both[side].first()));
+        let may_lay_out = || match both.new.kind() {
+            ItemKind::Function => {
+                (both.new.tokens().iter()).any(|it| matches!(*it, "struct" | "union"))
+            }
+            kind => kind == ItemKind::Type,
+        };
+        old != new && old.len() == new.len() && may_lay_out()
+    }
+
+    /// Whether a macro gives the linker another name for it.
+    fn is_exported_anew(&self, both: Pair<&Definition>) -> bool {
+        if both.old.is_static() || both.old.name() != both.new.name() {
+            return false;
+        }
+        let names = Pair::from_fn(|side| {
+            let items = both[side].items();
+            BTreeSet::from_iter(items.flat_map(|it| self.units[side].declared_by(it, true)))
+        });
+        let is_static = |tokens: &Vec<String>| {
+            let mut head = tokens.iter().take_while(|it| *it != "{");
+            head.any(|it| it == "static")
+        };
+        !names.new.is_empty()
+            && !names.old.is_subset(&names.new)
+            && !expansions(&self.units.old, both.old).iter().all(is_static)
+    }
+
+    fn is_marked_alike(&self, declaration: &Definition) -> bool {
+        declaration.names().into_iter().all(|name| {
+            let all = self.units.as_ref().map(|unit| {
+                let all = markings(unit, name).into_iter();
+                Vec::from_iter(all.filter(|it| it.acts_alone()))
+            });
+            all.old == all.new
+        })
+    }
+
+    /// Whether it may mean something else here than in its own file.
+    fn depends_on_host(&self, side: Side, definition: &Definition) -> bool {
+        let is_alike = |own: Arc<Unit>| {
+            fingerprints(&own, definition) == fingerprints(&self.units[side], definition)
+        };
+        definition.path != self.paths[side]
+            && !self
+                .judge
+                .unit(side, &definition.path)
+                .is_some_and(is_alike)
+    }
+}
+
+fn fingerprints(unit: &Unit, definition: &Definition) -> Option<Vec<u64>> {
+    let items = definition.items();
+    items.map(|it| unit.fingerprint(it).ok()).collect()
+}
+
+fn expansions(unit: &Unit, definition: &Definition) -> BTreeSet<Vec<String>> {
+    let items = definition.items();
+    items.flat_map(|item| unit.expanded_tokens(item)).collect()
+}
