@@ -36,7 +36,7 @@ pub fn audit(
 ) -> Vec<OtherChange> {
     let hosts = hosts::choose(causes, functions, judge, search);
     let doubts = judge.each(&hosts, |paths| {
-        let doubts = guarded(|| Some(Host::new(paths, judge, search)?.doubts(functions)));
+        let doubts = guarded(|| Some(Host::new(paths, judge, search)?.doubts(causes, functions)));
         doubts.unwrap_or_else(|reason| {
             let change = about_file(&paths.new, reason, Verdict::Unknown);
             Some(vec![Doubt::Other(change)])

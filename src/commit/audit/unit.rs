@@ -10,7 +10,7 @@ use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::Inclusions;
 use crate::commit::judge::{AS_WRITTEN, Depth, Judge, Task};
-use crate::commit::outside::compare_initialisers;
+use crate::commit::outside::{Cause, compare_initialisers};
 use crate::commit::search::Search;
 use crate::commit::users::carried;
 use crate::findings::Verdict;
@@ -36,8 +36,8 @@ impl<'a> Host<'a> {
         })
     }
 
-    pub fn doubts(&self, functions: &Functions) -> Vec<Doubt> {
-        let sources = self.judge.sources;
+    pub fn doubts(&self, causes: &[Cause], functions: &Functions) -> Vec<Doubt> {
+        let (sources, is_steered) = (self.judge.sources, self.is_steered(causes));
         let mut doubts = Vec::from_iter(self.whole());
         let edited = functions.entries.iter().filter(|it| it.is_proved());
         doubts.extend(edited.filter_map(|known| self.proved_function(&known.edit)));
@@ -59,11 +59,25 @@ impl<'a> Host<'a> {
                 doubts.push(self.changed(&definition));
             } else if definition.kind() == ItemKind::Function
                 && functions.position(Side::New, &definition).is_none()
+                && (is_steered
+                    || !self
+                        .judge
+                        .is_alike_in(self.paths, both.as_ref(), Depth::Expansion))
             {
                 doubts.extend(self.function(Edit::between(both, Link::InPlace), self.paths));
             }
         }
         doubts
+    }
+
+    /// Whether a directive changed in it. If not, the search by name has found the users of each type.
+    fn is_steered(&self, causes: &[Cause]) -> bool {
+        let is_steering = |it: &&Cause| !matches!(it.change.kind, "type" | "data" | "declaration");
+        let mut homes = causes.iter().filter(is_steering).flat_map(|it| &it.homes);
+        homes.any(|home| {
+            let mut sides = Side::BOTH.into_iter();
+            sides.any(|side| self.judge.sources.unit_has(side, self.paths[side], home))
+        })
     }
 
     /// What the unit gets from the headers that it includes, inside the repository and outside.
