@@ -60,11 +60,11 @@ impl Condition {
         }
     }
 
-    pub(super) fn all_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
+    pub fn all_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
         Self::join(parts, true)
     }
 
-    pub(super) fn any_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
+    pub fn any_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
         Self::join(parts, false)
     }
 
@@ -98,10 +98,6 @@ impl Condition {
     /// Whether the other is known to hold wherever this one does.
     pub fn implies(&self, other: &Condition) -> bool {
         self == other || *self == Self::False || Context::new(self).decide(other) == Some(true)
-    }
-
-    pub fn excludes(&self, other: &Condition) -> bool {
-        self.implies(&other.negated())
     }
 
     pub(super) fn opposes(&self, other: &Condition) -> bool {

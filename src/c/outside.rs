@@ -1,8 +1,11 @@
 //! What a unit tells the headers from outside the repository, and what it asks them.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::Unit;
 use super::preprocess::Table;
 use super::text::Lexer;
+use super::words::is_capitals;
 
 /// Standard headers, with the macros of theirs that code tests. `*` stands for any start or end.
 const TESTED: [(&str, &str); 12] = [
@@ -12,7 +15,11 @@ const TESTED: [(&str, &str); 12] = [
         "EAGAIN EWOULDBLOCK ENOTSUP EOPNOTSUPP EINTR ENOSYS EPROTO EOVERFLOW ETIME ENODATA",
     ),
     ("fcntl.h", "O_* F_* FD_CLOEXEC AT_*"),
-    ("limits.h", "*_MAX *_MIN CHAR_BIT PIPE_BUF"),
+    (
+        "limits.h",
+        "PATH_MAX NAME_MAX HOST_NAME_MAX LOGIN_NAME_MAX IOV_MAX OPEN_MAX LINE_MAX ARG_MAX SSIZE_MAX PTHREAD_STACK_MIN \
+        CHAR_* UCHAR_MAX SHRT_* USHRT_MAX INT_M* UINT_MAX LONG_* ULONG_MAX LLONG_* ULLONG_MAX PIPE_BUF",
+    ),
     ("netinet/in.h", "IP_* IPV6_* IPPROTO_* INADDR_*"),
     ("netinet/tcp.h", "TCP_*"),
     ("signal.h", "SIG* SA_* NSIG"),
@@ -35,11 +42,15 @@ const REDEFINING: [(&str, &str); 2] = [
     ),
 ];
 
+/// Macros that well-known headers read, besides the C library's feature macros.
+const STEERING: &str = "NDEBUG UNICODE FD_SETSIZE pr_fmt dev_fmt TRACE_SYSTEM LOG_TAG LOG_NDEBUG \
+    LOG_LOCAL_LEVEL G_LOG_DOMAIN GETTEXT_PACKAGE PY_SSIZE_T_CLEAN PCRE2_CODE_UNIT_WIDTH FUSE_USE_VERSION";
+
 /// Whether headers from outside the repository read the macro.
 pub fn steers_outside(name: &str) -> bool {
     let endings = ["_SOURCE", "_BITS", "_WINNT", "UNICODE", "_REENTRANT"];
     let is_reserved = name.starts_with('_') && endings.iter().any(|it| name.ends_with(it));
-    name == "NDEBUG" || name.starts_with("__STDC_WANT_") || is_reserved
+    STEERING.split(' ').any(|it| it == name) || name.starts_with("__STDC_WANT_") || is_reserved
 }
 
 fn matches(pattern: &str, word: &str) -> bool {
@@ -72,14 +83,11 @@ impl Unit {
         let is_in_one = |(header, _): &&(&str, &str)| {
             old.table.includes_outside(header) != self.table.includes_outside(header)
         };
-        let tested = TESTED
+        let is_same_unit = old.path() == self.path();
+        let tests = [old, self].map(|it| it.outside_tests(&|word| is_same_unit || uses(word)));
+        let tested = tests[1]
             .iter()
-            .filter(is_in_one)
-            .find_map(|&(header, patterns)| {
-                let is_its_own =
-                    |word: &&str| patterns.split(' ').any(|it| matches(it, word)) && uses(word);
-                Some((header, self.tested_words().find(is_its_own)?))
-            });
+            .find_map(|(key, included)| (tests[0].get(key)? != included).then_some(*key));
         let redefined = || {
             REDEFINING
                 .iter()
@@ -88,14 +96,29 @@ impl Unit {
         };
         let (header, name) = tested.or_else(redefined)?;
         Some(format!(
-            "{name} may come from <{header}>, which only one version includes"
+            "{name} may come from <{header}>, which the versions do not include alike"
         ))
     }
 
-    /// The words in the `#if` lines of the file itself.
-    fn tested_words(&self) -> impl Iterator<Item = &str> {
-        let file = &self.table.inclusions[Table::MAIN].file;
-        let tests = file.directives.iter().filter(|it| it.is_conditional());
-        tests.flat_map(|it| Lexer::words(it.operand(&file.source.text)))
+    /// For each header and well-known macro of it that an `#if` tests: whether the header came before.
+    /// In other files than its own, only the words that are `wanted` count.
+    fn outside_tests(
+        &self,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> BTreeMap<(&str, &str), BTreeSet<u64>> {
+        let mut tests = BTreeMap::<_, BTreeSet<u64>>::new();
+        for (inclusion, operand, number) in self.table.tests() {
+            let words = Lexer::words(operand).filter(|it| inclusion == Table::MAIN || wanted(it));
+            for word in words.filter(|it| is_capitals(it)) {
+                let has_it =
+                    |(_, patterns): &&(&str, &str)| patterns.split(' ').any(|it| matches(it, word));
+                for &(header, _) in TESTED.iter().filter(has_it) {
+                    if let Some(included) = self.table.included_before(header, number) {
+                        tests.entry((header, word)).or_default().insert(included);
+                    }
+                }
+            }
+        }
+        tests
     }
 }

@@ -13,7 +13,7 @@ use super::index::{self, Index, Mention, Namespace};
 use super::piece::{Node, flatten, nodes};
 use super::preprocess::{Failure, Reader, Stop, Table};
 use super::readings::{Order, Questions};
-use super::repair::{Setting, repair};
+use super::repair::{Setting, Sort, repair};
 use super::site::Site;
 use super::syntax::Expanded;
 use super::{Cache, Condition, Syntax, Unreadable, hash};
@@ -83,6 +83,10 @@ impl Unit {
     pub fn may_spell(&self, word: &str) -> bool {
         let mut files = self.table.inclusions.iter();
         files.any(|it| it.file.source.text.contains(word))
+    }
+
+    pub fn is_type(&self, name: &str) -> bool {
+        self.index().sort(&self.table, name) == Sort::Type
     }
 
     pub fn is_macro(&self, name: &str) -> bool {

@@ -8,6 +8,7 @@ use super::definition::{Definition, Edit, Link};
 use super::namesakes::configured_apart;
 use super::records;
 use super::sources::{Sources, is_header};
+use super::tokens::{nesting, split};
 use crate::c::{File, Item, ItemKind, Unit};
 use crate::pair::{Pair, Side};
 
@@ -231,6 +232,19 @@ fn static_part(
 
 /// Whether a variable's tokens make the variable itself constant, and not what it points to.
 pub fn is_constant<'t>(tokens: impl Iterator<Item = &'t str>) -> bool {
-    let declarator = tokens.take_while(|token| *token != "=");
-    declarator.filter(|it| matches!(*it, "const" | "*")).last() == Some("const")
+    let tokens = Vec::from_iter(tokens);
+    let parts = split(&tokens, "=");
+    let (mut last, mut hidden, mut previous) = ("", 0, "");
+    for &token in parts.first().copied().unwrap_or_default() {
+        // Members, bounds and parameters say nothing of the variable.
+        if hidden > 0 || matches!((previous, token), (_, "{" | "[") | (")", "(")) {
+            hidden += nesting(token);
+        } else if matches!(token, "const" | "*") {
+            last = token;
+        }
+        previous = token;
+    }
+    let has_literal = |value: &&[&str]| value.windows(2).any(|it| it == [")", "{"]);
+    let is_writable = |value: &&[&str]| has_literal(value) && !value.contains(&"const");
+    last == "const" && !parts.iter().skip(1).any(is_writable)
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Progress;
 use super::bindings::{Bindings, Names};
 use super::definition::{Definition, Edit, Link};
-use super::namesakes::have_rival_records;
+use super::namesakes::{Namesake, unlike};
 use super::outside::Probes;
 use super::search::Search;
 use super::sources::Sources;
@@ -219,9 +219,14 @@ impl<'a> Judge<'a> {
                 let function = index.and_then(|it| it.function(name));
                 path != definer && function.is_some_and(|it| !it.is_static())
             };
-            let own = &*subjects[side].unit;
-            let is_apart = |it: Arc<Unit>| have_rival_records(side, [own, &it], self.sources);
-            !own.defines(name)
+            let is_apart = |definer: Arc<Unit>| {
+                Side::BOTH.into_iter().any(|at| {
+                    let (old, new) = ((at, &*subjects[at].unit), (side, &*definer));
+                    let all = unlike(Pair { old, new }, self.sources);
+                    all.iter().any(Namesake::is_record)
+                })
+            };
+            !subjects[side].unit.defines(name)
                 && (self.unit(side, definer).is_some_and(is_apart)
                     || (Search::may_mention(&self.search.tree(side), name).iter()).any(exports))
         };

@@ -99,7 +99,7 @@ impl Analyzer {
             }
         }
         if findings.verdict.is_proof() {
-            let more = audit::audit(&users.causes, &mut functions, &judge, &search);
+            let more = audit::audit(&edits, &users.causes, &mut functions, &judge, &search);
             findings.other_changes.extend(more);
             findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
         }

@@ -1,77 +1,191 @@
-//! Definitions that two different units know by one name, but read otherwise. A header's text means
-//! what the macros before it make of it.
+//! Finds the names that two units both define, but may not define alike. A header's text means what
+//! the macros before it make of it, and two files can each have a struct of their own.
+//!
+//! It goes by name and by expansion, so it errs towards finding too much.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::definition::Definition;
-use super::records::{is_record, keys};
 use super::sources::{Sources, is_header};
-use crate::c::{ItemKind, Unit};
+use crate::c::{Condition, ItemKind, Unit};
 use crate::pair::{Pair, Side};
 
-/// For code that moves from one unit to another: the functions, variables and structs whose
-/// text is the same in both, and whose meaning is not.
-pub fn configured_apart(paths: Pair<&str>, sources: &Sources) -> BTreeSet<String> {
-    let units = Pair::try_from_fn(|side| sources.versions[side].unit(paths[side]));
-    // A header need not be complete by itself, and is audited in its includers.
-    let Some(units) = units
-        .ok()
-        .filter(|_| !is_header(paths.old) && !is_header(paths.new))
-    else {
-        return BTreeSet::new();
-    };
-    let all = Pair::from_fn(|side| {
-        let all = definitions(side, &units[side], sources).into_iter();
-        let shared = all.filter(|it| match it.kind() {
-            ItemKind::Type => true,
-            ItemKind::Function | ItemKind::Data | ItemKind::Other => is_header(&it.path),
-            _ => false,
-        });
-        BTreeMap::from_iter(shared.map(|it| (it.first().hash, it)))
-    });
-    let shared = all.new.iter().filter_map(|(hash, new)| {
-        let old = all.old.get(hash)?;
-        Some(Pair { old, new })
-    });
-    let (mut unlike, mut alike): (Vec<_>, Vec<_>) = shared.partition(|both| {
-        let Pair { old, new } = Pair::from_fn(|side| units[side].contents(both[side].first()));
-        old != new && !old.is_empty() && !new.is_empty()
-    });
-    let mut names = BTreeSet::new();
-    while let Some(both) = unlike.pop() {
-        let declared = units.new.declared_by(both.new.first(), true);
-        unlike.extend(alike.extract_if(.., |it| {
-            (it.new.tokens().into_iter()).any(|word| declared.contains(word))
-        }));
-        match both.new.kind() {
-            ItemKind::Type if is_record(both.new) => {
-                names.extend(declared.iter().flat_map(|it| keys(it)))
-            }
-            ItemKind::Type => {}
-            _ => names.extend(declared),
+pub struct Namesake {
+    pub name: String,
+    /// `struct`, `union` or `enum`, if the name is a tag.
+    pub keyword: Option<&'static str>,
+    pub both: Pair<Definition>,
+    /// False if it only holds or uses something that is unlike.
+    pub is_direct: bool,
+}
+
+/// A unit, and the version that it belongs to.
+pub type Located<'a> = (Side, &'a Unit);
+
+/// One live definition or declaration of a name.
+struct Variant {
+    definition: Definition,
+    when: Condition,
+    /// Empty for a prototype or an `extern`.
+    contents: BTreeSet<u64>,
+}
+
+type Key = (String, Option<&'static str>);
+
+impl Namesake {
+    pub fn is_type(&self) -> bool {
+        self.keyword.is_some()
+            || Side::BOTH
+                .iter()
+                .any(|&it| self.both[it].kind() == ItemKind::Type)
+    }
+
+    pub fn is_record(&self) -> bool {
+        let has = |words: &[&str]| self.both.new.tokens().iter().any(|it| words.contains(it));
+        match self.keyword {
+            Some(keyword) => keyword != "enum",
+            None => self.is_type() && has(&["struct", "union"]) && has(&["{"]),
         }
     }
-    names
 }
 
-/// Whether two units of one version have different structs of the same name.
-pub fn have_rival_records(side: Side, units: [&Unit; 2], sources: &Sources) -> bool {
-    let [one, other] = units.map(|unit| {
-        let mut layouts = BTreeMap::<String, BTreeSet<u64>>::new();
-        let all = definitions(side, unit, sources);
-        for record in all.iter().filter(|it| is_record(it)) {
-            let layout = layouts.entry(record.name().to_owned()).or_default();
-            layout.extend(unit.contents(record.first()));
+/// The functions of the units' own files are left out, as each is compared by itself.
+pub fn unlike(units: Pair<Located>, sources: &Sources) -> Vec<Namesake> {
+    let mut all = BTreeMap::<Key, Pair<Vec<Variant>>>::new();
+    for at in Side::BOTH {
+        for (key, variant) in variants(units[at], sources) {
+            all.entry(key).or_default()[at].push(variant);
         }
-        layouts.retain(|_, it| !it.is_empty());
-        layouts
-    });
-    let differs = |(name, layout)| other.get(name).is_some_and(|it| it != layout);
-    one.iter().any(differs)
+    }
+    let (mut found, mut alike, mut causes) = (Vec::new(), Vec::new(), BTreeSet::new());
+    for ((name, keyword), variants) in all {
+        let (Some(old), Some(new)) = (variants.old.first(), variants.new.first()) else {
+            // The other unit may get a type of this name from outside.
+            let mut own = variants.old.iter().chain(&variants.new);
+            causes.extend(
+                own.any(|it| it.definition.kind() == ItemKind::Type)
+                    .then_some(name),
+            );
+            continue;
+        };
+        let differing = differing(&variants);
+        let both = differing.unwrap_or(Pair { old, new });
+        let namesake = Namesake {
+            name,
+            keyword,
+            both: both.map(|it| it.definition.clone()),
+            is_direct: differing.is_some(),
+        };
+        let is_edit = || {
+            let is_edited = |at: Side| is_edited(units[at].0, &namesake.both[at], sources);
+            namesake.both.new.kind() == ItemKind::Function && Side::BOTH.into_iter().all(is_edited)
+        };
+        if namesake.is_direct && !is_edit() {
+            causes.insert(namesake.name.clone());
+            found.push(namesake);
+        } else if !both.new.contents.is_empty() {
+            alike.push(Namesake {
+                is_direct: false,
+                ..namesake
+            });
+        }
+    }
+    while !causes.is_empty() {
+        let users = Vec::from_iter(alike.extract_if(.., |it| uses_by_value(it, &causes)));
+        causes = users.iter().map(|it| it.name.clone()).collect();
+        found.extend(users);
+    }
+    found
 }
 
-fn definitions(side: Side, unit: &Unit, sources: &Sources) -> Vec<Definition> {
+/// For code that moves from one unit to another: the headers' functions and variables that it
+/// would now get in another form. The audit sees to the types.
+pub fn configured_apart(paths: Pair<&str>, sources: &Sources) -> Vec<String> {
+    let units = Pair::try_from_fn(|side| sources.versions[side].unit(paths[side]));
+    // A header need not be complete by itself, and is audited in its includers.
+    let Some(units) = (units.ok()).filter(|_| !is_header(paths.old) && !is_header(paths.new))
+    else {
+        return Vec::new();
+    };
+    let all = unlike(Pair::from_fn(|side| (side, &*units[side])), sources);
+    let is_shared = |it: &Namesake| {
+        Side::BOTH
+            .iter()
+            .all(|&side| it.both[side].path != paths[side])
+    };
+    let symbols = all.into_iter().filter(|it| !it.is_type() && is_shared(it));
+    symbols.map(|it| it.name).collect()
+}
+
+/// Whether the other version of its file lacks these very tokens.
+pub fn is_edited(side: Side, definition: &Definition, sources: &Sources) -> bool {
+    let has_twin = || {
+        let path = sources.counterpart(side, &definition.path)?;
+        let file = sources.versions[side.other()].file(path).ok()?;
+        let mut items = file.items().iter();
+        Some(items.any(|it| it.hash == definition.first().hash))
+    };
+    sources.is_changed(side, &definition.path) && has_twin() != Some(true)
+}
+
+fn variants((side, unit): Located, sources: &Sources) -> Vec<(Key, Variant)> {
     let files = BTreeSet::from_iter(unit.includes().map(|it| &**it).chain([unit.path()]));
-    let all = files.into_iter();
-    all.flat_map(|it| sources.definitions(side, it)).collect()
+    let mut variants = Vec::new();
+    for definition in files
+        .into_iter()
+        .flat_map(|it| sources.definitions(side, it))
+    {
+        let (item, tokens) = (definition.first(), definition.tokens());
+        let has_body = tokens.contains(&"{");
+        let (names, contents) = match item.kind {
+            ItemKind::Macro | ItemKind::Include | ItemKind::Pragma => continue,
+            ItemKind::Function if definition.path == unit.path() => continue,
+            ItemKind::Declaration if item.is_static => continue,
+            ItemKind::Declaration if !has_body => {
+                (item.declares.iter().cloned().collect(), BTreeSet::new())
+            }
+            _ => (unit.declared_by(item, true), unit.contents(item)),
+        };
+        let when = unit.condition_of(item);
+        for name in names.into_iter().filter(|_| when != Condition::False) {
+            let is_before = |it: &&str| tokens.windows(2).any(|pair| pair == [*it, &name]);
+            let keyword = ["struct", "union", "enum"].into_iter().find(is_before);
+            let variant = Variant {
+                definition: definition.clone(),
+                when: when.clone(),
+                contents: contents.clone(),
+            };
+            variants.push(((name, keyword.filter(|_| has_body)), variant));
+        }
+    }
+    variants
+}
+
+/// An old and a new variant that differ, where some configuration has the one and not its like.
+fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
+    Side::BOTH.into_iter().find_map(|side| {
+        let others = &variants[side.other()];
+        let mut definitions = variants[side].iter().filter(|it| !it.contents.is_empty());
+        definitions.find_map(|own| {
+            let alike = others.iter().filter(|it| it.contents == own.contents);
+            let matched = Condition::any_of(alike.map(|it| it.when.clone()));
+            let rival = others.iter().find(|it| {
+                let both = || Condition::all_of([own.when.clone(), it.when.clone()]);
+                // A prototype stands for whichever exported definition there is.
+                let is_rival = !it.contents.is_empty() || own.definition.is_static();
+                it.contents != own.contents && is_rival && !both().implies(&matched)
+            })?;
+            Some(Pair::from_fn(|at| if at == side { own } else { rival }))
+        })
+    })
+}
+
+fn uses_by_value(user: &Namesake, names: &BTreeSet<String>) -> bool {
+    let tokens = user.both.new.tokens();
+    let mut depth = 0;
+    tokens.windows(2).any(|pair| {
+        depth += i32::from(matches!(pair[0], "[" | "=")) - i32::from(pair[0] == "]");
+        let is_pointee = pair[1] == "*" && depth == 0 && user.is_type();
+        !is_pointee && names.contains(pair[0])
+    })
 }

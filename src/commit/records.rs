@@ -16,7 +16,7 @@ pub fn is_record(definition: &Definition) -> bool {
 }
 
 /// What a comparison calls the struct with this tag, and the one without a tag that has this typedef.
-pub fn keys(name: &str) -> [String; 2] {
+fn keys(name: &str) -> [String; 2] {
     [format!("struct {name}"), format!("struct of {name}")]
 }
 

@@ -152,6 +152,18 @@ pub fn calls_by_name(tokens: &[&str], name: &str) -> bool {
     tokens.windows(3).any(is_call)
 }
 
+/// Whether code uses the name, and does not seem to declare a local or a parameter with it.
+pub fn uses_at_file_scope(tokens: &[&str], name: &str) -> bool {
+    let is_declared = |window: &[&str]| {
+        let is_type = |it: &str| is_word(it) && !matches!(it, "return" | "else" | "do" | "sizeof");
+        let follows_type = is_type(window[1]) || window[1] == "*" && is_type(window[0]);
+        window[2] == name && follows_type
+    };
+    let is_used = |pair: &[&str]| pair[1] == name && !matches!(pair[0], "." | "->");
+    calls_by_name(tokens, name)
+        || tokens.windows(2).any(is_used) && !tokens.windows(3).any(is_declared)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

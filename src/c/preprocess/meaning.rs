@@ -154,19 +154,46 @@ impl Table {
 
     /// A hash of the macro where headers from outside read it. `None` if none is included.
     pub fn as_seen_outside(&self, name: &str) -> Option<u64> {
-        // `assert.h` reads its macro anew each time. The others count only before the first header.
+        // `assert.h` reads its macro anew each time. Those of the C library count only before the first header.
         let time = match name {
             "NDEBUG" => self
                 .outside_by_name
                 .get(&hash::of("assert.h"))
+                .and_then(|all| Some(&all.last()?.time))
                 .or(self.outside.last()),
-            _ => self.outside.first(),
+            _ if name.starts_with('_') => self.outside.first(),
+            _ => self.outside.last(),
         };
         Some(self.meaning_when(hash::of(name), *time?))
     }
 
     pub fn includes_outside(&self, header: &str) -> bool {
         self.outside_by_name.contains_key(&hash::of(header))
+    }
+
+    /// Each `#if` or `#elif`: its inclusion, its test, and its number.
+    pub fn tests(&self) -> impl Iterator<Item = (usize, &str, usize)> {
+        self.regions
+            .iter()
+            .enumerate()
+            .filter_map(|(number, region)| {
+                let (directive, text) = self.directive(region.inclusion, region.directive);
+                let test = (region.inclusion as usize, directive.operand(text), number);
+                directive.is_conditional().then_some(test)
+            })
+    }
+
+    /// A hash of when the header was included before the test with this number, if that is reached.
+    pub fn included_before(&self, header: &str, test: usize) -> Option<u64> {
+        let reached = self.condition(self.regions[test].parent);
+        let all = self
+            .outside_by_name
+            .get(&hash::of(header))
+            .into_iter()
+            .flatten();
+        let earlier = all.filter(|it| it.regions <= test);
+        let when = Condition::any_of(earlier.map(|it| self.condition(it.region).clone()));
+        (*reached != Condition::False).then(|| Context::new(reached).simplify(&when).key())
     }
 
     pub fn meaning_at_end(&self, name: u64) -> u64 {

@@ -29,10 +29,18 @@ pub struct Table {
     pub(super) regions: Vec<Region>,
     /// The times at which a header from outside was included.
     pub(super) outside: Vec<u32>,
-    /// The last of them for each header, by the hash of its name.
-    pub(super) outside_by_name: FxHashMap<u64, u32>,
+    /// Those of each header, by the hash of its name.
+    pub(super) outside_by_name: FxHashMap<u64, Vec<Outside>>,
     pub(super) meanings: Memo<(u32, u32), Meanings>,
     pub(super) spellings: Memo<usize, u64>,
+}
+
+/// An `#include` of a header from outside.
+pub(super) struct Outside {
+    pub time: u32,
+    pub region: RegionId,
+    /// How many regions were opened before it.
+    pub regions: usize,
 }
 
 /// One visit to a file.

@@ -6,7 +6,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::include::Request;
-use super::table::{Action, Event, Inclusion, Logic, PACK, Region, RegionId, Step};
+use super::table::{Action, Event, Inclusion, Logic, Outside, PACK, Region, RegionId, Step};
 use super::{Reader, Table};
 use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
@@ -303,9 +303,12 @@ impl Walk<'_> {
         let matches = self.version.includes.resolve(from, request);
         if matches.is_empty() {
             let now = self.table.now();
-            self.table
-                .outside_by_name
-                .insert(hash::of(request.name), now);
+            let earlier = self.table.outside_by_name.entry(hash::of(request.name));
+            earlier.or_default().push(Outside {
+                time: now,
+                region: here.region,
+                regions: self.table.regions.len(),
+            });
             self.table.outside.push(now);
         }
         // Equally good matches are configurations too.

@@ -5,12 +5,13 @@
 
 mod hosts;
 mod order;
+mod rivals;
 mod unit;
 
 use std::collections::BTreeSet;
 
-use super::definition::Definition;
-use super::functions::{Entry, Functions};
+use super::definition::{Definition, Edit};
+use super::functions::{Entry, Functions, acts_alone};
 use super::judge::{AS_WRITTEN, Judge, guarded};
 use super::outside::Cause;
 use super::search::Search;
@@ -29,6 +30,7 @@ enum Doubt {
 
 /// Adds the functions that are not proved after all, and returns the other changes.
 pub fn audit(
+    edits: &[Edit],
     causes: &[Cause],
     functions: &mut Functions,
     judge: &Judge,
@@ -55,6 +57,11 @@ pub fn audit(
             _ => {}
         }
     }
+    let moves = judge.map(&rivals::moves(edits, judge), |paths| {
+        guarded(|| rivals::between(paths.as_ref().map(String::as_str), judge))
+            .unwrap_or_else(|reason| Some(about_file(&paths.new, reason, Verdict::Unknown)))
+    });
+    changes.extend(moves.into_iter().flatten());
     changes.extend(asked_for(judge, search));
     let reordered = judge.map(&judge.sources.files, |file| {
         guarded(|| order::reordered(file, judge))
@@ -86,7 +93,9 @@ fn compare(
     for (entry, outcome) in entries.into_iter().zip(outcomes) {
         let function = entry.edit.latest().1;
         // A header may now be included in other configurations, and a call then shows that.
-        let is_private = |(_, it): (Side, &Definition)| it.is_static() && is_header(&it.path);
+        let is_private = |(side, it): (Side, &Definition)| {
+            it.is_static() && is_header(&it.path) && !acts_alone(side, it, judge)
+        };
         if outcome.verdict.is_proof() || outcome.is_only_absent && entry.edit.each().any(is_private)
         {
             continue;

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Doubt, about_file};
+use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
-use crate::commit::inclusions::Inclusions;
+use crate::commit::inclusions::live_definition;
 use crate::commit::judge::{AS_WRITTEN, Depth, Judge, Task};
 use crate::commit::outside::{Cause, compare_initialisers};
 use crate::commit::search::Search;
@@ -39,6 +39,7 @@ impl<'a> Host<'a> {
     pub fn doubts(&self, causes: &[Cause], functions: &Functions) -> Vec<Doubt> {
         let (sources, is_steered) = (self.judge.sources, self.is_steered(causes));
         let mut doubts = Vec::from_iter(self.whole());
+        doubts.extend(rivals::between(self.paths, self.judge).map(Doubt::Other));
         let edited = functions.entries.iter().filter(|it| it.is_proved());
         doubts.extend(edited.filter_map(|known| self.proved_function(&known.edit)));
         let is_shared = |path: &&String| {
@@ -55,7 +56,10 @@ impl<'a> Host<'a> {
             let Some(both) = self.search.unedited(Side::New, &definition) else {
                 continue;
             };
-            if self.differs(both.as_ref()) {
+            let is_own = definition.path == self.paths.new;
+            let is_remarked =
+                || definition.kind() == ItemKind::Function && !self.is_marked_alike(&definition);
+            if self.differs(both.as_ref()) || is_steered && is_own && is_remarked() {
                 doubts.push(self.changed(&definition));
             } else if definition.kind() == ItemKind::Function
                 && functions.position(Side::New, &definition).is_none()
@@ -89,9 +93,8 @@ impl<'a> Host<'a> {
                 .is_none_or(|it| it.has(word) || it.governed_by(word).next().is_some())
         };
         let included = || {
-            let inclusions = Inclusions::new(self.paths, self.judge, self.search)?;
-            let name = inclusions.live().or_else(|| inclusions.replaced())?;
-            Some(format!("its includes change the definition of {name}"))
+            let name = live_definition(self.paths, self.judge)?;
+            Some(format!("{name} is now defined in other configurations"))
         };
         let outside = self.units.new.outside_unlike(&self.units.old, &uses);
         let change = about_file(self.paths.new, outside.or_else(included)?, Verdict::Changed);
@@ -157,7 +160,7 @@ impl<'a> Host<'a> {
             ItemKind::Other if is_alike(Depth::Expansion) => !self.makes_the_same_functions(both),
             _ if is_alike(Depth::Expansion) => false,
             _ => {
-                let texts = Pair::from_fn(|side| expansions(&self.units[side], both[side]));
+                let texts = Pair::from_fn(|side| self.units[side].contents(both[side].first()));
                 // What its own file shows has a cause of its own, unless it includes a list.
                 let has_no_cause =
                     || both.new.has_includes() || self.judge.is_alike(both, Depth::Expansion);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
-use super::linkage::relinked;
+use super::linkage::{moved_among_other_headers, relinked};
 use super::probe::{Probe, observe};
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
@@ -25,7 +25,9 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     else {
         return regrouped(edit, setting);
     };
-    if let Some(detail) = relinked(both, setting) {
+    if let Some(detail) =
+        relinked(both, setting).or_else(|| moved_among_other_headers(both, setting))
+    {
         return Cause::new(edit, detail).changed();
     }
     let tokens = both.map(Definition::tokens);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Cause, Setting, fate};
 use crate::commit::definition::Edit;
-use crate::commit::inclusions::Inclusions;
+use crate::commit::inclusions::live_definition;
 use crate::commit::search::{Effort, Search, Sense, Word};
 use crate::commit::sources::Sources;
 use crate::pair::{Pair, Side};
@@ -28,7 +28,7 @@ pub fn of_includer(mut cause: Cause, side: Side, path: &str, setting: &Setting) 
     let mut paths = Pair::from_fn(|_| path);
     paths[side.other()] = counterpart;
     cause.includer = Some(paths.map(str::to_owned));
-    match Inclusions::new(paths, setting.judge, setting.search).and_then(|it| it.live()) {
+    match live_definition(paths, setting.judge) {
         Some(name) => {
             cause.change.detail += &format!(", and with it the definition of {name}");
             cause.changed()

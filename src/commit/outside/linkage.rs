@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::{Cause, Effect, Setting, became, fate};
 use crate::c::ItemKind;
-use crate::commit::bindings::is_constant;
+use crate::commit::bindings::{is_constant, is_symbol};
 use crate::commit::declared::{Marking, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
-use crate::commit::tokens::{calls_by_name, list};
+use crate::commit::tokens::{list, uses_at_file_scope};
 use crate::pair::{Pair, Side};
 
 /// What an edit to a function changes besides its body.
@@ -56,6 +56,14 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
         return Some("no longer static, so each file that includes it exports it".to_owned());
     }
     let (name, search) = (both.new.name(), setting.search);
+    let is_rival =
+        |it: &&Definition| is_symbol(it.kind()) && !it.is_static() && it.path != both.new.path;
+    if let Some(rival) = setting.declaring(Side::New, name).find(is_rival) {
+        return Some(format!(
+            "now exported under a name that {} exports too",
+            rival.path
+        ));
+    }
     let users = search
         .symbol_users(Side::Old, name, &search.tree(Side::Old))
         .users;
@@ -67,9 +75,7 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     };
     let takes_the_linkers = |user: &&Definition| {
         let is_use = user.names().contains(&name) && user.kind() != ItemKind::Declaration
-            || both.new.kind() == ItemKind::Function
-                && user.kind() == ItemKind::Function
-                && calls_by_name(&user.tokens(), name);
+            || is_symbol(user.kind()) && uses_at_file_scope(&user.tokens(), name);
         is_use
             && !has_its_own(&user.path)
             && !setting
@@ -104,14 +110,17 @@ fn shares_its_state(both: Pair<&Definition>, setting: &Setting) -> Option<String
                 .skip_while(|it| *it != "{"),
         );
         let mut statements = body.split(|it| *it == ";");
-        statements.any(|it| it.contains(&"static") && !is_constant(it.iter().copied()))
+        statements.any(|it| {
+            it.contains(&"static")
+                && !is_constant(it.iter().copied().skip_while(|it| *it != "static"))
+        })
     };
     let mut expansions = both.old.items().flat_map(|it| unit.expanded_tokens(it));
     let detail = "its static variables are shared by other files than before";
     expansions.any(has_state).then(|| detail.to_owned())
 }
 
-fn moved_among_other_headers(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
+pub fn moved_among_other_headers(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     (both.old.path != both.new.path).then_some(())?;
     let units =
         Pair::try_from_fn(|side| setting.judge.unit(side, &both[side].path).ok_or(())).ok()?;

@@ -25,7 +25,7 @@ use crate::pair::{Pair, Side};
 pub use data::{
     compare as compare_initialisers, is_same as is_same_data, means_the_same as is_same_initialiser,
 };
-pub use probe::Probes;
+pub use probe::{Probe, Probes, observe};
 pub use types::keeps_layout;
 
 /// A change, and what it takes to find the code whose meaning moved with it.
