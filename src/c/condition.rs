@@ -51,7 +51,7 @@ impl Condition {
         }
     }
 
-    pub(super) fn negated(&self) -> Condition {
+    pub fn negated(&self) -> Condition {
         match self {
             Self::True => Self::False,
             Self::False => Self::True,
@@ -60,7 +60,7 @@ impl Condition {
         }
     }
 
-    pub fn all_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
+    pub(super) fn all_of(parts: impl IntoIterator<Item = Condition>) -> Condition {
         Self::join(parts, true)
     }
 

@@ -112,7 +112,10 @@ fn is_nested(nodes: &[Node], index: usize, has_type: bool, words: &[usize]) -> b
         first if words::class(first) == Class::Attribute => is_suffixed,
         first if words::class(first) != Class::Plain || first.is_empty() => false,
         _ if inside.get(1).is_some_and(|second| second.text() == "*") => is_suffixed,
-        _ if !follows_word => words.is_empty() && (inside.len() == 1 || is_suffixed),
+        _ if !follows_word => {
+            let is_function = has_type && wraps_declarator(nodes[index]);
+            words.is_empty() && (inside.len() == 1 || is_suffixed || is_function)
+        }
         _ => is_suffixed && !has_type && words.len() == 1,
     }
 }

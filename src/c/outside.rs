@@ -44,7 +44,7 @@ const REDEFINING: [(&str, &str); 2] = [
 
 /// Macros that well-known headers read, besides the C library's feature macros.
 const STEERING: &str = "NDEBUG UNICODE FD_SETSIZE pr_fmt dev_fmt TRACE_SYSTEM LOG_TAG LOG_NDEBUG \
-    LOG_LOCAL_LEVEL G_LOG_DOMAIN GETTEXT_PACKAGE PY_SSIZE_T_CLEAN PCRE2_CODE_UNIT_WIDTH FUSE_USE_VERSION";
+    LOG_LOCAL_LEVEL G_LOG_DOMAIN GETTEXT_PACKAGE PY_SSIZE_T_CLEAN";
 
 /// Whether headers from outside the repository read the macro.
 pub fn steers_outside(name: &str) -> bool {

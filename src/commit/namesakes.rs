@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::definition::Definition;
 use super::sources::{Sources, is_header};
+use super::tokens::is_word;
 use crate::c::{Condition, ItemKind, Unit};
 use crate::pair::{Pair, Side};
 
@@ -144,7 +145,7 @@ fn variants((side, unit): Located, sources: &Sources) -> Vec<(Key, Variant)> {
             ItemKind::Declaration if !has_body => {
                 (item.declares.iter().cloned().collect(), BTreeSet::new())
             }
-            _ => (unit.declared_by(item, true), unit.contents(item)),
+            _ => (names(&definition, &tokens, unit), unit.contents(item)),
         };
         let when = unit.condition_of(item);
         for name in names.into_iter().filter(|_| when != Condition::False) {
@@ -161,6 +162,23 @@ fn variants((side, unit): Located, sources: &Sources) -> Vec<(Key, Variant)> {
     variants
 }
 
+/// Expands it only where a macro may declare something.
+fn names(definition: &Definition, tokens: &[&str], unit: &Unit) -> BTreeSet<String> {
+    let item = definition.first();
+    let is_made = item.kind == ItemKind::Other
+        || definition.has_includes()
+        || item
+            .declares
+            .iter()
+            .chain([&item.name])
+            .any(|it| !is_word(it) || unit.is_macro(it))
+        || tokens.contains(&"enum") && tokens.iter().any(|it| unit.is_macro(it));
+    match is_made {
+        true => unit.declared_by(item, true),
+        false => item.declares.iter().cloned().collect(),
+    }
+}
+
 /// An old and a new variant that differ, where some configuration has the one and not its like.
 fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
     Side::BOTH.into_iter().find_map(|side| {
@@ -170,10 +188,10 @@ fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
             let alike = others.iter().filter(|it| it.contents == own.contents);
             let matched = Condition::any_of(alike.map(|it| it.when.clone()));
             let rival = others.iter().find(|it| {
-                let both = || Condition::all_of([own.when.clone(), it.when.clone()]);
+                let is_fine = || Condition::any_of([it.when.negated(), matched.clone()]);
                 // A prototype stands for whichever exported definition there is.
                 let is_rival = !it.contents.is_empty() || own.definition.is_static();
-                it.contents != own.contents && is_rival && !both().implies(&matched)
+                it.contents != own.contents && is_rival && !own.when.implies(&is_fine())
             })?;
             Some(Pair::from_fn(|at| if at == side { own } else { rival }))
         })

@@ -39,6 +39,13 @@ impl<'a> Repair<'_, 'a> {
         if self.has_many_strings(list) {
             return self.optional_strings(list);
         }
+        if let [cast, strings @ ..] = list
+            && cast.is("(")
+            && self.has_many_strings(strings)
+        {
+            self.bracketed(*cast, Self::type_name)?;
+            return self.optional_strings(strings);
+        }
         all_fixed(list)?;
         self.reader.check_depth(
             list.len() / OPERATORS_PER_LEVEL * usize::from(!at(list, 1).is_a(Kind::String)),

@@ -22,8 +22,9 @@ pub fn choose(
 ) -> Vec<Pair<String>> {
     let sources = judge.sources;
     let is_included = |path: &str| is_header(path) || exports_no_function(path, sources);
-    let mut homes = BTreeSet::from_iter(causes.iter().flat_map(|it| it.homes.iter().cloned()));
-    let edited = sources.files.iter().filter(|file| file.is_edited());
+    let causes = causes.iter().filter(|it| it.change.kind != "declaration");
+    let mut homes = BTreeSet::from_iter(causes.flat_map(|it| it.homes.iter().cloned()));
+    let edited = sources.files.iter().filter(|it| has_other_code(it));
     let edited = edited.map(|file| file.path().to_owned());
     homes.extend(edited.filter(|path| is_included(path)));
     let packed = sources.files.iter().filter(|it| sets_packing(it));
@@ -65,6 +66,19 @@ pub fn choose(
     let most = sources.options.limits.get(Limit::Includers);
     let homes = homes.iter().filter_map(paths);
     homes.chain(includers.take(most)).collect()
+}
+
+/// Whether more than its prototypes changed. The search by name finds the users of those.
+fn has_other_code(file: &ChangedFile) -> bool {
+    file.both().is_some_and(|files| {
+        let Pair { old, new } = files.map(|file| {
+            let items = file.items().iter();
+            items
+                .filter(|it| it.kind != ItemKind::Declaration)
+                .map(|it| it.hash)
+        });
+        !old.eq(new)
+    })
 }
 
 /// An edited function may have moved in among its pragmas.

@@ -1,5 +1,7 @@
 //! Whole functions: their configurations, parameters, bodies and returns.
 
+use std::rc::Rc;
+
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 use rustc_hash::FxHashMap;
@@ -27,6 +29,9 @@ pub(super) struct Frame<'a> {
     /// Where the innermost block ends in the text.
     pub block_end: usize,
     pub targets: FxHashMap<&'a str, goto::Target>,
+    /// Those that its text has, once they were asked for.
+    pub labels: Option<Rc<[&'a Node<Identifier>]>>,
+    pub dispatch: Option<goto::Dispatch>,
     /// By position in the text.
     pub cases: FxHashMap<usize, switch::Case>,
     pub breaks: Vec<Exit>,
@@ -279,6 +284,8 @@ impl<'a> Lowerer<'a, '_> {
             depth: self.scopes.depth(),
             block_end: definition.statement.span.end,
             targets: FxHashMap::default(),
+            labels: None,
+            dispatch: None,
             cases: FxHashMap::default(),
             breaks: Vec::new(),
             continues: Vec::new(),

@@ -1,5 +1,7 @@
 //! Labels and the jumps to them.
 
+use std::rc::Rc;
+
 use lang_c::ast::{Identifier, Label as Written};
 use lang_c::span::{Node, Span};
 use lang_c::visit::Visit;
@@ -10,6 +12,20 @@ use crate::flow::code::{Instruction, Label};
 use crate::flow::graph::EventKind;
 use crate::flow::types::Type;
 use crate::logic::Bdd;
+use crate::value::Local;
+
+/// With more labels than this, a function's computed jumps share one [`Dispatch`].
+const FEW_LABELS: usize = 8;
+
+/// The one place that tests where a computed jump goes. An interpreter has such a jump after each
+/// of its labels, and would otherwise be as many loops within each other.
+#[derive(Clone, Copy)]
+pub(super) struct Dispatch {
+    label: Label,
+    target: Local,
+    /// The instruction that first sets the target.
+    start: usize,
+}
 
 pub(super) struct Target {
     label: Label,
@@ -39,10 +55,14 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    fn written_labels(&mut self) -> Vec<&'a Node<Identifier>> {
-        let (mut labels, body) = (Labels::default(), self.frame().body);
-        labels.visit_statement(&body.node, &body.span);
-        labels.0
+    fn written_labels(&mut self) -> Rc<[&'a Node<Identifier>]> {
+        let frame = self.frame();
+        let find = || {
+            let mut labels = Labels::default();
+            labels.visit_statement(&frame.body.node, &frame.body.span);
+            labels.0.into()
+        };
+        frame.labels.get_or_insert_with(find).clone()
     }
 
     pub(super) fn define_label(&mut self, name: &'a Node<Identifier>) -> Lowered<()> {
@@ -120,8 +140,37 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
+    pub(super) fn computed_goto(&mut self, target: Value, span: Span) -> Lowered<Value> {
+        let depth = self.frame().depth;
+        if self.written_labels().len() <= FEW_LABELS || !self.scopes.cleanups_from(depth).is_empty()
+        {
+            return self.jump_by_position(&target, None, span);
+        }
+        let target = self.convert(target, &Type::void().pointer());
+        let known = self.frame().dispatch;
+        if let Some(known) = known.filter(|it| self.still_has(it)) {
+            self.emit(Instruction::Assign(known.target, target.term));
+            self.jump(known.label);
+            return Ok(self.nothing());
+        }
+        let (label, (local, fixed)) = (self.label(), self.temporary(target.ty));
+        self.frame().dispatch = Some(Dispatch {
+            label,
+            target: local,
+            start: self.emit(Instruction::Assign(local, target.term)),
+        });
+        self.place(label);
+        self.jump_by_position(&fixed, None, span)
+    }
+
+    /// Code that was lowered only for its type has been dropped again.
+    fn still_has(&self, dispatch: &Dispatch) -> bool {
+        let first = self.code.instructions.get(dispatch.start);
+        matches!(first, Some((Instruction::Assign(local, _), _)) if *local == dispatch.target)
+    }
+
     /// Jumps to the label at position `target` among `labels`, or else among all of them.
-    pub(super) fn computed_goto(
+    pub(super) fn jump_by_position(
         &mut self,
         target: &Value,
         labels: Option<&[&'a str]>,

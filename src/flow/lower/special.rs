@@ -80,12 +80,12 @@ impl<'a> Lowerer<'a, '_> {
             (marker::LABEL, [label]) => self.label_address(name_of(label), span)?,
             (marker::GOTO, [target]) => self
                 .value(target)
-                .and_then(|target| self.computed_goto(&target, None, span))?,
+                .and_then(|target| self.computed_goto(target, span))?,
             (marker::ASM_GOTO, _) => {
                 let labels: Vec<&str> = arguments.iter().filter_map(name_of).collect();
                 let target =
                     self.effect(&format!("asm goto {labels:?}"), &[], Type::int(), self.here);
-                self.computed_goto(&target, Some(&labels), span)?
+                self.jump_by_position(&target, Some(&labels), span)?
             }
             (marker::TRY | marker::EXCEPT | marker::FINALLY | marker::LEAVE, _) => {
                 (self.code.returns_twice, self.frame().keeps_own_frame) = (true, Some("__try"));
