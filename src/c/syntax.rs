@@ -161,6 +161,13 @@ impl Syntax {
         &self.code.root
     }
 
+    /// Whether both say the same, wherever and whenever each is compiled.
+    pub fn has_code_of(&self, other: &Syntax) -> bool {
+        let (own, other) = (&self.code, &other.code);
+        (&own.text, &own.choices, &own.conditions)
+            == (&other.text, &other.choices, &other.conditions)
+    }
+
     /// The condition of [`CONFIG`](super::marker::CONFIG)`(k)`.
     pub fn choice(&self, k: usize) -> &Condition {
         self.code.choices.get(k).unwrap_or(&Condition::False)

@@ -13,6 +13,10 @@ use super::state::State;
 use crate::logic::Bdd;
 use crate::value::{IntType, Local, Op, Term};
 
+/// Past this many classes, a local joins one only if it has the very same value. To ask the prover
+/// about every pair would cost the square of their number.
+const MOST_CLASSES_ASKED: usize = 96;
+
 /// What the walk has learnt about one pair of positions. It only ever weakens.
 #[derive(Default)]
 pub struct Knowledge {
@@ -120,6 +124,7 @@ impl Walk<'_> {
             let found = twin.map(|(index, _)| (index, 0)).or_else(|| {
                 // A temporary that is not set yet equals nothing.
                 (value.is_some() || self.name_of(local).is_some()).then_some(())?;
+                (classes.len() <= MOST_CLASSES_ASKED).then_some(())?;
                 open.find_map(|(index, class)| {
                     let distance =
                         self.distance(entry, class[0].0, local, knowledge.allows_offsets)?;

@@ -292,7 +292,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn file_record(&mut self, source: Source<'a>, tag: &str) -> Option<Body<'a>> {
-        let (declarations, unread) = self.declarations(source.unit, Namespace::Tag, tag);
+        let (mut declarations, unread) = self.declarations(source.unit, Namespace::Tag, tag);
+        // A guarded header is read again where an `#if` held its first `#include`.
+        let is_repeated = |it: &[Found]| it[0].source.syntax.has_code_of(it[1].source.syntax);
+        if declarations.windows(2).all(is_repeated) {
+            declarations.truncate(1);
+        }
         let mut body = unread.map(Body::unread);
         for found in declarations.iter().filter(|_| unread.is_none()) {
             let context = digest(&(
