@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::c::{Item, ItemKind};
 use crate::commit::functions::{Functions, Origin};
 use crate::commit::judge::Judge;
-use crate::commit::outside::Cause;
+use crate::commit::outside::{Cause, Effect};
 use crate::commit::search::Search;
 use crate::commit::sources::{ChangedFile, Sources, is_header};
 use crate::commit::tokens::is_word;
@@ -22,7 +22,9 @@ pub fn choose(
 ) -> Vec<Pair<String>> {
     let sources = judge.sources;
     let is_included = |path: &str| is_header(path) || exports_no_function(path, sources);
-    let causes = causes.iter().filter(|it| it.change.kind != "declaration");
+    let causes = causes
+        .iter()
+        .filter(|it| it.change.kind != "declaration" || it.effect == Effect::Meaning);
     let mut homes = BTreeSet::from_iter(causes.flat_map(|it| it.homes.iter().cloned()));
     let edited = sources.files.iter().filter(|it| has_other_code(it));
     let edited = edited.map(|file| file.path().to_owned());
