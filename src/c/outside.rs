@@ -7,16 +7,16 @@ use super::preprocess::Table;
 use super::text::Lexer;
 use super::words::is_capitals;
 
-/// Standard headers, with the macros of theirs that code tests. `*` stands for any start or end.
+/// Standard headers, any of which gives these macros that code tests. `*` stands for any start or end.
 const TESTED: [(&str, &str); 12] = [
-    ("endian.h", "*BYTE_ORDER *_ENDIAN"),
+    ("endian.h sys/param.h", "*BYTE_ORDER *_ENDIAN"),
     (
         "errno.h",
         "EAGAIN EWOULDBLOCK ENOTSUP EOPNOTSUPP EINTR ENOSYS EPROTO EOVERFLOW ETIME ENODATA",
     ),
     ("fcntl.h", "O_* F_* FD_CLOEXEC AT_*"),
     (
-        "limits.h",
+        "limits.h sys/param.h",
         "PATH_MAX NAME_MAX HOST_NAME_MAX LOGIN_NAME_MAX IOV_MAX OPEN_MAX LINE_MAX ARG_MAX SSIZE_MAX PTHREAD_STACK_MIN \
         CHAR_* UCHAR_MAX SHRT_* USHRT_MAX INT_M* UINT_MAX LONG_* ULONG_MAX LLONG_* ULLONG_MAX PIPE_BUF",
     ),
@@ -24,11 +24,11 @@ const TESTED: [(&str, &str); 12] = [
     ("netinet/tcp.h", "TCP_*"),
     ("signal.h", "SIG* SA_* NSIG"),
     (
-        "stdint.h",
+        "stdint.h inttypes.h",
         "SIZE_MAX UINT* INT8_* INT16_* INT32_* INT64_* INTPTR_*",
     ),
     ("stdio.h", "BUFSIZ EOF SEEK_*"),
-    ("sys/param.h", "*BYTE_ORDER *_ENDIAN MAXPATHLEN BSD"),
+    ("sys/param.h", "MAXPATHLEN BSD"),
     ("sys/socket.h", "SO_* SOCK_* MSG_* AF_* PF_*"),
     ("unistd.h", "_POSIX_* _SC_* _PC_*"),
 ];
@@ -45,6 +45,9 @@ const REDEFINING: [(&str, &str); 2] = [
 /// Macros that well-known headers read, besides the C library's feature macros.
 const STEERING: &str = "NDEBUG UNICODE FD_SETSIZE pr_fmt dev_fmt TRACE_SYSTEM LOG_TAG LOG_NDEBUG \
     LOG_LOCAL_LEVEL G_LOG_DOMAIN GETTEXT_PACKAGE PY_SSIZE_T_CLEAN";
+
+/// The header that holds it, if any, the standard headers, and the macro.
+type Test<'a> = (Option<&'a str>, &'a str, &'a str);
 
 /// Whether headers from outside the repository read the macro.
 pub fn steers_outside(name: &str) -> bool {
@@ -69,7 +72,6 @@ impl Unit {
         let differs = |name: &&str| {
             let seen = tables.map(|it| it.as_seen_outside(name));
             matches!(seen, [Some(one), Some(other)] if one != other)
-                && (*name != "NDEBUG" || uses("assert") || old.path() == self.path())
         };
         if let Some(name) = names
             .filter(|name| steers_outside(name))
@@ -83,11 +85,18 @@ impl Unit {
         let is_in_one = |(header, _): &&(&str, &str)| {
             old.table.includes_outside(header) != self.table.includes_outside(header)
         };
-        let is_same_unit = old.path() == self.path();
-        let tests = [old, self].map(|it| it.outside_tests(&|word| is_same_unit || uses(word)));
+        let tests = [old, self].map(Unit::outside_tests);
         let tested = tests[1]
             .iter()
-            .find_map(|(key, included)| (tests[0].get(key)? != included).then_some(*key));
+            .find_map(|(key @ &(_, headers, word), new)| {
+                let old = tests[0].get(key)?;
+                // Where tests came or went, there is no telling which is which.
+                let is_alike = match old.len() == new.len() {
+                    true => old == new,
+                    false => BTreeSet::from_iter(old) == BTreeSet::from_iter(new),
+                };
+                (!is_alike).then_some((headers.split(' ').next()?, word))
+            });
         let redefined = || {
             REDEFINING
                 .iter()
@@ -100,25 +109,39 @@ impl Unit {
         ))
     }
 
-    /// For each header and well-known macro of it that an `#if` tests: whether the header came before.
-    /// In other files than its own, only the words that are `wanted` count.
-    fn outside_tests(
-        &self,
-        wanted: &dyn Fn(&str) -> bool,
-    ) -> BTreeMap<(&str, &str), BTreeSet<u64>> {
-        let mut tests = BTreeMap::<_, BTreeSet<u64>>::new();
+    /// For each `#if` on a well-known macro: whether a header that has it came before.
+    fn outside_tests(&self) -> BTreeMap<Test<'_>, Vec<u64>> {
+        let mut tests = BTreeMap::<_, Vec<u64>>::new();
         for (inclusion, operand, number) in self.table.tests() {
-            let words = Lexer::words(operand).filter(|it| inclusion == Table::MAIN || wanted(it));
-            for word in words.filter(|it| is_capitals(it)) {
+            let file = (inclusion != Table::MAIN).then(|| &*self.table.inclusions[inclusion].path);
+            for word in self
+                .reached_from(operand)
+                .into_iter()
+                .filter(|it| is_capitals(it))
+            {
                 let has_it =
                     |(_, patterns): &&(&str, &str)| patterns.split(' ').any(|it| matches(it, word));
-                for &(header, _) in TESTED.iter().filter(has_it) {
-                    if let Some(included) = self.table.included_before(header, number) {
-                        tests.entry((header, word)).or_default().insert(included);
-                    }
+                for &(headers, _) in TESTED.iter().filter(has_it) {
+                    let included = self.table.included_before(headers, number);
+                    tests
+                        .entry((file, headers, word))
+                        .or_default()
+                        .extend(included);
                 }
             }
         }
+        tests.retain(|_, it| !it.is_empty());
         tests
+    }
+
+    /// The words of a test, and of the macros that it expands.
+    fn reached_from<'u>(&'u self, test: &'u str) -> BTreeSet<&'u str> {
+        let (mut words, mut pending) = (BTreeSet::new(), Vec::from_iter(Lexer::words(test)));
+        while let Some(word) = pending.pop() {
+            if words.insert(word) {
+                pending.extend(self.table.body_words(word));
+            }
+        }
+        words
     }
 }

@@ -16,6 +16,7 @@ use super::readings::{Order, Questions};
 use super::repair::{Setting, Sort, repair};
 use super::site::Site;
 use super::syntax::Expanded;
+use super::text::Lexer;
 use super::{Cache, Condition, Syntax, Unreadable, hash};
 use crate::findings::Place;
 use crate::memo::Memo;
@@ -129,6 +130,22 @@ impl Unit {
             };
             keys.into_iter().map(read).collect()
         })
+    }
+
+    /// A hash of the enums and typedefs that the text names, for text that is compared as such.
+    pub fn meanings_in(&self, text: &str) -> u64 {
+        let found = Lexer::words(text).map(|word| self.lookup(Namespace::Ordinary, word));
+        let mut digest = hash::Digest::default();
+        for declarations in found {
+            let variants = declarations.iter().flat_map(|it| &it.variants);
+            for syntax in variants.filter(|it| {
+                it.all_words()
+                    .any(|word| matches!(word, "enum" | "typedef"))
+            }) {
+                digest = syntax.all_words().fold(digest, hash::Digest::text);
+            }
+        }
+        digest.0
     }
 
     pub(super) fn index(&self) -> &Index {

@@ -50,6 +50,8 @@ pub struct Marking {
     pub name: String,
     /// With its arguments.
     pub text: String,
+    /// A hash of the constants that they name.
+    meanings: u64,
 }
 
 impl Marking {
@@ -70,6 +72,7 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
         for syntax in &declaration.variants {
             let found = &mut found;
             Markings {
+                unit,
                 name,
                 syntax,
                 found,
@@ -81,6 +84,7 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
 }
 
 struct Markings<'a> {
+    unit: &'a Unit,
     name: &'a str,
     syntax: &'a Syntax,
     found: &'a mut BTreeSet<Marking>,
@@ -89,7 +93,11 @@ struct Markings<'a> {
 impl Markings<'_> {
     fn add(&mut self, name: &str, text: String) {
         let name = name.to_owned();
-        self.found.insert(Marking { name, text });
+        self.found.insert(Marking {
+            name,
+            meanings: self.unit.meanings_in(&text),
+            text,
+        });
     }
 }
 

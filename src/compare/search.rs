@@ -27,6 +27,7 @@ pub fn request<'a>(subjects: Pair<&'a Subject>, context: &Context<'a>) -> Reques
         renames: context.renames,
         distinct: context.distinct,
         inline: context.inline,
+        touched: context.touched,
         definer: context.definer,
     }
 }

@@ -62,6 +62,8 @@ pub struct Request<'a> {
     pub renames: &'a BTreeMap<String, String>,
     pub distinct: &'a BTreeSet<String>,
     pub inline: &'a BTreeSet<String>,
+    /// The functions whose definitions the change edits.
+    pub touched: &'a BTreeSet<String>,
     pub definer: &'a (dyn Fn(Side, &str) -> Option<Arc<Unit>> + Sync),
 }
 

@@ -173,6 +173,7 @@ pub fn watch<R>(
         renames: versions.renames,
         distinct: versions.distinct,
         inline: helpers,
+        touched: &BTreeSet::new(),
         definer: &definer,
     })?;
     let mut prover = Prover::new(terms, limits.get(Limit::Logic));

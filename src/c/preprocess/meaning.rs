@@ -183,13 +183,12 @@ impl Table {
             })
     }
 
-    /// A hash of when the header was included before the test with this number, if that is reached.
-    pub fn included_before(&self, header: &str, test: usize) -> Option<u64> {
+    /// A hash of when any of the headers was included before the test with this number, if that is reached.
+    pub fn included_before(&self, headers: &str, test: usize) -> Option<u64> {
         let reached = self.condition(self.regions[test].parent);
-        let all = self
-            .outside_by_name
-            .get(&hash::of(header))
-            .into_iter()
+        let all = headers
+            .split(' ')
+            .filter_map(|it| self.outside_by_name.get(&hash::of(it)))
             .flatten();
         let earlier = all.filter(|it| it.regions <= test);
         let when = Condition::any_of(earlier.map(|it| self.condition(it.region).clone()));

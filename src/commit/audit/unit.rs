@@ -59,7 +59,7 @@ impl<'a> Host<'a> {
             let is_own = definition.path == self.paths.new;
             let is_remarked =
                 || definition.kind() == ItemKind::Function && !self.is_marked_alike(&definition);
-            if self.differs(both.as_ref()) || is_steered && is_own && is_remarked() {
+            if self.differs(both.as_ref()) || is_own && is_remarked() {
                 doubts.push(self.changed(&definition));
             } else if definition.kind() == ItemKind::Function
                 && functions.position(Side::New, &definition).is_none()

@@ -36,6 +36,14 @@ fn unprototyped(result: &str) -> Rc<Signature> {
     })
 }
 
+/// Whether it is passed in another way than an `int` is.
+fn is_wide_or_float(ty: &Type) -> bool {
+    matches!(
+        ty.kind,
+        Kind::Float(_) | Kind::Int(IntType { bits: 33.., .. })
+    )
+}
+
 fn signature_of(ty: &Type) -> Option<Rc<Signature>> {
     match &ty.pointee().unwrap_or(ty).kind {
         Kind::Function(signature) => Some(signature.clone()),
@@ -234,14 +242,8 @@ impl<'a> Lowerer<'a, '_> {
                 self.terms().opaque("call", domain, &args)
             }
             _ if callee.behaviour == Behaviour::ReadOnly || is_ignored => {
-                if !is_ignored
-                    && callee
-                        .signature
-                        .parameters
-                        .iter()
-                        .any(|ty| ty.pointee().is_some())
-                {
-                    self.opaque_risk("call", &args);
+                if !is_ignored {
+                    self.risk_of_reading(callee, &args);
                 }
                 self.terms()
                     .opaque("call", domain, &[&*args, &[memory]].concat())
@@ -249,6 +251,18 @@ impl<'a> Lowerer<'a, '_> {
             _ => return Ok(self.call_event(callee, &args, site)),
         };
         Ok(Value { term, ty })
+    }
+
+    fn risk_of_reading(&mut self, callee: &Callee, args: &[Term]) {
+        let mut parameters = callee.signature.parameters.iter();
+        if parameters.any(|ty| ty.pointee().is_some()) {
+            return self.opaque_risk("call", args);
+        }
+        // `isalpha` and its kin index a table that has room for any `char`.
+        let index = self.terms().range(args[1]);
+        if index.low < -128 || index.high > 255 {
+            self.opaque_risk("character class", &args[1..2]);
+        }
     }
 
     /// In `container_of(p, struct s, next)`, a variable that is called `next` may not be what is meant.
@@ -271,6 +285,11 @@ impl<'a> Lowerer<'a, '_> {
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
         let sees_types = callee.is_outside && callee.name.is_some_and(convention::sees_types);
+        // Where a prototype changes and its function does not, the callee reads other bits.
+        let may_be_misdeclared = !self.request.watching
+            && callee
+                .name
+                .is_none_or(|it| !self.request.touched.contains(it));
         for (index, value) in values.into_iter().enumerate() {
             let value = match callee
                 .signature
@@ -278,7 +297,12 @@ impl<'a> Lowerer<'a, '_> {
                 .get(index)
                 .filter(|ty| **ty != Type::opaque(library::UNKNOWN_PARAMETER))
             {
-                Some(ty) => self.convert(value, ty),
+                Some(ty) => {
+                    if may_be_misdeclared && is_wide_or_float(ty) {
+                        classes += &format!(" {index}:{}", self.type_key(ty).replace('u', "i"));
+                    }
+                    self.convert(value, ty)
+                }
                 None if sees_types => {
                     classes += &format!(" {}", self.deep_type_key(&value.ty));
                     value

@@ -137,7 +137,7 @@ impl<'a> Lowerer<'a, '_> {
             .alignments
             .iter()
             .chain(&registers)
-            .map(|&span| self.source.syntax.expanded(span))
+            .map(|&span| self.text_key(span))
             .collect();
         marks.extend(
             attributes

@@ -42,6 +42,10 @@ pub(super) struct Frame<'a> {
     pub pragma: Option<SiteId>,
 }
 
+fn has_array(ty: &Type) -> bool {
+    matches!(ty.kind, Kind::Array(..)) || ty.pointee().is_some_and(has_array)
+}
+
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn frame(&mut self) -> &mut Frame<'a> {
         self.frames
@@ -303,15 +307,11 @@ impl<'a> Lowerer<'a, '_> {
         parameters: Vec<(Option<&'a str>, Type)>,
         arguments: Vec<Value>,
     ) -> Lowered<()> {
-        for ((name, ty), argument) in parameters.into_iter().zip(arguments) {
-            if ty
-                .pointee()
-                .is_some_and(|target| self.is_variably_sized(target))
-            {
-                return self.fail(
-                    definition.declarator.span,
-                    "a parameter points to an array of variable length",
-                );
+        for (index, ((name, mut ty), argument)) in parameters.into_iter().zip(arguments).enumerate()
+        {
+            // The length of its rows may name an earlier parameter.
+            if ty.pointee().is_some_and(has_array) {
+                ty = self.type_on_entry(definition, index)?.unwrap_or(ty);
             }
             let (argument, (object, location)) = (
                 self.convert(argument, &ty),
@@ -331,13 +331,16 @@ impl<'a> Lowerer<'a, '_> {
         self.close_labels()
     }
 
-    fn is_variably_sized(&self, ty: &Type) -> bool {
-        match &ty.kind {
-            Kind::Array(element, length) => {
-                self.is_variably_sized(element)
-                    || length.is_some_and(|length| self.shared.terms.has_placeholder(length))
-            }
-            _ => false,
+    fn type_on_entry(
+        &mut self,
+        definition: &'a FunctionDefinition,
+        index: usize,
+    ) -> Lowered<Option<Type>> {
+        match derivations(&definition.declarator.node).last() {
+            Some(DerivedDeclarator::Function(function)) => self
+                .parameter_type(&function.node.parameters[index].node)
+                .map(Some),
+            _ => Ok(None),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lang_c::ast::*;
-use lang_c::span::Node;
+use lang_c::span::{Node, Span};
 
 use super::scope::Meaning;
 use super::{Lowered, Lowerer};
@@ -18,7 +18,7 @@ pub(super) struct Specifiers<'a> {
     pub qualifiers: Vec<&'a TypeQualifier>,
     pub storage: Vec<&'a StorageClassSpecifier>,
     pub extensions: Vec<&'a Node<Extension>>,
-    pub alignments: Vec<lang_c::span::Span>,
+    pub alignments: Vec<Span>,
     pub is_noreturn: bool,
 }
 
@@ -292,11 +292,20 @@ impl<'a> Lowerer<'a, '_> {
         Ok(ty)
     }
 
+    /// For code that is compared by its text, as the arguments of attributes are.
+    pub(super) fn text_key(&self, span: Span) -> String {
+        let text = self.source.syntax.expanded(span);
+        match self.source.unit.meanings_in(&text) {
+            0 => text,
+            meanings => format!("{text} {meanings:x}"),
+        }
+    }
+
     pub(super) fn attribute_key(&self, attribute: &Attribute) -> String {
         let arguments: Vec<String> = attribute
             .arguments
             .iter()
-            .map(|argument| self.source.syntax.expanded(argument.span))
+            .map(|argument| self.text_key(argument.span))
             .collect();
         format!(
             "{}({})",
