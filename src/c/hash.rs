@@ -8,7 +8,7 @@ pub fn of(text: &str) -> u64 {
     xxh3_64(text.as_bytes())
 }
 
-pub fn of_value(value: &impl Hash) -> u64 {
+pub fn digest(value: &impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
 

@@ -193,7 +193,7 @@ impl Unit {
             table,
             site,
             with_body,
-            manner: hash::of_value(&(with_body, manner)),
+            manner: hash::digest(&(with_body, manner)),
             sort: &|name| index.sort(table, name),
         };
         let variants = self.cache.variants.get(order, read)?.into_iter();

@@ -10,6 +10,7 @@ use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
 use crate::c::{Namespace, Syntax, Unit};
+use crate::flow::declared_name;
 
 /// Attributes that steer only warnings and code generation.
 const HINTS: &[&str] = &[
@@ -135,12 +136,7 @@ impl<'ast> Visit<'ast> for Markings<'_> {
     }
 
     fn visit_init_declarator(&mut self, node: &'ast InitDeclarator, span: &'ast Span) {
-        let mut declarator = &node.declarator.node;
-        while let DeclaratorKind::Declarator(inner) = &declarator.kind.node {
-            declarator = &inner.node;
-        }
-        if matches!(&declarator.kind.node, DeclaratorKind::Identifier(it) if it.node.name == self.name)
-        {
+        if declared_name(&node.declarator.node) == Some(self.name) {
             visit::visit_init_declarator(self, node, span);
         }
     }

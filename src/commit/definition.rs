@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::c::{File, Item, ItemKind};
+use crate::c::{File, Item, ItemKind, Unit};
 use crate::findings::Place;
 use crate::pair::{Pair, Side};
 
@@ -60,6 +60,11 @@ impl Definition {
     /// Without the directives inside it, which are items of their own.
     pub fn tokens(&self) -> Vec<&str> {
         self.items().flat_map(|item| self.file.code(item)).collect()
+    }
+
+    /// The [expanded tokens](Unit::expanded_tokens) of each of its items.
+    pub fn expansions(&self, unit: &Unit) -> impl Iterator<Item = Vec<String>> {
+        self.items().flat_map(|item| unit.expanded_tokens(item))
     }
 
     /// Whether an `#if` or an `#include` stands inside it, so that its tokens do not tell all.

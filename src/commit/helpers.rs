@@ -235,10 +235,7 @@ fn users(
 fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool {
     let holds = || {
         let unit = judge.unit(side, &user.path)?;
-        let mut tokens = user
-            .items()
-            .flat_map(|it| unit.expanded_tokens(it))
-            .flatten();
+        let mut tokens = user.expansions(&unit).flatten();
         Some(tokens.any(|it| it == word))
     };
     guarded(holds).ok().flatten().unwrap_or(true)

@@ -8,7 +8,7 @@ use crate::pair::{Pair, Side};
 /// Such a definition in a file that one version includes where the other does not.
 pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
     let sources = judge.sources;
-    let units = Pair::try_from_fn(|side| judge.unit(side, paths[side]).ok_or(())).ok()?;
+    let units = judge.units(paths)?;
     let files = units.as_ref().map(|unit| unit.conditions_of_includes());
     Side::BOTH.into_iter().find_map(|side| {
         files[side].iter().find_map(|(path, when)| {

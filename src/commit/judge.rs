@@ -249,6 +249,10 @@ impl<'a> Judge<'a> {
         self.sources.versions[side].unit(path).ok()
     }
 
+    pub fn units(&self, paths: Pair<&str>) -> Option<Pair<Arc<Unit>>> {
+        Pair::try_from_fn(|side| self.unit(side, paths[side]).ok_or(())).ok()
+    }
+
     /// Whether both versions expand to the same tokens, each in its own file.
     pub fn is_alike(&self, both: Pair<&Definition>, depth: Depth) -> bool {
         self.is_alike_in(both.map(|it| it.path.as_str()), both, depth)

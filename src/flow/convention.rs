@@ -1,8 +1,10 @@
 //! What the spelling of a name from outside the repository says about it.
 
+use crate::c::is_capitals;
+
 /// By convention, a name in capitals is a constant. Curses has variables among them.
 pub fn is_constant(name: &str) -> bool {
-    is_upper_case(name)
+    is_capitals(name)
         && !matches!(
             name,
             "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY" | "__COUNTER__"
@@ -10,7 +12,7 @@ pub fn is_constant(name: &str) -> bool {
 }
 
 pub fn may_be_macro(name: &str) -> bool {
-    is_upper_case(name) || may_assign_arguments(name)
+    is_capitals(name) || may_assign_arguments(name)
 }
 
 /// Whether an iterator macro starts by setting its first argument.
@@ -50,12 +52,7 @@ pub fn is_plain_attribute(attribute: &str) -> bool {
 /// Whether an attribute of a function changes when or how it is called.
 pub fn changes_function(attribute: &str) -> bool {
     const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
-    NAMES.split(' ').any(|name| name == attribute)
-}
-
-fn is_upper_case(name: &str) -> bool {
-    name.bytes().any(|byte| byte.is_ascii_uppercase())
-        && !name.bytes().any(|byte| byte.is_ascii_lowercase())
+    is_among(NAMES, attribute)
 }
 
 pub fn is_error_number(name: &str) -> bool {
@@ -63,7 +60,7 @@ pub fn is_error_number(name: &str) -> bool {
         ECONNRESET EDOM EEXIST EFAULT EFBIG EILSEQ EINPROGRESS EINTR EINVAL EIO EISDIR ELOOP EMFILE EMSGSIZE ENAMETOOLONG ENFILE \
         ENOBUFS ENODEV ENOENT ENOEXEC ENOMEM ENOSPC ENOSYS ENOTCONN ENOTDIR ENOTEMPTY ENOTSUP ENOTTY ENXIO EOPNOTSUPP EOVERFLOW \
         EPERM EPIPE EPROTO ERANGE EROFS ESPIPE ESRCH ETIMEDOUT EWOULDBLOCK EXDEV";
-    name.starts_with('E') && NAMES.split(' ').any(|known| known == name)
+    name.starts_with('E') && is_among(NAMES, name)
 }
 
 /// Whether the name is an `int` whose value the platform chooses. The events of `epoll` are unsigned.
@@ -73,7 +70,7 @@ pub fn is_integer_constant(name: &str) -> bool {
         "EPOLL_", "SEEK_", "PROT_", "EXIT_", "CLOCK_",
     ];
     let is_signal = name.starts_with("SIG") && !name.contains('_') && name != "SIGSTKSZ";
-    is_upper_case(name)
+    is_capitals(name)
         && (is_signal
             || matches!(name, "EOF" | "PATH_MAX" | "BUFSIZ")
             || PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
@@ -100,7 +97,7 @@ pub fn may_assign_arguments(name: &str) -> bool {
         || name.starts_with("S_IS")
         || name.starts_with("WIF")
         || is_among(READERS, name);
-    WRITERS.contains(&name) || (is_upper_case(name) && !only_reads)
+    WRITERS.contains(&name) || (is_capitals(name) && !only_reads)
 }
 
 /// Whether a name from outside may do something else for an equal value of another type.

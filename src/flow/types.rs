@@ -97,16 +97,10 @@ const LONGEST_NAME: usize = 120;
 
 pub fn bounded_name(name: &str) -> Rc<str> {
     if name.len() > LONGEST_NAME {
-        format!("#{:x}", digest(&name)).into()
+        format!("#{:x}", crate::c::digest(&name)).into()
     } else {
         name.into()
     }
-}
-
-/// A hash that is the same in every run.
-pub fn digest(value: &impl std::hash::Hash) -> u64 {
-    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
 
 impl Type {

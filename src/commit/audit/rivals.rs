@@ -31,7 +31,7 @@ pub fn moves(edits: &[Edit], judge: &Judge) -> Vec<Pair<String>> {
 }
 
 pub fn between(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
-    let units = Pair::try_from_fn(|side| judge.unit(side, paths[side]).ok_or(())).ok()?;
+    let units = judge.units(paths)?;
     let units = units.as_ref().map(|it| &**it);
     let is_same_unit = judge.sources.counterpart(Side::Old, paths.old) == Some(paths.new);
     let all = unlike(Pair::from_fn(|side| (side, units[side])), judge.sources);

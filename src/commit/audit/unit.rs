@@ -27,7 +27,7 @@ pub struct Host<'a> {
 impl<'a> Host<'a> {
     pub fn new(paths: &'a Pair<String>, judge: &'a Judge, search: &'a Search) -> Option<Self> {
         let paths = paths.as_ref().map(String::as_str);
-        let units = Pair::try_from_fn(|side| judge.unit(side, paths[side]).ok_or(())).ok()?;
+        let units = judge.units(paths)?;
         Some(Host {
             paths,
             units,
@@ -186,8 +186,8 @@ impl<'a> Host<'a> {
             });
             outcome.verdict.is_proof() && !outcome.signature_changed
         };
-        let has_body = |tokens: &Vec<String>| tokens.iter().any(|it| it == "{");
-        !expansions(unit, both.new).iter().any(has_body)
+        let has_body = |tokens: Vec<String>| tokens.iter().any(|it| it == "{");
+        !both.new.expansions(unit).any(has_body)
             || self
                 .judge
                 .is_alike_in(self.paths, both, Depth::Declarations)
@@ -216,13 +216,13 @@ impl<'a> Host<'a> {
             let items = both[side].items();
             BTreeSet::from_iter(items.flat_map(|it| self.units[side].declared_by(it, true)))
         });
-        let is_static = |tokens: &Vec<String>| {
+        let is_static = |tokens: Vec<String>| {
             let mut head = tokens.iter().take_while(|it| *it != "{");
             head.any(|it| it == "static")
         };
         !names.new.is_empty()
             && !names.old.is_subset(&names.new)
-            && !expansions(&self.units.old, both.old).iter().all(is_static)
+            && !both.old.expansions(&self.units.old).all(is_static)
     }
 
     fn is_marked_alike(&self, declaration: &Definition) -> bool {
@@ -251,9 +251,4 @@ impl<'a> Host<'a> {
 fn fingerprints(unit: &Unit, definition: &Definition) -> Option<Vec<u64>> {
     let items = definition.items();
     items.map(|it| unit.fingerprint(it).ok()).collect()
-}
-
-fn expansions(unit: &Unit, definition: &Definition) -> BTreeSet<Vec<String>> {
-    let items = definition.items();
-    items.flat_map(|item| unit.expanded_tokens(item)).collect()
 }

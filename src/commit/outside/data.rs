@@ -204,8 +204,7 @@ pub fn is_same(edit: &Edit, judge: &Judge) -> bool {
             let unit = judge.unit(Side::Old, &both.old.path);
             unit.is_none_or(|unit| {
                 both.old
-                    .items()
-                    .flat_map(|it| unit.expanded_tokens(it))
+                    .expansions(&unit)
                     .flatten()
                     .any(|it| is_rebound(&it))
             })

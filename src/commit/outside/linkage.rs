@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cause, Effect, Setting, became, fate};
+use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
 use crate::commit::bindings::{is_constant, is_symbol};
 use crate::commit::declared::{Marking, markings, prototypes};
@@ -115,25 +115,20 @@ fn shares_its_state(both: Pair<&Definition>, setting: &Setting) -> Option<String
                 && !is_constant(it.iter().copied().skip_while(|it| *it != "static"))
         })
     };
-    let mut expansions = both.old.items().flat_map(|it| unit.expanded_tokens(it));
+    let mut expansions = both.old.expansions(&unit);
     let detail = "its static variables are shared by other files than before";
     expansions.any(has_state).then(|| detail.to_owned())
 }
 
 pub fn moved_among_other_headers(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     (both.old.path != both.new.path).then_some(())?;
-    let units =
-        Pair::try_from_fn(|side| setting.judge.unit(side, &both[side].path).ok_or(())).ok()?;
+    let units = setting.judge.units(paths(both))?;
     let written = both
         .new
         .items()
         .flat_map(|it| both.new.file.tokens(it))
         .map(str::to_owned);
-    let expanded = both
-        .new
-        .items()
-        .flat_map(|it| units.new.expanded_tokens(it))
-        .flatten();
+    let expanded = both.new.expansions(&units.new).flatten();
     let words = BTreeSet::from_iter(written.chain(expanded));
     units
         .new

@@ -1,12 +1,11 @@
 //! Asks the prover whether a macro, type or initialiser means the same in both versions, by
 //! comparing a small generated function that uses it.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use crate::c::{ItemKind, Version};
+use crate::c::{ItemKind, Version, digest};
 use crate::commit::judge::{AS_WRITTEN, Judge, Task, guarded};
 use crate::commit::sources::{Sources, file_name};
 use crate::findings::Verdict;
@@ -100,7 +99,7 @@ impl<'a> Probe<'a> {
         let (path, parameters, body) = (self.paths[side], &self.parameters[side], &self.body[side]);
         let name = file_name(path);
         let text = format!("#include \"{name}\"\nvoid {NAME}({parameters}) {{\n{body}}}\n");
-        let path = format!("{path}.{:016x}.c", hash(&text));
+        let path = format!("{path}.{:016x}.c", digest(&text));
         tree.files().insert(path.clone(), text.as_bytes().into());
         path
     }
@@ -124,12 +123,6 @@ fn expands_alike(versions: &Pair<Version>, units: Pair<&str>) -> bool {
     guarded(is_same).unwrap_or(false)
 }
 
-fn hash(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
-}
-
 struct Overlay {
     base: Arc<dyn Tree>,
     generated: Mutex<FxHashMap<String, Arc<[u8]>>>,
@@ -149,7 +142,7 @@ impl Tree for Overlay {
         };
         let mut id = [0; 32];
         for (part, bytes) in id.chunks_mut(8).enumerate() {
-            bytes.copy_from_slice(&hash((part, &text)).to_le_bytes());
+            bytes.copy_from_slice(&digest(&(part, &text)).to_le_bytes());
         }
         Some(ContentId(id))
     }

@@ -8,8 +8,8 @@ use super::file_scope::Found;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Value};
-use crate::c::Namespace;
-use crate::flow::types::{Kind, Type, digest};
+use crate::c::{Namespace, digest};
+use crate::flow::types::{Kind, Type};
 use crate::value::{IntType, Range, Term};
 
 /// By the identity of each definition.

@@ -8,9 +8,9 @@ use super::record::Body;
 
 use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source, Value};
-use crate::c::{self, Namespace};
+use crate::c::{self, Namespace, digest};
 use crate::flow::library;
-use crate::flow::types::{Kind, Type, digest};
+use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
 use crate::pair::Side;
 

@@ -116,7 +116,7 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 let name = format!(
                     "length {:x}",
-                    crate::flow::types::digest(&(shape, self.layout(element)?))
+                    crate::c::digest(&(shape, self.layout(element)?))
                 );
                 self.terms().positive(&name)
             },

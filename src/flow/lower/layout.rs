@@ -3,8 +3,8 @@
 use super::record::Member;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer};
-use crate::c::{Namespace, Syntax};
-use crate::flow::types::{Kind, RecordId, Type, digest};
+use crate::c::{Namespace, Syntax, digest};
+use crate::flow::types::{Kind, RecordId, Type};
 use crate::value::Term;
 
 impl Lowerer<'_, '_> {

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use super::scope::Meaning;
 use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source};
-use crate::c::{Condition, Namespace};
-use crate::flow::types::{Kind, RecordId, Type, digest};
+use crate::c::{Condition, Namespace, digest};
+use crate::flow::types::{Kind, RecordId, Type};
 use crate::pair::Side;
 use crate::value::{Field, IntType};
 

@@ -96,7 +96,7 @@ pub(super) fn nested(declarator: &Declarator) -> impl Iterator<Item = &Declarato
     })
 }
 
-pub(super) fn declared_name(declarator: &Declarator) -> Option<&str> {
+pub fn declared_name(declarator: &Declarator) -> Option<&str> {
     match &nested(declarator).last()?.kind.node {
         DeclaratorKind::Identifier(identifier) => Some(&identifier.node.name),
         _ => None,

@@ -326,7 +326,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let text = format!("_Generic selects {own}");
         let atom = crate::c::Atom {
-            key: crate::flow::types::digest(&(subject, own)),
+            key: crate::c::digest(&(subject, own)),
             text,
         };
         self.choose(&Condition::Atom(atom.into()), |this, holds| {
