@@ -201,3 +201,18 @@ fn proofs_of_single_functions_do_not_chain_across_a_helper_that_changes() {
     );
     assert_eq!(report["verdict"], "changed");
 }
+
+#[test]
+fn a_function_that_cannot_be_expanded_may_use_a_helper() {
+    let version = |helper: &str, argument: &str| {
+        format!(
+            "#define CAT(a, b) a##b\n#define TEN(x) x x x x x x x x x x\nvoid put(int);\n\
+             static void op_add(int x) {{ put({helper}); }}\n\
+             void big(int b) {{ TEN(TEN(put(0);)) CAT(op_, add)(b); }}\n\
+             void f(int a) {{ op_add({argument}); }}\n"
+        )
+    };
+    let repo = Repo::with_change(&version("x", "a + 1"), &version("x + 1", "a"));
+    let report = report(&repo, &["--limit", "expansion=200"]);
+    assert_eq!(report["verdict"], "changed");
+}

@@ -67,6 +67,13 @@ impl Definition {
         self.items().flat_map(|item| unit.expanded_tokens(item))
     }
 
+    /// Whether the test holds of some expansion. It may of one that fails, and so has no tokens.
+    pub fn may_expand_so(&self, unit: &Unit, holds: impl Fn(&[String]) -> bool) -> bool {
+        let fails = || self.items().any(|item| unit.expansion(item).is_err());
+        let mut all = self.expansions(unit);
+        all.any(|tokens| holds(&tokens) || tokens.is_empty() && fails())
+    }
+
     /// Whether an `#if` or an `#include` stands inside it, so that its tokens do not tell all.
     pub fn has_choices(&self) -> bool {
         let tokens = Vec::from_iter(self.items().flat_map(|item| self.file.tokens(item)));

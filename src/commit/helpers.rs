@@ -235,8 +235,7 @@ fn users(
 fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool {
     let holds = || {
         let unit = judge.unit(side, &user.path)?;
-        let mut tokens = user.expansions(&unit).flatten();
-        Some(tokens.any(|it| it == word))
+        Some(user.may_expand_so(&unit, |tokens| tokens.iter().any(|it| it == word)))
     };
     guarded(holds).ok().flatten().unwrap_or(true)
 }

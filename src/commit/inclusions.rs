@@ -35,7 +35,7 @@ fn is_live(definition: &Definition, unit: &Unit) -> bool {
         word.chars().all(|c| c.is_uppercase() || c == '_')
             && unit.lookup(Namespace::Ordinary, word).is_empty()
     };
-    let is_live = |tokens: &Vec<String>| {
+    let is_live = |tokens: &[String]| {
         let heading = tokens.split(|it| it == "{").next().unwrap_or_default();
         let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
         let is_exported = !has("static") && !has("inline") && !heading.iter().any(is_decoration);
@@ -48,5 +48,5 @@ fn is_live(definition: &Definition, unit: &Unit) -> bool {
     matches!(
         definition.kind(),
         ItemKind::Function | ItemKind::Data | ItemKind::Other
-    ) && (unit.expanded_tokens(definition.first()).iter()).any(is_live)
+    ) && definition.may_expand_so(unit, is_live)
 }
