@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::File;
+use super::fingerprint::Spelling;
 use super::index::Expansion;
 use super::long_enum::LongEnums;
 use super::readings::Readings;
@@ -20,6 +21,7 @@ pub struct Cache {
     files: Generations<ContentId, Slot>,
     pub(super) long_enums: LongEnums,
     pub(super) expansions: Readings<Arc<Expansion>>,
+    pub(super) spellings: Readings<Arc<Spelling>>,
     pub(super) variants: Readings<Vec<Arc<Expanded>>>,
 }
 
@@ -29,6 +31,7 @@ impl Default for Cache {
             files: Generations::new(GENERATION_BYTES),
             long_enums: LongEnums::default(),
             expansions: Readings::default(),
+            spellings: Readings::default(),
             variants: Readings::default(),
         }
     }

@@ -5,36 +5,63 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
+use super::Cache;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
-use super::long_enum::Contents;
 use super::piece::{Node, Piece};
 use super::preprocess::{Failure, Table};
+use super::readings::{Order, Questions};
+use super::repair::Sort;
 use super::site::Site;
 use super::text::{Shape, Verb};
 use crate::memo::Memo;
 
 /// The hash of one expansion, and the entries that declare the names in it.
 struct Print {
-    /// The key of the condition under which the entry stands.
-    condition: u64,
-    content: Digest,
+    /// With the condition under which the entry stands.
+    digest: Digest,
     reaches: Vec<Site>,
 }
 
+/// What an expansion comes to in every unit that expands it alike.
 #[derive(Default)]
+pub struct Spelling {
+    hash: u64,
+    has_braces: bool,
+    /// The names that it may look up, each once, with a blank after each.
+    ordinary: String,
+    tags: String,
+}
+
 pub struct Fingerprints {
+    cache: Arc<Cache>,
     /// Without the bodies of functions, on which their callers' meaning does not depend.
     declarations: Memo<Site, Result<Arc<Print>, Failure>>,
 }
 
 impl Fingerprints {
-    pub fn own(table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
-        Ok(Print::new(table, index, site, true)?.digest().0)
+    pub fn new(cache: Arc<Cache>) -> Self {
+        let declarations = Memo::default();
+        Fingerprints {
+            cache,
+            declarations,
+        }
     }
 
-    pub fn content(table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
-        Ok(Print::new(table, index, site, true)?.content.0)
+    pub fn own(&self, table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
+        let content = Digest(self.content(table, index, site)?);
+        Ok(content.number(site.condition(table).key()).0)
+    }
+
+    pub fn content(&self, table: &Table, index: &Index, site: Site) -> Result<u64, Failure> {
+        Ok(match index.long_enum(table, site) {
+            Some((_, contents)) => contents.digest.number(site.packing(table)).0,
+            None => {
+                self.spelling(table, index, site, true)?
+                    .content(table, site)
+                    .0
+            }
+        })
     }
 
     pub fn of(
@@ -44,131 +71,168 @@ impl Fingerprints {
         site: Site,
         with_body: bool,
     ) -> Result<u64, Failure> {
-        let own = Print::new(table, index, site, with_body)?;
+        let own = self.print(table, index, site, with_body)?;
         let mut seen: FxHashSet<Site> = own.reaches.iter().copied().collect();
-        let (mut pending, mut digests) = (own.reaches.clone(), Vec::new());
+        let (mut pending, mut digests) = (own.reaches, Vec::new());
         while let Some(next) = pending.pop() {
             let print = self
                 .declarations
-                .get(next, || Print::new(table, index, next, false).map(Arc::new));
+                .get(next, || self.print(table, index, next, false).map(Arc::new));
             let print = print.map_err(|failure| Failure {
                 at: None,
                 ..failure
             })?;
-            digests.push(print.digest().0);
+            digests.push(print.digest.0);
             pending.extend(print.reaches.iter().filter(|&&site| seen.insert(site)));
         }
-        Ok(own.digest().set(digests.into_iter()).0)
+        Ok(own.digest.set(digests.into_iter()).0)
     }
-}
 
-impl Print {
-    fn new(table: &Table, index: &Index, site: Site, with_body: bool) -> Result<Print, Failure> {
-        if let Some((_, contents)) = index.long_enum(table, site) {
-            return Ok(Print::of_long_enum(table, index, site, contents));
-        }
-        let (file, entry, arena) = (site.file(table), site.entry(table), Bump::new());
-        let is_diagnostic = |name: &str| index.is_diagnostic(table, name);
-        let mut reader = site.reader(table, &arena);
-        reader.is_diagnostic = &is_diagnostic;
-        let pieces = match entry.shape {
-            _ if !site.is_live(table) => Vec::new(),
-            Shape::Function(_) | Shape::Declaration => site.expand(&mut reader, with_body)?,
+    fn print(
+        &self,
+        table: &Table,
+        index: &Index,
+        site: Site,
+        with_body: bool,
+    ) -> Result<Print, Failure> {
+        let mut reaches = Vec::new();
+        let mut reach = |space, name: &str| {
+            reaches.extend(index.mentions(table, space, name).map(|it| it.site))
+        };
+        let content = match index.long_enum(table, site) {
+            Some((_, contents)) => {
+                for word in &contents.words {
+                    reach(Namespace::Ordinary, word);
+                    reach(Namespace::Tag, word);
+                }
+                contents.digest.number(site.packing(table))
+            }
+            None => {
+                let spelling = self.spelling(table, index, site, with_body)?;
+                (spelling.ordinary.split_terminator(' '))
+                    .for_each(|it| reach(Namespace::Ordinary, it));
+                (spelling.tags.split_terminator(' ')).for_each(|it| reach(Namespace::Tag, it));
+                spelling.content(table, site)
+            }
+        };
+        reaches.sort_unstable();
+        reaches.dedup();
+        reaches.retain(|other| other.is_live(table));
+        let digest = content.number(site.condition(table).key());
+        Ok(Print { digest, reaches })
+    }
+
+    fn spelling(
+        &self,
+        table: &Table,
+        index: &Index,
+        site: Site,
+        with_body: bool,
+    ) -> Result<Arc<Spelling>, Failure> {
+        let (file, entry) = (site.file(table), site.entry(table));
+        let spell = |questions: Option<&Questions>, definition: Option<&str>| {
+            let (arena, is_diagnostic) =
+                (Bump::new(), |name: &str| index.is_diagnostic(table, name));
+            let mut reader = site.reader(table, &arena);
+            (reader.is_diagnostic, reader.questions) = (&is_diagnostic, questions);
+            let pieces = match definition {
+                Some(text) => reader.body(arena.alloc_str(text))?,
+                None => site.expand(&mut reader, with_body)?,
+            };
+            Ok(Arc::new(Spelling::of(&pieces)))
+        };
+        match entry.shape {
+            _ if !site.is_live(table) => Ok(Arc::default()),
+            Shape::Function(_) | Shape::Declaration => {
+                let order = Order {
+                    table,
+                    site,
+                    with_body,
+                    manner: 0,
+                    sort: &|_| Sort::Outside,
+                };
+                self.cache
+                    .spellings
+                    .get(order, |questions| spell(Some(questions), None))
+            }
             Shape::Directive(at) | Shape::Inner(at) if file.directives[at].verb == Verb::Define => {
-                reader.body(file.directives[at].operand(&file.source.text))?
+                spell(None, Some(file.directives[at].operand(&file.source.text)))
             }
             _ => {
                 let words = file.words(entry.tokens.clone());
-                return Ok(Print {
-                    condition: site.condition(table).key(),
-                    content: words.fold(Digest::default(), Digest::text),
-                    reaches: Vec::new(),
-                });
+                let hash = words.fold(Digest::default(), Digest::text).0;
+                Ok(Arc::new(Spelling {
+                    hash,
+                    ..Spelling::default()
+                }))
             }
-        };
-        let mut print = Print {
-            condition: site.condition(table).key(),
-            content: Digest::default(),
-            reaches: Vec::new(),
-        };
-        let mut bytes = Vec::with_capacity(8 * pieces.len());
-        print.add(&pieces, "", (table, index), &mut bytes);
-        print.content = print.content.number(xxhash_rust::xxh3::xxh3_64(&bytes));
-        if bytes.contains(&b'{') {
-            print.content = print.content.number(site.packing(table));
         }
-        Ok(print.tidied(table))
     }
+}
 
-    fn of_long_enum(table: &Table, index: &Index, site: Site, contents: &Contents) -> Print {
-        let mentions = [Namespace::Ordinary, Namespace::Tag]
-            .into_iter()
-            .flat_map(|space| {
-                (contents.words.iter()).flat_map(move |word| index.mentions(table, space, word))
-            });
+#[derive(Default)]
+struct Speller<'a> {
+    bytes: Vec<u8>,
+    names: FxHashSet<(Namespace, &'a str)>,
+}
 
-        let print = Print {
-            condition: site.condition(table).key(),
-            content: contents.digest.number(site.packing(table)),
-            reaches: mentions.map(|mention| mention.site).collect(),
+impl Spelling {
+    fn of(pieces: &[Piece]) -> Spelling {
+        let mut speller = Speller::default();
+        speller.bytes.reserve(8 * pieces.len());
+        speller.add(pieces, "");
+        let names = |space: Namespace| {
+            let own = speller.names.iter().filter(|it| it.0 == space);
+            String::from_iter(own.flat_map(|it| [it.1, " "]))
         };
-        print.tidied(table)
+        Spelling {
+            hash: xxhash_rust::xxh3::xxh3_64(&speller.bytes),
+            has_braces: speller.bytes.contains(&b'{'),
+            ordinary: names(Namespace::Ordinary),
+            tags: names(Namespace::Tag),
+        }
     }
 
-    fn digest(&self) -> Digest {
-        self.content.number(self.condition)
+    fn content(&self, table: &Table, site: Site) -> Digest {
+        let packing = if self.has_braces {
+            site.packing(table)
+        } else {
+            0
+        };
+        Digest(self.hash).number(packing)
     }
+}
 
-    fn tidied(mut self, table: &Table) -> Print {
-        self.reaches.sort_unstable();
-        self.reaches.dedup();
-        self.reaches.retain(|other| other.is_live(table));
-        self
-    }
-
-    /// Returns the last word, or nothing if that depends on the configuration.
-    fn add<'a>(
-        &mut self,
-        pieces: &[Piece<'a>],
-        mut previous: &'a str,
-        (table, index): (&Table, &Index),
-        bytes: &mut Vec<u8>,
-    ) -> &'a str {
+impl<'a> Speller<'a> {
+    fn add(&mut self, pieces: &[Piece<'a>], mut previous: &'a str) {
         // UTF-8 has no bytes from 0xFD up, so they can separate.
         for piece in pieces {
             previous = match piece {
                 Piece::Token(token) => {
-                    bytes.extend_from_slice(token.text.as_bytes());
-                    bytes.push(0xFF);
-                    if Node(std::slice::from_ref(piece)).is_name()
-                        && !matches!(previous, "." | "->")
-                    {
-                        let spaces: &[_] = match previous {
-                            "struct" | "union" | "enum" => &[Namespace::Tag],
-                            "" | ")" => &[Namespace::Ordinary, Namespace::Tag],
-                            _ => &[Namespace::Ordinary],
-                        };
-                        let mentions = spaces
-                            .iter()
-                            .flat_map(|&space| index.mentions(table, space, token.text));
-                        self.reaches.extend(mentions.map(|mention| mention.site));
-                    }
+                    self.bytes.extend_from_slice(token.text.as_bytes());
+                    self.bytes.push(0xFF);
+                    let spaces: &[_] = match previous {
+                        _ if !Node(std::slice::from_ref(piece)).is_name() => &[],
+                        "." | "->" => &[],
+                        "struct" | "union" | "enum" => &[Namespace::Tag],
+                        "" | ")" => &[Namespace::Ordinary, Namespace::Tag],
+                        _ => &[Namespace::Ordinary],
+                    };
+                    self.names
+                        .extend(spaces.iter().map(|&space| (space, token.text)));
                     token.text
                 }
                 Piece::Choice(choice) => {
-                    bytes.extend(
-                        [0xFE]
-                            .into_iter()
-                            .chain(choice.fork.condition.key().to_le_bytes()),
-                    );
+                    self.bytes.push(0xFE);
+                    self.bytes.extend(choice.fork.condition.key().to_le_bytes());
                     for branch in choice.branches() {
-                        self.add(branch, previous, (table, index), bytes);
-                        bytes.push(0xFD);
+                        self.add(branch, previous);
+                        self.bytes.push(0xFD);
                     }
+                    // The last word depends on the configuration.
                     ""
                 }
             };
         }
-        previous
     }
 }

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use bumpalo::Bump;
 
 use super::declarator::Role;
-use super::fingerprint::Fingerprints;
 use super::hash::Digest;
 use super::piece::each_token;
 use super::preprocess::Failure;
@@ -24,13 +23,13 @@ impl Unit {
     /// Equal in two units only if the item itself expands alike.
     pub fn expansion(&self, item: &Item) -> Result<u64, Unreadable> {
         self.print(item, |site| {
-            Fingerprints::own(&self.table, self.index(), site)
+            self.fingerprints.own(&self.table, self.index(), site)
         })
     }
 
     /// Hashes of what it expands to, whatever the conditions under which it is compiled.
     pub fn contents(&self, item: &Item) -> BTreeSet<u64> {
-        let content = |site| Fingerprints::content(&self.table, self.index(), site);
+        let content = |site| self.fingerprints.content(&self.table, self.index(), site);
         let sites = self.live_sites(item);
         sites.map(|it| content(it).unwrap_or(item.hash)).collect()
     }

@@ -46,9 +46,9 @@ impl Unit {
     pub(super) fn new(table: Table, cache: Arc<Cache>) -> Unit {
         Unit {
             table,
+            fingerprints: Fingerprints::new(cache.clone()),
             cache,
             index: OnceLock::new(),
-            fingerprints: Fingerprints::default(),
             functions: Memo::default(),
             declarations: Memo::default(),
             lookups: Memo::default(),

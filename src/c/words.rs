@@ -38,6 +38,10 @@ pub fn class(word: &str) -> Class {
     }
 }
 
+pub fn is_keyword(word: &str) -> bool {
+    class(word) != Class::Plain
+}
+
 /// The one spelling of a keyword that has several.
 pub fn standard(word: &str) -> &str {
     match word {

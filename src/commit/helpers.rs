@@ -197,7 +197,7 @@ fn users(
     for (side, helper) in edit.each() {
         let scope = search.around(side, &helper.path, reach(edit, effort));
         let found = search.symbol_users(side, helper.name(), &scope);
-        if found.unreadable > 0 {
+        if found.unreadable > 0 || is_named_in_assembly(side, helper, search) {
             return None;
         }
         let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
@@ -229,6 +229,18 @@ fn users(
     }
     let most = judge.sources.options.limits.get(Limit::Users);
     (unedited.old.max(unedited.new) <= most).then_some(users)
+}
+
+fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> bool {
+    let names_it = |text: &str| {
+        let mut words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
+        text.starts_with('"') && words.any(|it| it == helper.name())
+    };
+    search.index(side, &helper.path).is_some_and(|index| {
+        let keywords = ["asm", "__asm", "__asm__"].into_iter();
+        let mut users = keywords.flat_map(|it| index.mentioning(it));
+        users.any(|at| index.definition(at).tokens().into_iter().any(names_it))
+    })
 }
 
 /// Whether it expands to the word in some configuration. One that cannot be read may.

@@ -2,7 +2,8 @@
 
 use super::definition::Definition;
 use super::judge::Judge;
-use crate::c::{Item, ItemKind, Namespace, Unit};
+use super::tokens::{is_word, nesting};
+use crate::c::{Item, ItemKind, Namespace, Unit, is_capitals};
 use crate::pair::{Pair, Side};
 
 /// Such a definition in a file that one version includes where the other does not.
@@ -30,15 +31,26 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
 }
 
 fn is_live(definition: &Definition, unit: &Unit) -> bool {
-    // A macro from outside may well stand for `static`.
-    let is_decoration = |word: &String| {
-        word.chars().all(|c| c.is_uppercase() || c == '_')
-            && unit.lookup(Namespace::Ordinary, word).is_empty()
+    // A macro from outside that comes before the type may well stand for `static`.
+    let is_decoration = |words: &[&str]| {
+        is_capitals(words[0])
+            && is_word(words[1])
+            && unit.lookup(Namespace::Ordinary, words[0]).is_empty()
+    };
+    let is_private = |word: &&str| {
+        let is_part = |part: &str| {
+            ["static", "inline"]
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(part))
+        };
+        is_part(word.trim_matches('_'))
+            || (is_capitals(word) || word.starts_with("__")) && word.split('_').any(is_part)
     };
     let is_live = |tokens: &[String]| {
         let heading = tokens.split(|it| it == "{").next().unwrap_or_default();
         let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
-        let is_exported = !has("static") && !has("inline") && !heading.iter().any(is_decoration);
+        let words = specifiers_and_name(heading);
+        let is_exported = !words.iter().any(is_private) && !words.windows(3).any(is_decoration);
         let has_body = heading.len() < tokens.len() && heading.last().is_some_and(|it| it == ")");
         match definition.kind() {
             ItemKind::Data => is_exported && has("=") || has("section") && has("__attribute"),
@@ -49,4 +61,15 @@ fn is_live(definition: &Definition, unit: &Unit) -> bool {
         definition.kind(),
         ItemKind::Function | ItemKind::Data | ItemKind::Other
     ) && definition.may_expand_so(unit, is_live)
+}
+
+/// Leaves out the initialiser, and all that is in brackets.
+fn specifiers_and_name(heading: &[String]) -> Vec<&str> {
+    let mut depth = 0;
+    let is_outermost = |token: &&str| {
+        depth += nesting(token);
+        depth == 0 && nesting(token) == 0
+    };
+    let outermost = heading.iter().map(String::as_str).filter(is_outermost);
+    outermost.take_while(|it| *it != "=").collect()
 }

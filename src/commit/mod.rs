@@ -35,6 +35,7 @@ mod records;
 mod rules;
 mod search;
 mod sources;
+mod statics;
 mod summary;
 mod tokens;
 mod users;

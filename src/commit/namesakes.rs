@@ -4,11 +4,13 @@
 //! It goes by name and by expansion, so it errs towards finding too much.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, OnceLock};
 
 use super::definition::Definition;
 use super::sources::{Sources, is_header};
 use super::tokens::is_word;
 use crate::c::{Condition, ItemKind, Unit};
+use crate::memo::Memo;
 use crate::pair::{Pair, Side};
 
 pub struct Namesake {
@@ -50,8 +52,17 @@ impl Namesake {
     }
 }
 
+/// What [`unlike`] gave for each two units.
+pub type Known = Memo<Pair<(Side, String)>, Arc<OnceLock<Arc<[Namesake]>>>>;
+
 /// The functions of the units' own files are left out, as each is compared by itself.
-pub fn unlike(units: Pair<Located>, sources: &Sources) -> Vec<Namesake> {
+pub fn unlike(units: Pair<Located>, sources: &Sources) -> Arc<[Namesake]> {
+    let key = units.map(|(side, unit)| (side, unit.path().to_owned()));
+    let slot = sources.namesakes.get(key, Arc::default);
+    slot.get_or_init(|| find(units, sources).into()).clone()
+}
+
+fn find(units: Pair<Located>, sources: &Sources) -> Vec<Namesake> {
     let mut all = BTreeMap::<Key, Pair<Vec<Variant>>>::new();
     for at in Side::BOTH {
         for (key, variant) in variants(units[at], sources) {
@@ -78,7 +89,10 @@ pub fn unlike(units: Pair<Located>, sources: &Sources) -> Vec<Namesake> {
             is_direct: differing.is_some(),
         };
         let is_edit = || {
-            let is_edited = |at: Side| is_edited(units[at].0, &namesake.both[at], sources);
+            let is_edited = |at: Side| {
+                let own = &namesake.both[at];
+                is_edited(units[at].0, own, sources) && is_as_in_its_file(units[at], own, sources)
+            };
             namesake.both.new.kind() == ItemKind::Function && Side::BOTH.into_iter().all(is_edited)
         };
         if namesake.is_direct && !is_edit() {
@@ -91,12 +105,47 @@ pub fn unlike(units: Pair<Located>, sources: &Sources) -> Vec<Namesake> {
             });
         }
     }
-    while !causes.is_empty() {
-        let users = Vec::from_iter(alike.extract_if(.., |it| uses_by_value(it, &causes)));
-        causes = users.iter().map(|it| it.name.clone()).collect();
+    if !causes.is_empty() {
+        let users = users(causes, &found, alike, units.new.1);
         found.extend(users);
     }
     found
+}
+
+/// Those of the `others` that hold one of the `causes`, and the functions that reach one of the
+/// `direct` namesakes, if only through pointers.
+fn users(
+    causes: BTreeSet<String>,
+    direct: &[Namesake],
+    others: Vec<Namesake>,
+    unit: &Unit,
+) -> Vec<Namesake> {
+    let uses = Vec::from_iter(others.iter().map(|it| uses(it, unit)));
+    let spread = |mut names: BTreeSet<String>, through_pointers: bool| {
+        let mut is_user = vec![false; others.len()];
+        while !names.is_empty() {
+            let is_cause = |(name, is_pointee): &(String, bool)| {
+                (through_pointers || !is_pointee) && names.contains(name)
+            };
+            let fresh =
+                (0..others.len()).filter(|&at| !is_user[at] && uses[at].iter().any(is_cause));
+            let fresh = Vec::from_iter(fresh);
+            fresh.iter().for_each(|&at| is_user[at] = true);
+            names = fresh.iter().map(|&at| others[at].name.clone()).collect();
+        }
+        is_user
+    };
+    let holds = spread(causes, false);
+    let reaches = spread(direct.iter().map(|it| it.name.clone()).collect(), true);
+    let is_user = |(at, it): &(usize, Namesake)| {
+        holds[*at] || reaches[*at] && it.both.new.kind() == ItemKind::Function
+    };
+    others
+        .into_iter()
+        .enumerate()
+        .filter(is_user)
+        .map(|(_, it)| it)
+        .collect()
 }
 
 /// For code that moves from one unit to another: the headers' functions and variables that it
@@ -114,8 +163,21 @@ pub fn configured_apart(paths: Pair<&str>, sources: &Sources) -> Vec<String> {
             .iter()
             .all(|&side| it.both[side].path != paths[side])
     };
-    let symbols = all.into_iter().filter(|it| !it.is_type() && is_shared(it));
-    symbols.map(|it| it.name).collect()
+    let symbols = all.iter().filter(|it| !it.is_type() && is_shared(it));
+    symbols.map(|it| it.name.clone()).collect()
+}
+
+/// Whether the unit reads it as its file alone does.
+pub fn is_as_in_its_file(
+    (side, unit): Located,
+    definition: &Definition,
+    sources: &Sources,
+) -> bool {
+    let (own, item) = (
+        sources.versions[side].unit(&definition.path),
+        definition.first(),
+    );
+    own.is_ok_and(|it| it.contents(item) == unit.contents(item))
 }
 
 /// Whether the other version of its file lacks these very tokens.
@@ -198,12 +260,18 @@ fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
     })
 }
 
-fn uses_by_value(user: &Namesake, names: &BTreeSet<String>) -> bool {
-    let tokens = user.both.new.tokens();
+/// The names in it, and whether each is only what a member points to.
+fn uses(user: &Namesake, unit: &Unit) -> Vec<(String, bool)> {
+    let (definition, is_type) = (&user.both.new, user.is_type());
+    let mut tokens = definition.tokens();
+    let has_macro = tokens.iter().any(|it| is_word(it) && unit.is_macro(it));
+    let expansion = has_macro.then(|| definition.expansions(unit).flatten());
+    let expansion = Vec::from_iter(expansion.into_iter().flatten());
+    tokens.extend(expansion.iter().map(String::as_str));
     let mut depth = 0;
-    tokens.windows(2).any(|pair| {
+    let names = tokens.windows(2).filter_map(|pair| {
         depth += i32::from(matches!(pair[0], "[" | "=")) - i32::from(pair[0] == "]");
-        let is_pointee = pair[1] == "*" && depth == 0 && user.is_type();
-        !is_pointee && names.contains(pair[0])
-    })
+        is_word(pair[0]).then(|| (pair[0].to_owned(), pair[1] == "*" && depth == 0 && is_type))
+    });
+    names.collect()
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::bindings::is_constant;
 use super::definition::{Definition, Edit, Link};
 use super::sources::{Sources, is_header};
+use super::statics::is_constant;
 use super::{likeness, records};
 use crate::c::{Item, ItemKind};
 use crate::findings::{OtherChange, Place, Verdict};

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::definition::Definition;
+use super::namesakes;
 use super::search::{Scope, Search, Sieves};
 use crate::c::{Cache, File, Unreadable, Version};
 use crate::options::Options;
@@ -19,6 +20,7 @@ pub struct Sources<'a> {
     pub trees: Pair<Arc<dyn Tree>>,
     pub versions: Pair<Version>,
     pub files: Vec<ChangedFile>,
+    pub namesakes: namesakes::Known,
     /// The position in `files` of each path.
     positions: Pair<FxHashMap<String, usize>>,
 }
@@ -59,6 +61,7 @@ impl<'a> Sources<'a> {
             versions: trees.clone().map(version),
             trees,
             files: Vec::new(),
+            namesakes: namesakes::Known::default(),
             positions: Pair::default(),
         };
         sources.add(&changes.files);

@@ -65,15 +65,47 @@ pub fn is_error_number(name: &str) -> bool {
 
 /// Whether the name is an `int` whose value the platform chooses. The events of `epoll` are unsigned.
 pub fn is_integer_constant(name: &str) -> bool {
-    const PREFIXES: [&str; 16] = [
-        "O_", "F_", "S_I", "AF_", "PF_", "SO_", "SOL_", "SOCK_", "MSG_", "IPPROTO_", "POLL",
-        "EPOLL_", "SEEK_", "PROT_", "EXIT_", "CLOCK_",
+    const PREFIXES: [&str; 11] = [
+        "O_", "S_I", "AF_", "PF_", "SO_", "SOL_", "SOCK_", "IPPROTO_", "EPOLL_", "SEEK_", "PROT_",
     ];
-    let is_signal = name.starts_with("SIG") && !name.contains('_') && name != "SIGSTKSZ";
+    // Builds define names of their own with these prefixes, such as `F_CPU`.
+    const FAMILIES: [(&str, &str); 6] = [
+        (
+            "F_",
+            "OK DUPFD DUPFD_CLOEXEC GETFD SETFD GETFL SETFL GETLK SETLK SETLKW RDLCK WRLCK UNLCK",
+        ),
+        (
+            "SIG",
+            "ABRT ALRM BUS CHLD CONT FPE HUP ILL INT IO KILL PIPE PROF QUIT SEGV STOP SYS TERM \
+            TRAP TSTP TTIN TTOU URG USR1 USR2 VTALRM WINCH XCPU XFSZ",
+        ),
+        (
+            "MSG_",
+            "CTRUNC DONTROUTE DONTWAIT EOR ERRQUEUE MORE NOSIGNAL OOB PEEK TRUNC WAITALL",
+        ),
+        (
+            "POLL",
+            "IN OUT PRI ERR HUP NVAL RDHUP RDNORM RDBAND WRNORM WRBAND",
+        ),
+        (
+            "CLOCK_",
+            "REALTIME MONOTONIC MONOTONIC_RAW MONOTONIC_COARSE BOOTTIME",
+        ),
+        ("EXIT_", "SUCCESS FAILURE"),
+    ];
+    let is_member = |(prefix, members): &(&str, &str)| {
+        name.strip_prefix(prefix)
+            .is_some_and(|rest| is_among(members, rest))
+    };
     is_capitals(name)
-        && (is_signal
-            || matches!(name, "EOF" | "PATH_MAX" | "BUFSIZ")
-            || PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
+        && (matches!(name, "EOF" | "PATH_MAX" | "BUFSIZ")
+            || PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+            || FAMILIES.iter().any(is_member))
+}
+
+/// Whether a word from outside among a declaration's specifiers stands for `volatile`, as in CMSIS.
+pub fn is_volatile(word: &str) -> bool {
+    is_among("__I __O __IO __IM __OM __IOM", word) || word.contains("VOLATILE")
 }
 
 /// Whether a function-like name from outside may be a macro that assigns to its arguments.

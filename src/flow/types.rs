@@ -49,6 +49,7 @@ pub struct Type {
     pub kind: Kind,
     /// Volatile or atomic: every access is an event.
     pub is_volatile: bool,
+    pub is_atomic: bool,
     pub is_const: bool,
 }
 
@@ -81,6 +82,7 @@ impl From<Kind> for Type {
         Type {
             kind,
             is_volatile: false,
+            is_atomic: false,
             is_const: false,
         }
     }
@@ -91,6 +93,9 @@ impl From<IntType> for Type {
         Kind::Int(ty).into()
     }
 }
+
+/// Part of the name of an opaque type that points to something volatile in some configuration.
+pub const TO_VOLATILE: &str = "to volatile";
 
 /// Names of derived types are cut to this length, so that long expressions stay linear.
 const LONGEST_NAME: usize = 120;
@@ -130,8 +135,18 @@ impl Type {
             *element = Rc::new((**element).clone().qualified_like(other));
         }
         self.is_volatile |= other.is_volatile;
+        self.is_atomic |= other.is_atomic;
         self.is_const |= other.is_const;
         self
+    }
+
+    /// The qualifier that makes each access an event, as the start of a key.
+    pub fn volatility(&self) -> &'static str {
+        match (self.is_atomic, self.is_volatile) {
+            (true, _) => "atomic ",
+            (_, true) => "volatile ",
+            _ => "",
+        }
     }
 
     /// The type of a value read from an object of this type.

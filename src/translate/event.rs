@@ -153,8 +153,7 @@ impl<'a> Walk<'a> {
         }
         match (events.new.kind, &*args.new) {
             (EventKind::Store(access), &[address, value]) => {
-                let base = self.prover.terms.split_fields(address).0;
-                self.risk(&state, Side::Old, base);
+                self.risk(&state, Side::Old, address);
                 state.memory = self
                     .prover
                     .terms
@@ -164,6 +163,9 @@ impl<'a> Walk<'a> {
             (kind, _) => {
                 if kind != EventKind::Order {
                     self.check_hazards(&state);
+                }
+                if matches!(kind, EventKind::Call(_)) {
+                    self.hazards.note_call(state.path);
                 }
                 state.memory = self.symbol(IntType::ANY);
             }

@@ -1,11 +1,13 @@
 //! Loads and divisions are no events, but the new version must not fault where the old one did not.
+//!
+//! A call may free any memory, so a load before one says nothing of a load after it.
 
 use rustc_hash::FxHashMap;
 
 use super::state::State;
 use super::trace::only;
 use super::{EditKind, Goal, Walk};
-use crate::flow::NodeId;
+use crate::flow::{DIVISION, EventKind, NodeId, Step};
 use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::value::{Op, Term};
@@ -15,13 +17,22 @@ const MOST_COMPARED: usize = 12;
 
 #[derive(Default)]
 pub struct Hazards {
-    /// What the old version has risked, and on which paths.
-    taken: Vec<(Term, Bdd)>,
-    by_term: FxHashMap<Term, Vec<usize>>,
+    /// What the old version has risked, and on which paths. `None` is a call.
+    taken: Vec<(Option<Term>, Bdd)>,
+    by_term: FxHashMap<Option<Term>, Vec<usize>>,
     /// What the new version has risked before the old one.
-    owed: Vec<(Term, NodeId, Bdd)>,
+    owed: Vec<Debt>,
     /// The positions in `owed` that are still open.
     open: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Debt {
+    hazard: Term,
+    node: NodeId,
+    path: Bdd,
+    /// How many risks had been taken. No later call matters, as the debt is due before it.
+    time: usize,
 }
 
 impl Hazards {
@@ -29,7 +40,15 @@ impl Hazards {
         [self.taken.len(), self.owed.len()]
     }
 
-    fn take(&mut self, hazard: Term, path: Bdd) {
+    pub fn note_call(&mut self, path: Bdd) {
+        self.take(None, path);
+    }
+
+    fn positions(&self, hazard: Option<Term>) -> &[usize] {
+        self.by_term.get(&hazard).map_or(&[], Vec::as_slice)
+    }
+
+    fn take(&mut self, hazard: Option<Term>, path: Bdd) {
         self.by_term
             .entry(hazard)
             .or_default()
@@ -40,58 +59,135 @@ impl Hazards {
     /// Also reopens what is owed, as what settled it may be among the paths.
     pub fn paths_since(&mut self, [taken, owed]: [usize; 2]) -> impl Iterator<Item = &mut Bdd> {
         self.open = (0..self.owed.len())
-            .filter(|&index| self.owed[index].2 != Bdd::FALSE)
+            .filter(|&index| self.owed[index].path != Bdd::FALSE)
             .collect();
         self.taken[taken..]
             .iter_mut()
             .map(|entry| &mut entry.1)
-            .chain(self.owed[owed..].iter_mut().map(|entry| &mut entry.2))
+            .chain(self.owed[owed..].iter_mut().map(|entry| &mut entry.path))
     }
 }
 
 impl Walk<'_> {
     pub(super) fn risk(&mut self, state: &State, side: Side, hazard: Term) {
-        let hazard = self.prover.terms.split_fields(hazard).0;
-        if self.goal == Goal::Observe
-            || matches!(self.prover.terms.op(hazard), Some(Op::Address(..)))
-        {
+        let terms = &self.prover.terms;
+        let whole = terms.split_fields(hazard).0;
+        if self.goal == Goal::Observe || matches!(terms.op(whole), Some(Op::Address(..))) {
             return;
         }
-        let path = self.not_risked(hazard, state.path);
-        if path != Bdd::FALSE && side == Side::Old {
-            self.hazards.take(hazard, state.path);
-        } else if path != Bdd::FALSE {
+        let hazard = terms.allocated_with(hazard);
+        if side == Side::Old {
+            return self.hazards.take(Some(hazard), state.path);
+        }
+        let (node, time) = (state.at.new, self.hazards.taken.len());
+        let path = self.not_risked(Debt {
+            hazard,
+            node,
+            path: state.path,
+            time,
+        });
+        if path != Bdd::FALSE {
             self.hazards.open.push(self.hazards.owed.len());
-            self.hazards.owed.push((hazard, state.at.new, path));
+            self.hazards.owed.push(Debt {
+                hazard,
+                node,
+                path,
+                time,
+            });
         }
     }
 
-    /// The part of `path` on which the old version has not taken this risk.
-    fn not_risked(&mut self, hazard: Term, mut path: Bdd) -> Bdd {
-        for &index in self
-            .hazards
-            .by_term
-            .get(&hazard)
-            .into_iter()
-            .flatten()
-            .rev()
-        {
-            let (bdds, taken) = (&mut self.prover.bdds, self.hazards.taken[index].1);
+    /// A later turn comes after the calls of the earlier ones.
+    pub(super) fn start_hazards_of_turn(&mut self, state: &State) {
+        let has_call = |side: Side| {
+            let head = state.at[side];
+            let nodes = head..self.latch_of(side, head).unwrap_or(head);
+            let mut events = nodes.filter_map(|at| self.program.node(side, at).event());
+            events.any(|it| matches!(it.kind, EventKind::Call(_)))
+        };
+        if Side::BOTH.into_iter().any(has_call) {
+            self.hazards.note_call(state.path);
+        }
+        for side in Side::BOTH {
+            for hazard in self.risks_of_event(state, side) {
+                self.risk(state, side, hazard);
+            }
+        }
+    }
+
+    /// What a version that waits at an event has risked for it counts in the next turn.
+    pub(super) fn check_hazards_of_turn(&mut self, state: &State) {
+        for hazard in self.risks_of_event(state, Side::New) {
+            let hazard = self.prover.terms.allocated_with(hazard);
+            self.hazards.take(Some(hazard), state.path);
+        }
+        self.check_hazards(state);
+    }
+
+    /// The risks that every way to the version's event takes last, if it is at one.
+    fn risks_of_event(&mut self, state: &State, side: Side) -> Vec<Term> {
+        let (mut risks, mut assigned) = (Vec::new(), Vec::new());
+        let end = self.event(state, side).map_or(0, |_| state.at[side]);
+        for at in (0..end).rev() {
+            let node = self.program.node(side, at);
+            let is_current = |it| state.get(it).is_some() && !assigned.contains(&it);
+            match node.step {
+                _ if node.next != at + 1 => break,
+                Step::Assign(local, _) => assigned.push(local),
+                Step::Risk(term) if self.prover.terms.locals(term).all(is_current) => {
+                    risks.push(self.evaluate(state, term))
+                }
+                Step::Risk(_) => {}
+                _ => break,
+            }
+        }
+        risks
+    }
+
+    fn divisor(&self, hazard: Term) -> Option<Term> {
+        let terms = &self.prover.terms;
+        match terms.application(hazard)? {
+            (Op::Opaque(name, _), &[divisor]) if terms.text(name) == DIVISION => Some(divisor),
+            _ => None,
+        }
+    }
+
+    /// The part of its path on which the old version has not taken this risk.
+    fn not_risked(&mut self, debt: Debt) -> Bdd {
+        let (hazard, mut path, calls) = (debt.hazard, debt.path, self.hazards.positions(None));
+        let mut calls = match self.divisor(hazard) {
+            Some(_) => &[],
+            None => &calls[..calls.partition_point(|&at| at < debt.time)],
+        };
+        let (bdds, mut lost) = (&mut self.prover.bdds, Bdd::FALSE);
+        for &index in self.hazards.positions(Some(hazard)).iter().rev() {
+            while let Some((&call, earlier)) = calls.split_last().filter(|it| *it.0 > index) {
+                let called = self.hazards.taken[call].1;
+                if bdds.implies(path, called) {
+                    return bdds.or(lost, path);
+                }
+                if bdds.overlap(path, called) {
+                    let part = bdds.and(path, called);
+                    (lost, path) = (bdds.or(lost, part), bdds.and(path, !called));
+                }
+                calls = earlier;
+            }
+            let taken = self.hazards.taken[index].1;
             if bdds.implies(path, taken) {
-                return Bdd::FALSE;
+                return lost;
             }
             if bdds.overlap(path, taken) {
                 path = bdds.and(path, !taken);
             }
         }
-        path
+        bdds.or(lost, path)
     }
 
     /// Runs before anything that might not return, as the old version's fault must come no later.
     pub(super) fn check_hazards(&mut self, state: &State) {
         for index in std::mem::take(&mut self.hazards.open) {
-            let (hazard, node, owed) = self.hazards.owed[index];
-            let owed = self.not_risked(hazard, owed);
+            let debt @ Debt { hazard, node, .. } = self.hazards.owed[index];
+            let owed = self.not_risked(debt);
             let (due, later) = (
                 self.prover.bdds.and(owed, state.path),
                 self.prover.bdds.and(owed, !state.path),
@@ -109,33 +205,49 @@ impl Walk<'_> {
                 .iter()
                 .any(|edit| self.prover.bdds.overlap(edit.path, due));
             let uncovered = if is_late {
-                due
+                self.not_risked(Debt {
+                    path: due,
+                    time: 0,
+                    ..debt
+                })
             } else {
-                self.uncovered(hazard, due)
+                self.uncovered(Debt { path: due, ..debt })
             };
             if is_late || self.prover.is_possible(uncovered) {
                 let kind = self.as_lifetime(hazard).unwrap_or(EditKind::Hazard(hazard));
                 self.edit(state, kind, only(Side::New, node), uncovered);
             }
-            self.hazards.take(hazard, due);
+            self.hazards.take(Some(hazard), due);
         }
     }
 
-    fn uncovered(&mut self, hazard: Term, mut path: Bdd) -> Bdd {
-        if let Some((Op::Opaque(name, _), &[divisor])) = self.prover.terms.application(hazard)
-            && self.prover.terms.text(name) == crate::flow::DIVISION
-        {
+    fn uncovered(&mut self, debt: Debt) -> Bdd {
+        let (hazard, mut path) = (debt.hazard, debt.path);
+        let (divisor, sort) = (self.divisor(hazard), self.as_lifetime(hazard));
+        if let Some(divisor) = divisor {
             let is_zero = !self.prover.guard(divisor);
             path = self.prover.bdds.and(path, is_zero);
         }
-        let sort = self.as_lifetime(hazard);
-        let latest = self.hazards.taken.iter().rev().copied();
-        let alike = latest.filter(|&(other, _)| self.as_lifetime(other) == sort);
-        for (other, taken) in Vec::from_iter(alike.take(MOST_COMPARED)) {
-            let both = self.prover.bdds.and(path, taken);
-            let unequal = self.prover.where_unequal(both, hazard, other);
-            path = self.prover.bdds.ite(both, unequal, path);
+        let (mut lost, mut compared) = (Bdd::FALSE, 0);
+        for index in (0..self.hazards.taken.len()).rev() {
+            if path == Bdd::FALSE || compared == MOST_COMPARED {
+                break;
+            }
+            match self.hazards.taken[index] {
+                (None, called) if divisor.is_none() && index < debt.time => {
+                    let bdds = &mut self.prover.bdds;
+                    let part = bdds.and(path, called);
+                    (lost, path) = (bdds.or(lost, part), bdds.and(path, !called));
+                }
+                (Some(other), taken) if self.as_lifetime(other) == sort => {
+                    let both = self.prover.bdds.and(path, taken);
+                    let unequal = self.prover.where_unequal(both, hazard, other);
+                    path = self.prover.bdds.ite(both, unequal, path);
+                    compared += 1;
+                }
+                _ => {}
+            }
         }
-        path
+        self.prover.bdds.or(lost, path)
     }
 }

@@ -302,6 +302,7 @@ impl Walk<'_> {
         let (invariant, mut widened) = self.widen(&entry, &knowledge);
         self.loops.knowledge.insert(at, knowledge);
         self.pass(&mut widened, Act::Turn(at));
+        self.start_hazards_of_turn(&widened);
         for side in Side::BOTH.into_iter().filter(|_| sides.old && sides.new) {
             let latch = self
                 .latch_of(side, at[side])
@@ -367,7 +368,7 @@ impl Walk<'_> {
             self.retract(path, mark);
             return self.visit(entry, sides);
         }
-        self.check_hazards(&state);
+        self.check_hazards_of_turn(&state);
         self.note_carried(&state, index);
         let started = self.loops.visits[index].sides;
         for side in Side::BOTH.into_iter().filter(|&side| !started[side]) {

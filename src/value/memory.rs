@@ -34,6 +34,8 @@ pub struct Field {
     pub access: Access,
     /// It belongs to a known struct, so it shares no storage with its siblings.
     pub exclusive: bool,
+    /// An array of open length, which may lie beyond what was allocated.
+    pub is_flexible: bool,
     pub pointer: IntType,
 }
 
@@ -144,6 +146,16 @@ impl Terms {
             address = base;
         }
         (address, fields)
+    }
+
+    /// An address that is valid exactly where this one is: that of the struct around it.
+    pub fn allocated_with(&self, mut address: Term) -> Term {
+        while let Some((Op::Field(field), &[base])) = self.application(address)
+            && !field.is_flexible
+        {
+            address = base;
+        }
+        address
     }
 
     pub(super) fn member(&mut self, field: Field, record: Term) -> Term {

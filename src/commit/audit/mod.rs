@@ -10,7 +10,7 @@ mod unit;
 
 use std::collections::BTreeSet;
 
-use super::definition::{Definition, Edit};
+use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, acts_alone};
 use super::judge::{AS_WRITTEN, Judge, guarded};
 use super::outside::Cause;
@@ -51,7 +51,11 @@ pub fn audit(
             Doubt::Other(change) if changes.iter().all(|it| it.place != change.place) => {
                 changes.push(change)
             }
-            Doubt::Function(entry, hashes) if seen.insert((entry.edit.place(), hashes.clone())) => {
+            // Between two units, the hashes do not tell all.
+            Doubt::Function(entry, hashes)
+                if entry.edit.link == Link::Moved
+                    || seen.insert((entry.edit.place(), hashes.clone())) =>
+            {
                 entries.push(*entry)
             }
             _ => {}

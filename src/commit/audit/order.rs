@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::about_file;
-use crate::c::{File, Item, ItemKind, Unit};
+use crate::c::{File, Item, ItemKind, Unit, digest};
 use crate::commit::judge::Judge;
 use crate::commit::sources::ChangedFile;
 use crate::commit::tokens::nesting;
@@ -19,17 +19,18 @@ enum Mark {
     Loose(u64),
     /// It sets the packing. With the sum of the hashes of the unedited items before it.
     Packing(u64, u64),
+    /// A pragma that governs what follows. With the sum of the hashes of the names before it.
+    Region(u64, u64),
     /// It uses `__COUNTER__` this often.
     Counter(String, usize),
 }
 
 pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
     let files = changed.both().filter(|_| changed.is_edited())?;
-    let hashes = files.map(|file| FxHashSet::from_iter(file.items().iter().map(|it| it.hash)));
     let marks = Pair::try_from_fn(|side| {
         let path = changed.paths[side].as_ref().ok_or(())?;
         let unit = judge.unit(side, path).ok_or(())?;
-        Ok::<_, ()>(marks(files[side], &unit, &hashes[side.other()]))
+        Ok::<_, ()>(marks(files[side], &unit, files[side.other()]))
     });
     let marks = marks.ok()?;
     let at = |side: Side, at: usize| marks[side].get(at).map(|(mark, _)| mark);
@@ -39,6 +40,7 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
     let detail = match mark {
         Mark::Part(_) | Mark::Loose(_) => "a run of macro calls changed",
         Mark::Packing(..) => "the packing applies to other definitions",
+        Mark::Region(..) => "a pragma applies to other definitions",
         Mark::Counter(..) => "__COUNTER__ gives other numbers",
     };
     let mut change = about_file(changed.path(), detail.to_owned(), Verdict::Changed);
@@ -46,8 +48,11 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
     Some(change)
 }
 
-/// With their lines. `others` are the hashes of the other version's items.
-fn marks(file: &File, unit: &Unit, others: &FxHashSet<u64>) -> Vec<(Mark, u32)> {
+/// With their lines.
+fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
+    let others = FxHashSet::from_iter(other.items().iter().map(|it| it.hash));
+    let name = |item: &Item| digest(&(item.kind, &item.name));
+    let (other_names, mut names) = (FxHashSet::from_iter(other.items().iter().map(name)), 0u64);
     let may_count = unit.may_spell("__COUNTER__");
     let (mut marks, mut is_open, mut before) = (Vec::new(), false, 0u64);
     for item in file.items() {
@@ -68,17 +73,29 @@ fn marks(file: &File, unit: &Unit, others: &FxHashSet<u64>) -> Vec<(Mark, u32)> 
         }
         if sets_packing(item, &tokens) {
             mark(Mark::Packing(item.hash, before));
+        } else if item.kind == ItemKind::Pragma && file.tokens(item).any(opens_region) {
+            mark(Mark::Region(item.hash, names));
         } else if is_open && !tokens.is_empty() {
             mark(Mark::Part(tokens));
         } else if item.kind == ItemKind::Other && !is_whole && is_unedited {
             mark(Mark::Loose(item.hash));
         }
         is_open &= opened >= 0;
+        if item.kind != ItemKind::Macro && other_names.contains(&name(item)) {
+            names = names.wrapping_add(name(item));
+        }
         if is_unedited && matches!(item.kind, ItemKind::Type | ItemKind::Data) {
             before = before.wrapping_add(item.hash);
         }
     }
     marks
+}
+
+/// The reader itself follows `#pragma pack`.
+fn opens_region(word: &str) -> bool {
+    const WORDS: &str = "visibility scalar_storage_order ms_struct optimize target push_options \
+        pop_options attribute section code_seg data_seg bss_seg const_seg float_control STDC";
+    WORDS.split(' ').any(|it| it == word)
 }
 
 /// Through a macro, or through one of the Windows headers that do nothing else.

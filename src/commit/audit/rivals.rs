@@ -7,7 +7,7 @@ use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::Edit;
 use crate::commit::judge::Judge;
-use crate::commit::namesakes::{Namesake, is_edited, unlike};
+use crate::commit::namesakes::{Namesake, is_as_in_its_file, is_edited, unlike};
 use crate::commit::outside::{Probe, kind_name, observe};
 use crate::commit::sources::is_header;
 use crate::findings::{OtherChange, Verdict};
@@ -35,7 +35,7 @@ pub fn between(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
     let units = units.as_ref().map(|it| &**it);
     let is_same_unit = judge.sources.counterpart(Side::Old, paths.old) == Some(paths.new);
     let all = unlike(Pair::from_fn(|side| (side, units[side])), judge.sources);
-    let (mut types, symbols): (Vec<_>, Vec<_>) = all.into_iter().partition(Namesake::is_type);
+    let (mut types, symbols): (Vec<_>, Vec<_>) = all.iter().partition(|it| it.is_type());
     // In a move, each comparison was told of the symbols.
     let mut symbols = symbols.iter().filter(|it| is_same_unit && it.is_direct);
     if let Some(symbol) = symbols.find(|it| is_replaced(it, units, judge)) {
@@ -59,12 +59,8 @@ fn is_replaced(symbol: &Namesake, units: Pair<&Unit>, judge: &Judge) -> bool {
     let both = symbol.both.as_ref();
     let is_edited = Pair::from_fn(|side| is_edited(side, both[side], judge.sources));
     let is_included = |side: Side| both[side].path != units[side].path();
-    let is_as_in_its_file = |side: Side| {
-        let own = judge.unit(side, &both[side].path);
-        own.is_some_and(|it| {
-            it.contents(both[side].first()) == units[side].contents(both[side].first())
-        })
-    };
+    let is_as_in_its_file =
+        |side: Side| is_as_in_its_file((side, units[side]), both[side], judge.sources);
     let is_another = both.old.hashes() != both.new.hashes() && !(is_edited.old && is_edited.new);
     is_another && Side::BOTH.into_iter().all(is_included)
         || both.new.kind() == ItemKind::Data && !Side::BOTH.into_iter().all(is_as_in_its_file)
@@ -72,7 +68,7 @@ fn is_replaced(symbol: &Namesake, units: Pair<&Unit>, judge: &Judge) -> bool {
 
 /// Found by halving, as one probe for many types costs little more than one for each.
 fn first_unproved<'t>(
-    types: &'t [Namesake],
+    types: &[&'t Namesake],
     paths: Pair<&str>,
     unit: &Unit,
     judge: &Judge,
@@ -84,8 +80,8 @@ fn first_unproved<'t>(
         }
         (None, name) => observe(name),
     };
-    let first = types.first()?;
-    let mut probe = Probe::new(paths, &String::from_iter(types.iter().map(show)));
+    let first = *types.first()?;
+    let mut probe = Probe::new(paths, &String::from_iter(types.iter().copied().map(show)));
     probe.parameters = Pair::from_fn(|_| "void *__tdf_any".to_owned());
     let verdict = Some(probe.run(judge)).filter(|it| !it.is_proof())?;
     let (left, right) = types.split_at(types.len() / 2);

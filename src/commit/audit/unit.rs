@@ -12,6 +12,7 @@ use crate::commit::inclusions::live_definition;
 use crate::commit::judge::{AS_WRITTEN, Depth, Judge, Task};
 use crate::commit::outside::{Cause, compare_initialisers};
 use crate::commit::search::Search;
+use crate::commit::sources::is_header;
 use crate::commit::users::carried;
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
@@ -41,7 +42,7 @@ impl<'a> Host<'a> {
         let mut doubts = Vec::from_iter(self.whole());
         doubts.extend(rivals::between(self.paths, self.judge).map(Doubt::Other));
         let edited = functions.entries.iter().filter(|it| it.is_proved());
-        doubts.extend(edited.filter_map(|known| self.proved_function(&known.edit)));
+        doubts.extend(edited.flat_map(|known| self.proved_function(&known.edit)));
         let is_shared = |path: &&String| {
             let old = sources.counterpart(Side::New, path);
             old.is_some_and(|old| sources.unit_has(Side::Old, self.paths.old, old))
@@ -102,8 +103,10 @@ impl<'a> Host<'a> {
     }
 
     /// A function that was proved in its own file, which may be a part of this unit.
-    fn proved_function(&self, edit: &Edit) -> Option<Doubt> {
-        let (both, sources) = (edit.both()?, self.judge.sources);
+    fn proved_function(&self, edit: &Edit) -> Vec<Doubt> {
+        let (Some(both), sources) = (edit.both(), self.judge.sources) else {
+            return Vec::new();
+        };
         let has = Pair::from_fn(|side| sources.unit_has(side, self.paths[side], &both[side].path));
         let is_used = |side: Side| {
             let files = sources.files_of_unit(side, self.paths[side]).into_iter();
@@ -111,35 +114,48 @@ impl<'a> Host<'a> {
             others.any(|path| self.search.file_mentions(side, &path, both[side].name()))
         };
         if has.old && has.new && (self.is_repacked(both) || self.is_exported_anew(both)) {
-            return Some(self.changed(both.new));
+            return vec![self.changed(both.new)];
         }
-        let is_in_doubt = |side: Side| {
-            has[side]
-                && self.depends_on_host(side, both[side])
-                && (has[side.other()] || is_used(side))
-        };
         let units = Pair::from_fn(|side| match has[side] {
             true => self.paths[side],
             false => &both[side].path,
         });
-        Side::BOTH.into_iter().find(|&side| is_in_doubt(side))?;
-        self.function(edit.clone(), units)
+        let is_needed = |side: Side| has[side] && (has[side.other()] || is_used(side));
+        let is_outlined = |side: Side| {
+            let other = side.other();
+            is_header(&both[side].path) && !has[other] && !is_header(units[other])
+        };
+        // Between a header and another unit, it is a move like any other.
+        if Side::BOTH
+            .into_iter()
+            .any(|it| is_outlined(it) && is_needed(it))
+        {
+            let rival = rivals::between(units, self.judge).map(Doubt::Other);
+            let is_wanted = is_selected(edit, sources.options);
+            let function = is_wanted.then(|| hosted(edit.clone(), units, self.hashes(both, units)));
+            return rival.into_iter().chain(function).collect();
+        }
+        let is_in_doubt = |side: Side| is_needed(side) && self.depends_on_host(side, both[side]);
+        let doubt = Side::BOTH
+            .into_iter()
+            .any(is_in_doubt)
+            .then(|| self.function(edit.clone(), units));
+        Vec::from_iter(doubt.flatten())
     }
 
     fn function(&self, edit: Edit, units: Pair<&str>) -> Option<Doubt> {
         let options = self.judge.sources.options;
-        let both = edit.both().filter(|_| is_selected(&edit, options))?;
-        let hashes = Pair::from_fn(|side| {
+        let hashes = self.hashes(edit.both().filter(|_| is_selected(&edit, options))?, units);
+        (hashes.old.is_none() || hashes.old != hashes.new).then(|| hosted(edit, units, hashes))
+    }
+
+    fn hashes(&self, both: Pair<&Definition>, units: Pair<&str>) -> Pair<Option<Vec<u64>>> {
+        Pair::from_fn(|side| {
             let unit = match units[side] == self.paths[side] {
                 true => self.units[side].clone(),
                 false => self.judge.unit(side, units[side])?,
             };
             fingerprints(&unit, both[side])
-        });
-        (hashes.old.is_none() || hashes.old != hashes.new).then(|| {
-            let mut entry = Entry::new(edit, Origin::Expansion);
-            entry.host = Some(units.map(str::to_owned));
-            Doubt::Function(Box::new(entry), hashes)
         })
     }
 
@@ -246,6 +262,12 @@ impl<'a> Host<'a> {
                 .unit(side, &definition.path)
                 .is_some_and(is_alike)
     }
+}
+
+fn hosted(edit: Edit, units: Pair<&str>, hashes: Pair<Option<Vec<u64>>>) -> Doubt {
+    let mut entry = Entry::new(edit, Origin::Expansion);
+    entry.host = Some(units.map(str::to_owned));
+    Doubt::Function(Box::new(entry), hashes)
 }
 
 fn fingerprints(unit: &Unit, definition: &Definition) -> Option<Vec<u64>> {

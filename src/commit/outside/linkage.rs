@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
-use crate::commit::bindings::{is_constant, is_symbol};
+use crate::commit::bindings::is_symbol;
 use crate::commit::declared::{Marking, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
+use crate::commit::statics::is_constant;
 use crate::commit::tokens::{list, uses_at_file_scope};
 use crate::pair::{Pair, Side};
 

@@ -56,10 +56,16 @@ impl Lowerer<'_, '_> {
         }
         // What an integer converts to depends on its value, and not on its type.
         let from = if value.ty.is_integer() { "" } else { &from };
-        let op = Op::Convert(
+        let (name, domain) = (
             self.terms().name(&format!("{from} to {to}")),
             ty.domain(self.model),
         );
+        // A signed bit-field may not hold 1, which `Convert` takes every type to.
+        let is_bit_field = matches!(&ty.kind, Kind::SomeInt(name) if name.contains(':'));
+        let op = match is_bit_field && self.terms().constant(value.term) != Some(0) {
+            true => Op::Opaque(name, domain),
+            false => Op::Convert(name, domain),
+        };
         self.terms().apply(op, &[value.term])
     }
 

@@ -101,8 +101,11 @@ impl<'a> Lowerer<'a, '_> {
         );
         let (attributes, declared_at) = (specifiers.attributes(Some(declarator)), self.site(whole));
         let is_static = specifiers.has(StorageClassSpecifier::Static);
+        let is_plain = attributes
+            .iter()
+            .all(|(name, _)| IDLE_ATTRIBUTES.contains(name));
         if let (true, Some(given)) = (
-            is_static && ty.is_const && ty.is_integer() && !ty.is_volatile,
+            is_static && is_plain && ty.is_const && ty.is_integer() && !ty.is_volatile,
             initializer,
         ) {
             let term = self.folded(|this| this.initial_value(&ty, given))?.0;

@@ -8,9 +8,9 @@ use super::file_scope::Found;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Value};
-use crate::c::{Namespace, digest};
+use crate::c::{Condition, Namespace, Syntax, digest};
 use crate::flow::types::{Kind, Type};
-use crate::value::{IntType, Range, Term};
+use crate::value::{IntType, Range, Term, Terms};
 
 /// By the identity of each definition.
 pub(super) type Enums<'a> = FxHashMap<[usize; 2], Progress<'a>>;
@@ -27,6 +27,46 @@ struct Step {
     value: Term,
     /// The value of the next enumerator, unless it has one of its own.
     next: Term,
+    /// The values that `next` can have.
+    bounds: Range,
+}
+
+impl Step {
+    /// The next enumerator, which has this value and exists under this condition.
+    fn followed_by(self, value: Term, condition: Option<&Condition>, terms: &mut Terms) -> Step {
+        let own = if value == self.next {
+            self.bounds
+        } else {
+            terms.range(value)
+        };
+        let next = match (terms.constant(value), terms.int(1)) {
+            (Some(value), _) => terms.int(value + 1),
+            // To count on past the largest `int` is an error.
+            (None, one) if own.within(IntType::INT.range()) => terms.add(IntType::INT, value, one),
+            (None, one) => terms.add(IntType::signed(64), value, one),
+        };
+        let bounds = own.plus(1, Range::point(1)).meet(terms.range(next));
+        let Some(condition) = condition else {
+            return Step {
+                value,
+                next,
+                bounds,
+            };
+        };
+        // What follows an enumerator that may be missing has a value that only a build knows.
+        let (name, bounds) = (
+            format!("after {:x}", digest(condition)),
+            bounds.hull(self.bounds),
+        );
+        let mut domains = [IntType::unsigned(30), IntType::INT].into_iter();
+        let domain = domains.find(|it| bounds.within(it.range()));
+        let next = terms.opaque(&name, domain.unwrap_or(IntType::ANY), &[self.next, next]);
+        Step {
+            value,
+            next,
+            bounds,
+        }
+    }
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -65,6 +105,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut step = Step {
             value: zero,
             next: zero,
+            bounds: Range::point(0),
         };
         for (at, enumerator) in all.iter().enumerate().take(index + 1).skip(first) {
             if let Some(known) = self.progress(definition).steps[at] {
@@ -82,23 +123,7 @@ impl<'a> Lowerer<'a, '_> {
                 Some(value) => self.convert(value, &Type::int()).term,
                 None => step.next,
             };
-            let (terms, condition) = (self.terms(), syntax.condition_at(enumerator.span));
-            let after = match (terms.constant(value), terms.int(1)) {
-                (Some(value), _) => terms.int(value + 1),
-                (None, one) => terms.add(IntType::signed(64), value, one),
-            };
-            // What follows an enumerator that may be missing has a value that only a build knows.
-            let unsure = |condition| {
-                terms.opaque(
-                    &format!("after {:x}", digest(condition)),
-                    IntType::unsigned(30),
-                    &[step.next, after],
-                )
-            };
-            step = Step {
-                value,
-                next: condition.map_or(after, unsure),
-            };
+            step = step.followed_by(value, syntax.condition_at(enumerator.span), self.terms());
             self.progress(definition).steps[at] = Some(step);
         }
         Ok(step)
@@ -130,7 +155,7 @@ impl<'a> Lowerer<'a, '_> {
         positions.into_iter().map(value).collect()
     }
 
-    fn one_of(&mut self, values: &[(u64, Term)]) -> Option<Value> {
+    fn one_of(&mut self, values: &[(u64, Term)], width: &dyn Fn() -> Option<u64>) -> Option<Value> {
         let mut term = values.first()?.1;
         if values.iter().any(|value| value.1 != term) {
             term = self
@@ -141,6 +166,13 @@ impl<'a> Lowerer<'a, '_> {
             self.terms().range(term),
             [32, 64].map(|bits| [IntType::signed(bits), IntType::unsigned(bits)]),
         );
+        // An enumerator that is no `int` has the type of its enum.
+        let is_unsigned =
+            !range.within(IntType::INT.range()) && range.within(IntType::unsigned(32).range());
+        if let Some(width) = is_unsigned.then(width).flatten() {
+            let ty = Kind::SomeInt(format!("enum {width:x}").into()).into();
+            return Some(Value { term, ty });
+        }
         let fitting = types
             .into_iter()
             .flatten()
@@ -164,7 +196,12 @@ impl<'a> Lowerer<'a, '_> {
                 })?);
             }
         }
-        Ok(self.one_of(&values))
+        let width = || {
+            declarations
+                .iter()
+                .find_map(|it| wide_enum(it.source.syntax))
+        };
+        Ok(self.one_of(&values, &width))
     }
 
     pub(super) fn enum_type(
@@ -218,14 +255,14 @@ impl<'a> Lowerer<'a, '_> {
         }
         // Broken code can use the type among its own enumerators.
         self.progress(definition).ty = Some(Type::int());
-        let mut terms = Vec::new();
+        let (syntax, mut terms) = (self.source.syntax, Vec::new());
         for (index, enumerator) in definition.enumerators.iter().enumerate() {
             terms.push(self.enumerator_step(definition, index)?.value);
             let name = enumerator.node.identifier.node.name.as_str();
             if is_local
                 && let Some(value) = self
                     .values_in(definition, name, 0)
-                    .map(|values| self.one_of(&values))?
+                    .map(|values| self.one_of(&values, &|| wide_enum(syntax)))?
             {
                 self.bind(Namespace::Ordinary, name, Meaning::Constant(value));
             }
@@ -240,11 +277,22 @@ impl<'a> Lowerer<'a, '_> {
         let attributes: Vec<String> = attributes
             .map(|(_, attribute)| self.attribute_key(attribute))
             .collect();
+        // A constant from outside may be negative or not.
+        let ranges = || terms.iter().map(|&it| self.shared.terms.range(it));
+        let is_written = definition
+            .enumerators
+            .iter()
+            .map(|it| it.node.expression.is_some());
+        let unsure = terms.iter().zip(ranges()).zip(is_written);
+        let unsure = unsure.filter(|((_, range), is_written)| *is_written && range.low < 0);
+        let unsure = Vec::from_iter(unsure.map(|((term, _), _)| term));
+        let has_open_sign = !unsure.is_empty() && ranges().all(|it| it.high >= 0);
         let ty: Type = match [IntType::unsigned(32), IntType::INT]
             .into_iter()
             .find(|ty| attributes.is_empty() && range.within(ty.range()))
         {
             Some(_) if self.model.signed_enums => Type::int(),
+            Some(_) if has_open_sign => Kind::SomeInt(format!("enum {unsure:?}").into()).into(),
             Some(ty) => ty.into(),
             None => Kind::SomeInt(format!("enum {:x}", digest(&(attributes, terms))).into()).into(),
         };
@@ -254,4 +302,14 @@ impl<'a> Lowerer<'a, '_> {
         }
         Ok(ty)
     }
+}
+
+/// A digest of the code, if an enum in it may need more than 32 bits. To work out its other
+/// enumerators instead could lead back to the one that asks.
+fn wide_enum(syntax: &Syntax) -> Option<u64> {
+    let is_wide = |word: &str| match word.starts_with(|it: char| it.is_ascii_digit()) {
+        true => word.contains(['l', 'L']) || word.trim_end_matches(['u', 'U']).len() > 10,
+        false => matches!(word, "long" | "-") || word.ends_with("_t") || word.contains("64"),
+    };
+    (syntax.all_words().any(is_wide)).then(|| digest(&Vec::from_iter(syntax.all_words())))
 }

@@ -10,7 +10,7 @@ use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source, Value};
 use crate::c::{self, Namespace, digest};
 use crate::flow::library;
-use crate::flow::types::{Kind, Type};
+use crate::flow::types::{Kind, TO_VOLATILE, Type};
 use crate::logic::Bdd;
 use crate::pair::Side;
 
@@ -22,6 +22,8 @@ pub(super) struct Global {
     pub is_noreturn: bool,
     /// The linker knows it by another name, so it may be any other global.
     pub is_alias: bool,
+    /// It is weak, and has no initialiser here.
+    pub is_weak: bool,
     /// The value of a constant: an enumerator, or a `const` number.
     pub value: Option<Value>,
 }
@@ -220,8 +222,16 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Int(ty) => ty.bits < 8,
             kind => matches!(kind, Kind::SomeInt(name) if name.contains(':')),
         });
+        let to_volatile = |(_, ty): &(u64, Type)| {
+            std::iter::successors(ty.pointee(), |it| it.pointee()).any(|it| it.is_volatile)
+        };
+        let target = if types.iter().any(to_volatile) {
+            TO_VOLATILE
+        } else {
+            ""
+        };
         let name = format!(
-            "{name}{}{:x}",
+            "{name}{}{:x}{target}",
             if is_narrow { ':' } else { ' ' },
             digest(&keys)
         );
@@ -346,6 +356,7 @@ impl<'a> Lowerer<'a, '_> {
                     is_static: true,
                     is_noreturn: false,
                     is_alias: false,
+                    is_weak: false,
                     value: None,
                 })
             }
@@ -409,7 +420,12 @@ impl<'a> Lowerer<'a, '_> {
         if types.iter().any(|(_, ty)| !is_vague(ty)) {
             types.retain(|(_, ty)| !is_vague(ty));
         }
-        let value = if values.len() == 1 && !is_weak(declarations, name) {
+        let is_weak = is_weak(declarations, name);
+        let has_initializer = declarations
+            .iter()
+            .filter_map(|it| it.declarator(name))
+            .any(|it| it.initializer.is_some());
+        let value = if values.len() == 1 && !is_weak {
             values.remove(0)
         } else {
             None
@@ -418,6 +434,7 @@ impl<'a> Lowerer<'a, '_> {
             ty: self.common_type(types),
             is_static,
             is_alias,
+            is_weak: is_weak && !has_initializer,
             is_noreturn,
             value,
         }))
@@ -430,6 +447,7 @@ impl Global {
             ty: value.ty.clone(),
             is_static: false,
             is_alias: false,
+            is_weak: false,
             is_noreturn: false,
             value: Some(value),
         }

@@ -46,15 +46,12 @@ fn is_scalar(ty: &Type) -> bool {
 
 /// Whether the item initialises a whole object of the type, and not just the start of one.
 fn fills(given: Given, ty: &Type) -> bool {
-    match given {
-        Given::List(_) => true,
-        Given::Expression(value) => match &ty.kind {
-            Kind::Array(element, _) => {
-                element.is_integer() && matches!(value.node, Expression::StringLiteral(_))
-            }
-            _ => is_scalar(ty),
-        },
-    }
+    matches!(given, Given::List(_)) || is_scalar(ty) || is_text_for(given, ty)
+}
+
+fn is_text_for(given: Given, array: &Type) -> bool {
+    matches!(&array.kind, Kind::Array(element, _) if element.is_integer())
+        && matches!(given, Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
 }
 
 type Values<'v> = std::slice::Iter<'v, Value>;
@@ -183,7 +180,11 @@ impl<'a> Lowerer<'a, '_> {
             .and_then(|value| self.shared.terms.constant(value.term));
         match items {
             [] => return Ok(self.zero(ty)),
-            [only] if !is_conditional && only.node.designation.is_empty() && is_scalar(ty) => {
+            [only]
+                if !is_conditional
+                    && only.node.designation.is_empty()
+                    && (is_scalar(ty) || is_text_for(Given::of(only), ty)) =>
+            {
                 return self.assemble(ty, Given::of(only), values);
             }
             [only]
@@ -258,7 +259,9 @@ impl<'a> Lowerer<'a, '_> {
             item.node.designation.is_empty() && self.source.syntax.condition_at(item.span).is_none()
         });
         let elements = self.elements(ty);
-        if let Some(element) = element.filter(|_| is_positional && items.len() <= elements.len()) {
+        let has_text = items.iter().any(|it| is_text_for(Given::of(it), ty));
+        let is_plain = is_positional && !has_text && items.len() <= elements.len();
+        if let Some(element) = element.filter(|_| is_plain) {
             // With no element left to be zero, it is the array that assignments would have filled.
             let mut array = self.terms().leaf(if items.len() == elements.len() {
                 Op::Undefined(IntType::ANY)

@@ -5,7 +5,7 @@ use super::specifier::Specifiers;
 use super::{Lowered, Lowerer};
 use crate::c::{Namespace, Syntax, digest};
 use crate::flow::types::{Kind, RecordId, Type};
-use crate::value::Term;
+use crate::value::{IntType, Term};
 
 impl Lowerer<'_, '_> {
     /// A hash of what packs or aligns anything in the function, with the words around it.
@@ -44,10 +44,8 @@ impl Lowerer<'_, '_> {
         // A struct cannot hold itself, but broken code can say so.
         self.records.all[record.0].layout = Some(layout);
         for index in 0..self.members(record).len() {
-            let (member, ty) = (
-                self.members(record)[index].clone(),
-                self.member_type(record, index)?,
-            );
+            let ty = self.member_type(record, index)?;
+            let member = self.members(record)[index].clone();
             let declarator = member
                 .declarator
                 .and_then(|declarator| declarator.declarator.as_ref());
@@ -65,7 +63,7 @@ impl Lowerer<'_, '_> {
             layout = digest(&(
                 layout,
                 name,
-                member.condition,
+                (member.condition, member.unit),
                 attributes,
                 self.layout(&ty)?,
             ));
@@ -132,7 +130,15 @@ impl Lowerer<'_, '_> {
         let name = name(self.type_key(ty));
         Ok(match bytes {
             Some(bytes) => self.terms().int(bytes.into()),
+            None if self.may_be_empty(ty) => self.terms().opaque(&name, IntType::unsigned(30), &[]),
             None => self.terms().positive(&name),
         })
+    }
+
+    fn may_be_empty(&mut self, ty: &Type) -> bool {
+        let Kind::Record(record) = ty.kind else {
+            return false;
+        };
+        self.body(record).is_some() && self.members(record).iter().all(|it| it.condition.is_some())
     }
 }

@@ -108,6 +108,8 @@ struct Lowerer<'a, 's> {
     is_ignoring: bool,
     /// Inside a constant expression: whether it has turned out to read a variable.
     folding: Option<bool>,
+    /// By the address of each tree with a `case __LINE__`, the lines that it has used so far.
+    label_lines: FxHashMap<usize, Option<Vec<u32>>>,
     /// Where the latest label stands.
     last_label: usize,
     /// How many calls, and how many events of any kind, have been lowered.
@@ -156,6 +158,7 @@ pub fn lower<'a>(
         assigned_value: None,
         is_ignoring: false,
         folding: None,
+        label_lines: FxHashMap::default(),
         last_label: 0,
         calls: 0,
         changes: 0,

@@ -233,11 +233,14 @@ impl Lowerer<'_, '_> {
             ));
         }
         let is_float = matches!(ty.kind, Kind::Float(_));
-        if matches!(operator, Binary::Divide | Binary::Modulo)
-            && !is_float
-            && self.terms().range(right.term).contains(0)
-        {
-            self.opaque_risk(DIVISION, &[right.term]);
+        if matches!(operator, Binary::Divide | Binary::Modulo) && !is_float {
+            let divisor = self.terms().range(right.term);
+            if divisor.contains(0) {
+                self.opaque_risk(DIVISION, &[right.term]);
+            }
+            if divisor.contains(-1) {
+                self.opaque_risk("quotient", &[left.term, right.term]);
+            }
         }
         let operands = [left, right].map(|value| {
             let value = if is_float {

@@ -10,7 +10,7 @@ use crate::c::Namespace;
 use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library;
-use crate::flow::types::{Kind, Type};
+use crate::flow::types::{Kind, TO_VOLATILE, Type};
 use crate::value::{IntType, Op, Root, Shape, Term};
 
 impl<'a> Lowerer<'a, '_> {
@@ -39,12 +39,20 @@ impl<'a> Lowerer<'a, '_> {
                         ty: global.ty,
                     })
                 }
+                // A weak variable may not exist, so reading it can fault.
+                None if global.is_weak && !matches!(global.ty.kind, Kind::Function(_)) => {
+                    let (own, domain) = (self.global_address(name, false), self.pointer_domain());
+                    Operand::Place(Location {
+                        address: self.terms().opaque("weak", domain, &[own]),
+                        ty: global.ty,
+                    })
+                }
                 None => Operand::Place(Location {
                     address: self.global_address(name, global.is_static),
                     ty: global.ty,
                 }),
             },
-            None => match self.outside_constant(name) {
+            None => match self.outside_constant(name, span) {
                 Some(_) if need == Need::Target => {
                     return self.fail(span, format_args!("assignment to the undeclared {name}"));
                 }
@@ -72,7 +80,7 @@ impl<'a> Lowerer<'a, '_> {
         self.terms().leaf(op)
     }
 
-    fn outside_constant(&mut self, name: &str) -> Option<Operand> {
+    fn outside_constant(&mut self, name: &str, span: Span) -> Option<Operand> {
         if let Some((value, ty)) = library::constant(name, self.model) {
             self.usage.depends_on_model |= name.contains('_');
             return Some(Operand::Value(Value {
@@ -85,9 +93,8 @@ impl<'a> Lowerer<'a, '_> {
                 return Some(Operand::Place(self.text("__func__", None)));
             }
             "__FILE__" => return Some(Operand::Place(self.text(name, None))),
-            _ if matches!(name, "__LINE__") || convention::is_error_number(name) => {
-                self.terms().positive(name)
-            }
+            "__LINE__" => self.line_number(span),
+            _ if convention::is_error_number(name) => self.terms().positive(name),
             _ if convention::is_integer_constant(name) => {
                 self.terms().opaque(name, IntType::INT, &[])
             }
@@ -100,6 +107,28 @@ impl<'a> Lowerer<'a, '_> {
             term,
             ty: Type::int(),
         }))
+    }
+
+    /// All lines count as equal, but for those of a function that uses them as labels.
+    fn line_number(&mut self, span: Span) -> Term {
+        let syntax = self.source.syntax;
+        let lines = self.label_lines.entry(std::ptr::from_ref(syntax).addr());
+        let lines = lines.or_insert_with(|| {
+            let words = Vec::from_iter(syntax.all_words());
+            let mut labels = words.split(|it| *it == "case").skip(1);
+            let has_line = |rest: &[&str]| {
+                let mut label = rest.iter().take_while(|it| **it != ":");
+                label.any(|it| *it == "__LINE__")
+            };
+            labels.any(has_line).then(Vec::new)
+        });
+        let Some(lines) = lines else {
+            return self.terms().positive("__LINE__");
+        };
+        let line = syntax.origin(span).line;
+        lines.extend(Some(line).filter(|it| !lines.contains(it)));
+        let rank = lines.iter().position(|it| *it == line);
+        self.terms().positive(&format!("__LINE__ {rank:?}"))
     }
 
     fn outside_variable(&mut self, name: &str) -> Location {
@@ -133,11 +162,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn dereference(&mut self, pointer: Value) -> Location {
-        let ty = pointer
-            .ty
-            .pointee()
-            .cloned()
-            .unwrap_or_else(|| Type::opaque(&format!("*{}", self.type_key(&pointer.ty))));
+        let ty = pointer.ty.pointee().cloned().unwrap_or_else(|| {
+            let key = self.type_key(&pointer.ty);
+            Type {
+                is_volatile: key.contains(TO_VOLATILE),
+                ..Type::opaque(&format!("*{key}"))
+            }
+        });
         Location {
             address: self.convert(pointer, &Type::void().pointer()).term,
             ty,
@@ -185,8 +216,9 @@ impl<'a> Lowerer<'a, '_> {
             Operand::Place(location) => location,
             Operand::Value(value) => {
                 let domain = self.pointer_domain();
+                let name = format!("place of {}", self.type_key(&value.ty));
                 Location {
-                    address: self.terms().opaque("place of", domain, &[value.term]),
+                    address: self.terms().opaque(&name, domain, &[value.term]),
                     ty: value.ty,
                 }
             }
@@ -203,7 +235,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         let (access, root) = (self.access(&ty), self.terms().root(address));
         if let Some(is_variable) = &mut self.folding {
-            *is_variable |= !matches!(root, Some(Root::Outside(_)));
+            // In a block, a name from outside may be a variable that bounds an array.
+            *is_variable |= !matches!(root, Some(Root::Outside(_))) || !self.scopes.is_file_scope();
             return Value {
                 term: self
                     .terms()
@@ -213,7 +246,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         if location.ty.is_volatile {
             let (name, site) = (
-                format!("volatile load {}", self.type_key(&ty)),
+                format!("{}load {}", location.ty.volatility(), self.type_key(&ty)),
                 self.site(span),
             );
             return self.effect(&name, &[address], ty, site);
@@ -225,7 +258,8 @@ impl<'a> Lowerer<'a, '_> {
         };
         // A fixed place in a named object cannot fault.
         if !matches!(self.terms().op(start), Some(Op::Address(..))) {
-            self.risk(base);
+            let allocated = self.terms().allocated_with(address);
+            self.risk(allocated);
         }
         let memory = self.terms().leaf(Op::Memory);
         Value {
@@ -240,7 +274,11 @@ impl<'a> Lowerer<'a, '_> {
             self.code.objects[object].is_assigned = true;
         }
         let kind = if location.ty.is_volatile {
-            let name = format!("volatile store {}", self.type_key(&location.ty));
+            let name = format!(
+                "{}store {}",
+                location.ty.volatility(),
+                self.type_key(&location.ty)
+            );
             EventKind::Effect(self.terms().name(&name))
         } else {
             EventKind::Store(self.access(&location.ty))

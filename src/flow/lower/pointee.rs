@@ -7,10 +7,7 @@ use crate::flow::types::{Kind, Type};
 impl Lowerer<'_, '_> {
     /// A key that tells pointers apart by what they point to. `const` changes no value, so it is left out.
     pub(super) fn deep_type_key(&self, ty: &Type) -> String {
-        let (own, volatile) = (
-            self.type_key(ty),
-            if ty.is_volatile { "volatile " } else { "" },
-        );
+        let (own, volatile) = (self.type_key(ty), ty.volatility());
         match &ty.kind {
             Kind::Pointer(inner) | Kind::Array(inner, _) => {
                 format!("{volatile}{own} of {}", self.deep_type_key(inner))

@@ -25,6 +25,8 @@ pub(super) struct Member<'a> {
     pub declarator: Option<&'a StructDeclarator>,
     pub condition: Option<&'a Condition>,
     pub ty: Option<Type>,
+    /// For a bit-field, the size of the type that it is cut from.
+    pub unit: Option<u8>,
 }
 
 #[derive(Default)]
@@ -85,6 +87,7 @@ impl<'a> Body<'a> {
                     .syntax
                     .condition_at(declarator.map_or(field.span, |declarator| declarator.span)),
                 ty: None,
+                unit: None,
             };
             match &*field.node.declarators {
                 [] => self.members.push(member(None)),
@@ -235,11 +238,13 @@ impl<'a> Lowerer<'a, '_> {
             &specifiers,
             declarator.map(|declarator| &declarator.node),
         )?;
+        let mut unit = None;
         if let Some(width) = member
             .declarator
             .and_then(|declarator| declarator.bit_width.as_ref())
         {
             let width = self.constant(width)?.term;
+            unit = ty.bytes(self.model);
             ty.kind = match (&ty.kind, self.terms().constant(width)) {
                 (Kind::Bool, _) => Kind::Bool,
                 (Kind::Int(whole), Some(bits @ 1..=32)) if whole.bits <= 32 => Kind::Int(IntType {
@@ -250,7 +255,7 @@ impl<'a> Lowerer<'a, '_> {
             };
         }
         if let Some(body) = &mut self.records.all[record.0].body {
-            body.members[index].ty = Some(ty.clone());
+            (body.members[index].ty, body.members[index].unit) = (Some(ty.clone()), unit);
         }
         Ok(ty)
     }
@@ -361,7 +366,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn field(&mut self, record: &str, name: &str, ty: &Type, exclusive: bool) -> Field {
+        let is_flexible = match ty.kind {
+            Kind::Array(_, Some(length)) => matches!(self.terms().constant(length), Some(0 | 1)),
+            Kind::Array(_, None) => true,
+            _ => false,
+        };
         Field {
+            is_flexible,
             record: self.terms().name(record),
             name: self.terms().name(name),
             access: self.access(ty),

@@ -8,6 +8,7 @@ use lang_c::span::{Node, Span};
 use super::scope::Meaning;
 use super::{Lowered, Lowerer};
 use crate::c::Namespace;
+use crate::flow::convention;
 use crate::flow::types::{Kind, Signature, Type};
 use crate::value::IntType;
 
@@ -123,6 +124,7 @@ fn qualify<'q>(ty: Type, qualifiers: impl IntoIterator<Item = &'q TypeQualifier>
     let mut marks = Type::void();
     for qualifier in qualifiers {
         marks.is_const |= *qualifier == TypeQualifier::Const;
+        marks.is_atomic |= *qualifier == TypeQualifier::Atomic;
         marks.is_volatile |= matches!(qualifier, TypeQualifier::Volatile | TypeQualifier::Atomic);
     }
     ty.qualified_like(&marks)
@@ -258,6 +260,8 @@ impl<'a> Lowerer<'a, '_> {
                     self.attribute_key(attribute)
                 ))
                 .qualified_like(&ty);
+            } else if convention::is_volatile(&attribute.name.node) {
+                ty = qualify(ty, [&TypeQualifier::Volatile]);
             }
         }
         for derived in declarator.into_iter().flat_map(derivations) {
@@ -366,8 +370,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A key that also tells pointers and qualifiers apart.
     pub(super) fn full_type_key(&self, ty: &Type) -> String {
-        let qualifiers = ["", "const ", "volatile ", "const volatile "]
-            [usize::from(ty.is_const) + 2 * usize::from(ty.is_volatile)];
+        let qualifiers = [if ty.is_const { "const " } else { "" }, ty.volatility()].concat();
         match &ty.kind {
             Kind::Pointer(target) => format!("{qualifiers}*{}", self.full_type_key(target)),
             Kind::Function(signature) => {

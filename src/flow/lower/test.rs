@@ -306,7 +306,10 @@ impl<'a> Lowerer<'a, '_> {
             }
             ([], Some(&(_, arm))) if is_certain && !key.contains('<') => self.evaluate(arm, need),
             _ => {
-                let subject = self.source.syntax.expanded(selection.span);
+                let syntax = self.source.syntax;
+                let is_type = |it: &&str| matches!(*it, "long" | "signed") || it.ends_with("_t");
+                let types = crate::c::digest(&Vec::from_iter(syntax.all_words().filter(is_type)));
+                let subject = format!("{types:x} {}", syntax.expanded(selection.span));
                 self.any_association(&format!("{key} {subject}"), &arms)
                     .map(Operand::Value)
             }

@@ -9,7 +9,7 @@ use crate::flow::code::Instruction;
 use crate::flow::escape::Escape;
 use crate::flow::graph::{Event, EventKind, SiteId};
 use crate::flow::library::{self, HandedBack};
-use crate::value::{Local, Op, Root, Term};
+use crate::value::{IntType, Local, Op, Root, Term};
 
 /// An automatic variable whose address is given out.
 pub struct Loan {
@@ -89,9 +89,17 @@ impl Promoter<'_> {
             captures: Vec::new(),
             is_stored: false,
         };
-        // A member of unknown type is far more often a number than an array that is kept.
+        // A member of unknown type is taken for an array only where it is used as a pointer.
         let enters = |term| terms.has_object(term) && !matches!(terms.op(term), Some(Op::Load(_)));
-        let is_address = |term| terms.root(term) == Some(Root::Object(object.local.0));
+        let as_array = |term| match terms.application(term)? {
+            (Op::Probe(_), &[value]) => match terms.application(value)? {
+                (Op::Load(access), &[member, _]) if access.domain == IntType::ANY => Some(member),
+                _ => None,
+            },
+            _ => None,
+        };
+        let own = Some(Root::Object(object.local.0));
+        let is_address = |term| terms.root(as_array(term).unwrap_or(term)) == own;
         for &at in &escape.exposers {
             let instruction = &self.code.instructions[at].0;
             let given = match instruction {
