@@ -12,6 +12,7 @@ pub enum Limit {
     Precision,
     Explanation,
     Detour,
+    Inlining,
     Relation,
     Users,
     Explained,
@@ -20,7 +21,7 @@ pub enum Limit {
 }
 
 impl Limit {
-    pub const ALL: [Limit; 15] = [
+    pub const ALL: [Limit; 16] = [
         Limit::FileSize,
         Limit::Nesting,
         Limit::IncludeDepth,
@@ -31,6 +32,7 @@ impl Limit {
         Limit::Precision,
         Limit::Explanation,
         Limit::Detour,
+        Limit::Inlining,
         Limit::Relation,
         Limit::Users,
         Limit::Explained,
@@ -51,6 +53,7 @@ impl Limit {
             Limit::Precision => ("precision", 40_000),
             Limit::Explanation => ("explanation", 100_000),
             Limit::Detour => ("detour", 10),
+            Limit::Inlining => ("inlining", 2_500),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
             Limit::Explained => ("explained", 16),

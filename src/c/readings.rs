@@ -16,7 +16,7 @@ use super::site::Site;
 use crate::memo::{Generations, lock};
 
 /// The names that the readings of one generation may have met. Each stands for about 400 bytes.
-const GENERATION_NAMES: usize = 60_000;
+const GENERATION_NAMES: usize = 40_000;
 /// How many different readings of one text are kept.
 const MOST_KEPT: usize = 6;
 

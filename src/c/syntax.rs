@@ -242,6 +242,10 @@ impl Syntax {
             .unwrap_or_default()
     }
 
+    pub fn word_count(&self) -> usize {
+        self.code.offsets.len()
+    }
+
     /// Every token of the expansion.
     pub fn all_words(&self) -> impl Iterator<Item = &str> {
         self.code.text.split(' ')

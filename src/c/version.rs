@@ -12,7 +12,7 @@ use crate::options::Options;
 use crate::tree::{ContentId, Tree};
 
 /// A unit takes about a megabyte, and is cheap to make again.
-const UNITS_KEPT: usize = 32;
+const UNITS_KEPT: usize = 16;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{reason} at {}:{}", place.path, place.line)]
@@ -83,6 +83,11 @@ impl Version {
         self.units.forget_all_over(UNITS_KEPT);
         let read = || {
             let table = Table::new(self, path, self.file(path)?)?;
+            for visit in &table.inclusions {
+                if let Some(line) = macro_restored_by_operator(&visit.file) {
+                    return Err(Unreadable::new("pop_macro in a _Pragma", &visit.path, line));
+                }
+            }
             Ok(Arc::new(Unit::new(table, self.cache.clone())))
         };
         self.units
@@ -119,6 +124,17 @@ impl Version {
         };
         file.map_err(|flaw| Unreadable::new(flaw.reason, path, flaw.line))
     }
+}
+
+/// The table of macros follows only the directive.
+fn macro_restored_by_operator(file: &File) -> Option<u32> {
+    let text = &file.source.text;
+    let is_operand = |&at: &usize| {
+        let before = text[..at].trim_end_matches([' ', '(', '"']);
+        before.ends_with("_Pragma") || before.ends_with("__pragma")
+    };
+    let at = memchr::memmem::find_iter(text.as_bytes(), b"pop_macro").find(is_operand)?;
+    Some(file.source.line(at as u32))
 }
 
 /// The first token of an item that only C++ has, unless the file is written for both languages.

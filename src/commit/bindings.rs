@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use super::definition::{Definition, Edit, Link};
 use super::namesakes::configured_apart;
 use super::records;
-use super::sources::Sources;
+use super::sources::{Sources, is_header};
 use super::statics::{Statics, add_users};
 use crate::c::ItemKind;
+use crate::flow::address_key;
 use crate::pair::{Pair, Side};
 
 /// What a comparison between two units is told about names.
@@ -101,6 +102,12 @@ impl Bindings {
                 Vec::from_iter(statics.old.in_headers.iter().chain(&statics.new.in_headers)),
             );
             names.distinct.append(&mut apart);
+            // Each unit has its own copy of a header's function.
+            let functions = statics.old.by_name.iter().filter(|(_, it)| it.is_function);
+            let copied = functions.filter(|(_, it)| is_header(&it.path) && it.path != paths.old);
+            names
+                .distinct
+                .extend(copied.map(|(name, _)| address_key(name)));
         }
         names
     }

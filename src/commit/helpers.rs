@@ -39,7 +39,9 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
             let is_worth_a_try =
                 entry.is_proved() && !needed.is_empty() || needed.iter().any(may_match);
             let is_open = entry.edit.both().is_some() && is_worth_a_try;
-            is_open && !tried.contains(&(*user, helpers.clone()))
+            is_open
+                && !tried.contains(&(*user, helpers.clone()))
+                && may_supply(helpers, entry, functions, judge)
         });
         // One user that needs a helper settles it, so the cheapest trials go first.
         let size = |at: &usize| functions.entries[*at].edit.latest().1.tokens().len();
@@ -101,6 +103,22 @@ fn inlined(user: usize, uses: &Uses) -> BTreeSet<usize> {
 fn needed(user: &Entry, helpers: &BTreeSet<usize>, functions: &Functions) -> Vec<usize> {
     let is_needed = |&at: &usize| !user.is_proved() || user.relies_on(&functions.entries[at].edit);
     helpers.iter().copied().filter(is_needed).collect()
+}
+
+/// Whether the helpers may call and store all that only one version of their user does.
+fn may_supply(
+    helpers: &BTreeSet<usize>,
+    user: &Entry,
+    functions: &Functions,
+    judge: &Judge,
+) -> bool {
+    Side::BOTH.into_iter().all(|side| {
+        let edits = helpers.iter().map(|&at| &functions.entries[at].edit);
+        let helpers = Vec::from_iter(edits.filter_map(|it| it.sides[side].as_ref()));
+        let is_supplied =
+            |name: &String| helpers.iter().any(|it| expands_to(side, it, name, judge));
+        user.outcome.strays[side.other()].iter().all(is_supplied)
+    })
 }
 
 /// Compares users with their helpers inlined, and keeps each result that is a proof.

@@ -6,10 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashSet;
+
 use super::definition::Definition;
 use super::sources::{Sources, is_header};
 use super::tokens::is_word;
-use crate::c::{Condition, ItemKind, Unit};
+use crate::c::{Condition, ItemKind, Unit, digest};
 use crate::memo::Memo;
 use crate::pair::{Pair, Side};
 
@@ -120,18 +122,29 @@ fn users(
     others: Vec<Namesake>,
     unit: &Unit,
 ) -> Vec<Namesake> {
-    let uses = Vec::from_iter(others.iter().map(|it| uses(it, unit)));
-    let spread = |mut names: BTreeSet<String>, through_pointers: bool| {
+    // One definition, such as an enum, can have thousands of names.
+    let mut definitions = BTreeMap::<_, Vec<usize>>::new();
+    for (at, Namesake { both, .. }) in others.iter().enumerate() {
+        definitions
+            .entry((&both.new.path, both.new.positions[0]))
+            .or_default()
+            .push(at);
+    }
+    let with_uses = |own: Vec<usize>| (uses(&others[own[0]], unit), own);
+    let definitions = Vec::from_iter(definitions.into_values().map(with_uses));
+    let spread = |names: BTreeSet<String>, through_pointers: bool| {
+        let mut names = FxHashSet::from_iter(names.iter().map(digest));
         let mut is_user = vec![false; others.len()];
         while !names.is_empty() {
-            let is_cause = |(name, is_pointee): &(String, bool)| {
+            let is_cause = |(name, is_pointee): &(u64, bool)| {
                 (through_pointers || !is_pointee) && names.contains(name)
             };
-            let fresh =
-                (0..others.len()).filter(|&at| !is_user[at] && uses[at].iter().any(is_cause));
-            let fresh = Vec::from_iter(fresh);
+            let fresh = definitions
+                .iter()
+                .filter(|(uses, own)| !is_user[own[0]] && uses.iter().any(is_cause));
+            let fresh = Vec::from_iter(fresh.flat_map(|(_, own)| own.iter().copied()));
             fresh.iter().for_each(|&at| is_user[at] = true);
-            names = fresh.iter().map(|&at| others[at].name.clone()).collect();
+            names = fresh.iter().map(|&at| digest(&others[at].name)).collect();
         }
         is_user
     };
@@ -260,8 +273,8 @@ fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
     })
 }
 
-/// The names in it, and whether each is only what a member points to.
-fn uses(user: &Namesake, unit: &Unit) -> Vec<(String, bool)> {
+/// A hash of each name in it, and whether each is only what a member points to.
+fn uses(user: &Namesake, unit: &Unit) -> Vec<(u64, bool)> {
     let (definition, is_type) = (&user.both.new, user.is_type());
     let mut tokens = definition.tokens();
     let has_macro = tokens.iter().any(|it| is_word(it) && unit.is_macro(it));
@@ -271,7 +284,7 @@ fn uses(user: &Namesake, unit: &Unit) -> Vec<(String, bool)> {
     let mut depth = 0;
     let names = tokens.windows(2).filter_map(|pair| {
         depth += i32::from(matches!(pair[0], "[" | "=")) - i32::from(pair[0] == "]");
-        is_word(pair[0]).then(|| (pair[0].to_owned(), pair[1] == "*" && depth == 0 && is_type))
+        is_word(pair[0]).then(|| (digest(&pair[0]), pair[1] == "*" && depth == 0 && is_type))
     });
     names.collect()
 }

@@ -18,7 +18,8 @@ pub struct Statics {
 pub type Part = (Vec<String>, Vec<String>);
 
 pub struct Static {
-    path: String,
+    pub path: String,
+    pub is_function: bool,
     /// It is state of which each unit that includes its header has its own copy.
     pub per_unit: bool,
     /// The code of a header can see it.
@@ -53,12 +54,14 @@ impl Statics {
                         path: path.clone(),
                         per_unit,
                         is_hook: false,
+                        is_function: false,
                     };
                     let known = statics.entry(name.clone()).or_insert_with(own);
                     // A definition says more than a prototype.
                     if item.kind != ItemKind::Declaration {
                         (known.path, known.per_unit) = (path.clone(), per_unit);
                     }
+                    known.is_function |= item.kind == ItemKind::Function;
                     known.is_hook |= is_header(&path) || Some(at) < last_include;
                 }
                 uses.extend((!is_same_unit && is_header(&path)).then_some((names, tokens)));

@@ -15,6 +15,9 @@ use crate::value::Root;
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
 const PROOF_SHARE: usize = 8;
 
+/// A further try is made only if no more sorts of event than this would have to be dead code.
+pub const MOST_DEAD_SORTS: usize = 2;
+
 /// A function with more nodes than this is long.
 const LONG: usize = 150;
 
@@ -190,71 +193,42 @@ impl Attempt {
         })
     }
 
-    /// The edited events that are of a sort which the other version has nowhere.
-    pub fn unmatchable(&self) -> Vec<(Side, NodeId)> {
-        let terms = &self.prover.terms;
-        let sorts = Pair::from_fn(|side| {
-            self.program.graphs[side]
-                .nodes
-                .iter()
-                .filter_map(|node| Sort::of(node, terms))
-                .collect::<FxHashSet<_>>()
+    /// For each version, the sorts of step that the other has nowhere.
+    pub fn own_sorts(&self) -> Pair<FxHashSet<Sort>> {
+        let sorts = self.program.graphs.as_ref().map(|graph| {
+            let nodes = graph.nodes.iter();
+            FxHashSet::from_iter(nodes.filter_map(|node| Sort::of(node, &self.prover.terms)))
         });
+        Pair::from_fn(|side| &sorts[side] - &sorts[side.other()])
+    }
+
+    /// The edited events of those sorts.
+    pub fn unmatchable(&self) -> Vec<(Side, NodeId)> {
+        let sorts = self.own_sorts();
         let is_foreign = |&(side, node): &(Side, NodeId)| {
             self.event(side, node).is_some()
-                && Sort::of(self.program.node(side, node), terms)
-                    .is_some_and(|sort| !sorts[side.other()].contains(&sort))
+                && Sort::of(self.program.node(side, node), &self.prover.terms)
+                    .is_some_and(|sort| sorts[side].contains(&sort))
         };
         self.edited().filter(is_foreign).collect()
     }
 
-    /// Whether some path parts at two events that inlining leaves as they are.
-    pub fn is_beyond_inlining(&mut self, can_inline: impl Fn(Side, &str) -> bool) -> bool {
-        const MOST_TRIED: usize = 8;
-        let foreign = self.unmatchable();
-        let first_loops = Pair::from_fn(|side| {
-            let mut nodes = self.program.graphs[side].nodes.iter();
-            nodes.position(|node| matches!(node.step, Step::Head { .. }))
-        });
-        let is_lasting = |side: Side, node: NodeId| {
-            self.event(side, node)
-                .is_some_and(|event| match event.kind {
-                    EventKind::Call(Some(name)) => !can_inline(side, self.prover.terms.text(name)),
-                    _ => event.shown.is_some(),
-                })
-        };
-        let is_final = |edit: &Edit| {
-            let is_real = |side: Side| foreign.contains(&(side, edit.at[side]));
-            let is_before_loops =
-                |side: Side| first_loops[side].is_none_or(|head| edit.at[side] < head);
-            edit.kind == EditKind::Event
-                && Side::BOTH
-                    .into_iter()
-                    .all(|side| is_lasting(side, edit.at[side]))
-                && (Side::BOTH.into_iter().any(is_real)
-                    || !self.trace.is_imprecise && Side::BOTH.into_iter().all(is_before_loops))
-        };
-        let edits = &self.trace.edits;
-        let finals = Vec::from_iter(
-            (0..edits.len())
-                .filter(|&at| is_final(&edits[at]))
-                .take(MOST_TRIED),
-        );
-        let is_found = finals.into_iter().any(|at| {
-            let mut earlier = edits[..at].iter();
-            !earlier.any(|other| self.prover.bdds.overlap(other.path, edits[at].path))
-        });
-        is_found && !self.prover.is_exhausted()
+    /// Whether the walk stopped short of so much one-sided code that it can hardly all be dead.
+    fn is_far_apart(&self) -> bool {
+        let count = |sorts: Pair<FxHashSet<Sort>>| sorts.old.len() + sorts.new.len();
+        self.goal == Goal::Locate && count(self.own_sorts()) > MOST_DEAD_SORTS
+    }
+
+    pub fn is_own_store(&self, side: Side, node: NodeId) -> bool {
+        self.event(side, node).is_some_and(|event| {
+            matches!(event.kind, EventKind::Store(_))
+                && matches!(self.prover.terms.root(event.args[0]), Some(Root::Object(_)))
+        })
     }
 
     /// Whether an edit may come from a variable that only one version had in memory.
     fn may_have_published_early(&self) -> bool {
-        let is_own_store = |(side, node): (Side, NodeId)| {
-            self.event(side, node).is_some_and(|event| {
-                matches!(event.kind, EventKind::Store(_))
-                    && matches!(self.prover.terms.root(event.args[0]), Some(Root::Object(_)))
-            })
-        };
+        let is_own_store = |(side, node): (Side, NodeId)| self.is_own_store(side, node);
         let graphs = &self.program.graphs;
         let stands_at_one = |edit: &Edit| {
             edit.kind == EditKind::Assignment
@@ -265,6 +239,7 @@ impl Attempt {
         (graphs.old.publishes_early || graphs.new.publishes_early)
             && self.trace.edits.iter().any(stands_at_one)
             && self.unmatchable().into_iter().all(is_own_store)
+            && !self.is_far_apart()
     }
 
     /// To explain, the walk keeps loops in step, blames assignments and may forget tests. Each can
@@ -284,5 +259,6 @@ impl Attempt {
         !self.trace.is_proof()
             && (has_blamed || self.trace.is_imprecise || Side::BOTH.into_iter().any(has_loop))
             && self.unmatchable().is_empty()
+            && !self.is_far_apart()
     }
 }

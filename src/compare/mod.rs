@@ -2,6 +2,8 @@
 
 mod attempt;
 mod glance;
+mod inlining;
+mod prospects;
 mod search;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -55,11 +57,16 @@ pub struct Comparison {
     /// takes each of them to be the same in both versions.
     pub relies_on: Pair<BTreeSet<String>>,
     pub inlined: Pair<BTreeSet<String>>,
+    /// What only one version calls or stores. No proof is likely unless a helper of the other does.
+    pub strays: Pair<BTreeSet<String>>,
 }
 
 pub fn compare(subjects: &Pair<Subject>, context: &Context) -> Comparison {
-    let comparison =
-        search::best_attempt(subjects, context).map(|attempt| conclude(attempt, context));
+    let request = search::request(subjects.as_ref(), context);
+    let comparison = search::best_attempt(request, context).map(|attempt| Comparison {
+        strays: prospects::strays(&attempt, &request),
+        ..conclude(attempt, context)
+    });
     comparison.unwrap_or_else(|Failure(reason)| Comparison {
         reason: Some(reason),
         ..Comparison::bare(Verdict::Unknown)
@@ -79,6 +86,7 @@ impl Comparison {
             is_only_absent: false,
             relies_on: Pair::default(),
             inlined: Pair::default(),
+            strays: Pair::default(),
         }
     }
 }

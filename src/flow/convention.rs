@@ -27,12 +27,18 @@ pub fn sets_cursor(name: &str) -> bool {
 
 /// The macros of BSD's `queue.h` and `tree.h`.
 fn is_collection_macro(name: &str) -> bool {
-    name.split_once('_').is_some_and(|(family, _)| {
-        matches!(
-            family,
-            "TAILQ" | "STAILQ" | "LIST" | "SLIST" | "SIMPLEQ" | "CIRCLEQ" | "RB" | "SPLAY"
-        )
-    })
+    const FAMILIES: &str = "TAILQ STAILQ LIST SLIST SIMPLEQ CIRCLEQ RB SPLAY";
+    const VERBS: &str = "INIT INSERT REMOVE FIRST NEXT PREV LAST EMPTY FOREACH END CONCAT SWAP \
+        REPLACE FIND NFIND MIN MAX ROOT LEFT RIGHT PARENT HEAD ENTRY LOOP";
+    let mut parts = name.split('_');
+    [FAMILIES, VERBS]
+        .iter()
+        .all(|words| parts.next().is_some_and(|it| is_among(words, it)))
+}
+
+/// Whether a name from outside may stand for an initialiser in braces.
+pub fn may_be_list(name: &str) -> bool {
+    is_capitals(name) && ["INIT", "EMPTY", "ZERO"].iter().any(|it| name.contains(it))
 }
 
 /// Whether an attribute of a variable is known to run no code.

@@ -148,7 +148,7 @@ impl Uses {
     }
 }
 
-fn object_of(code: &Code, terms: &Terms, address: Term) -> Option<usize> {
+pub fn object_of(code: &Code, terms: &Terms, address: Term) -> Option<usize> {
     let Op::Address(Root::Object(id), _) = terms.op(address)? else {
         return None;
     };

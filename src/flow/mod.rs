@@ -39,6 +39,11 @@ pub const NO_ASSERTIONS: &str = "defined(NDEBUG)";
 /// The name of the hazard of dividing by its operand.
 pub const DIVISION: &str = "division";
 
+/// What [`Request::distinct`] calls a function whose code is the same, but not its address.
+pub fn address_key(function: &str) -> String {
+    format!("&{function}")
+}
+
 /// Why a function could not be analysed.
 #[derive(Debug)]
 pub struct Failure(pub String);

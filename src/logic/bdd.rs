@@ -12,6 +12,8 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::computed::{Computed, Conjunction};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
 
@@ -58,8 +60,7 @@ pub struct Bdds {
     nodes: Vec<Node>,
     /// Positions among the nodes.
     unique: HashTable<u32>,
-    conjunctions: FxHashMap<(Bdd, Bdd), Bdd>,
-    overlaps: FxHashSet<(Bdd, Bdd)>,
+    computed: Computed,
     fuel: usize,
 }
 
@@ -71,8 +72,7 @@ impl Bdds {
         Bdds {
             nodes: vec![(Var(0), Bdd::FALSE, Bdd::FALSE)],
             unique: HashTable::new(),
-            conjunctions: FxHashMap::default(),
-            overlaps: FxHashSet::default(),
+            computed: Computed::default(),
             fuel: budget,
         }
     }
@@ -163,7 +163,7 @@ impl Bdds {
         if f == Bdd::TRUE || f == g {
             return Some(g);
         }
-        if let Some(&known) = self.conjunctions.get(&(f, g)) {
+        if let Some(Conjunction::Is(known)) = self.computed.get(f, g) {
             return Some(known);
         }
         if !self.spend() || self.fuel <= reserve {
@@ -176,7 +176,8 @@ impl Bdds {
             self.and_above(f1, g1, reserve)?,
         );
         let result = self.node(var, low, high);
-        self.conjunctions.insert((f, g), result);
+        self.computed
+            .insert(f, g, Conjunction::Is(result), self.nodes.len());
         Some(result)
     }
 
@@ -213,11 +214,8 @@ impl Bdds {
         if f.is_constant() || f == g || f == !g {
             return f != Bdd::FALSE && f != !g;
         }
-        if let Some(&known) = self.conjunctions.get(&(f, g)) {
-            return known != Bdd::FALSE;
-        }
-        if self.overlaps.contains(&(f, g)) {
-            return true;
+        if let Some(known) = self.computed.get(f, g) {
+            return !matches!(known, Conjunction::Is(Bdd::FALSE));
         }
         if !self.spend() {
             return false;
@@ -225,11 +223,12 @@ impl Bdds {
         let var = self.top_of(f, g).expect("constants were handled above");
         let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
         let overlap = self.overlap(f0, g0) || self.overlap(f1, g1);
-        if overlap {
-            self.overlaps.insert((f, g));
+        let known = if overlap {
+            Conjunction::Possible
         } else {
-            self.conjunctions.insert((f, g), Bdd::FALSE);
-        }
+            Conjunction::Is(Bdd::FALSE)
+        };
+        self.computed.insert(f, g, known, self.nodes.len());
         overlap
     }
 
@@ -250,14 +249,15 @@ impl Bdds {
         if let Some(&known) = done.get(&f) {
             return known;
         }
-        let (low, high) = (
-            self.exists_with(low, hidden, done),
-            self.exists_with(high, hidden, done),
-        );
-        let result = if hidden(var) {
-            self.or(low, high)
+        let (is_hidden, new_low) = (hidden(var), self.exists_with(low, hidden, done));
+        let result = if is_hidden && new_low == Bdd::TRUE {
+            Bdd::TRUE
         } else {
-            self.node(var, low, high)
+            match self.exists_with(high, hidden, done) {
+                new_high if is_hidden => self.or(new_low, new_high),
+                new_high if (new_low, new_high) == (low, high) => f,
+                new_high => self.node(var, new_low, new_high),
+            }
         };
         done.insert(f, result);
         result

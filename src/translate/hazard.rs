@@ -22,8 +22,8 @@ pub struct Hazards {
     by_term: FxHashMap<Option<Term>, Vec<usize>>,
     /// What the new version has risked before the old one.
     owed: Vec<Debt>,
-    /// The positions in `owed` that are still open.
-    open: Vec<usize>,
+    /// The positions in `owed` that are still open, each with what was left of its path.
+    open: Vec<(usize, Option<Bdd>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +60,7 @@ impl Hazards {
     pub fn paths_since(&mut self, [taken, owed]: [usize; 2]) -> impl Iterator<Item = &mut Bdd> {
         self.open = (0..self.owed.len())
             .filter(|&index| self.owed[index].path != Bdd::FALSE)
+            .map(|index| (index, None))
             .collect();
         self.taken[taken..]
             .iter_mut()
@@ -87,7 +88,7 @@ impl Walk<'_> {
             time,
         });
         if path != Bdd::FALSE {
-            self.hazards.open.push(self.hazards.owed.len());
+            self.hazards.open.push((self.hazards.owed.len(), None));
             self.hazards.owed.push(Debt {
                 hazard,
                 node,
@@ -185,16 +186,21 @@ impl Walk<'_> {
 
     /// Runs before anything that might not return, as the old version's fault must come no later.
     pub(super) fn check_hazards(&mut self, state: &State) {
-        for index in std::mem::take(&mut self.hazards.open) {
+        for (index, left) in std::mem::take(&mut self.hazards.open) {
+            if left.is_some_and(|it| !self.prover.bdds.overlap(it, state.path)) {
+                self.hazards.open.push((index, left));
+                continue;
+            }
             let debt @ Debt { hazard, node, .. } = self.hazards.owed[index];
-            let owed = self.not_risked(debt);
+            let path = left.unwrap_or(debt.path);
+            let owed = self.not_risked(Debt { path, ..debt });
             let (due, later) = (
                 self.prover.bdds.and(owed, state.path),
                 self.prover.bdds.and(owed, !state.path),
             );
             self.hazards
                 .open
-                .extend((later != Bdd::FALSE).then_some(index));
+                .extend((later != Bdd::FALSE).then_some((index, Some(later))));
             if due == Bdd::FALSE {
                 continue;
             }

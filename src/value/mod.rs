@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::logic::Bdd;
 pub use int::{IntType, Range};
@@ -116,6 +116,9 @@ struct Entry {
     marks: u8,
 }
 
+/// So many terms are searched faster in a list than in a set.
+const FEW: usize = 16;
+
 const HAS_PLACEHOLDER: u8 = 1;
 const HAS_CHOICE: u8 = 2;
 const HAS_OBJECT: u8 = 4;
@@ -193,15 +196,18 @@ impl Terms {
     }
 
     /// The term and those of its subterms that `enter` leads to, each once.
-    pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> Vec<Term> {
-        let (mut found, mut seen, mut next) = (vec![term], FxHashSet::default(), 0);
-        while let Some(&term) = found.get(next) {
-            if enter(term) {
-                found.extend(
-                    self.operands(term)
-                        .into_iter()
-                        .filter(|&operand| seen.insert(operand)),
-                );
+    pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> SmallVec<[Term; FEW]> {
+        let (mut found, mut seen, mut next) = (smallvec![term], FxHashSet::default(), 0);
+        while let Some(&term) = SmallVec::as_slice(&found).get(next) {
+            for operand in enter(term)
+                .then(|| self.operands(term))
+                .into_iter()
+                .flatten()
+            {
+                let few = &found[..found.len().min(FEW)];
+                if !few.contains(&operand) && (few.len() < FEW || seen.insert(operand)) {
+                    found.push(operand);
+                }
             }
             next += 1;
         }

@@ -14,6 +14,8 @@ pub struct Call<'c, 'a> {
     last: Token<'a>,
     definition: &'c Definition<'a>,
     arguments: Vec<&'c [Piece<'a>]>,
+    /// The variable arguments are left out, and not just empty.
+    lacks_rest: bool,
     expanded: Vec<Option<Vec<Piece<'a>>>>,
 }
 
@@ -24,7 +26,7 @@ impl<'c, 'a> Call<'c, 'a> {
         definition: &'c Definition<'a>,
         written: &'c [Piece<'a>],
     ) -> Option<Self> {
-        let mut arguments = Vec::new();
+        let (mut arguments, mut lacks_rest) = (Vec::new(), false);
         if let Some(parameters) = &definition.parameters {
             let inside = &written[1..written.len() - 1];
             let mut depth = 0;
@@ -40,6 +42,7 @@ impl<'c, 'a> Call<'c, 'a> {
             if !(inside.is_empty() && parameters.is_empty()) {
                 arguments.extend(inside.splitn(most, is_separator));
             }
+            lacks_rest = arguments.len() < parameters.len() || inside.is_empty();
             if definition.is_variadic && arguments.len() + 1 == parameters.len() {
                 arguments.push(&[]);
             }
@@ -55,6 +58,7 @@ impl<'c, 'a> Call<'c, 'a> {
                 .copied()
                 .unwrap_or(name),
             definition,
+            lacks_rest,
             expanded: vec![None; arguments.len()],
             arguments,
         })
@@ -124,11 +128,9 @@ impl<'a> Reader<'a> {
                 left = start;
             } else if is_rest && left < start && pieces[start - 1].text() == "," {
                 // GNU's `, ## __VA_ARGS__` drops the comma before nothing.
-                pieces.truncate(if start == pieces.len() {
-                    start - 1
-                } else {
-                    pieces.len()
-                });
+                if call.lacks_rest {
+                    pieces.truncate(start - 1);
+                }
             } else if left < start && start < pieces.len() {
                 self.paste(call, &mut pieces, start)?;
             }

@@ -145,6 +145,16 @@ impl<'a> Repair<'_, 'a> {
                         && !next.inside().is_empty()
                         && !next.children().iter().any(|node| node.is(","))
             }
+            // In a macro's body, `(BUFSIZ) - n` is spaced as a difference and `(HANDLE)-1` is not.
+            "&" | "*" | "-" if open.from_body && words::is_capitals(word.text) => {
+                let is_spaced = |at: usize| {
+                    following
+                        .get(at)
+                        .and_then(|it| it.token())
+                        .is_some_and(|it| it.spaced)
+                };
+                is_by_hand && !(is_spaced(0) && is_spaced(1))
+            }
             "&" | "*" | "-" => is_by_hand,
             _ => false,
         })

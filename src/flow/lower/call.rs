@@ -344,6 +344,23 @@ impl<'a> Lowerer<'a, '_> {
         result
     }
 
+    /// Whether the expression is a local variable, if not the same one in each configuration.
+    fn is_variable(&mut self, expression: &'a Expression) -> Lowered<bool> {
+        Ok(match expression {
+            Expression::Identifier(name) => matches!(
+                self.local_meaning(Namespace::Ordinary, &name.node.name)?,
+                Some(Meaning::Variable(..))
+            ),
+            Expression::Conditional(choice)
+                if self.choice(&choice.node.condition.node).is_some() =>
+            {
+                self.is_variable(&choice.node.then_expression.node)?
+                    && self.is_variable(&choice.node.else_expression.node)?
+            }
+            _ => false,
+        })
+    }
+
     /// Unlike a function, a macro may evaluate an argument twice, see its type, and assign to it.
     pub(super) fn outside_macro(
         &mut self,
@@ -355,7 +372,9 @@ impl<'a> Lowerer<'a, '_> {
         let mut variables: Vec<(usize, Location)> = Vec::new();
         let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
             let changes = this.changes;
-            let (mut value, place) = match this.evaluate(&arguments[index], Need::Value)? {
+            let is_target = may_assign && this.is_variable(&arguments[index].node)?;
+            let need = if is_target { Need::Target } else { Need::Value };
+            let (mut value, place) = match this.evaluate(&arguments[index], need)? {
                 Operand::Value(value) => (value, None),
                 Operand::Place(place) => (this.read(&place, arguments[index].span), Some(place)),
             };

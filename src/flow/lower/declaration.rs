@@ -3,6 +3,7 @@
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+use super::config::named_call;
 use super::expression::Operand;
 use super::initializer::Given;
 use super::scope::{Cleanup, Meaning};
@@ -271,8 +272,14 @@ impl<'a> Lowerer<'a, '_> {
         }
         let (value, site) = (self.initial_value(&location.ty, given)?, self.site(span));
         self.write(location, value, site);
-        // A list or a string may be filling an array.
-        self.code.objects[object].is_assigned = matches!(given, Given::Expression(value) if !matches!(value.node, Expression::StringLiteral(_)));
+        // A list, a string or a macro from outside may be filling an array.
+        let may_fill = |value: &Expression| match value {
+            Expression::Identifier(name) => convention::may_be_list(&name.node.name),
+            Expression::StringLiteral(_) => true,
+            _ => named_call(value).is_some_and(|(name, _)| convention::may_be_list(name)),
+        };
+        self.code.objects[object].is_assigned =
+            matches!(given, Given::Expression(value) if !may_fill(&value.node));
         Ok(())
     }
 

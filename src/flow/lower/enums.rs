@@ -1,6 +1,7 @@
 //! Enums. Some have thousands of enumerators, so each is worked out only when it is needed.
 
 use lang_c::ast::EnumType;
+use lang_c::span::Span;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -10,6 +11,7 @@ use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Condition, Namespace, Syntax, digest};
 use crate::flow::types::{Kind, Type};
+use crate::logic::Bdd;
 use crate::value::{IntType, Range, Term, Terms};
 
 /// By the identity of each definition.
@@ -120,13 +122,18 @@ impl<'a> Lowerer<'a, '_> {
                 .transpose()?
             {
                 Some(value) if value.ty.is_integer() => value.term,
-                Some(value) => self.convert(value, &Type::int()).term,
+                Some(value) => self.convert(value, &IntType::signed(64).into()).term,
                 None => step.next,
             };
             step = step.followed_by(value, syntax.condition_at(enumerator.span), self.terms());
             self.progress(definition).steps[at] = Some(step);
         }
         Ok(step)
+    }
+
+    fn positions(&mut self, definition: &'a EnumType, name: &str) -> SmallVec<[usize; 1]> {
+        let positions = self.progress(definition).positions.get(name);
+        positions.cloned().unwrap_or_default()
     }
 
     /// The values that one definition gives to a name, each with a digest of its condition.
@@ -136,12 +143,7 @@ impl<'a> Lowerer<'a, '_> {
         name: &str,
         outer: u64,
     ) -> Lowered<Vec<(u64, Term)>> {
-        let positions = self
-            .progress(definition)
-            .positions
-            .get(name)
-            .cloned()
-            .unwrap_or_default();
+        let positions = self.positions(definition, name);
         let value = |index: usize| {
             let condition = self
                 .source
@@ -155,53 +157,86 @@ impl<'a> Lowerer<'a, '_> {
         positions.into_iter().map(value).collect()
     }
 
-    fn one_of(&mut self, values: &[(u64, Term)], width: &dyn Fn() -> Option<u64>) -> Option<Value> {
+    /// `code` holds the enum.
+    fn one_of(&mut self, values: &[(u64, Term)], code: &Syntax) -> Option<Value> {
         let mut term = values.first()?.1;
         if values.iter().any(|value| value.1 != term) {
+            let mut ranges = values.iter().map(|it| self.shared.terms.range(it.1));
+            let are_ints = ranges.all(|it| it.within(IntType::INT.range()));
+            let domain = if are_ints { IntType::INT } else { IntType::ANY };
             term = self
                 .terms()
-                .opaque(&format!("one of {:x}", digest(&values)), IntType::INT, &[]);
+                .opaque(&format!("one of {:x}", digest(&values)), domain, &[]);
         }
-        let (range, types) = (
-            self.terms().range(term),
-            [32, 64].map(|bits| [IntType::signed(bits), IntType::unsigned(bits)]),
-        );
         // An enumerator that is no `int` has the type of its enum.
-        let is_unsigned =
-            !range.within(IntType::INT.range()) && range.within(IntType::unsigned(32).range());
-        if let Some(width) = is_unsigned.then(width).flatten() {
-            let ty = Kind::SomeInt(format!("enum {width:x}").into()).into();
-            return Some(Value { term, ty });
-        }
-        let fitting = types
-            .into_iter()
-            .flatten()
-            .find(|ty| range.within(ty.range()));
-        Some(Value {
-            term,
-            ty: fitting.map_or_else(|| Kind::SomeInt("enumerator".into()).into(), Type::from),
-        })
+        let range = self.terms().range(term);
+        let ty = match range.single() {
+            _ if range.within(IntType::INT.range()) => Type::int(),
+            None => Kind::SomeInt("enumerator".into()).into(),
+            Some(..0) => IntType::signed(64).into(),
+            Some(0x1_0000_0000..) if !may_be_negative(code) => IntType::unsigned(64).into(),
+            Some(_) if !may_be_negative(code) && !may_be_wide(code) => IntType::unsigned(32).into(),
+            Some(_) => {
+                let name = format!("enum {:x}", digest(&Vec::from_iter(code.all_words())));
+                Kind::SomeInt(name.into()).into()
+            }
+        };
+        Some(Value { term, ty })
     }
 
+    /// With the configurations that have it.
     pub(super) fn enumerator(
         &mut self,
         declarations: &[Found<'a>],
         name: &str,
-    ) -> Lowered<Option<Value>> {
-        let mut values = Vec::new();
+    ) -> Lowered<Option<(Value, Bdd)>> {
+        let (mut values, mut exists, mut code) = (Vec::new(), Bdd::FALSE, None);
         for found in declarations {
+            let syntax = found.source.syntax;
             for definition in found.enums() {
                 values.extend(self.in_file_scope(found.source, |this| {
                     this.values_in(definition, name, found.condition)
                 })?);
+                let positions =
+                    self.in_file_scope(found.source, |this| Ok(this.positions(definition, name)))?;
+                for at in positions {
+                    let own = syntax.condition_at(definition.enumerators[at].span);
+                    let [outer, own] = [&syntax.condition, own.unwrap_or(&Condition::True)]
+                        .map(|it| self.configurations(it));
+                    let both = self.bdds().and(outer, own);
+                    (exists, code) = (self.bdds().or(exists, both), Some(syntax));
+                }
             }
         }
-        let width = || {
-            declarations
-                .iter()
-                .find_map(|it| wide_enum(it.source.syntax))
-        };
-        Ok(self.one_of(&values, &width))
+        Ok(code
+            .and_then(|code| self.one_of(&values, code))
+            .map(|value| (value, exists)))
+    }
+
+    /// Where an enumerator is missing, its name is one from outside that it stands in for.
+    pub(super) fn or_outside(
+        &mut self,
+        name: &str,
+        mut value: Value,
+        exists: Bdd,
+        span: Span,
+    ) -> Value {
+        let (syntax, mut here) = (self.source.syntax, self.configuration);
+        if self.bdds().implies(here, exists) {
+            return value;
+        }
+        for condition in [&syntax.condition]
+            .into_iter()
+            .chain(syntax.condition_at(span))
+        {
+            let own = self.configurations(condition);
+            here = self.bdds().and(here, own);
+        }
+        if !self.bdds().implies(here, exists) {
+            let domain = value.ty.domain(self.model);
+            value.term = self.terms().opaque(name, domain, &[value.term]);
+        }
+        value
     }
 
     pub(super) fn enum_type(
@@ -242,6 +277,29 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
+    fn holder(&self, definition: &EnumType, values: &[Term], attributes: &[String]) -> Type {
+        let (mut range, mut unsure) = (Range::point(0), Vec::new());
+        for (&value, enumerator) in values.iter().zip(&definition.enumerators) {
+            // A constant from outside may be negative or not, and so may those that count on from it.
+            let own = self.shared.terms.range(value);
+            if own.low >= 0 || own.high < 0 || self.shared.terms.constant(value).is_some() {
+                range = range.hull(own);
+            } else if enumerator.node.expression.is_some() || unsure.is_empty() {
+                unsure.push(value);
+            }
+        }
+        let is_int = |it: &Term| self.shared.terms.range(*it).within(IntType::INT.range());
+        let is_settled = unsure.is_empty() || range.low < 0 && unsure.iter().all(is_int);
+        let mut types = [IntType::unsigned(32), IntType::INT].into_iter();
+        let name = match types.find(|ty| attributes.is_empty() && range.within(ty.range())) {
+            Some(_) if self.model.signed_enums => return Type::int(),
+            Some(ty) if is_settled => return ty.into(),
+            Some(ty) => digest(&(ty, unsure)),
+            None => digest(&(attributes, values)),
+        };
+        Kind::SomeInt(format!("enum {name:x}").into()).into()
+    }
+
     /// The type that holds the enumerators. Inside a function, also brings them into scope.
     fn define_enum(
         &mut self,
@@ -262,14 +320,11 @@ impl<'a> Lowerer<'a, '_> {
             if is_local
                 && let Some(value) = self
                     .values_in(definition, name, 0)
-                    .map(|values| self.one_of(&values, &|| wide_enum(syntax)))?
+                    .map(|values| self.one_of(&values, syntax))?
             {
                 self.bind(Namespace::Ordinary, name, Meaning::Constant(value));
             }
         }
-        let range = terms.iter().fold(Range::point(0), |range, &term| {
-            range.hull(self.shared.terms.range(term))
-        });
         let attributes = specifiers
             .attributes(None)
             .into_iter()
@@ -277,25 +332,7 @@ impl<'a> Lowerer<'a, '_> {
         let attributes: Vec<String> = attributes
             .map(|(_, attribute)| self.attribute_key(attribute))
             .collect();
-        // A constant from outside may be negative or not.
-        let ranges = || terms.iter().map(|&it| self.shared.terms.range(it));
-        let is_written = definition
-            .enumerators
-            .iter()
-            .map(|it| it.node.expression.is_some());
-        let unsure = terms.iter().zip(ranges()).zip(is_written);
-        let unsure = unsure.filter(|((_, range), is_written)| *is_written && range.low < 0);
-        let unsure = Vec::from_iter(unsure.map(|((term, _), _)| term));
-        let has_open_sign = !unsure.is_empty() && ranges().all(|it| it.high >= 0);
-        let ty: Type = match [IntType::unsigned(32), IntType::INT]
-            .into_iter()
-            .find(|ty| attributes.is_empty() && range.within(ty.range()))
-        {
-            Some(_) if self.model.signed_enums => Type::int(),
-            Some(_) if has_open_sign => Kind::SomeInt(format!("enum {unsure:?}").into()).into(),
-            Some(ty) => ty.into(),
-            None => Kind::SomeInt(format!("enum {:x}", digest(&(attributes, terms))).into()).into(),
-        };
+        let ty = self.holder(definition, &terms, &attributes);
         self.progress(definition).ty = Some(ty.clone());
         if is_local {
             self.bind(Namespace::Tag, tag, Meaning::Type(ty.clone()));
@@ -304,12 +341,19 @@ impl<'a> Lowerer<'a, '_> {
     }
 }
 
-/// A digest of the code, if an enum in it may need more than 32 bits. To work out its other
-/// enumerators instead could lead back to the one that asks.
-fn wide_enum(syntax: &Syntax) -> Option<u64> {
-    let is_wide = |word: &str| match word.starts_with(|it: char| it.is_ascii_digit()) {
-        true => word.contains(['l', 'L']) || word.trim_end_matches(['u', 'U']).len() > 10,
-        false => matches!(word, "long" | "-") || word.ends_with("_t") || word.contains("64"),
-    };
-    (syntax.all_words().any(is_wide)).then(|| digest(&Vec::from_iter(syntax.all_words())))
+/// This and the next go by the text: to work out the other enumerators could lead back to the one that asks.
+fn may_be_wide(code: &Syntax) -> bool {
+    code.all_words().any(
+        |word| match word.starts_with(|it: char| it.is_ascii_digit()) {
+            true => word.contains(['l', 'L']) || word.trim_end_matches(['u', 'U']).len() > 10,
+            false => word == "long" || word.ends_with("_t") || word.contains("64"),
+        },
+    )
+}
+
+fn may_be_negative(code: &Syntax) -> bool {
+    let text = code.spelled(Span::span(0, usize::MAX));
+    ["= - ", "( - ", "~", " 1 << 31 ", "INT_MIN"]
+        .iter()
+        .any(|it| text.contains(it))
 }

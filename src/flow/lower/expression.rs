@@ -74,10 +74,21 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Lowered<Type> {
-        let folding = self.folding.take();
-        let operand = self.unevaluated(|this| this.evaluate(expression, Need::Value));
+        let (folding, changes) = (self.folding.take(), self.changes);
+        let found = self.unevaluated(|this| {
+            let operand = this.evaluate(expression, Need::Value)?;
+            Ok((operand.ty().clone(), this.changes != changes))
+        });
         self.folding = folding;
-        Ok(operand?.ty().clone())
+        let (ty, has_effects) = found?;
+        let is_variable = |ty: &Type| matches!(ty.kind, Kind::Array(_, Some(length)) if self.shared.terms.has_placeholder(length));
+        if has_effects && std::iter::successors(Some(&ty), |it| it.pointee()).any(is_variable) {
+            return self.fail(
+                expression.span,
+                "a side effect in the type of a variable array",
+            );
+        }
+        Ok(ty)
     }
 
     /// The value of a constant expression, which reads no variable.
@@ -122,6 +133,12 @@ impl<'a> Lowerer<'a, '_> {
             }
             call @ Expression::Call(_) if let Some((marker::STRING, parts)) = named_call(call) => {
                 return self.joined_string(parts).map(Operand::Place);
+            }
+            call @ Expression::Call(_)
+                if let Some(("__builtin_choose_expr", [test, then, otherwise])) =
+                    named_call(call) =>
+            {
+                return self.chosen_expression(test, [otherwise, then], need);
             }
             Expression::Member(access) => return self.member_of(&access.node, need),
             Expression::CompoundLiteral(literal) => return self.compound_literal(literal),
@@ -240,6 +257,11 @@ impl<'a> Lowerer<'a, '_> {
                     .value(operand)
                     .map(|pointer| Operand::Place(self.dereference(pointer)));
             }
+            UnaryOperator::Address
+                if matches!(named_call(&operand.node), Some(("creal" | "cimag", _))) =>
+            {
+                return self.fail(span, "the address of a part of a complex number");
+            }
             UnaryOperator::Address => self.location(operand, Need::Address).map(|at| Value {
                 term: at.address,
                 ty: at.ty.pointer(),
@@ -347,6 +369,7 @@ impl<'a> Lowerer<'a, '_> {
         if *operator != BinaryOperator::Index {
             return self.binary(operator, left, right).map(Operand::Value);
         }
+        let left = self.as_lanes(left);
         let element = self.binary(&BinaryOperator::Plus, left, right)?;
         Ok(Operand::Place(self.dereference(element)))
     }

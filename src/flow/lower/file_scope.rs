@@ -26,6 +26,8 @@ pub(super) struct Global {
     pub is_weak: bool,
     /// The value of a constant: an enumerator, or a `const` number.
     pub value: Option<Value>,
+    /// The configurations that have that value.
+    pub exists: Bdd,
 }
 
 type Key<'a> = (usize, &'a str);
@@ -205,6 +207,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The one type of a name that has these in different configurations.
     pub(super) fn common_type(&mut self, types: Vec<(u64, Type)>) -> Type {
+        if let [(_, first), rest @ ..] = &types[..]
+            && rest.iter().all(|(_, ty)| ty == first)
+        {
+            return first.clone();
+        }
         let keys: Vec<String> = types.iter().map(|(_, ty)| self.full_type_key(ty)).collect();
         if keys.iter().all(|key| *key == keys[0]) && !types.is_empty() {
             return types[0].1.clone();
@@ -343,13 +350,13 @@ impl<'a> Lowerer<'a, '_> {
             self.declared_global(&declarations, name)?,
             unread,
         ) {
-            (Some(value), None, None) => Some(Global::constant(value)),
+            (Some((value, exists)), None, None) => Some(Global::constant(value, exists)),
             (None, global, None) => global,
             (None, Some(global), _) if matches!(global.ty.kind, Kind::Function(_)) => Some(global),
             (value, ..) => {
                 let ty = Type::opaque(&format!(
                     "{name} {:?}",
-                    (unread, value.map(|value| value.term))
+                    (unread, value.map(|(value, _)| value.term))
                 ));
                 Some(Global {
                     ty,
@@ -358,6 +365,7 @@ impl<'a> Lowerer<'a, '_> {
                     is_alias: false,
                     is_weak: false,
                     value: None,
+                    exists: Bdd::TRUE,
                 })
             }
         };
@@ -437,12 +445,13 @@ impl<'a> Lowerer<'a, '_> {
             is_weak: is_weak && !has_initializer,
             is_noreturn,
             value,
+            exists: Bdd::TRUE,
         }))
     }
 }
 
 impl Global {
-    fn constant(value: Value) -> Global {
+    fn constant(value: Value, exists: Bdd) -> Global {
         Global {
             ty: value.ty.clone(),
             is_static: false,
@@ -450,6 +459,7 @@ impl Global {
             is_weak: false,
             is_noreturn: false,
             value: Some(value),
+            exists,
         }
     }
 }

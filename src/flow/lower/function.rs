@@ -168,6 +168,10 @@ impl<'a> Lowerer<'a, '_> {
         match derivations(&definition.declarator.node).last() {
             Some(DerivedDeclarator::Function(function)) => {
                 for parameter in &function.node.parameters {
+                    let mut words = self.source.syntax.spelled(parameter.span).split(' ');
+                    if words.any(|it| matches!(it, "++" | "--" | "=" | "+=" | "-=")) {
+                        return self.fail(parameter.span, "a side effect in a parameter's type");
+                    }
                     let name = parameter
                         .node
                         .declarator

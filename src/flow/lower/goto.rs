@@ -142,8 +142,12 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn computed_goto(&mut self, target: Value, span: Span) -> Lowered<Value> {
         let depth = self.frame().depth;
-        if self.written_labels().len() <= FEW_LABELS || !self.scopes.cleanups_from(depth).is_empty()
-        {
+        // Such a jump runs no cleanup, or is refused, as the compiler has it.
+        if !self.scopes.cleanups_from(depth).is_empty() {
+            self.effect("computed goto past a cleanup", &[], Type::void(), self.here);
+            return self.jump_by_position(&target, None, span);
+        }
+        if self.written_labels().len() <= FEW_LABELS {
             return self.jump_by_position(&target, None, span);
         }
         let target = self.convert(target, &Type::void().pointer());

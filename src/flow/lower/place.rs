@@ -9,8 +9,8 @@ use super::{Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
 use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
-use crate::flow::library;
 use crate::flow::types::{Kind, TO_VOLATILE, Type};
+use crate::flow::{address_key, library};
 use crate::value::{IntType, Op, Root, Shape, Term};
 
 impl<'a> Lowerer<'a, '_> {
@@ -32,7 +32,7 @@ impl<'a> Lowerer<'a, '_> {
         self.note_use(name);
         Ok(match self.global(name)? {
             Some(global) => match global.value.filter(|_| need == Need::Value) {
-                Some(value) => Operand::Value(value),
+                Some(value) => Operand::Value(self.or_outside(name, value, global.exists, span)),
                 None if global.is_alias && !matches!(global.ty.kind, Kind::Function(_)) => {
                     Operand::Place(Location {
                         address: self.outside_variable(name).address,
@@ -44,6 +44,12 @@ impl<'a> Lowerer<'a, '_> {
                     let (own, domain) = (self.global_address(name, false), self.pointer_domain());
                     Operand::Place(Location {
                         address: self.terms().opaque("weak", domain, &[own]),
+                        ty: global.ty,
+                    })
+                }
+                None if global.is_static && self.request.distinct.contains(&address_key(name)) => {
+                    Operand::Place(Location {
+                        address: self.global_address(&address_key(name), true),
                         ty: global.ty,
                     })
                 }
@@ -173,6 +179,17 @@ impl<'a> Lowerer<'a, '_> {
             address: self.convert(pointer, &Type::void().pointer()).term,
             ty,
         }
+    }
+
+    /// A subscript reaches into a vector as into an array.
+    pub(super) fn as_lanes(&mut self, mut value: Value) -> Value {
+        if let Kind::Opaque(name) = &value.ty.kind
+            && (name.contains("vector_") || name.starts_with("__m"))
+            && let Some((Op::Load(_), &[address, _])) = self.shared.terms.application(value.term)
+        {
+            value.term = address;
+        }
+        value
     }
 
     pub(super) fn member_of(

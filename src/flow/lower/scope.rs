@@ -187,9 +187,13 @@ impl<'a> Lowerer<'a, '_> {
         let Some(first) = candidates.first() else {
             return Ok(None);
         };
-        // With nothing else of that name, the code cannot be built where the declaration is missing.
+        // With nothing else of that name, the code cannot be built where a variable is missing.
+        // A constant or a type may well stand in for one from outside.
+        let is_variable = matches!(first.meaning, Meaning::Variable(..) | Meaning::Extern(_));
         if bdds.implies(here, first.exists)
-            || (candidates.len() == 1 && self.source.unit.lookup(space, name).is_empty())
+            || (is_variable
+                && candidates.len() == 1
+                && self.source.unit.lookup(space, name).is_empty())
         {
             return Ok(Some(first.meaning.clone()));
         }

@@ -278,6 +278,31 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
+    /// `__builtin_choose_expr`, whose other arm does not run.
+    pub(super) fn chosen_expression(
+        &mut self,
+        test: &'a Node<Expression>,
+        arms: [&'a Node<Expression>; 2],
+        need: Need,
+    ) -> Lowered<Operand> {
+        let term = self.constant(test)?.term;
+        if let Some(value) = self.terms().constant(term) {
+            return self.evaluate(arms[usize::from(value != 0)], need);
+        }
+        if need != Need::Value {
+            return self.fail(test.span, "a place that only the compiler can choose");
+        }
+        let (key, text) = (
+            crate::c::digest(&term),
+            self.source.syntax.expanded(test.span),
+        );
+        let condition = Condition::Atom(crate::c::Atom { key, text }.into());
+        let value = self.choose(&condition, |this, holds| {
+            this.value(arms[usize::from(holds)])
+        });
+        value.map(Operand::Value)
+    }
+
     pub(super) fn generic_selection(
         &mut self,
         selection: &'a Node<GenericSelection>,

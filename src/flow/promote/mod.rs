@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Shared;
 use super::code::{Code, Instruction, Label};
-use super::escape::{Edges, Escape, Escapes};
+use super::escape::{Edges, Escape, Escapes, object_of};
 use super::graph::{Event, EventKind, SiteId, Variable};
 use super::pairing::Identities;
 use crate::value::{Args, Field, IntType, Op, Root, Term, Terms};
@@ -152,11 +152,31 @@ impl Promoter<'_> {
                     .into_iter()
                     .map(|operand| self.term(operand, at, done))
                     .collect();
-                self.terms.rebuild(term, &operands)
+                let rebuilt = self.terms.rebuild(term, &operands);
+                match self.may_decay(term) {
+                    true => {
+                        self.terms
+                            .opaque("value or address", IntType::ANY, &[operands[0], rebuilt])
+                    }
+                    false => rebuilt,
+                }
             }
         };
         done.insert(term, result);
         result
+    }
+
+    /// Whether it reads a whole variable that may be an array, which gives its address.
+    fn may_decay(&self, term: Term) -> bool {
+        let Some((Op::Load(access), &[address, _])) = self.terms.application(term) else {
+            return false;
+        };
+        let object = object_of(self.code, self.terms, address).map(|at| &self.code.objects[at]);
+        object.is_some_and(|it| it.access == access)
+            && self
+                .escapes
+                .direct(self.code, self.terms, address, access)
+                .is_none()
     }
 
     fn updated(&mut self, record: Term, fields: &[Field], value: Term) -> Term {

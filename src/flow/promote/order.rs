@@ -38,7 +38,9 @@ impl Promoter<'_> {
     pub(super) fn mark_open_orders(&mut self, instructions: &mut [Instruction]) {
         for group in &self.code.unsequenced {
             let operands = Vec::from_iter(group.starts.windows(2).map(|ends| ends[0]..ends[1]));
-            let marked = if group.has_calls {
+            let marked = if group.has_calls && self.lends_what_another_uses(&operands) {
+                (0..operands.len()).collect()
+            } else if group.has_calls {
                 let promoted = operands.iter().map(|it| &instructions[it.clone()]);
                 self.open_around_calls(&Vec::from_iter(promoted))
             } else {
@@ -52,6 +54,31 @@ impl Promoter<'_> {
                 instructions[group.starts[index]] = hidden(EventKind::Order, &[kind]);
             }
         }
+    }
+
+    /// Whether an operand gives a call the address of a variable that is still a local in another.
+    fn lends_what_another_uses(&self, operands: &[Range<usize>]) -> bool {
+        let (mut lent, mut used, code) = (Vec::new(), Vec::new(), self.code);
+        for (operand, range) in operands
+            .iter()
+            .enumerate()
+            .filter(|_| !self.by_object.is_empty())
+        {
+            let instructions = &code.instructions[range.clone()];
+            let acts = instructions
+                .iter()
+                .any(|(it, _)| matches!(it, Instruction::Event(_)));
+            for (at, (instruction, _)) in range.clone().zip(instructions) {
+                let mut note = |object, exposes| match exposes {
+                    true => lent.extend(acts.then_some((object, operand))),
+                    false => used.extend(self.is_private(object, at).then_some((object, operand))),
+                };
+                self.escapes
+                    .mentions(code, self.terms, instruction, &mut note);
+            }
+        }
+        lent.iter()
+            .any(|own| used.iter().any(|it| it.0 == own.0 && it.1 != own.1))
     }
 
     /// The operands whose order shows, where some make calls.
