@@ -53,7 +53,7 @@ impl Limit {
             Limit::Precision => ("precision", 40_000),
             Limit::Explanation => ("explanation", 100_000),
             Limit::Detour => ("detour", 10),
-            Limit::Inlining => ("inlining", 2_500),
+            Limit::Inlining => ("inlining", 1_500),
             Limit::Relation => ("relation", 200_000),
             Limit::Users => ("users", 200),
             Limit::Explained => ("explained", 16),

@@ -15,6 +15,11 @@ use crate::tree::ContentId;
 /// The source that one generation holds. Tokens and items take about five times as much.
 const GENERATION_BYTES: usize = 12 << 20;
 
+/// For each name that its reading met, a syntax tree takes about 400 bytes.
+const GENERATION_PARSED: usize = 40_000;
+/// What is only expanded takes less than a tenth of that.
+const GENERATION_EXPANDED: usize = 400_000;
+
 type Slot = Arc<OnceLock<Result<Arc<File>, Flaw>>>;
 
 pub struct Cache {
@@ -30,9 +35,9 @@ impl Default for Cache {
         Cache {
             files: Generations::new(GENERATION_BYTES),
             long_enums: LongEnums::default(),
-            expansions: Readings::default(),
-            spellings: Readings::default(),
-            variants: Readings::default(),
+            expansions: Readings::new(GENERATION_EXPANDED),
+            spellings: Readings::new(GENERATION_EXPANDED),
+            variants: Readings::new(GENERATION_PARSED),
         }
     }
 }

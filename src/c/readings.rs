@@ -15,8 +15,6 @@ use super::repair::Sort;
 use super::site::Site;
 use crate::memo::{Generations, lock};
 
-/// The names that the readings of one generation may have met. Each stands for about 400 bytes.
-const GENERATION_NAMES: usize = 40_000;
 /// How many different readings of one text are kept.
 const MOST_KEPT: usize = 6;
 
@@ -67,13 +65,12 @@ impl Questions {
     }
 }
 
-impl<T> Default for Readings<T> {
-    fn default() -> Self {
-        Readings(Generations::new(GENERATION_NAMES))
-    }
-}
-
 impl<T: Clone> Readings<T> {
+    /// `names` is how many the readings of one generation may have met.
+    pub fn new(names: usize) -> Self {
+        Readings(Generations::new(names))
+    }
+
     /// A failure is not shared, as it names a place.
     pub fn get<E>(
         &self,

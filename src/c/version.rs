@@ -7,12 +7,12 @@ use super::text::{Flaw, Kind, Shape, Source};
 use super::{Cache, File, Unit, hash};
 use crate::findings::Place;
 use crate::limits::Limit;
-use crate::memo::Memo;
+use crate::memo::{Generations, Memo};
 use crate::options::Options;
 use crate::tree::{ContentId, Tree};
 
 /// A unit takes about a megabyte, and is cheap to make again.
-const UNITS_KEPT: usize = 16;
+const GENERATION_UNITS: usize = 12;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{reason} at {}:{}", place.path, place.line)]
@@ -40,7 +40,7 @@ pub struct Version {
     pub(super) includes: Includes,
     /// `-D` and `-U`, as a file that every unit starts with.
     pub(super) command_line: Arc<File>,
-    units: Memo<String, Slot<Unit>>,
+    units: Generations<String, Slot<Unit>>,
     /// Kept when a unit is dropped.
     included: Memo<String, Arc<[Arc<str>]>>,
 }
@@ -64,7 +64,7 @@ impl Version {
             cache,
             options: Arc::new(options.clone()),
             command_line: Arc::new(File::new(hash::of(&lines), Source::new(&lines))),
-            units: Memo::default(),
+            units: Generations::new(GENERATION_UNITS),
             included: Memo::default(),
         }
     }
@@ -80,20 +80,19 @@ impl Version {
 
     /// The file as a translation unit, with the repository's headers.
     pub fn unit(&self, path: &str) -> Result<Arc<Unit>, Unreadable> {
-        self.units.forget_all_over(UNITS_KEPT);
         let read = || {
             let table = Table::new(self, path, self.file(path)?)?;
             for visit in &table.inclusions {
-                if let Some(line) = macro_restored_by_operator(&visit.file) {
+                let find = || macro_restored_by_operator(&visit.file);
+                if let Some(line) = *visit.file.restores_macro.get_or_init(find) {
                     return Err(Unreadable::new("pop_macro in a _Pragma", &visit.path, line));
                 }
             }
             Ok(Arc::new(Unit::new(table, self.cache.clone())))
         };
-        self.units
-            .get(path.to_owned(), Slot::default)
-            .get_or_init(read)
-            .clone()
+        let (slot, is_young) = self.units.entry(path.to_owned());
+        self.units.charge(usize::from(!is_young));
+        slot.get_or_init(read).clone()
     }
 
     /// As [`Unit::includes`], and nothing if the unit cannot be read.

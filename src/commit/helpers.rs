@@ -105,19 +105,37 @@ fn needed(user: &Entry, helpers: &BTreeSet<usize>, functions: &Functions) -> Vec
     helpers.iter().copied().filter(is_needed).collect()
 }
 
-/// Whether the helpers may call and store all that only one version of their user does.
+/// Whether the user and its helpers may between them match all that only one version of one of them
+/// calls or stores. A helper with new parameters may have new code that no call reaches.
 fn may_supply(
     helpers: &BTreeSet<usize>,
     user: &Entry,
     functions: &Functions,
     judge: &Judge,
 ) -> bool {
-    Side::BOTH.into_iter().all(|side| {
-        let edits = helpers.iter().map(|&at| &functions.entries[at].edit);
-        let helpers = Vec::from_iter(edits.filter_map(|it| it.sides[side].as_ref()));
-        let is_supplied =
-            |name: &String| helpers.iter().any(|it| expands_to(side, it, name, judge));
-        user.outcome.strays[side.other()].iter().all(is_supplied)
+    let helpers = Vec::from_iter(helpers.iter().map(|&at| &functions.entries[at]));
+    let keeps_heading = |it: &&Entry| {
+        it.edit
+            .both()
+            .is_some_and(|both| both.old.heading() == both.new.heading())
+    };
+    let mut needy = [user]
+        .into_iter()
+        .chain(helpers.iter().copied().filter(keeps_heading));
+    needy.all(|entry| {
+        Side::BOTH.into_iter().all(|side| {
+            let all = || {
+                helpers
+                    .iter()
+                    .chain([&user])
+                    .filter_map(|it| it.edit.sides[side].as_ref())
+            };
+            let is_supplied = |name: &String| {
+                all().any(|it| it.tokens().contains(&name.as_str()))
+                    || all().any(|it| expands_to(side, it, name, judge))
+            };
+            entry.outcome.strays[side.other()].iter().all(is_supplied)
+        })
     })
 }
 

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::attempt::Attempt;
-use super::prospects::{holds_edited_code, may_give_proof};
+use super::prospects::{holds_edited_code, may_give_proof, size_with};
 use super::search::on_every_platform;
 use crate::flow::{EventKind, Failure, NodeId, Request};
+use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 use crate::translate::Goal;
 
@@ -16,50 +17,50 @@ const MOST_ROUNDS: usize = 5;
 /// Later rounds of inlining only look for a proof.
 const MOST_ROUNDS_TOLD: usize = 2;
 
+/// A longer graph is inlined only for a proof.
+const LONGEST_TOLD: usize = 2_500;
+
 /// Inlines only as far as the edits call for.
 pub fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Failure> {
     let (mut inline, mut shortest) = (
         request.inline.clone(),
         Attempt::run(request, Goal::Explain)?,
     );
-    let mut more = worth_inlining(&shortest, &inline, request, context);
-    let mut told_with = inline.clone();
-    let mut may_prove = may_give_proof(&mut shortest, &more, false, request);
+    let room = request.options.limits.get(Limit::Inlining);
+    let longest = size_with(&BTreeSet::new(), &shortest, request).saturating_add(room);
+    // The latest attempt, unless that is the shortest.
+    let (mut latest, mut is_told) = (None::<Attempt>, true);
     for round in 0..MOST_ROUNDS {
-        if more.is_empty() {
-            break;
-        }
+        let attempt = latest.as_ref().unwrap_or(&shortest);
+        let mut helpers = worth_inlining(attempt, &inline, request, context);
         // The inside of a helper that the commit left alone can give a proof, but is no explanation.
-        let is_news = inline == told_with
-            && round < MOST_ROUNDS_TOLD
+        is_told &= round < MOST_ROUNDS_TOLD
+            && !helpers.is_empty()
+            && helpers.iter().all(|name| context.touched.contains(name))
             && shortest.has_moved_text()
-            && more.iter().all(|name| context.touched.contains(name))
-            && holds_edited_code(&more, &shortest, request);
-        if !may_prove && !is_news {
+            && holds_edited_code(&helpers, &shortest, request)
+            && size_with(&helpers, attempt, request) <= LONGEST_TOLD;
+        let attempt = latest.as_mut().unwrap_or(&mut shortest);
+        let is_worth_it = is_told || may_give_proof(attempt, &helpers, round > 0, request);
+        if !is_worth_it || size_with(&helpers, attempt, request) > longest {
             break;
         }
-        inline.append(&mut more);
+        inline.append(&mut helpers);
         let deeper = Request {
             inline: &inline,
             ..*request
         };
-        let Ok(mut attempt) =
-            Attempt::run(&deeper, if is_news { Goal::Explain } else { Goal::Locate })
-        else {
+        let goal = if is_told { Goal::Explain } else { Goal::Locate };
+        let Ok(attempt) = Attempt::run(&deeper, goal) else {
             break;
         };
         if attempt.verdict(context.options.mode).is_proof() {
             return on_every_platform(attempt, &deeper);
         }
-        more = worth_inlining(&attempt, &inline, request, context);
-        may_prove = may_give_proof(&mut attempt, &more, true, request);
-        if is_news {
-            told_with.clone_from(&inline);
-            shortest = if attempt.size() < shortest.size() && attempt.trace.cut_short.is_none() {
-                attempt
-            } else {
-                shortest
-            };
+        if is_told && attempt.size() < shortest.size() && attempt.trace.cut_short.is_none() {
+            (shortest, latest) = (attempt, None);
+        } else {
+            latest = Some(attempt);
         }
     }
     on_every_platform(shortest, request)

@@ -3,20 +3,18 @@
 //! This is only advice. A wrong "no" costs a proof or a shorter report, and never gives a false one.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::attempt::{Attempt, MOST_DEAD_SORTS};
 use crate::c::{Function, Syntax};
 use crate::flow::{EventKind, NodeId, Request, Step};
-use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind, Sort};
 use crate::value::Terms;
 
-/// How many helpers are read to find what a version can come to.
-const MOST_READ: usize = 16;
+/// How many further functions are read to find what the helpers can come to.
+const MOST_READ: usize = 8;
 
 /// `has_failed` says that the attempt has helpers inlined already.
 pub fn may_give_proof(
@@ -28,26 +26,23 @@ pub fn may_give_proof(
     if helpers.is_empty() || is_beyond_inlining(attempt, request) {
         return false;
     }
-    let bodies = Pair::from_fn(|side| bodies(side, helpers, request));
-    let words = bodies
-        .as_ref()
-        .map(|it| FxHashSet::from_iter(it.iter().flat_map(|it| words(it))));
-    let is_lacking = |side: Side, name: &str| !words[side.other()].contains(name);
-    let (strays, sorts) = (strays(attempt, request), attempt.own_sorts());
-    let lacking = |side: Side| {
-        let names = sorts[side]
-            .iter()
-            .filter_map(|&it| lasting_name(side, it, attempt, request));
-        names.filter(|name| is_lacking(side, name)).count()
+    let strays = strays(attempt, request);
+    let has_strays_supplied = |side: Side| {
+        let names = strays[side].iter().map(String::as_str);
+        lacking(names.collect(), side.other(), helpers, request) == 0
     };
-    let is_stuck = |side: Side| strays[side].iter().any(|it| is_lacking(side, it));
-    let is_too_long = |side: Side| {
-        size_with(side, helpers, attempt, request) > request.options.limits.get(Limit::Inlining)
+    let count_dead = || {
+        let sorts = attempt.own_sorts();
+        let dead = Side::BOTH.map(|side| {
+            let names = sorts[side]
+                .iter()
+                .filter_map(|&it| lasting_name(side, it, attempt, request));
+            lacking(names.collect(), side.other(), helpers, request)
+        });
+        dead.iter().sum::<usize>()
     };
-    !(Side::BOTH
-        .into_iter()
-        .any(|side| is_stuck(side) || is_too_long(side))
-        || has_failed && lacking(Side::Old) + lacking(Side::New) > MOST_DEAD_SORTS)
+    Side::BOTH.into_iter().all(has_strays_supplied)
+        && !(has_failed && count_dead() > MOST_DEAD_SORTS)
 }
 
 /// What each version's edited lines call or store, which the other has nowhere and inlining leaves.
@@ -94,39 +89,45 @@ fn words(function: &Function) -> impl Iterator<Item = &str> {
     function.variants.iter().flat_map(Syntax::all_words)
 }
 
-/// The helpers, and the edited functions that they lead to.
-fn bodies(side: Side, helpers: &BTreeSet<String>, request: &Request) -> Vec<Arc<Function>> {
-    let mut bodies = Vec::from_iter(helpers.iter().filter_map(|it| request.callee(side, it)));
-    let (mut seen, mut next) = (helpers.clone(), 0);
-    while let Some(body) = bodies.get(next).cloned() {
-        let is_fresh = |it: &&str| request.touched.contains(*it) && seen.insert((*it).to_owned());
-        let callees = words(&body)
-            .filter(is_fresh)
-            .filter_map(|it| request.callee(side, it));
-        let room = MOST_READ.saturating_sub(bodies.len());
-        bodies.extend(callees.take(room));
-        next += 1;
-    }
-    bodies
-}
-
-/// About how many nodes the version's graph would have.
-fn size_with(
+/// How many of the names are in none of the helpers, nor in the edited functions that those lead to.
+fn lacking(
+    mut names: FxHashSet<&str>,
     side: Side,
     helpers: &BTreeSet<String>,
-    attempt: &Attempt,
     request: &Request,
 ) -> usize {
+    let (mut all, mut next) = (Vec::from_iter(helpers), 0);
+    while let Some(name) = all.get(next).filter(|_| !names.is_empty()) {
+        for word in request.callee(side, name).iter().flat_map(|it| words(it)) {
+            names.remove(word);
+            let has_room = all.len() < helpers.len() + MOST_READ;
+            all.extend(
+                request
+                    .touched
+                    .get(word)
+                    .filter(|it| has_room && !all.contains(it)),
+            );
+        }
+        next += 1;
+    }
+    names.len()
+}
+
+/// About how many nodes the longer version would have.
+pub fn size_with(helpers: &BTreeSet<String>, attempt: &Attempt, request: &Request) -> usize {
     const WORDS_PER_NODE: usize = 6;
-    let nodes = &attempt.program.graphs[side].nodes;
-    let added = nodes.iter().filter_map(|node| {
-        let EventKind::Call(name) = node.event()?.kind else {
-            return None;
-        };
-        let name = helpers.get(attempt.prover.terms.text(name?))?;
-        Some(request.callee(side, name)?.variants.first()?.word_count())
+    let Pair { old, new } = Pair::from_fn(|side| {
+        let nodes = &attempt.program.graphs[side].nodes;
+        let added = nodes.iter().filter_map(|node| {
+            let EventKind::Call(name) = node.event()?.kind else {
+                return None;
+            };
+            let name = helpers.get(attempt.prover.terms.text(name?))?;
+            Some(request.callee(side, name)?.variants.first()?.word_count())
+        });
+        nodes.len() + added.sum::<usize>() / WORDS_PER_NODE
     });
-    nodes.len() + added.sum::<usize>() / WORDS_PER_NODE
+    old.max(new)
 }
 
 /// Whether some path parts at two events that inlining leaves as they are.

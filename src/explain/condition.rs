@@ -203,7 +203,7 @@ impl<'a> Explainer<'a> {
 
     /// A function has a copy of a test for each of its configurations. A reader sees one.
     fn with_copies_merged(&mut self, mut path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
-        let mut originals = FxHashMap::default();
+        let (mut originals, mut support) = (FxHashMap::default(), None);
         for (decision, atoms) in deciders.iter().rev().filter(|(_, atoms)| atoms.len() == 1) {
             // Such a test is told by its values, so its copies read differently.
             if self.prover.is_known_on_entry(self.prover.atom(atoms[0])) {
@@ -216,17 +216,22 @@ impl<'a> Explainer<'a> {
             let original = *originals
                 .entry((decision.side, site.bytes.start, site.text))
                 .or_insert(decision.guard);
-            let (kept, copy) = (bdds.top(original), bdds.top(decision.guard));
+            let (Some(kept), Some(copy)) = (bdds.top(original), bdds.top(decision.guard)) else {
+                continue;
+            };
             if kept == copy {
+                continue;
+            }
+            let atoms = support.get_or_insert_with(|| bdds.support(path));
+            if atoms.binary_search(&copy).is_err() {
                 continue;
             }
             let agree = bdds.ite(original, decision.guard, !decision.guard);
             let agreeing = bdds.and(path, agree);
             // Two turns of a loop are not copies: one run makes both, and they may come out differently.
-            let [before, after] =
-                [path, agreeing].map(|f| bdds.exists(f, &|var| [kept, copy].contains(&Some(var))));
+            let [before, after] = [path, agreeing].map(|f| bdds.exists_among(f, &[kept, copy]));
             if before == after {
-                path = bdds.exists(agreeing, &|var| Some(var) == copy);
+                (path, support) = (bdds.exists_among(agreeing, &[copy]), None);
             }
         }
         path

@@ -234,26 +234,42 @@ impl Bdds {
 
     /// `f` with the variables that `hidden` picks quantified existentially.
     pub fn exists(&mut self, f: Bdd, hidden: &dyn Fn(Var) -> bool) -> Bdd {
-        self.exists_with(f, hidden, &mut FxHashMap::default())
+        self.exists_with(f, hidden, 0, &mut FxHashMap::default())
+    }
+
+    /// As [`Self::exists`], but leaves alone all that lies below these variables.
+    pub fn exists_among(&mut self, f: Bdd, hidden: &[Var]) -> Bdd {
+        let floor = hidden
+            .iter()
+            .map(|&it| Bdds::level(it))
+            .min()
+            .unwrap_or(u32::MAX);
+        self.exists_with(
+            f,
+            &|var| hidden.contains(&var),
+            floor,
+            &mut FxHashMap::default(),
+        )
     }
 
     fn exists_with(
         &mut self,
         f: Bdd,
         hidden: &dyn Fn(Var) -> bool,
+        floor: u32,
         done: &mut FxHashMap<Bdd, Bdd>,
     ) -> Bdd {
-        let Some((var, low, high)) = self.branch(f) else {
+        let Some((var, low, high)) = self.branch(f).filter(|it| Bdds::level(it.0) >= floor) else {
             return f;
         };
         if let Some(&known) = done.get(&f) {
             return known;
         }
-        let (is_hidden, new_low) = (hidden(var), self.exists_with(low, hidden, done));
+        let (is_hidden, new_low) = (hidden(var), self.exists_with(low, hidden, floor, done));
         let result = if is_hidden && new_low == Bdd::TRUE {
             Bdd::TRUE
         } else {
-            match self.exists_with(high, hidden, done) {
+            match self.exists_with(high, hidden, floor, done) {
                 new_high if is_hidden => self.or(new_low, new_high),
                 new_high if (new_low, new_high) == (low, high) => f,
                 new_high => self.node(var, new_low, new_high),

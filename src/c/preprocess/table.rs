@@ -33,6 +33,8 @@ pub struct Table {
     pub(super) outside_by_name: FxHashMap<u64, Vec<Outside>>,
     pub(super) meanings: Memo<(u32, u32), Meanings>,
     pub(super) spellings: Memo<usize, u64>,
+    /// What [`Self::macro_names`] gives, with blanks between. It is asked only of a whole table.
+    pub(super) macro_names: OnceLock<String>,
 }
 
 /// An `#include` of a header from outside.
@@ -229,6 +231,11 @@ impl Table {
 
     /// The name of each macro that some `#define` has, once. Include guards are left out.
     pub fn macro_names(&self) -> impl Iterator<Item = &str> {
+        let list = || String::from_iter(self.find_macro_names().flat_map(|it| [it, " "]));
+        self.macro_names.get_or_init(list).split_ascii_whitespace()
+    }
+
+    fn find_macro_names(&self) -> impl Iterator<Item = &str> {
         let is_definition =
             move |&event: &u32| self.events[event as usize].action == Action::Define;
         let earlier = move |event: u32| {

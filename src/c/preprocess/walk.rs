@@ -44,6 +44,7 @@ impl Table {
             outside_by_name: FxHashMap::default(),
             meanings: Default::default(),
             spellings: Default::default(),
+            macro_names: Default::default(),
         };
         let mut walk = Walk {
             version,

@@ -16,6 +16,8 @@ pub struct File {
     items: OnceLock<Vec<Item>>,
     /// The first token that only C++ has.
     pub(in crate::c) cplusplus: OnceLock<Option<usize>>,
+    /// The line of a `pop_macro` in a `_Pragma`.
+    pub(in crate::c) restores_macro: OnceLock<Option<u32>>,
     /// The names that its pragmas make weak.
     pub(in crate::c) weak: OnceLock<Vec<String>>,
 }
@@ -32,6 +34,7 @@ impl File {
             outline: OnceLock::new(),
             items: OnceLock::new(),
             cplusplus: OnceLock::new(),
+            restores_macro: OnceLock::new(),
             weak: OnceLock::new(),
         }
     }

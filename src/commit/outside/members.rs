@@ -4,7 +4,7 @@ use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, paths};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit};
-use crate::commit::search::Sense;
+use crate::commit::search::Word;
 use crate::commit::tokens::{Braced, contrast, is_word, list, member_names, members, spell};
 use crate::pair::{Pair, Side};
 
@@ -73,7 +73,9 @@ pub fn describe(
     let cause = Cause::new(edit, list(&details)).redefining(is_same);
     let mut cause = cause.changed_if(!keeps_layout);
     cause.is_far_reaching = !is_same;
-    let cause = cause.naming(retyped.iter().map(|it| it.name), Sense::Member);
+    cause
+        .words
+        .extend(retyped.iter().map(|it| Word::member(it.name, both.new)));
     cause.naming_layouts(edit)
 }
 

@@ -1,6 +1,7 @@
 //! Finds by their text the definitions that may depend on a name, directly or through macros
 //! and types. It errs towards finding too much: fingerprints and proofs sort the rest out.
 
+mod handles;
 mod index;
 mod sieve;
 mod word;
@@ -55,6 +56,8 @@ pub struct User {
     pub sense: Sense,
     /// False if it only shares a file with the change.
     pub is_named: bool,
+    /// If it was found only by the names of members: the names of their structs.
+    pub owners: Option<BTreeSet<String>>,
 }
 
 /// Tells whether a definition that names a changed macro expands to something else.
@@ -203,7 +206,7 @@ impl<'a> Search<'a> {
         let mut seen: FxHashSet<(Word, Option<usize>)> = pending.iter().cloned().collect();
         while !pending.is_empty() {
             let work = Vec::from_iter(by_file(&pending, scope));
-            let look = |(file, words): &(usize, Vec<&Word>)| {
+            let look = |(file, words): &(usize, Vec<_>)| {
                 let index = self.index(side, &scope[*file].0);
                 (
                     *file,
@@ -211,26 +214,32 @@ impl<'a> Search<'a> {
                 )
             };
             let results: Vec<_> = work.par_iter().map(look).collect();
-            pending.clear();
+            let mut next = Vec::new();
             for (file, result) in results {
                 let Some((found, passed_on)) = result else {
                     unreadable.insert(file);
                     continue;
                 };
-                for (definition, sense) in found {
+                for (definition, Word { sense, owners, .. }) in found {
                     let user = users
                         .entry((file, definition.positions[0]))
                         .or_insert(User {
                             definition,
-                            sense,
+                            sense: *sense,
                             is_named: true,
+                            owners: Some(BTreeSet::new()),
                         });
-                    user.sense = user.sense.max(sense);
+                    user.sense = user.sense.max(*sense);
+                    user.owners.take_if(|_| owners.is_empty());
+                    user.owners
+                        .iter_mut()
+                        .for_each(|it| it.extend(owners.iter().cloned()));
                 }
                 let only_in = (!is_header(&scope[file].0)).then_some(file);
                 let passed_on = passed_on.into_iter().map(|word| (word, only_in));
-                pending.extend(passed_on.filter(|it| seen.insert(it.clone())));
+                next.extend(passed_on.filter(|it| seen.insert(it.clone())));
             }
+            pending = next;
         }
         Found {
             users: users.into_values().collect(),
@@ -244,13 +253,13 @@ impl<'a> Search<'a> {
     }
 
     /// The direct users of the words in one file, and the words that those pass the change on to.
-    fn users_in(
+    fn users_in<'w>(
         &self,
         side: Side,
         index: &Index,
-        words: &[&Word],
+        words: &[&'w Word],
         expands_anew: Filter,
-    ) -> (Vec<(Definition, Sense)>, Vec<Word>) {
+    ) -> (Vec<(Definition, &'w Word)>, Vec<Word>) {
         let (mut users, mut passed_on) = (Vec::new(), Vec::new());
         for word in words {
             let is_macro = word.sense == Sense::Expansion;
@@ -271,7 +280,7 @@ impl<'a> Search<'a> {
                     if !next.is_empty() && passes(&user) {
                         passed_on.extend(next);
                     }
-                    users.push((user, word.sense));
+                    users.push((user, *word));
                 }
             }
             let governed = index.governed_by(&word.text).filter(|_| is_macro);
@@ -280,7 +289,7 @@ impl<'a> Search<'a> {
                 if !next.is_empty() && passes(&user) {
                     passed_on.extend(next);
                 }
-                users.push((user, word.sense));
+                users.push((user, *word));
             }
         }
         (users, passed_on)

@@ -8,6 +8,8 @@ use crate::commit::tokens::{braced, member_names, members, split};
 pub struct Word {
     pub text: String,
     pub sense: Sense,
+    /// For a member, or a macro that selects one: the names of its struct.
+    pub owners: Vec<String>,
 }
 
 /// What changed about a name.
@@ -31,8 +33,19 @@ pub enum Sense {
 
 impl Word {
     pub fn new(text: &str, sense: Sense) -> Word {
-        let text = text.to_owned();
-        Word { text, sense }
+        let (text, owners) = (text.to_owned(), Vec::new());
+        Word {
+            text,
+            sense,
+            owners,
+        }
+    }
+
+    pub fn member(name: &str, record: &Definition) -> Word {
+        Word {
+            owners: record.names().into_iter().map(str::to_owned).collect(),
+            ..Word::new(name, Sense::Member)
+        }
     }
 
     /// The names of a struct, or of a typedef for one, whose layout changed.
@@ -70,7 +83,13 @@ impl Word {
     pub fn passed_on(&self, user: &Definition) -> Vec<Word> {
         let all = |sense| Vec::from_iter(user.names().iter().map(|it| Word::new(it, sense)));
         match (user.kind(), self.sense) {
-            (ItemKind::Macro, Sense::Layout | Sense::TagLayout | Sense::Member) => all(Sense::Use),
+            (ItemKind::Macro, Sense::Layout | Sense::TagLayout | Sense::Member | Sense::Use) => {
+                let owned = |word| Word {
+                    owners: self.owners.clone(),
+                    ..word
+                };
+                all(Sense::Use).into_iter().map(owned).collect()
+            }
             (ItemKind::Macro, sense) => all(sense),
             (ItemKind::Type, Sense::Meaning | Sense::Expansion) => self.passed_through_type(user),
             (ItemKind::Type, Sense::Layout | Sense::TagLayout) => Word::layouts(user),
@@ -109,8 +128,11 @@ impl Word {
         if typed_by_it.is_empty() {
             return Vec::new();
         }
-        let names = typed_by_it.into_iter().flat_map(member_names).collect();
-        [words(names, Sense::Member), Word::layouts(user)].concat()
+        let names = typed_by_it.into_iter().flat_map(member_names);
+        names
+            .map(|it| Word::member(it, user))
+            .chain(Word::layouts(user))
+            .collect()
     }
 }
 

@@ -10,6 +10,7 @@ use crate::commit::outside::{Cause, Effect};
 use crate::commit::records::is_record;
 use crate::commit::search::{Effort, Search, Sense, User};
 use crate::commit::sources::is_header;
+use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
 
 /// A path of the new version, and a position among that file's items.
@@ -143,8 +144,16 @@ fn users(cause: &Cause, judge: &Judge, search: &Search, effort: Effort) -> (Vec<
         } else if words.is_empty() {
             continue;
         } else {
-            let scope = search.around(Side::New, home, cause.effort(home, effort));
-            let found = search.users(Side::New, &words, &scope, &expands_anew);
+            let effort = cause.effort(home, effort);
+            let scope = search.around(Side::New, home, effort);
+            let mut found = search.users(Side::New, &words, &scope, &expands_anew);
+            // No proof of the commit rests on the narrowing.
+            if cause.change.verdict == Verdict::Changed
+                && is_header(home)
+                && effort == Effort::Everywhere
+            {
+                search.narrow(&mut found.users, &scope);
+            }
             unreadable = found.unreadable.max(unreadable);
             found.users
         };
@@ -193,6 +202,7 @@ fn all_in(path: &str, cause: &Cause, search: &Search) -> Vec<User> {
             _ => Sense::Expansion,
         },
         is_named: false,
+        owners: None,
         definition,
     };
     search
