@@ -98,15 +98,19 @@ impl Unit {
         })
     }
 
+    /// False only if no expansion of the tokens can hold the name. It expands nothing.
+    pub fn may_make(&self, tokens: &[&str], name: &str) -> bool {
+        Vocabulary::new(&self.table, tokens.iter().copied()).can_make(name)
+    }
+
     /// Its tokens in all configurations, for each time that it is included and not skipped.
-    pub fn expanded_tokens(&self, item: &Item) -> Vec<Vec<String>> {
+    pub fn expanded_tokens(&self, item: &Item) -> Result<Vec<Vec<String>>, Unreadable> {
         let expand = |site: Site| {
             let (arena, mut tokens) = (Bump::new(), Vec::new());
             let pieces = site.expand(&mut site.reader(&self.table, &arena), true);
-            each_token(&pieces.unwrap_or_default(), &mut |token| {
-                tokens.push(token.text.to_owned())
-            });
-            tokens
+            let pieces = pieces.map_err(|failure| self.unreadable(site, failure))?;
+            each_token(&pieces, &mut |token| tokens.push(token.text.to_owned()));
+            Ok(tokens)
         };
         self.live_sites(item).map(expand).collect()
     }

@@ -86,6 +86,10 @@ impl Unit {
         files.any(|it| it.file.source.text.contains(word))
     }
 
+    pub fn includes_outside(&self, header: &str) -> bool {
+        self.table.includes_outside(header)
+    }
+
     pub fn is_type(&self, name: &str) -> bool {
         self.index().sort(&self.table, name) == Sort::Type
     }

@@ -62,16 +62,16 @@ impl Definition {
         self.items().flat_map(|item| self.file.code(item)).collect()
     }
 
-    /// The [expanded tokens](Unit::expanded_tokens) of each of its items.
+    /// The [expanded tokens](Unit::expanded_tokens) of each of its items, or else the written ones.
     pub fn expansions(&self, unit: &Unit) -> impl Iterator<Item = Vec<String>> {
-        self.items().flat_map(|item| unit.expanded_tokens(item))
+        self.items()
+            .flat_map(|item| expansions(&self.file, item, unit))
     }
 
-    /// Whether the test holds of some expansion. It may of one that fails, and so has no tokens.
+    /// Whether the test holds of some expansion. It may of one that fails.
     pub fn may_expand_so(&self, unit: &Unit, holds: impl Fn(&[String]) -> bool) -> bool {
-        let fails = || self.items().any(|item| unit.expansion(item).is_err());
-        let mut all = self.expansions(unit);
-        all.any(|tokens| holds(&tokens) || tokens.is_empty() && fails())
+        let mut all = self.items().map(|item| unit.expanded_tokens(item));
+        all.any(|found| found.ok().is_none_or(|all| all.iter().any(|it| holds(it))))
     }
 
     /// Whether an `#if` or an `#include` stands inside it, so that its tokens do not tell all.
@@ -107,6 +107,12 @@ impl Definition {
             line: self.first().line,
         }
     }
+}
+
+/// As [`Definition::expansions`], for one item.
+pub fn expansions(file: &File, item: &Item, unit: &Unit) -> Vec<Vec<String>> {
+    let written = |_| vec![file.code(item).map(str::to_owned).collect()];
+    unit.expanded_tokens(item).unwrap_or_else(written)
 }
 
 /// Why the two sides of an edit are taken for the same thing.

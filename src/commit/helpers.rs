@@ -150,7 +150,11 @@ fn try_inlined(trials: &[(usize, BTreeSet<usize>)], functions: &mut Functions, j
             ..View::default()
         };
         let compare = |options| entries[*user].compare(judge, &view, options);
-        let may_be_proved = compare(&judge.brief).verdict != Verdict::Changed;
+        // The comparison of a user that is not proved has inlined with a full budget already.
+        let may_be_proved = match compare(&judge.brief).verdict {
+            Verdict::Unknown => entries[*user].is_proved(),
+            verdict => verdict != Verdict::Changed,
+        };
         let outcome = may_be_proved.then(|| compare(judge.sources.options));
         outcome.filter(|it| it.verdict.is_proof())
     });
@@ -290,13 +294,18 @@ fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool 
 
 /// The definitions beside the helper whose macros paste its name together from parts.
 fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
-    let name = helper.name();
+    let (name, unit) = (helper.name(), judge.unit(side, &helper.path));
     let mut all = search.all_in(side, &helper.path);
     all.retain(|user| {
-        matches!(
+        let is_code = matches!(
             user.kind(),
             ItemKind::Function | ItemKind::Data | ItemKind::Other
-        ) && !user.tokens().contains(&name)
+        );
+        is_code
+            && !user.tokens().contains(&name)
+            && unit
+                .as_ref()
+                .is_none_or(|unit| user.has_includes() || unit.may_make(&user.tokens(), name))
             && expands_to(side, user, name, judge)
     });
     all

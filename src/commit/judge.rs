@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Progress;
 use super::bindings::{Bindings, Names};
 use super::definition::{Definition, Edit, Link};
-use super::namesakes::{Namesake, unlike};
+use super::namesakes::{Among, Namesake, unlike};
 use super::outside::Probes;
 use super::search::Search;
 use super::sources::Sources;
@@ -222,7 +222,7 @@ impl<'a> Judge<'a> {
             let is_apart = |definer: Arc<Unit>| {
                 Side::BOTH.into_iter().any(|at| {
                     let (old, new) = ((at, &*subjects[at].unit), (side, &*definer));
-                    let all = unlike(Pair { old, new }, self.sources);
+                    let all = unlike(Pair { old, new }, Among::Types, self.sources);
                     all.iter().any(Namesake::is_record)
                 })
             };

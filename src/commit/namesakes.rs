@@ -54,20 +54,28 @@ impl Namesake {
     }
 }
 
-/// What [`unlike`] gave for each two units.
-pub type Known = Memo<Pair<(Side, String)>, Arc<OnceLock<Arc<[Namesake]>>>>;
-
-/// The functions of the units' own files are left out, as each is compared by itself.
-pub fn unlike(units: Pair<Located>, sources: &Sources) -> Arc<[Namesake]> {
-    let key = units.map(|(side, unit)| (side, unit.path().to_owned()));
-    let slot = sources.namesakes.get(key, Arc::default);
-    slot.get_or_init(|| find(units, sources).into()).clone()
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Among {
+    All,
+    /// Most items are prototypes, so this is far quicker.
+    Types,
 }
 
-fn find(units: Pair<Located>, sources: &Sources) -> Vec<Namesake> {
+/// What [`unlike`] gave for each two units.
+pub type Known = Memo<(Pair<(Side, String)>, Among), Arc<OnceLock<Arc<[Namesake]>>>>;
+
+/// The functions of the units' own files are left out, as each is compared by itself.
+pub fn unlike(units: Pair<Located>, among: Among, sources: &Sources) -> Arc<[Namesake]> {
+    let key = units.map(|(side, unit)| (side, unit.path().to_owned()));
+    let slot = sources.namesakes.get((key, among), Arc::default);
+    slot.get_or_init(|| find(units, among, sources).into())
+        .clone()
+}
+
+fn find(units: Pair<Located>, among: Among, sources: &Sources) -> Vec<Namesake> {
     let mut all = BTreeMap::<Key, Pair<Vec<Variant>>>::new();
     for at in Side::BOTH {
-        for (key, variant) in variants(units[at], sources) {
+        for (key, variant) in variants(units[at], among, sources) {
             all.entry(key).or_default()[at].push(variant);
         }
     }
@@ -170,7 +178,11 @@ pub fn configured_apart(paths: Pair<&str>, sources: &Sources) -> Vec<String> {
     else {
         return Vec::new();
     };
-    let all = unlike(Pair::from_fn(|side| (side, &*units[side])), sources);
+    let all = unlike(
+        Pair::from_fn(|side| (side, &*units[side])),
+        Among::All,
+        sources,
+    );
     let is_shared = |it: &Namesake| {
         Side::BOTH
             .iter()
@@ -204,15 +216,23 @@ pub fn is_edited(side: Side, definition: &Definition, sources: &Sources) -> bool
     sources.is_changed(side, &definition.path) && has_twin() != Some(true)
 }
 
-fn variants((side, unit): Located, sources: &Sources) -> Vec<(Key, Variant)> {
+fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key, Variant)> {
     let files = BTreeSet::from_iter(unit.includes().map(|it| &**it).chain([unit.path()]));
     let mut variants = Vec::new();
     for definition in files
         .into_iter()
         .flat_map(|it| sources.definitions(side, it))
     {
-        let (item, tokens) = (definition.first(), definition.tokens());
-        let has_body = tokens.contains(&"{");
+        let item = definition.first();
+        let has_body = definition.file.code(item).any(|it| it == "{");
+        let may_be_type = match item.kind {
+            ItemKind::Type | ItemKind::Other => true,
+            kind => has_body && kind != ItemKind::Function,
+        };
+        if among == Among::Types && !may_be_type {
+            continue;
+        }
+        let tokens = definition.tokens();
         let (names, contents) = match item.kind {
             ItemKind::Macro | ItemKind::Include | ItemKind::Pragma => continue,
             ItemKind::Function if definition.path == unit.path() => continue,

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::bindings::is_symbol;
+use super::definition::expansions;
 use super::sources::{Sources, is_header};
 use super::tokens::{nesting, split};
 use crate::c::{File, Item, ItemKind, Unit, is_keyword};
@@ -104,7 +105,7 @@ fn static_part(item: &Item, file: &File, unit: Option<&Unit>) -> Option<Part> {
         is_symbol(item.kind) || matches!(item.kind, ItemKind::Declaration | ItemKind::Other);
     let mut head = file.tokens(item).take_while(|it| !matches!(*it, "{" | "="));
     (may_declare && (item.is_static || head.any(|it| unit.is_macro(it)))).then_some(())?;
-    let tokens = unit.expanded_tokens(item).concat();
+    let tokens = expansions(file, item, unit).concat();
     let is_head = |token: &&String| item.kind == ItemKind::Other || *token != "{";
     let is_static = item.is_static || tokens.iter().take_while(is_head).any(|it| it == "static");
     is_static.then(|| {

@@ -12,7 +12,8 @@ pub fn is_constant(name: &str) -> bool {
 }
 
 pub fn may_be_macro(name: &str) -> bool {
-    is_capitals(name) || may_assign_arguments(name)
+    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems";
+    is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name)
 }
 
 /// Whether an iterator macro starts by setting its first argument.
@@ -59,6 +60,11 @@ pub fn is_plain_attribute(attribute: &str) -> bool {
 pub fn changes_function(attribute: &str) -> bool {
     const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
     is_among(NAMES, attribute)
+}
+
+/// Whether an attribute of a function lets the compiler assume what the code does not show.
+pub fn is_promise(attribute: &str) -> bool {
+    is_among("const pure nonnull returns_nonnull malloc", attribute)
 }
 
 pub fn is_error_number(name: &str) -> bool {
@@ -147,7 +153,7 @@ pub fn sees_types(name: &str) -> bool {
         "__c11_atomic_",
         "atomic_",
     ];
-    const NAMES: &str = "min max clamp roundup rounddown howmany nitems put_user xchg cmpxchg \
+    const NAMES: &str = "put_user xchg cmpxchg \
         ckd_add ckd_sub ckd_mul check_add_overflow check_sub_overflow check_mul_overflow";
     may_be_macro(name) || is_among(NAMES, name) || PREFIXES.iter().any(|it| name.starts_with(it))
 }
@@ -161,6 +167,17 @@ pub fn cleans_up(name: &str) -> bool {
 
 fn is_among(names: &str, name: &str) -> bool {
     names.split(' ').any(|known| known == name)
+}
+
+/// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.
+pub fn is_vector(name: &str) -> bool {
+    let stem = name
+        .trim_end_matches("_t")
+        .trim_end_matches(|it: char| it.is_ascii_digit());
+    let has_lanes = stem
+        .strip_suffix('x')
+        .is_some_and(|it| it.ends_with(['2', '4', '6', '8']));
+    has_lanes || name.contains("vector_") || name.starts_with("__m") || name.starts_with("__v")
 }
 
 pub fn returns_twice(name: &str) -> bool {

@@ -101,10 +101,16 @@ impl Walk<'_> {
     /// A later turn comes after the calls of the earlier ones.
     pub(super) fn start_hazards_of_turn(&mut self, state: &State) {
         let has_call = |side: Side| {
-            let head = state.at[side];
-            let nodes = head..self.latch_of(side, head).unwrap_or(head);
-            let mut events = nodes.filter_map(|at| self.program.node(side, at).event());
-            events.any(|it| matches!(it.kind, EventKind::Call(_)))
+            // A `goto` may lead out of the loop and back in, which is a loop that ends later.
+            let (mut at, mut end) = (state.at[side], 0);
+            loop {
+                end = end.max(self.latch_of(side, at).unwrap_or(0));
+                let event = self.program.node(side, at).event();
+                if at >= end || event.is_some_and(|it| matches!(it.kind, EventKind::Call(_))) {
+                    return at < end;
+                }
+                at += 1;
+            }
         };
         if Side::BOTH.into_iter().any(has_call) {
             self.hazards.note_call(state.path);

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::about_file;
 use crate::c::{File, Item, ItemKind, Unit, digest};
+use crate::commit::definition::expansions;
 use crate::commit::judge::Judge;
 use crate::commit::sources::ChangedFile;
 use crate::commit::tokens::nesting;
@@ -61,7 +62,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
         let tokens = match item.kind {
             _ if file.tokens(item).next() == Some("#") => Vec::new(),
             ItemKind::Function if !is_open && !may_count => Vec::new(),
-            _ => unit.expanded_tokens(item).concat(),
+            _ => expansions(file, item, unit).concat(),
         };
         let opened = tokens.iter().map(|it| nesting(it)).sum::<isize>();
         let by_macros = opened - file.code(item).map(nesting).sum::<isize>();

@@ -7,7 +7,7 @@ use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::Edit;
 use crate::commit::judge::Judge;
-use crate::commit::namesakes::{Namesake, is_as_in_its_file, is_edited, unlike};
+use crate::commit::namesakes::{Among, Namesake, is_as_in_its_file, is_edited, unlike};
 use crate::commit::outside::{Probe, kind_name, observe};
 use crate::commit::sources::is_header;
 use crate::findings::{OtherChange, Verdict};
@@ -34,7 +34,11 @@ pub fn between(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
     let units = judge.units(paths)?;
     let units = units.as_ref().map(|it| &**it);
     let is_same_unit = judge.sources.counterpart(Side::Old, paths.old) == Some(paths.new);
-    let all = unlike(Pair::from_fn(|side| (side, units[side])), judge.sources);
+    let all = unlike(
+        Pair::from_fn(|side| (side, units[side])),
+        Among::All,
+        judge.sources,
+    );
     let (mut types, symbols): (Vec<_>, Vec<_>) = all.iter().partition(|it| it.is_type());
     // In a move, each comparison was told of the symbols.
     let mut symbols = symbols.iter().filter(|it| is_same_unit && it.is_direct);

@@ -278,9 +278,7 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
 fn may_quote_other_blanks(both: Pair<&Definition>, judge: &Judge) -> bool {
     let strings = Pair::from_fn(|side| {
         let unit = judge.unit(side, &both[side].path);
-        let tokens = unit
-            .iter()
-            .flat_map(|it| it.expanded_tokens(both[side].first()));
+        let tokens = unit.iter().flat_map(|it| both[side].expansions(it));
         Vec::from_iter(tokens.flatten().filter(|it| it.ends_with('"')))
     });
     let without_blanks = |side: Side| strings[side].concat().replace([' ', '"'], "");

@@ -136,8 +136,10 @@ fn keeps_layout(
     setting: &Setting,
 ) -> bool {
     let is_plain = |member: &&Member| {
-        let is_special =
-            |it: &&str| matches!(*it, ":" | "=" | "__attribute__" | "_Alignas" | "alignas");
+        let is_special = |it: &&str| {
+            matches!(*it, ":" | "=" | "__attribute__" | "_Alignas" | "alignas")
+                || it.trim_matches('_') == "restrict"
+        };
         !member.declaration.iter().any(is_special) && !points_to_array(member.declaration)
     };
     let nesting = parts.as_ref().map(|parts| {

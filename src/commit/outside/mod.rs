@@ -279,10 +279,8 @@ fn defines_something(edit: &Edit, setting: &Setting) -> bool {
     edit.each().any(|(side, it)| {
         let tokens = it.tokens();
         let expands = |unit: Arc<Unit>| {
-            let expansion = unit
-                .is_macro(it.name())
-                .then(|| unit.expanded_tokens(it.first()));
-            (expansion.iter().flatten().flatten()).any(|it| it == "{" || it == "=")
+            let defines = |tokens: &[String]| tokens.iter().any(|it| it == "{" || it == "=");
+            unit.is_macro(it.name()) && it.may_expand_so(&unit, defines)
         };
         tokens.contains(&"{") && edit.both().is_some()
             || setting.judge.unit(side, &it.path).is_some_and(expands)

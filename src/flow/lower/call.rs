@@ -165,6 +165,11 @@ impl<'a> Lowerer<'a, '_> {
             .as_ref()
             .and_then(signature_of)
             .filter(takes);
+        // The macros of `tgmath.h` choose a function by the types of their arguments.
+        let standard = standard.filter(|it| {
+            !(matches!(it.result.kind, Kind::Float(_))
+                && self.source.unit.includes_outside("tgmath.h"))
+        });
         let standard = standard.filter(|_| {
             declared.is_none()
                 || (!is_static && library::is_reserved(name) && self.definition(name).is_none())
@@ -256,7 +261,9 @@ impl<'a> Lowerer<'a, '_> {
     fn risk_of_reading(&mut self, callee: &Callee, args: &[Term]) {
         let mut parameters = callee.signature.parameters.iter();
         if parameters.any(|ty| ty.pointee().is_some()) {
-            return self.opaque_risk("call", args);
+            // How far it reads depends on what it finds.
+            let memory = self.terms().leaf(Op::Memory);
+            return self.opaque_risk("call", &[args, &[memory]].concat());
         }
         // `isalpha` and its kin index a table that has room for any `char`.
         let index = self.terms().range(args[1]);

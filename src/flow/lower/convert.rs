@@ -61,7 +61,8 @@ impl Lowerer<'_, '_> {
             ty.domain(self.model),
         );
         // A signed bit-field may not hold 1, which `Convert` takes every type to.
-        let is_bit_field = matches!(&ty.kind, Kind::SomeInt(name) if name.contains(':'));
+        let is_bit_field = matches!(&ty.kind, Kind::SomeInt(name) if name.contains(':'))
+            || !domain.range().contains(1);
         let op = match is_bit_field && self.terms().constant(value.term) != Some(0) {
             true => Op::Opaque(name, domain),
             false => Op::Convert(name, domain),

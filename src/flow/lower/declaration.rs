@@ -69,6 +69,17 @@ impl<'a> Lowerer<'a, '_> {
                         "a declaration in a block changes a name's linkage",
                     );
                 }
+                let attributes = specifiers.attributes(Some(declarator)).into_iter();
+                let mut promises = attributes
+                    .map(|it| it.0)
+                    .filter(|it| convention::is_promise(it) || *it == "noreturn");
+                if specifiers.is_noreturn || promises.next().is_some() {
+                    let (text, site) = (
+                        self.source.syntax.expanded(declaration.span),
+                        self.site(declaration.span),
+                    );
+                    self.effect(&text, &[], Type::void(), site);
+                }
                 self.bind(Namespace::Ordinary, &name.node.name, Meaning::Extern(ty));
             } else {
                 let ty = initializer.map_or(Ok(ty.clone()), |initializer| {

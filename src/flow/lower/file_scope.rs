@@ -9,8 +9,8 @@ use super::record::Body;
 use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source, Value};
 use crate::c::{self, Namespace, digest};
-use crate::flow::library;
 use crate::flow::types::{Kind, TO_VOLATILE, Type};
+use crate::flow::{convention, library};
 use crate::logic::Bdd;
 use crate::pair::Side;
 
@@ -105,6 +105,16 @@ pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
     let has_pragma = |found: &Found| found.source.unit.has_weak_pragma(name);
     !declarations.iter().all(is_static)
         && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
+}
+
+/// Whether the compiler may assume more of a call than of the same code in its place.
+pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
+    declarations.iter().any(|found| {
+        let declarator = found.declarator(name).map(|it| &it.declarator.node);
+        let mut attributes = found.specifiers().attributes(declarator).into_iter();
+        attributes.any(|(name, _)| convention::is_promise(name))
+            || found.source.syntax.all_words().any(|it| it == "restrict")
+    })
 }
 
 impl<'a> Lowerer<'a, '_> {

@@ -46,6 +46,17 @@ fn has_array(ty: &Type) -> bool {
     matches!(ty.kind, Kind::Array(..)) || ty.pointee().is_some_and(has_array)
 }
 
+/// The bounds of a definition's array parameters run on entry, which the graph leaves out.
+fn has_acting_bound(parameter: &str) -> bool {
+    let words = Vec::from_iter(parameter.split(' ').skip_while(|it| *it != "["));
+    let is_function =
+        |word: &str| word.starts_with(char::is_lowercase) && !crate::c::is_keyword(word);
+    words.windows(2).any(|pair| match *pair {
+        [word, "("] if is_function(word) => true,
+        _ => matches!(pair[1], "++" | "--" | "=" | "+=" | "-="),
+    })
+}
+
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn frame(&mut self) -> &mut Frame<'a> {
         self.frames
@@ -168,8 +179,7 @@ impl<'a> Lowerer<'a, '_> {
         match derivations(&definition.declarator.node).last() {
             Some(DerivedDeclarator::Function(function)) => {
                 for parameter in &function.node.parameters {
-                    let mut words = self.source.syntax.spelled(parameter.span).split(' ');
-                    if words.any(|it| matches!(it, "++" | "--" | "=" | "+=" | "-=")) {
+                    if has_acting_bound(self.source.syntax.spelled(parameter.span)) {
                         return self.fail(parameter.span, "a side effect in a parameter's type");
                     }
                     let name = parameter

@@ -2,6 +2,7 @@
 
 use lang_c::ast::*;
 use lang_c::span::Node;
+use rustc_hash::FxHashSet;
 
 use super::{Lowered, Lowerer, Value};
 use crate::flow::code::Sequencing;
@@ -217,6 +218,7 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(None);
         };
         let (mut record, mut next) = (self.zero(ty), 0);
+        let mut given = FxHashSet::default();
         for item in items {
             let index = match &*item.node.designation {
                 [] => Some(next).filter(|&next| next < members.len()),
@@ -228,7 +230,10 @@ impl<'a> Lowerer<'a, '_> {
                 ] => members.iter().position(|member| *member == name.node.name),
                 _ => None,
             };
-            let Some(index) = index else { return Ok(None) };
+            // Whether a value that a later one overrides is evaluated is up to the compiler.
+            let Some(index) = index.filter(|&it| given.insert(it)) else {
+                return Ok(None);
+            };
             let (path, member) = self.member(ty, members[index])?;
             let is_copy = values
                 .as_slice()

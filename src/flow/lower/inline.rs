@@ -1,6 +1,6 @@
 //! Puts the body of a callee in the place of a call.
 
-use super::file_scope::is_weak;
+use super::file_scope::{is_weak, makes_promises};
 use super::{Halt, Lowered, Lowerer, Source, Value};
 use crate::c::{self, Syntax, Unit};
 use crate::flow::graph::SiteId;
@@ -45,10 +45,8 @@ impl<'a> Lowerer<'a, '_> {
         let ExternalDeclaration::FunctionDefinition(definition) = syntax.root() else {
             return Ok(None);
         };
-        if is_weak(
-            &self.declarations(unit, c::Namespace::Ordinary, name).0,
-            name,
-        ) {
+        let declarations = self.declarations(unit, c::Namespace::Ordinary, name).0;
+        if is_weak(&declarations, name) || makes_promises(&declarations, name) {
             return Ok(None);
         }
         let (mark, exit, saved) = (

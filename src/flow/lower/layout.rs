@@ -117,6 +117,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn measure(&mut self, ty: &Type, name: &dyn Fn(String) -> String) -> Lowered<Term> {
+        self.usage.depends_on_model |= ty.pointee().is_some();
         let bytes = match &ty.kind {
             Kind::Void | Kind::Function(_) => Some(1),
             Kind::Float(name) if **name == *"float" => Some(4),

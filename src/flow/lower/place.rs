@@ -184,7 +184,7 @@ impl<'a> Lowerer<'a, '_> {
     /// A subscript reaches into a vector as into an array.
     pub(super) fn as_lanes(&mut self, mut value: Value) -> Value {
         if let Kind::Opaque(name) = &value.ty.kind
-            && (name.contains("vector_") || name.starts_with("__m"))
+            && convention::is_vector(name)
             && let Some((Op::Load(_), &[address, _])) = self.shared.terms.application(value.term)
         {
             value.term = address;

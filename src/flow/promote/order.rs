@@ -42,7 +42,7 @@ impl Promoter<'_> {
                 (0..operands.len()).collect()
             } else if group.has_calls {
                 let promoted = operands.iter().map(|it| &instructions[it.clone()]);
-                self.open_around_calls(&Vec::from_iter(promoted))
+                self.open_around_calls(&Vec::from_iter(promoted), &operands)
             } else {
                 self.clashing(&operands)
             };
@@ -82,7 +82,11 @@ impl Promoter<'_> {
     }
 
     /// The operands whose order shows, where some make calls.
-    fn open_around_calls(&self, operands: &[&[Instruction]]) -> Vec<usize> {
+    fn open_around_calls(
+        &self,
+        operands: &[&[Instruction]],
+        ranges: &[Range<usize>],
+    ) -> Vec<usize> {
         let mut writers = FxHashMap::default();
         for (index, operand) in operands.iter().enumerate() {
             writers.extend(assigned(operand).map(|local| (local, index)));
@@ -96,8 +100,18 @@ impl Promoter<'_> {
         if (0..operands.len()).any(shares_local) {
             return (0..operands.len()).collect();
         }
+        let may_not_finish = |index: usize| {
+            let Range { start, end } = ranges[index];
+            let mut targets = (start..end).flat_map(|at| self.code.successors(at));
+            operands[index]
+                .iter()
+                .any(|it| matches!(it, Instruction::Risk(_)))
+                || targets.any(|at| !(start..=end).contains(&at))
+        };
         let is_sensitive = |&index: &usize| {
-            acts(operands[index]) || terms_of(operands[index]).any(|it| self.terms.reads_memory(it))
+            acts(operands[index])
+                || may_not_finish(index)
+                || terms_of(operands[index]).any(|it| self.terms.reads_memory(it))
         };
         let sensitive = Vec::from_iter((0..operands.len()).filter(is_sensitive));
         if sensitive.len() > 1 && operands.iter().any(|operand| acts(operand)) {
