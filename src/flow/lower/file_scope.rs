@@ -4,38 +4,22 @@ use lang_c::ast::*;
 use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
+use super::global::Global;
 use super::record::Body;
-
 use super::specifier::{Specifiers, declared_name};
-use super::{Lowered, Lowerer, Source, Value};
+use super::{Lowered, Lowerer, Source};
 use crate::c::{self, Namespace, digest};
+use crate::flow::library;
 use crate::flow::types::{Kind, TO_VOLATILE, Type};
-use crate::flow::{convention, library};
 use crate::logic::Bdd;
 use crate::pair::Side;
-
-/// A function or variable that the repository declares.
-#[derive(Clone)]
-pub(super) struct Global {
-    pub ty: Type,
-    pub is_static: bool,
-    pub is_noreturn: bool,
-    /// The linker knows it by another name, so it may be any other global.
-    pub is_alias: bool,
-    /// It is weak, and has no initialiser here.
-    pub is_weak: bool,
-    /// The value of a constant: an enumerator, or a `const` number.
-    pub value: Option<Value>,
-    /// The configurations that have that value.
-    pub exists: Bdd,
-}
 
 type Key<'a> = (usize, &'a str);
 
 #[derive(Default)]
 pub(super) struct FileScope<'a> {
     typedefs: FxHashMap<Key<'a>, Type>,
-    globals: FxHashMap<Key<'a>, Option<Global>>,
+    pub(super) globals: FxHashMap<Key<'a>, Option<Global>>,
     pub enums: super::enums::Enums<'a>,
     /// A digest of the attributes and conditions of the declaration being read.
     pub context: u64,
@@ -46,7 +30,7 @@ pub(super) struct Found<'a> {
     pub source: Source<'a>,
     declaration: &'a Declaration,
     /// It exists wherever the function does.
-    is_certain: bool,
+    pub(super) is_certain: bool,
     /// A digest of its condition.
     pub condition: u64,
 }
@@ -83,7 +67,7 @@ impl<'a> Found<'a> {
         Specifiers::of_declaration(&self.declaration.specifiers)
     }
 
-    fn declarator(&self, name: &str) -> Option<&'a InitDeclarator> {
+    pub(super) fn declarator(&self, name: &str) -> Option<&'a InitDeclarator> {
         self.declaration
             .declarators
             .iter()
@@ -92,33 +76,8 @@ impl<'a> Found<'a> {
     }
 }
 
-/// Whether the linker may put another definition in the place of the one among these.
-pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
-    let says_so = |found: &Found| {
-        let declarator = found.declarator(name).map(|it| &it.declarator.node);
-        let attributes = found.specifiers().attributes(declarator);
-        attributes
-            .iter()
-            .any(|(name, _)| name.to_lowercase().split('_').any(|part| part == "weak"))
-    };
-    let is_static = |found: &Found| found.specifiers().has(StorageClassSpecifier::Static);
-    let has_pragma = |found: &Found| found.source.unit.has_weak_pragma(name);
-    !declarations.iter().all(is_static)
-        && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
-}
-
-/// Whether the compiler may assume more of a call than of the same code in its place.
-pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
-    declarations.iter().any(|found| {
-        let declarator = found.declarator(name).map(|it| &it.declarator.node);
-        let mut attributes = found.specifiers().attributes(declarator).into_iter();
-        attributes.any(|(name, _)| convention::is_promise(name))
-            || found.source.syntax.all_words().any(|it| it == "restrict")
-    })
-}
-
 impl<'a> Lowerer<'a, '_> {
-    fn key(&self, name: &'a str) -> Key<'a> {
+    pub(super) fn key(&self, name: &'a str) -> Key<'a> {
         (std::ptr::from_ref(self.source.unit).addr(), name)
     }
 
@@ -262,7 +221,11 @@ impl<'a> Lowerer<'a, '_> {
         ty
     }
 
-    fn type_in(&mut self, found: &Found<'a>, declarator: &'a Declarator) -> Lowered<Type> {
+    pub(super) fn type_in(
+        &mut self,
+        found: &Found<'a>,
+        declarator: &'a Declarator,
+    ) -> Lowered<Type> {
         let context = self.layout_context(found);
         let first = found
             .declaration
@@ -346,130 +309,5 @@ impl<'a> Lowerer<'a, '_> {
             });
         }
         body
-    }
-
-    pub(super) fn global(&mut self, name: &'a str) -> Lowered<Option<Global>> {
-        let key = self.key(name);
-        if let Some(known) = self.file.globals.get(&key) {
-            return Ok(known.clone());
-        }
-        self.file.globals.insert(key, None);
-        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Ordinary, name);
-        let global = match (
-            self.enumerator(&declarations, name)?,
-            self.declared_global(&declarations, name)?,
-            unread,
-        ) {
-            (Some((value, exists)), None, None) => Some(Global::constant(value, exists)),
-            (None, global, None) => global,
-            (None, Some(global), _) if matches!(global.ty.kind, Kind::Function(_)) => Some(global),
-            (value, ..) => {
-                let ty = Type::opaque(&format!(
-                    "{name} {:?}",
-                    (unread, value.map(|(value, _)| value.term))
-                ));
-                Some(Global {
-                    ty,
-                    is_static: true,
-                    is_noreturn: false,
-                    is_alias: false,
-                    is_weak: false,
-                    value: None,
-                    exists: Bdd::TRUE,
-                })
-            }
-        };
-        self.file.globals.insert(key, global.clone());
-        Ok(global)
-    }
-
-    fn declared_global(
-        &mut self,
-        declarations: &[Found<'a>],
-        name: &str,
-    ) -> Lowered<Option<Global>> {
-        let (mut types, mut values, mut is_static, mut is_noreturn) =
-            (Vec::new(), Vec::new(), false, false);
-        let mut is_alias = false;
-        for found in declarations {
-            let (specifiers, Some(declarator)) = (found.specifiers(), found.declarator(name))
-            else {
-                continue;
-            };
-            let attributes = specifiers.attributes(Some(&declarator.declarator.node));
-            is_static |= specifiers.has(StorageClassSpecifier::Static);
-            is_noreturn |= specifiers.is_noreturn
-                || attributes.iter().any(|(name, _)| {
-                    matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
-                });
-            let extensions = &declarator.declarator.node.extensions;
-            is_alias |= attributes
-                .iter()
-                .any(|(name, _)| matches!(*name, "alias" | "weakref"))
-                || extensions
-                    .iter()
-                    .any(|each| matches!(each.node, Extension::AsmLabel(_)));
-            let mut ty = self.type_in(found, &declarator.declarator.node)?;
-            match declarator
-                .initializer
-                .as_ref()
-                .map(|initializer| &initializer.node)
-            {
-                Some(Initializer::Expression(value))
-                    if ty.is_const
-                        && !ty.is_volatile
-                        && (ty.is_integer() || matches!(ty.kind, Kind::Float(_))) =>
-                {
-                    let value = self.in_file_scope(found.source, |this| this.constant(value))?;
-                    values.push(Some(self.convert(value, &ty)).filter(|_| found.is_certain));
-                }
-                Some(initializer) => {
-                    ty = self.in_file_scope(found.source, |this| this.completed(ty, initializer))?
-                }
-                None => {}
-            }
-            types.push((found.condition, ty));
-        }
-        // `int f();` and `extern int table[];` say less than another declaration may.
-        let is_vague = |ty: &Type| match &ty.kind {
-            Kind::Function(signature) => signature.is_variadic && signature.parameters.is_empty(),
-            kind => matches!(kind, Kind::Array(_, None)),
-        };
-        if types.iter().any(|(_, ty)| !is_vague(ty)) {
-            types.retain(|(_, ty)| !is_vague(ty));
-        }
-        let is_weak = is_weak(declarations, name);
-        let has_initializer = declarations
-            .iter()
-            .filter_map(|it| it.declarator(name))
-            .any(|it| it.initializer.is_some());
-        let value = if values.len() == 1 && !is_weak {
-            values.remove(0)
-        } else {
-            None
-        };
-        Ok((!types.is_empty()).then(|| Global {
-            ty: self.common_type(types),
-            is_static,
-            is_alias,
-            is_weak: is_weak && !has_initializer,
-            is_noreturn,
-            value,
-            exists: Bdd::TRUE,
-        }))
-    }
-}
-
-impl Global {
-    fn constant(value: Value, exists: Bdd) -> Global {
-        Global {
-            ty: value.ty.clone(),
-            is_static: false,
-            is_alias: false,
-            is_weak: false,
-            is_noreturn: false,
-            value: Some(value),
-            exists,
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Puts the body of a callee in the place of a call.
 
-use super::file_scope::{is_weak, makes_promises};
+use super::global::{is_weak, makes_promises};
 use super::{Halt, Lowered, Lowerer, Source, Value};
 use crate::c::{self, Syntax, Unit};
 use crate::flow::graph::SiteId;

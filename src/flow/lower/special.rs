@@ -25,8 +25,16 @@ fn name_of(expression: &Node<Expression>) -> Option<&str> {
 impl<'a> Lowerer<'a, '_> {
     /// The test inside a hint to the branch predictor.
     pub(super) fn hinted(&mut self, test: &'a Expression) -> Lowered<Option<&'a Node<Expression>>> {
-        let Some((name @ ("likely" | "unlikely"), [inner])) = named_call(test) else {
-            return Ok(None);
+        let (name, inner) = match named_call(test) {
+            Some((name @ ("likely" | "unlikely"), [inner])) => (name, inner),
+            // A negation is 0 or 1, which the conversion to `long` keeps.
+            Some((name @ "__builtin_expect", [inner, hint]))
+                if matches!(hint.node, Expression::Constant(_))
+                    && matches!(&inner.node, Expression::UnaryOperator(it) if it.node.operator.node == UnaryOperator::Negate) =>
+            {
+                (name, inner)
+            }
+            _ => return Ok(None),
         };
         let is_declared = self.local_meaning(Namespace::Ordinary, name)?.is_some()
             || self.global(name)?.is_some();

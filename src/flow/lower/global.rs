@@ -1,0 +1,178 @@
+//! The functions, variables and constants of file scope, as all their declarations describe them.
+
+use lang_c::ast::*;
+
+use super::file_scope::Found;
+use super::{Lowered, Lowerer, Value};
+use crate::c::Namespace;
+use crate::flow::convention;
+use crate::flow::types::{Kind, Type};
+use crate::logic::Bdd;
+
+/// A function or variable that the repository declares.
+#[derive(Clone)]
+pub(super) struct Global {
+    pub ty: Type,
+    pub is_static: bool,
+    pub is_noreturn: bool,
+    /// The linker knows it by another name, so it may be any other global.
+    pub is_alias: bool,
+    /// It is weak, and has no initialiser here.
+    pub is_weak: bool,
+    /// The value of a constant: an enumerator, or a `const` number.
+    pub value: Option<Value>,
+    /// The configurations that have that value.
+    pub exists: Bdd,
+}
+
+impl Global {
+    fn constant(value: Value, exists: Bdd) -> Global {
+        Global {
+            ty: value.ty.clone(),
+            is_static: false,
+            is_alias: false,
+            is_weak: false,
+            is_noreturn: false,
+            value: Some(value),
+            exists,
+        }
+    }
+}
+
+/// Whether the linker may put another definition in the place of the one among these.
+pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
+    let says_so = |found: &Found| {
+        let declarator = found.declarator(name).map(|it| &it.declarator.node);
+        let attributes = found.specifiers().attributes(declarator);
+        attributes
+            .iter()
+            .any(|(name, _)| name.to_lowercase().split('_').any(|part| part == "weak"))
+    };
+    let is_static = |found: &Found| found.specifiers().has(StorageClassSpecifier::Static);
+    let has_pragma = |found: &Found| found.source.unit.has_weak_pragma(name);
+    !declarations.iter().all(is_static)
+        && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
+}
+
+/// Whether the compiler may assume more of a call than of the same code in its place.
+pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
+    declarations.iter().any(|found| {
+        let declarator = found.declarator(name).map(|it| &it.declarator.node);
+        let mut attributes = found.specifiers().attributes(declarator).into_iter();
+        attributes.any(|(name, _)| convention::is_promise(name))
+            || found.source.syntax.all_words().any(|it| it == "restrict")
+    })
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn global(&mut self, name: &'a str) -> Lowered<Option<Global>> {
+        let key = self.key(name);
+        if let Some(known) = self.file.globals.get(&key) {
+            return Ok(known.clone());
+        }
+        self.file.globals.insert(key, None);
+        let (declarations, unread) = self.declarations(self.source.unit, Namespace::Ordinary, name);
+        let global = match (
+            self.enumerator(&declarations, name)?,
+            self.declared_global(&declarations, name)?,
+            unread,
+        ) {
+            (Some((value, exists)), None, None) => Some(Global::constant(value, exists)),
+            (None, global, None) => global,
+            (None, Some(global), _) if matches!(global.ty.kind, Kind::Function(_)) => Some(global),
+            (value, ..) => {
+                let ty = Type::opaque(&format!(
+                    "{name} {:?}",
+                    (unread, value.map(|(value, _)| value.term))
+                ));
+                Some(Global {
+                    ty,
+                    is_static: true,
+                    is_noreturn: false,
+                    is_alias: false,
+                    is_weak: false,
+                    value: None,
+                    exists: Bdd::TRUE,
+                })
+            }
+        };
+        self.file.globals.insert(key, global.clone());
+        Ok(global)
+    }
+
+    fn declared_global(
+        &mut self,
+        declarations: &[Found<'a>],
+        name: &str,
+    ) -> Lowered<Option<Global>> {
+        let (mut types, mut values, mut is_static, mut is_noreturn) =
+            (Vec::new(), Vec::new(), false, false);
+        let mut is_alias = false;
+        for found in declarations {
+            let (specifiers, Some(declarator)) = (found.specifiers(), found.declarator(name))
+            else {
+                continue;
+            };
+            let attributes = specifiers.attributes(Some(&declarator.declarator.node));
+            is_static |= specifiers.has(StorageClassSpecifier::Static);
+            is_noreturn |= specifiers.is_noreturn
+                || attributes.iter().any(|(name, _)| {
+                    matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
+                });
+            let extensions = &declarator.declarator.node.extensions;
+            is_alias |= attributes
+                .iter()
+                .any(|(name, _)| matches!(*name, "alias" | "weakref"))
+                || extensions
+                    .iter()
+                    .any(|each| matches!(each.node, Extension::AsmLabel(_)));
+            let mut ty = self.type_in(found, &declarator.declarator.node)?;
+            match declarator
+                .initializer
+                .as_ref()
+                .map(|initializer| &initializer.node)
+            {
+                Some(Initializer::Expression(value))
+                    if ty.is_const
+                        && !ty.is_volatile
+                        && (ty.is_integer() || matches!(ty.kind, Kind::Float(_))) =>
+                {
+                    let value = self.in_file_scope(found.source, |this| this.constant(value))?;
+                    values.push(Some(self.convert(value, &ty)).filter(|_| found.is_certain));
+                }
+                Some(initializer) => {
+                    ty = self.in_file_scope(found.source, |this| this.completed(ty, initializer))?
+                }
+                None => {}
+            }
+            types.push((found.condition, ty));
+        }
+        // `int f();` and `extern int table[];` say less than another declaration may.
+        let is_vague = |ty: &Type| match &ty.kind {
+            Kind::Function(signature) => signature.is_variadic && signature.parameters.is_empty(),
+            kind => matches!(kind, Kind::Array(_, None)),
+        };
+        if types.iter().any(|(_, ty)| !is_vague(ty)) {
+            types.retain(|(_, ty)| !is_vague(ty));
+        }
+        let is_weak = is_weak(declarations, name);
+        let has_initializer = declarations
+            .iter()
+            .filter_map(|it| it.declarator(name))
+            .any(|it| it.initializer.is_some());
+        let value = if values.len() == 1 && !is_weak {
+            values.remove(0)
+        } else {
+            None
+        };
+        Ok((!types.is_empty()).then(|| Global {
+            ty: self.common_type(types),
+            is_static,
+            is_alias,
+            is_weak: is_weak && !has_initializer,
+            is_noreturn,
+            value,
+            exists: Bdd::TRUE,
+        }))
+    }
+}
