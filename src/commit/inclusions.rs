@@ -3,7 +3,7 @@
 use super::definition::Definition;
 use super::judge::Judge;
 use super::tokens::{is_word, nesting};
-use crate::c::{Item, ItemKind, Namespace, Unit, is_capitals};
+use crate::c::{Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
 use crate::pair::{Pair, Side};
 
 /// Such a definition in a file that one version includes where the other does not.
@@ -43,8 +43,7 @@ fn is_live(definition: &Definition, unit: &Unit) -> bool {
                 .iter()
                 .any(|it| it.eq_ignore_ascii_case(part))
         };
-        is_part(word.trim_matches('_'))
-            || (is_capitals(word) || word.starts_with("__")) && word.split('_').any(is_part)
+        is_part(word.trim_matches('_')) || is_macro_like(word) && word.split('_').any(is_part)
     };
     let is_live = |tokens: &[String]| {
         let heading = tokens.split(|it| it == "{").next().unwrap_or_default();

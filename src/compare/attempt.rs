@@ -204,6 +204,9 @@ impl Attempt {
 
     /// The edited events of those sorts.
     pub fn unmatchable(&self) -> Vec<(Side, NodeId)> {
+        if self.trace.is_proof() {
+            return Vec::new();
+        }
         let sorts = self.own_sorts();
         let is_foreign = |&(side, node): &(Side, NodeId)| {
             self.event(side, node).is_some()

@@ -6,6 +6,7 @@ use lang_c::span::Span;
 use super::expression::{Need, Operand};
 use super::{Location, Lowered, Lowerer, Value};
 use crate::flow::convention;
+use crate::flow::escape::object_of;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::types::{Kind, TO_VOLATILE, Type};
 use crate::value::{Op, Root, Shape, Term};
@@ -149,12 +150,6 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The position among the code's objects of the variable that has this address.
     pub(super) fn object_at(&self, address: Term) -> Option<usize> {
-        let Op::Address(Root::Object(id), _) = self.shared.terms.op(address)? else {
-            return None;
-        };
-        self.code
-            .objects
-            .binary_search_by_key(&id, |object| object.local.0)
-            .ok()
+        object_of(&self.code, &self.shared.terms, address)
     }
 }
