@@ -203,6 +203,32 @@ fn proofs_of_single_functions_do_not_chain_across_a_helper_that_changes() {
 }
 
 #[test]
+fn statics_that_swap_names_in_a_range_are_not_proved() {
+    let version = |one: &str, two: &str| {
+        format!(
+            "static void {one}(void) {{ a(); }}\nstatic void {two}(void) {{ b(1); }}\n\
+             void f(void) {{ {one}(); {two}(); }}\n"
+        )
+    };
+    let versions = [("x", "y"), ("t", "y"), ("t", "x"), ("y", "x")].map(|it| version(it.0, it.1));
+    let report = range(&versions.each_ref().map(String::as_str), &[]);
+    assert_eq!(report["verdict"], "equivalent");
+    let functions = listed(&report["functions"], &["name", "verdict"]);
+    assert!(functions.contains(&"x changed".to_owned()), "{functions:?}");
+}
+
+#[test]
+fn a_macro_that_leaves_and_returns_changed_counts_against_the_range() {
+    let repo = Repo::new();
+    for line in ["#define LIMIT 1\n", "", "#define LIMIT 2\n"] {
+        repo.write("api.h", format!("int f(void);\n{line}"))
+            .commit("a version");
+    }
+    let report = repo.json(&["--each-commit", "HEAD~2.."]);
+    assert_eq!(report["verdict"], "changed");
+}
+
+#[test]
 fn a_function_that_cannot_be_expanded_may_use_a_helper() {
     let version = |helper: &str, argument: &str| {
         format!(

@@ -47,4 +47,4 @@ pub use syntax::Syntax;
 pub use text::{File, Item, ItemKind};
 pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};
-pub use words::{is_capitals, is_harmless, is_keyword, is_macro_like};
+pub use words::{is_capitals, is_harmless, is_keyword, is_macro_like, precedence};

@@ -242,6 +242,11 @@ impl Syntax {
             .unwrap_or_default()
     }
 
+    /// Whether this is part of some word.
+    pub fn has_text(&self, part: &str) -> bool {
+        self.code.text.contains(part)
+    }
+
     pub fn word_count(&self) -> usize {
         self.code.offsets.len()
     }

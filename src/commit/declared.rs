@@ -10,7 +10,7 @@ use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
 use crate::c::{Namespace, Syntax, Unit};
-use crate::flow::declared_name;
+use crate::flow::{declared_name, is_promise};
 
 /// Attributes that steer only warnings and code generation.
 const HINTS: &[&str] = &[
@@ -32,20 +32,6 @@ const HINTS: &[&str] = &[
     "warn_unused_result",
 ];
 
-/// Attributes that let the compiler assume something of calls, and do nothing without one.
-const PROMISES: &[&str] = &[
-    "alloc_size",
-    "const",
-    "leaf",
-    "malloc",
-    "nonnull",
-    "noreturn",
-    "nothrow",
-    "pure",
-    "restrict",
-    "returns_nonnull",
-];
-
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Marking {
     pub name: String,
@@ -62,7 +48,7 @@ impl Marking {
 
     /// Whether it may make a definition matter even though no code names it: `constructor`.
     pub fn acts_alone(&self) -> bool {
-        !self.is_hint() && !PROMISES.contains(&self.name.as_str())
+        !self.is_hint() && !is_promise(&self.name) && self.name != "noreturn"
     }
 }
 

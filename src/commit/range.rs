@@ -14,7 +14,9 @@ use crate::relation::{Solution, compose};
 pub fn chain(commits: Vec<CommitFindings>, mut overall: Findings, options: &Options) -> Range {
     let weakest = commits.iter().map(|it| it.findings.verdict).max();
     let proof = weakest.filter(|it| it.is_proof() && covers_everything(options));
-    if let Some(proof) = proof.filter(|_| !overall.verdict.is_proof()) {
+    if let Some(proof) = proof.filter(|_| !overall.verdict.is_proof())
+        && !has_returned_changed(&overall, &commits)
+    {
         prove(&mut overall, proof, &commits);
     }
     let chained = chain_relations(&commits, &mut overall, options);
@@ -63,6 +65,16 @@ fn covers_everything(options: &Options) -> bool {
     options.functions.is_empty() && options.exclude.is_empty() && options.assume.is_none()
 }
 
+/// Whether something unused was removed and came back changed, which no single step shows.
+fn has_returned_changed(overall: &Findings, commits: &[CommitFindings]) -> bool {
+    let steps = || commits.iter().flat_map(|it| &it.findings.other_changes);
+    let mut changes = overall.other_changes.iter();
+    changes.any(|change| {
+        let has_step = |fate| steps().any(|it| it.name == change.name && it.detail == fate);
+        change.verdict == Verdict::Changed && has_step("removed") && has_step("added")
+    })
+}
+
 /// Equivalence and inclusion are transitive, so what the direct comparison left open is proved.
 fn prove(overall: &mut Findings, proof: Verdict, commits: &[CommitFindings]) {
     let steps = || commits.iter().flat_map(|it| &it.findings.functions);
@@ -72,7 +84,10 @@ fn prove(overall: &mut Findings, proof: Verdict, commits: &[CommitFindings]) {
         .iter_mut()
         .filter(|it| !it.verdict.is_proof())
     {
-        let is_helper = steps().any(|it| it.name == function.name && !it.counts);
+        // A name that passed from one static function to another proves nothing of its bodies.
+        let is_renamed = |it: &FunctionFinding| it.notes.iter().any(|it| it.starts_with("renamed"));
+        let is_helper =
+            steps().any(|it| it.name == function.name && (!it.counts || is_renamed(it)));
         if is_helper || matches!(function.verdict, Verdict::Added | Verdict::Removed) {
             function.counts = false;
             continue;

@@ -60,7 +60,8 @@ impl<'a> Explainer<'a> {
     }
 
     /// Whether the function tests the pointer somewhere, but not on this path.
-    fn may_be_null(&mut self, pointer: Term, path: Bdd) -> bool {
+    fn may_be_null(&mut self, address: Term, path: Bdd) -> bool {
+        let pointer = self.prover.terms.split_fields(address).0;
         let is_null = self.prover.terms.not(pointer);
         let is_tested = self
             .trace

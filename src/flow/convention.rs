@@ -64,7 +64,15 @@ pub fn changes_function(attribute: &str) -> bool {
 
 /// Whether an attribute of a function lets the compiler assume what the code does not show.
 pub fn is_promise(attribute: &str) -> bool {
-    is_among("const pure nonnull returns_nonnull malloc", attribute)
+    const NAMES: &str = "access alloc_align alloc_size assume_aligned const leaf malloc noalias \
+        nonnull nothrow pure reproducible restrict returns_nonnull unsequenced";
+    is_among(NAMES, attribute)
+}
+
+/// Whether it is a promise, or a macro from outside that names one, as `G_GNUC_PURE` does.
+pub fn may_be_promise(attribute: &str) -> bool {
+    let name = attribute.to_lowercase();
+    is_promise(&name) || name.contains("alloc_") || name.split('_').any(is_promise)
 }
 
 pub fn is_error_number(name: &str) -> bool {

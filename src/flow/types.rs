@@ -11,6 +11,8 @@ pub struct Model {
     pub pointer: u8,
     pub signed_char: bool,
     pub signed_enums: bool,
+    /// As in C23, the small enumerators of an enum that is no `int` have its type.
+    pub typed_enumerators: bool,
     /// How a report names it.
     pub description: &'static str,
 }
@@ -22,6 +24,7 @@ impl Model {
             pointer: 64,
             signed_char: true,
             signed_enums: false,
+            typed_enumerators: false,
             description: "on 64-bit Unix",
         },
         Model {
@@ -29,6 +32,7 @@ impl Model {
             pointer: 32,
             signed_char: false,
             signed_enums: false,
+            typed_enumerators: true,
             description: "where pointers and long have 32 bits, or char is unsigned",
         },
         Model {
@@ -36,6 +40,7 @@ impl Model {
             pointer: 64,
             signed_char: true,
             signed_enums: true,
+            typed_enumerators: false,
             description: "on 64-bit Windows, where long has 32 bits and enums are signed",
         },
     ];
@@ -171,6 +176,15 @@ impl Type {
         match &self.kind {
             Kind::Pointer(target) => Some(target),
             _ => None,
+        }
+    }
+
+    /// The type from which pointers, arrays and functions derive this one.
+    pub fn innermost(&self) -> &Type {
+        match &self.kind {
+            Kind::Pointer(inner) | Kind::Array(inner, _) => inner.innermost(),
+            Kind::Function(signature) => signature.result.innermost(),
+            _ => self,
         }
     }
 

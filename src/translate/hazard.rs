@@ -71,7 +71,7 @@ impl Hazards {
 
 impl Walk<'_> {
     pub(super) fn risk(&mut self, state: &State, side: Side, hazard: Term) {
-        let terms = &self.prover.terms;
+        let terms = &mut self.prover.terms;
         let whole = terms.split_fields(hazard).0;
         if self.goal == Goal::Observe || matches!(terms.op(whole), Some(Op::Address(..))) {
             return;

@@ -148,14 +148,33 @@ impl Terms {
         (address, fields)
     }
 
-    /// An address that is valid exactly where this one is: that of the struct around it.
-    pub fn allocated_with(&self, mut address: Term) -> Term {
+    /// An address that is valid exactly where this one is: that of the whole struct around it.
+    pub fn allocated_with(&mut self, mut address: Term) -> Term {
+        let mut outermost = None;
         while let Some((Op::Field(field), &[base])) = self.application(address)
             && !field.is_flexible
         {
-            address = base;
+            (address, outermost) = (base, Some(field));
         }
-        address
+        outermost.map_or(address, |it| self.whole(it.record, it.pointer, address))
+    }
+
+    /// All of a struct, as a member of itself: where one struct fits, a larger one may not.
+    pub fn whole(&mut self, record: Name, pointer: IntType, address: Term) -> Term {
+        let access = Access {
+            ty: record,
+            domain: IntType::ANY,
+            bytes: None,
+        };
+        let all = Field {
+            record,
+            name: record,
+            access,
+            exclusive: false,
+            is_flexible: false,
+            pointer,
+        };
+        self.raw(Op::Field(all), &[address])
     }
 
     pub(super) fn member(&mut self, field: Field, record: Term) -> Term {

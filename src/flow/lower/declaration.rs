@@ -51,6 +51,7 @@ impl<'a> Lowerer<'a, '_> {
                 _ => self.declared_type(base.clone(), &specifiers, Some(declarator))?,
             };
             if specifiers.has(StorageClassSpecifier::Typedef) {
+                self.note_type_attributes(&specifiers, Some(declarator), declaration.span);
                 self.bind(Namespace::Ordinary, &name.node.name, Meaning::Type(ty));
             } else if specifiers.has(StorageClassSpecifier::Extern)
                 || matches!(ty.kind, Kind::Function(_))
@@ -72,7 +73,7 @@ impl<'a> Lowerer<'a, '_> {
                 let attributes = specifiers.attributes(Some(declarator)).into_iter();
                 let mut promises = attributes
                     .map(|it| it.0)
-                    .filter(|it| convention::is_promise(it) || *it == "noreturn");
+                    .filter(|it| convention::may_be_promise(it) || *it == "noreturn");
                 if specifiers.is_noreturn || promises.next().is_some() {
                     let (text, site) = (
                         self.source.syntax.expanded(declaration.span),
@@ -167,6 +168,11 @@ impl<'a> Lowerer<'a, '_> {
         );
         // `strchr` or the like can hand back a pointer through which it is written.
         marks.extend((is_static && is_constant_text).then(|| "const".to_owned()));
+        // One in a `section` takes effect by being there, once for each place that spells it.
+        if is_static && !is_plain {
+            marks.push(format!("{:?}", self.configuration));
+            self.frame().keeps_own_frame = Some("a static variable");
+        }
         if !marks.is_empty() {
             let layout = format!(
                 "{} {marks:?}",

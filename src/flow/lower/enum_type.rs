@@ -5,7 +5,7 @@ use lang_c::ast::EnumType;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer};
-use crate::c::{Namespace, digest};
+use crate::c::{Namespace, digest, is_harmless};
 use crate::flow::types::{Kind, Type};
 use crate::value::{IntType, Range, Term};
 
@@ -84,14 +84,14 @@ impl<'a> Lowerer<'a, '_> {
         }
         // Broken code can use the type among its own enumerators.
         self.progress(definition).ty = Some(Type::int());
-        let (syntax, mut terms) = (self.source.syntax, Vec::new());
+        let mut terms = Vec::new();
         for (index, enumerator) in definition.enumerators.iter().enumerate() {
             terms.push(self.enumerator_step(definition, index)?.value);
             let name = enumerator.node.identifier.node.name.as_str();
             if is_local
                 && let Some(value) = self
                     .values_in(definition, name, 0)
-                    .map(|values| self.one_of(&values, syntax))?
+                    .map(|values| self.one_of(&values, definition))?
             {
                 self.bind(Namespace::Ordinary, name, Meaning::Constant(value));
             }
@@ -99,7 +99,7 @@ impl<'a> Lowerer<'a, '_> {
         let attributes = specifiers
             .attributes(None)
             .into_iter()
-            .filter(|(name, _)| matches!(*name, "packed" | "underlying_type" | "mode"));
+            .filter(|(name, _)| !is_harmless(name));
         let attributes: Vec<String> = attributes
             .map(|(_, attribute)| self.attribute_key(attribute))
             .collect();

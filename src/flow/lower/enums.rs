@@ -5,9 +5,10 @@ use lang_c::span::Span;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::enum_range::Extent;
 use super::file_scope::Found;
 use super::{Lowered, Lowerer, Value};
-use crate::c::{Condition, Syntax, digest};
+use crate::c::{Condition, digest};
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
 use crate::value::{IntType, Range, Term, Terms};
@@ -19,6 +20,9 @@ pub(super) struct Progress<'a> {
     /// A name has several positions if configurations give it different ones.
     positions: FxHashMap<&'a str, SmallVec<[usize; 1]>>,
     steps: Vec<Option<Step>>,
+    extent: Extent,
+    /// Its enumerators have the type of the enum from C23 on, and are `int` before.
+    is_typed_in_c23: bool,
     pub(super) ty: Option<Type>,
 }
 
@@ -71,7 +75,7 @@ impl Step {
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn progress(&mut self, definition: &'a EnumType) -> &mut Progress<'a> {
-        let key = self.identity(definition);
+        let (key, syntax) = (self.identity(definition), self.source.syntax);
         self.file.enums.entry(key).or_insert_with(|| {
             let mut positions = FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(
                 definition.enumerators.len(),
@@ -83,7 +87,11 @@ impl<'a> Lowerer<'a, '_> {
                     .or_default()
                     .push(index);
             }
+            let extent = Extent::of(definition);
             Progress {
+                extent,
+                is_typed_in_c23: !extent.range.within(IntType::INT.range())
+                    || syntax.has_text("underlying_type"),
                 positions,
                 steps: vec![None; definition.enumerators.len()],
                 ty: None,
@@ -159,8 +167,12 @@ impl<'a> Lowerer<'a, '_> {
         positions.into_iter().map(value).collect()
     }
 
-    /// `code` holds the enum.
-    pub(super) fn one_of(&mut self, values: &[(u64, Term)], code: &Syntax) -> Option<Value> {
+    /// The current source holds the enum.
+    pub(super) fn one_of(
+        &mut self,
+        values: &[(u64, Term)],
+        definition: &'a EnumType,
+    ) -> Option<Value> {
         let mut term = values.first()?.1;
         if values.iter().any(|value| value.1 != term) {
             let mut ranges = values.iter().map(|it| self.shared.terms.range(it.1));
@@ -170,20 +182,31 @@ impl<'a> Lowerer<'a, '_> {
                 .terms()
                 .opaque(&format!("one of {:x}", digest(&values)), domain, &[]);
         }
-        // An enumerator that is no `int` has the type of its enum.
-        let range = self.terms().range(term);
-        let ty = match range.single() {
-            _ if range.within(IntType::INT.range()) => Type::int(),
+        let ty = self.enumerator_type(self.shared.terms.range(term), definition);
+        Some(Value { term, ty })
+    }
+
+    /// An enumerator that is no `int` has the type of its enum.
+    fn enumerator_type(&mut self, range: Range, definition: &'a EnumType) -> Type {
+        let Progress {
+            extent,
+            is_typed_in_c23,
+            ..
+        } = *self.progress(definition);
+        self.usage.depends_on_model |= is_typed_in_c23;
+        let is_int = range.within(IntType::INT.range());
+        let is_unsigned = extent.is_exact && extent.range.low == 0;
+        match range.single() {
+            _ if is_int && !(is_typed_in_c23 && self.model.typed_enumerators) => Type::int(),
             None => Kind::SomeInt("enumerator".into()).into(),
             Some(..0) => IntType::signed(64).into(),
-            Some(0x1_0000_0000..) if !may_be_negative(code) => IntType::unsigned(64).into(),
-            Some(_) if !may_be_negative(code) && !may_be_wide(code) => IntType::unsigned(32).into(),
+            Some(_) if is_unsigned && extent.range.high >> 32 > 0 => IntType::unsigned(64).into(),
+            Some(_) if is_unsigned || is_int => IntType::unsigned(32).into(),
             Some(_) => {
-                let name = format!("enum {:x}", digest(&Vec::from_iter(code.all_words())));
-                Kind::SomeInt(name.into()).into()
+                let words = Vec::from_iter(self.source.syntax.all_words());
+                Kind::SomeInt(format!("enum {:x}", digest(&words)).into()).into()
             }
-        };
-        Some(Value { term, ty })
+        }
     }
 
     /// With the configurations that have it.
@@ -206,13 +229,18 @@ impl<'a> Lowerer<'a, '_> {
                     let [outer, own] = [&syntax.condition, own.unwrap_or(&Condition::True)]
                         .map(|it| self.configurations(it));
                     let both = self.bdds().and(outer, own);
-                    (exists, code) = (self.bdds().or(exists, both), Some(syntax));
+                    (exists, code) = (
+                        self.bdds().or(exists, both),
+                        Some((found.source, definition)),
+                    );
                 }
             }
         }
-        Ok(code
-            .and_then(|code| self.one_of(&values, code))
-            .map(|value| (value, exists)))
+        let Some((source, definition)) = code else {
+            return Ok(None);
+        };
+        let value = self.in_file_scope(source, |this| Ok(this.one_of(&values, definition)))?;
+        Ok(value.map(|value| (value, exists)))
     }
 
     /// Where an enumerator is missing, its name is one from outside that it stands in for.
@@ -240,21 +268,4 @@ impl<'a> Lowerer<'a, '_> {
         }
         value
     }
-}
-
-/// This and the next go by the text: to work out the other enumerators could lead back to the one that asks.
-fn may_be_wide(code: &Syntax) -> bool {
-    code.all_words().any(
-        |word| match word.starts_with(|it: char| it.is_ascii_digit()) {
-            true => word.contains(['l', 'L']) || word.trim_end_matches(['u', 'U']).len() > 10,
-            false => word == "long" || word.ends_with("_t") || word.contains("64"),
-        },
-    )
-}
-
-fn may_be_negative(code: &Syntax) -> bool {
-    let text = code.spelled(Span::span(0, usize::MAX));
-    ["= - ", "( - ", "~", " 1 << 31 ", "INT_MIN"]
-        .iter()
-        .any(|it| text.contains(it))
 }

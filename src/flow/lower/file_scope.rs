@@ -177,13 +177,9 @@ impl<'a> Lowerer<'a, '_> {
     /// The one type of a name that has these in different configurations.
     pub(super) fn common_type(&mut self, types: Vec<(u64, Type)>) -> Type {
         if let [(_, first), rest @ ..] = &types[..]
-            && rest.iter().all(|(_, ty)| ty == first)
+            && (rest.iter()).all(|(_, ty)| ty == first || self.is_same_type(ty, first))
         {
             return first.clone();
-        }
-        let keys: Vec<String> = types.iter().map(|(_, ty)| self.full_type_key(ty)).collect();
-        if keys.iter().all(|key| *key == keys[0]) && !types.is_empty() {
-            return types[0].1.clone();
         }
         self.varying_type("one of", &types)
     }
@@ -199,7 +195,7 @@ impl<'a> Lowerer<'a, '_> {
             kind => matches!(kind, Kind::SomeInt(name) if name.contains(':')),
         });
         let to_volatile = |(_, ty): &(u64, Type)| {
-            std::iter::successors(ty.pointee(), |it| it.pointee()).any(|it| it.is_volatile)
+            std::iter::successors(ty.pointee(), |it| it.pointee()).any(|it| self.holds_volatile(it))
         };
         let target = if types.iter().any(to_volatile) {
             TO_VOLATILE
@@ -217,7 +213,7 @@ impl<'a> Lowerer<'a, '_> {
         } else {
             Type::opaque(&name)
         };
-        ty.is_volatile = types.iter().any(|(_, ty)| ty.is_volatile);
+        ty.is_volatile = types.iter().any(|(_, ty)| self.holds_volatile(ty));
         ty
     }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::specifier::{Specifiers, declared_name, derivations};
 use super::statement::Exit;
 use super::{Halt, Lowered, Lowerer, Value, goto, switch};
+use crate::c::precedence;
 use crate::c::{self, Syntax};
 use crate::flow::code::{Instruction, Label};
 use crate::flow::graph::{EventKind, SiteId};
@@ -53,7 +54,7 @@ fn has_acting_bound(parameter: &str) -> bool {
         |word: &str| word.starts_with(char::is_lowercase) && !crate::c::is_keyword(word);
     words.windows(2).any(|pair| match *pair {
         [word, "("] if is_function(word) => true,
-        _ => matches!(pair[1], "++" | "--" | "=" | "+=" | "-="),
+        _ => matches!(pair[1], "++" | "--") || precedence(pair[1]) == precedence("="),
     })
 }
 

@@ -4,10 +4,12 @@ use lang_c::ast::*;
 
 use super::file_scope::Found;
 use super::{Lowered, Lowerer, Value};
-use crate::c::Namespace;
+use crate::c::{Namespace, Syntax, Unit};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
+
+const DEEPEST_TYPEDEF: usize = 4;
 
 /// A function or variable that the repository declares.
 #[derive(Clone)]
@@ -59,9 +61,22 @@ pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
     declarations.iter().any(|found| {
         let declarator = found.declarator(name).map(|it| &it.declarator.node);
         let mut attributes = found.specifiers().attributes(declarator).into_iter();
-        attributes.any(|(name, _)| convention::is_promise(name))
-            || found.source.syntax.all_words().any(|it| it == "restrict")
+        attributes.any(|(name, _)| convention::may_be_promise(name))
+            || has_promising_type(found.source.unit, found.source.syntax, DEEPEST_TYPEDEF)
     })
+}
+
+/// Whether the declaration has a `restrict` or a `[static N]`, itself or through typedefs.
+fn has_promising_type(unit: &Unit, syntax: &Syntax, depth: usize) -> bool {
+    let promises = |name: &str| {
+        let declarations = unit.lookup(Namespace::Ordinary, name);
+        let mut others = (declarations.iter().flat_map(|it| &it.variants))
+            .filter(|it| !it.has_code_of(syntax) && !it.has_text("{"));
+        others.any(|it| has_promising_type(unit, it, depth - 1))
+    };
+    let mut words = syntax.all_words();
+    syntax.has_text("[ static ")
+        || words.any(|it| it == "restrict" || depth > 0 && unit.is_type(it) && promises(it))
 }
 
 impl<'a> Lowerer<'a, '_> {

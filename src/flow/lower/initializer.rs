@@ -180,6 +180,10 @@ impl<'a> Lowerer<'a, '_> {
             .filter(|value| value.ty.is_exact())
             .and_then(|value| self.shared.terms.constant(value.term));
         match items {
+            // `{0}` and the members that a list leaves out clear only the start of a union.
+            [] if self.folding.is_none() && self.holds_union(ty) => {
+                return Ok(self.terms().opaque("all bits zero", IntType::ANY, &[]));
+            }
             [] => return Ok(self.zero(ty)),
             [only]
                 if !is_conditional

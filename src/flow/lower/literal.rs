@@ -60,6 +60,18 @@ fn unescape(body: &str) -> Option<Vec<u32>> {
     Some(units)
 }
 
+/// `None` if it is imaginary or too large for any type.
+pub(super) fn magnitude(integer: &Integer) -> Option<i128> {
+    let radix = match integer.base {
+        IntegerBase::Decimal => 10,
+        IntegerBase::Octal => 8,
+        IntegerBase::Hexadecimal => 16,
+        IntegerBase::Binary => 2,
+    };
+    let value = u64::from_str_radix(&integer.number, radix).ok()?;
+    (!integer.suffix.imaginary).then_some(value.into())
+}
+
 impl Lowerer<'_, '_> {
     pub(super) fn literal(&mut self, constant: &Constant) -> Value {
         let known = match constant {
@@ -78,17 +90,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn integer(&mut self, integer: &Integer) -> Option<Value> {
-        let radix = match integer.base {
-            IntegerBase::Decimal => 10,
-            IntegerBase::Octal => 8,
-            IntegerBase::Hexadecimal => 16,
-            IntegerBase::Binary => 2,
-        };
-        let value = i128::from(
-            u64::from_str_radix(&integer.number, radix)
-                .ok()
-                .filter(|_| !integer.suffix.imaginary)?,
-        );
+        let value = magnitude(integer)?;
         self.usage.depends_on_model |= integer.suffix.size == IntegerSize::Long;
         let widths = [32, self.model.long, 64]
             .into_iter()
@@ -97,7 +99,7 @@ impl Lowerer<'_, '_> {
             if ty.signed {
                 !integer.suffix.unsigned
             } else {
-                integer.suffix.unsigned || radix != 10
+                integer.suffix.unsigned || integer.base != IntegerBase::Decimal
             }
         };
         let mut types = widths

@@ -2,8 +2,10 @@
 
 mod call;
 mod config;
+mod contents;
 mod convert;
 mod declaration;
+mod enum_range;
 mod enum_type;
 mod enums;
 mod expression;

@@ -106,7 +106,8 @@ impl<'a> Lowerer<'a, '_> {
                 ty,
             };
         }
-        if location.ty.is_volatile {
+        if location.ty.is_volatile || matches!(ty.kind, Kind::Record(_)) && self.holds_volatile(&ty)
+        {
             let (name, site) = (
                 format!("{}load {}", location.ty.volatility(), self.type_key(&ty)),
                 self.site(span),
@@ -120,7 +121,12 @@ impl<'a> Lowerer<'a, '_> {
         };
         // A fixed place in a named object cannot fault.
         if !matches!(self.terms().op(start), Some(Op::Address(..))) {
-            let allocated = self.terms().allocated_with(address);
+            let pointer = self.pointer_domain();
+            let part = match ty.kind {
+                Kind::Record(_) => self.terms().whole(access.ty, pointer, address),
+                _ => address,
+            };
+            let allocated = self.terms().allocated_with(part);
             self.risk(allocated);
         }
         let memory = self.terms().leaf(Op::Memory);

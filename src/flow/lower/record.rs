@@ -32,7 +32,7 @@ pub(super) struct Member<'a> {
 #[derive(Default)]
 pub(super) struct Body<'a> {
     members: Vec<Member<'a>>,
-    is_union: bool,
+    pub is_union: bool,
     /// It has one definition, and the same members in every configuration.
     is_fixed: bool,
     /// What else decides its layout: attributes, pragmas, conditions.
@@ -281,40 +281,26 @@ impl<'a> Lowerer<'a, '_> {
         depth: usize,
     ) -> Lowered<Option<(Vec<Field>, Type)>> {
         const DEEPEST_UNNAMED_MEMBER: usize = 16;
-        let with_name = |this: &mut Self, name| {
-            this.members(record)
-                .iter()
-                .enumerate()
-                .filter(|(_, member)| member.name == name)
-                .map(|(index, _)| index)
-                .collect::<Vec<_>>()
-        };
-        let (exclusive, record_name) = (
-            self.body(record).is_some_and(|body| !body.is_union),
-            self.records.name(record).to_owned(),
-        );
-        let indices = with_name(self, Some(name));
-        if let Some(&first) = indices.first() {
-            let mut types = Vec::new();
-            for &index in &indices {
-                let member = &self.members(record)[index];
-                let condition = digest(&(member.condition, &member.source.syntax.condition));
-                types.push((condition, self.member_type(record, index)?));
-            }
-            let (ty, name) = (
-                self.common_type(types),
-                self.member_identity(record, first, name),
-            );
-            return Ok(Some((
-                vec![self.field(&record_name, &name, &ty, exclusive)],
-                ty,
-            )));
+        let (exclusive, is_fixed) =
+            (self.body(record)).map_or((false, true), |body| (!body.is_union, body.is_fixed));
+        let record_name = self.records.name(record).to_owned();
+        let (mut ways, mut types) = (Vec::new(), Vec::new());
+        let own = self.positions_of(record, Some(name));
+        for &index in &own {
+            types.push((
+                self.condition_of(record, index),
+                self.member_type(record, index)?,
+            ));
         }
-        for (ordinal, index) in with_name(self, None)
-            .into_iter()
-            .enumerate()
-            .filter(|_| depth < DEEPEST_UNNAMED_MEMBER)
-        {
+        if let Some(&first) = own.first() {
+            let ty = self.common_type(types.clone());
+            let name = self.member_identity(record, first, name);
+            ways.push((vec![self.field(&record_name, &name, &ty, exclusive)], ty));
+        }
+        for (ordinal, index) in self.positions_of(record, None).into_iter().enumerate() {
+            if depth == DEEPEST_UNNAMED_MEMBER || is_fixed && !ways.is_empty() {
+                break;
+            }
             let outer = self.member_type(record, index)?;
             if let Kind::Record(inner) = outer.kind
                 && let Some((mut path, ty)) = self.known_member(inner, name, depth + 1)?
@@ -323,10 +309,28 @@ impl<'a> Lowerer<'a, '_> {
                     0,
                     self.field(&record_name, &ordinal.to_string(), &outer, exclusive),
                 );
-                return Ok(Some((path, ty.qualified_like(&outer))));
+                let ty = ty.qualified_like(&outer);
+                types.push((self.condition_of(record, index), ty.clone()));
+                ways.push((path, ty));
             }
         }
-        Ok(None)
+        if ways.len() < 2 {
+            return Ok(ways.pop());
+        }
+        // Configurations put it in different places, so it may overlap any other.
+        let ty = self.common_type(types);
+        Ok(Some((vec![self.field(&record_name, name, &ty, false)], ty)))
+    }
+
+    fn positions_of(&mut self, record: RecordId, name: Option<&str>) -> Vec<usize> {
+        let members = self.members(record);
+        Vec::from_iter((0..members.len()).filter(|&index| members[index].name == name))
+    }
+
+    /// A digest of when the member exists.
+    fn condition_of(&mut self, record: RecordId, index: usize) -> u64 {
+        let member = &self.members(record)[index];
+        digest(&(member.condition, &member.source.syntax.condition))
     }
 
     /// The name by which both versions know a member: its old one, if it was renamed in place.

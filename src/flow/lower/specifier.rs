@@ -7,7 +7,7 @@ use lang_c::span::{Node, Span};
 
 use super::scope::Meaning;
 use super::{Lowered, Lowerer};
-use crate::c::Namespace;
+use crate::c::{Namespace, is_harmless};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Signature, Type};
 use crate::value::IntType;
@@ -120,6 +120,10 @@ pub(super) fn derivations(declarator: &Declarator) -> impl Iterator<Item = &Deri
     })
 }
 
+fn forms_type(attribute: &str) -> bool {
+    matches!(attribute, "mode" | "vector_size" | "ext_vector_type")
+}
+
 fn qualify<'q>(ty: Type, qualifiers: impl IntoIterator<Item = &'q TypeQualifier>) -> Type {
     let mut marks = Type::void();
     for qualifier in qualifiers {
@@ -134,11 +138,27 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn type_name(&mut self, name: &'a TypeName) -> Lowered<Type> {
         let specifiers = Specifiers::of_type(&name.specifiers);
         let base = self.base_type(&specifiers, "")?;
-        self.declared_type(
-            base,
-            &specifiers,
-            name.declarator.as_ref().map(|declarator| &declarator.node),
-        )
+        let declarator = name.declarator.as_ref().map(|declarator| &declarator.node);
+        if let Some(first) = name.specifiers.first() {
+            self.note_type_attributes(&specifiers, declarator, first.span);
+        }
+        self.declared_type(base, &specifiers, declarator)
+    }
+
+    /// Makes an event of each attribute that a [`Type`] cannot hold, such as an address space.
+    pub(super) fn note_type_attributes(
+        &mut self,
+        specifiers: &Specifiers<'a>,
+        declarator: Option<&'a Declarator>,
+        span: Span,
+    ) {
+        for (name, attribute) in specifiers.attributes(declarator) {
+            let is_held = forms_type(name) || convention::is_volatile(&attribute.name.node);
+            if !is_held && !is_harmless(name) && !self.scopes.is_file_scope() {
+                let (key, site) = (self.attribute_key(attribute), self.site(span));
+                self.effect(&key, &[], Type::void(), site);
+            }
+        }
     }
 
     /// `owner` names a struct or union that has no tag.
@@ -253,7 +273,7 @@ impl<'a> Lowerer<'a, '_> {
         declarator: Option<&'a Declarator>,
     ) -> Lowered<Type> {
         for (name, attribute) in specifiers.attributes(declarator) {
-            if matches!(name, "mode" | "vector_size" | "ext_vector_type") {
+            if forms_type(name) {
                 ty = Type::opaque(&format!(
                     "{} {}",
                     self.type_key(&ty),
@@ -373,6 +393,9 @@ impl<'a> Lowerer<'a, '_> {
         let qualifiers = [if ty.is_const { "const " } else { "" }, ty.volatility()].concat();
         match &ty.kind {
             Kind::Pointer(target) => format!("{qualifiers}*{}", self.full_type_key(target)),
+            Kind::Array(element, _) => {
+                format!("{} of {}", self.type_key(ty), self.full_type_key(element))
+            }
             Kind::Function(signature) => {
                 let parameters: Vec<String> = signature
                     .parameters
