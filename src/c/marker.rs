@@ -1,4 +1,4 @@
-//! Reserved names that encode, in C that lang-c reads, what it has no syntax for.
+//! Reserved names that encode, in plain C, what lang-c's tree has no place for.
 
 /// `if (__tdf_config(K)) { A } else { B }` chooses between runs of block items, and its braces open
 /// no scope. `(__tdf_config(K) ? (A) : (B))` chooses between operands, and converts neither.

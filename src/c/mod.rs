@@ -2,7 +2,7 @@
 //!
 //! - [`text`] knows one file alone. Its results are cached by content.
 //! - [`preprocess`] knows a translation unit, and expands any part of it in every configuration.
-//! - [`repair`] rewrites expanded tokens as C that lang-c reads.
+//! - [`repair`] rewrites expanded tokens as plain C, of which [`parse`] makes a tree.
 //!
 //! All but lexing is lazy, so cost follows what is asked for.
 

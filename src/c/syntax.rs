@@ -30,7 +30,7 @@ pub(super) struct Expanded {
     condition: Condition,
     /// Where the entry started. All places refer to that file.
     offset: u32,
-    /// What lang-c read, and where each word starts in it.
+    /// What the parser read, and where each word starts in it.
     text: String,
     offsets: Vec<u32>,
     /// The expansion as a reader is shown it.
@@ -234,7 +234,7 @@ impl Syntax {
         )
     }
 
-    /// What lang-c read, with a blank between each two tokens.
+    /// What the parser read, with a blank between each two tokens.
     pub fn spelled(&self, span: Span) -> &str {
         self.code
             .text

@@ -6,9 +6,6 @@ use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
 use crate::c::words::{self, Class};
 
-/// Says nothing, but keeps lang-c from reading a typedef name after it as an expression.
-pub const NONE: &str = "__attribute__(())";
-
 /// How many nodes at the start of `list` are attributes.
 pub fn leading(list: &[Node]) -> usize {
     let is_attribute =

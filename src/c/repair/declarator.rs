@@ -118,7 +118,7 @@ impl<'a> Repair<'_, 'a> {
                 .take_while(|node| matches!(node.text(), "(" | "["))
                 .count();
         self.reader.check_depth(end - pointers)?;
-        // lang-c takes no attributes after the head of a definition or inside brackets.
+        // The parser takes no attributes after the head of a definition or inside brackets.
         let is_moved = matches!(purpose.place, Place::Definition | Place::TypeName);
         if is_moved {
             self.decorations(&list[end..])?;
@@ -141,7 +141,7 @@ impl<'a> Repair<'_, 'a> {
     }
 
     fn pointers(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
-        // In `(CALLBACK *)`, lang-c takes the attribute only after the star.
+        // In `(CALLBACK *)`, the parser takes the attribute only after the star.
         if let Some(star @ 1..) = list.iter().position(|node| node.is("*")) {
             self.copy(list[star]);
             self.pointers(&list[..star])?;

@@ -1,4 +1,4 @@
-//! The words that lang-c will read, each tied to the token that it stands for.
+//! The words that the parser will read, each tied to the token that it stands for.
 
 use std::ops::Range;
 
@@ -108,7 +108,7 @@ impl<'a> Repair<'_, 'a> {
         self.mark("(");
     }
 
-    /// Writes a name. lang-c knows only ASCII letters, digits and `_`.
+    /// Writes a name. The parser knows only ASCII letters, digits and `_`.
     pub(super) fn name(&mut self, node: Node<'_, 'a>, role: Use) {
         let is_known = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
         let mut text = node.text();

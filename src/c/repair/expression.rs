@@ -55,7 +55,7 @@ impl<'a> Repair<'_, 'a> {
         Ok(())
     }
 
-    /// lang-c reads a type several times over, but remembers what stands in brackets.
+    /// A bound, a width or an argument of an attribute, where not every operator may stand bare.
     pub(super) fn expression_in_type(&mut self, list: &[Node<'_, 'a>]) -> Done {
         match list {
             [only] if !only.is("(") => self.expression(list),

@@ -108,17 +108,13 @@ impl<'a> Repair<'_, 'a> {
     pub(super) fn initializer(&mut self, list: &[Node<'_, 'a>]) -> Done {
         none_hides(list, &|node| node.is("{") || node.is(","))?;
         match list {
-            [braces] if braces.is("{") => self.initializer_list(*braces, false),
+            [braces] if braces.is("{") => self.initializer_list(*braces),
             _ => self.expression(list),
         }
     }
 
-    /// lang-c wants an item in a compound literal, where `{}` and `{0}` mean the same.
-    pub(super) fn initializer_list(&mut self, braces: Node<'_, 'a>, needs_item: bool) -> Done {
+    pub(super) fn initializer_list(&mut self, braces: Node<'_, 'a>) -> Done {
         self.bracketed(braces, |this, inside| {
-            if needs_item && inside.is_empty() {
-                this.mark("0");
-            }
             this.list(inside, ",", Self::designated)
         })
     }

@@ -1,4 +1,4 @@
-//! Respells the literals that lang-c does not know.
+//! Respells the literals that the parser does not know.
 
 use std::borrow::Cow;
 use std::fmt::Write;

@@ -1,7 +1,7 @@
-//! Rewrites expanded tokens as C that lang-c reads.
+//! Rewrites expanded tokens as the plain GNU C that [`parse`](super::parse) reads.
 //!
-//! It follows C's grammar loosely, guesses what each name from outside is, and spells what lang-c
-//! lacks with [`marker`] names. A token that fits nowhere is an error, so no code is lost.
+//! It follows C's grammar loosely, guesses what each name from outside is, and spells what
+//! lang-c's tree lacks with [`marker`] names. A token that fits nowhere is an error, so no code is lost.
 //!
 //! A construct that meets a choice where it needs a token stops with [`Stop::Split`]. The nearest
 //! operand, list item or statement around it is then written once for each side of that choice.
@@ -159,7 +159,7 @@ impl<'r, 'a> Repair<'r, 'a> {
         brackets: Node<'_, 'a>,
         work: impl FnOnce(&mut Self, &[Node<'_, 'a>]) -> Done<T>,
     ) -> Done<T> {
-        // lang-c copies an expression once for each pair of round brackets around it.
+        // Code is scanned once for each pair of brackets around it.
         self.reader
             .spend(brackets.0.len() / if brackets.is("{") { 256 } else { 8 })?;
         self.deeper(|this| work(this, &brackets.children()))

@@ -1,7 +1,7 @@
 //! Operands: prefix operators and casts, a primary expression, and postfix operators.
 
 use super::expression::OPERATORS_PER_LEVEL;
-use super::{Done, Repair, Sort, Use, all_fixed, attribute, fixed};
+use super::{Done, Repair, Sort, Use, all_fixed, fixed};
 use crate::c::marker;
 use crate::c::piece::{Node, Piece, at, nodes};
 use crate::c::text::Kind;
@@ -130,9 +130,9 @@ impl<'a> Repair<'_, 'a> {
             _ if !first.is("(") => return self.unexpected(first),
             _ if second.is("{") => {
                 self.bracketed(first, Self::type_name)?;
-                return self.initializer_list(second, true).map(|()| 2);
+                return self.initializer_list(second).map(|()| 2);
             }
-            // lang-c pays for each pair of brackets, and macros add many that change nothing.
+            // Macros add many brackets that change nothing, and that a report should not show.
             _ if first.token().is_some_and(|open| open.from_body) && is_postfix(first.inside()) => {
                 self.inside(first, Self::operand)?
             }
@@ -177,7 +177,6 @@ impl<'a> Repair<'_, 'a> {
             if !is_named && this.is_type(inside)? != Some(true) {
                 return this.one_expression(inside);
             }
-            this.mark(attribute::NONE);
             this.type_name(inside)
         })
     }

@@ -116,7 +116,10 @@ impl<'a> Repair<'_, 'a> {
     fn specifier(&mut self, specifier: &[Node<'_, 'a>], place: Place) -> Done {
         let first = specifier[0];
         match (first.class(), words::standard(first.text())) {
-            (_, "__int64") => self.write(first, "long long", Use::Plain),
+            (_, "__int64") => {
+                self.write(first, "long", Use::Plain);
+                self.mark("long");
+            }
             (_, "__auto_type") => self.write(first, marker::AUTO, Use::Type),
             (_, "thread_local") => self.write(first, "_Thread_local", Use::Plain),
             (_, "complex") => self.write(first, "_Complex", Use::Plain),
@@ -177,7 +180,7 @@ impl<'a> Repair<'_, 'a> {
         self.decorations(&head[tag.end..])
     }
 
-    /// Keeps, as the text of an attribute, what lang-c has no place for.
+    /// Keeps, as the text of an attribute, what the tree has no place for.
     fn noted(&mut self, name: &str, list: &[Node<'_, 'a>]) -> Done {
         self.mark_as(self.keep(&format!("__attribute__(({name}(")), " ");
         self.quote(list)?;

@@ -101,7 +101,6 @@ impl<'a> Repair<'_, 'a> {
                 return this.unexpected(at(inside, 0));
             };
             if this.is_declaration(start)? {
-                this.mark(attribute::NONE);
                 this.local_declaration(start)?;
             } else {
                 this.terminated(start)?;

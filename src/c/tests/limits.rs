@@ -64,7 +64,7 @@ fn deep_code_meets_the_nesting_limit() {
 }
 
 #[test]
-fn code_that_is_slow_in_lang_c_is_made_easy() {
+fn nested_types_and_many_labels_are_read() {
     with_room(|| {
         for (open, close) in [
             ("typeof(", ")"),

@@ -104,7 +104,7 @@ fn reason(fixture: &str) -> String {
         .to_string()
 }
 
-/// What lang-c was given, without blanks.
+/// What the parser was given, without blanks.
 fn repaired(syntax: &Syntax) -> String {
     syntax.spelled(EVERYTHING).split_whitespace().collect()
 }

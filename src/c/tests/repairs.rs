@@ -1,4 +1,8 @@
-//! What lang-c is given for the C that it does not know.
+//! What the parser is given for the C that it does not know.
+
+use lang_c::ast::TypeSpecifier;
+use lang_c::span::Span;
+use lang_c::visit::{self, Visit};
 
 use super::{function, reason, repaired};
 
@@ -30,22 +34,40 @@ fn check_head(text: &str, expected: &[&str]) {
     }
 }
 
+/// The typedef names that a body uses.
+fn types_in(before: &str, body: &str) -> String {
+    struct Names(Vec<String>);
+    impl<'ast> Visit<'ast> for Names {
+        fn visit_type_specifier(&mut self, specifier: &'ast TypeSpecifier, span: &'ast Span) {
+            if let TypeSpecifier::TypedefName(name) = specifier {
+                self.0.push(name.node.name.clone());
+            }
+            visit::visit_type_specifier(self, specifier, span);
+        }
+    }
+    let function = function(&format!("{before}\nvoid f(int a, int *p) {{ {body} }}"));
+    let mut names = Names(Vec::new());
+    names.visit_external_declaration(function.variants[0].root(), &Span::none());
+    names.0.join(" ")
+}
+
 #[test]
 fn types_from_outside() {
-    check("Widget *w = 0;", "typedef int Widget;");
-    check("Widget w, *v;", "typedef int Widget;");
-    check("a = (Handle)p;", "typedef int Handle;");
-    check("a = (Handle)&a;", "typedef int Handle;");
-    check("a = (Outer)(Inner *)p;", "typedef int Outer, Inner;");
-    check("Result (*callback)(int);", "typedef int Result;");
-    check("STACK_OF(X509) *certs = 0;", "typedef int STACK_OF_");
-    check("for (Cursor *c; a;) ;", "for (__attribute__(()) Cursor *c;");
-    check("typeof(size_t *) q;", "typeof(__attribute__(()) size_t *)");
-    check_after(
-        "typedef int key;",
-        "key k; { int key = 1; a = key * a; }",
-        "a = key__value * a",
-    );
+    for (body, types) in [
+        ("Widget *w = 0;", "Widget"),
+        ("Widget w, *v;", "Widget"),
+        ("a = (Handle)p;", "Handle"),
+        ("a = (Handle)&a;", "Handle"),
+        ("a = (Outer)(Inner *)p;", "Outer Inner"),
+        ("Result (*callback)(int);", "Result"),
+        ("for (Cursor *c; a;) ;", "Cursor"),
+        ("typeof(size_t *) q;", "size_t"),
+    ] {
+        assert_eq!(types_in("", body), types, "{body}");
+    }
+    assert!(types_in("", "STACK_OF(X509) *certs = 0;").starts_with("STACK_OF_"));
+    let hidden = "key k; { int key = 1; a = (key) * a; }";
+    assert_eq!(types_in("typedef int key;", hidden), "key");
 }
 
 #[test]
@@ -57,9 +79,7 @@ fn values_from_outside_are_not_taken_for_types() {
         "a = sizeof(thing) * a;",
     ] {
         let before = "#define BOTH(x, y) ((x) & (y))\n#define MASK (OUTSIDE)";
-        let found =
-            repaired(&function(&format!("{before}\nvoid f(int a) {{ {body} }}")).variants[0]);
-        assert!(!found.contains("typedef"), "{found}");
+        assert_eq!(types_in(before, body), "", "{body}");
     }
 }
 
@@ -150,7 +170,7 @@ fn c23_and_msvc() {
     );
     check(
         "again: int x = {}; use((struct s){});",
-        "again: ; int x = {}; use((struct s){0",
+        "again: ; int x = {}; use((struct s){})",
     );
     check(
         "enum e : char { X } v;",

@@ -148,13 +148,8 @@ impl<'a> Lowerer<'a, '_> {
         let registers = nested(declarator)
             .flat_map(|inner| &inner.extensions)
             .filter(|each| matches!(each.node, Extension::AsmLabel(_)));
-        let registers: Vec<Span> = registers.map(|each| each.span).collect();
-        let mut marks: Vec<String> = specifiers
-            .alignments
-            .iter()
-            .chain(&registers)
-            .map(|&span| self.text_key(span))
-            .collect();
+        let registers = Vec::from_iter(registers.map(|each| self.text_key(each.span)));
+        let mut marks = registers.clone();
         marks.extend(
             attributes
                 .iter()

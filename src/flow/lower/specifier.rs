@@ -19,7 +19,6 @@ pub(super) struct Specifiers<'a> {
     pub qualifiers: Vec<&'a TypeQualifier>,
     pub storage: Vec<&'a StorageClassSpecifier>,
     pub extensions: Vec<&'a Node<Extension>>,
-    pub alignments: Vec<Span>,
     pub is_noreturn: bool,
 }
 
@@ -36,7 +35,8 @@ impl<'a> Specifiers<'a> {
                 DeclarationSpecifier::Function(function) => {
                     all.is_noreturn |= function.node == FunctionSpecifier::Noreturn
                 }
-                DeclarationSpecifier::Alignment(_) => all.alignments.push(specifier.span),
+                // The reader spells `_Alignas` as an attribute.
+                DeclarationSpecifier::Alignment(_) => {}
                 DeclarationSpecifier::Extension(extensions) => all.extensions.extend(extensions),
             }
         }
