@@ -173,7 +173,7 @@ impl Index {
         let is_only_type =
             |name: &Name| name.role == Role::Maker && name.token as usize == entry.tokens.start;
         let may_declare = |name: &Name| {
-            table.mentions(name.hash)
+            table.mentions_before(name.hash, site.inclusion, entry.tokens.end)
                 && (!is_only_type(name)
                     || *self.declaring.entry(name.hash).or_insert_with(|| {
                         Vocabulary::new(table, [file.spelling(name.token as usize)].into_iter())
@@ -210,7 +210,7 @@ impl Index {
         let waiting = self
             .waiting
             .iter()
-            .filter(move |waiting| waiting.vocabulary.can_make(name));
+            .filter(move |waiting| waiting.vocabulary.can_make(name) && words::is_name(name));
         let expanded =
             waiting.map(move |waiting| waiting.names.get_or_init(|| waiting.expand(table)));
         let name = hash::of(name);

@@ -73,14 +73,15 @@ impl Contents {
                 words.push(token.text.to_owned());
             }
         });
-        let visit = Site::each_external_in(&pieces, &mut reader, &mut |_, list| {
+        let digest = piece::digest(&pieces, Digest::default());
+        let visit = Site::each_external_in(pieces, &mut reader, &mut |_, list| {
             mentions.extend(Mention::all_in(site, list));
             Ok(())
         });
         visit.ok().map(|()| Contents {
             mentions,
             words,
-            digest: piece::digest(&pieces, Digest::default()),
+            digest,
         })
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::preprocess::Request;
 use super::text::Verb;
+use super::words::is_name;
 use super::{File, Namespace, Reading, Syntax, Unit, Version};
 use crate::memo::lock;
 use crate::tree::ContentId;
@@ -95,8 +96,7 @@ fn names(words: &[&str]) -> Vec<(Namespace, String)> {
             "struct" | "union" | "enum" => Namespace::Tag,
             _ => Namespace::Ordinary,
         };
-        let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
-        is_name.then(|| (space, (*word).to_owned()))
+        is_name(word).then(|| (space, (*word).to_owned()))
     };
     [""].iter()
         .chain(words)

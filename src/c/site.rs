@@ -86,12 +86,12 @@ impl Site {
         visit: &mut external::Visit<'_, 'a>,
     ) -> Result<(), Failure> {
         let pieces = self.expand(reader, with_body)?;
-        Site::each_external_in(&pieces, reader, visit)
+        Site::each_external_in(pieces, reader, visit)
     }
 
     /// As [`Self::each_external`], given the expansion.
     pub fn each_external_in<'a>(
-        pieces: &[Piece<'a>],
+        pieces: Vec<Piece<'a>>,
         reader: &mut Reader<'a>,
         visit: &mut external::Visit<'_, 'a>,
     ) -> Result<(), Failure> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use lang_c::ast::ExternalDeclaration;
+use lang_c::ast::{EnumType, ExternalDeclaration};
 use lang_c::span::Span;
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,8 @@ use super::preprocess::{Failure, Reader, Table};
 use super::repair::{Draft, Use, Word};
 use super::site::Site;
 use super::text::one_line;
-use super::{Condition, File};
+use super::{Condition, Enumerators, File};
+use crate::memo::Memo;
 
 pub struct Syntax {
     /// When this is the code that is compiled.
@@ -43,6 +44,8 @@ pub(super) struct Expanded {
     sides: FxHashMap<Range<usize>, Range<usize>>,
     /// The user's macro uses in order, each with the index of the one that holds it.
     uses: Vec<(Range<u32>, Option<usize>)>,
+    /// By where the first enumerator of each enum starts.
+    enums: Memo<Option<usize>, Arc<Enumerators>>,
 }
 
 /// Where one word stands.
@@ -61,7 +64,6 @@ struct Place {
 /// A range of the user's file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Origin {
-    pub line: u32,
     pub start: u32,
     pub end: u32,
     /// The code is only a part of what the macro in this range expands to.
@@ -92,6 +94,7 @@ impl Expanded {
                 .into_iter()
                 .filter(|(side, whole)| side != whole)
                 .collect(),
+            enums: Memo::default(),
             uses: nest(reader.uses.clone()),
         })
     }
@@ -175,6 +178,7 @@ impl Syntax {
 
     /// When the member, enumerator or item of an initialiser at `span` exists, unless always.
     pub fn condition_at(&self, span: Span) -> Option<&Condition> {
+        self.code.conditions.first()?;
         let word = self.code.words(span).start;
         let step = self
             .code
@@ -182,6 +186,13 @@ impl Syntax {
             .partition_point(|&(start, _)| start <= word)
             .checked_sub(1)?;
         self.code.conditions[step].1.as_ref()
+    }
+
+    /// For an enum that it defines.
+    pub fn enumerators(&self, definition: &EnumType) -> Arc<Enumerators> {
+        let start = definition.enumerators.first().map(|it| it.span.start);
+        let read = || Arc::new(Enumerators::new(definition, &self.code.text));
+        self.code.enums.get(start, read)
     }
 
     pub fn path(&self) -> &str {
@@ -206,11 +217,14 @@ impl Syntax {
         let inside_macro = from_body && self.code.has_neighbour_in(words, start..end);
         let [start, end] = [start, end].map(|offset| offset.wrapping_add(self.shift));
         Origin {
-            line: self.file.source.line(start),
             start,
             end,
             inside_macro,
         }
+    }
+
+    pub fn line(&self, origin: &Origin) -> u32 {
+        self.file.source.line(origin.start)
     }
 
     /// The user's text, on one line and without comments.

@@ -42,6 +42,13 @@ pub fn is_keyword(word: &str) -> bool {
     class(word) != Class::Plain
 }
 
+/// Whether something may be declared under this word.
+pub fn is_name(word: &str) -> bool {
+    word.starts_with(|first: char| {
+        !first.is_ascii() || first.is_alphabetic() || "_$".contains(first)
+    }) && !is_keyword(word)
+}
+
 /// The one spelling of a keyword that has several.
 pub fn standard(word: &str) -> &str {
     match word {

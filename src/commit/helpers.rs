@@ -22,7 +22,7 @@ type Uses = BTreeMap<usize, BTreeSet<usize>>;
 
 pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort: Effort) {
     let mut uses = candidates(functions, judge, search, effort);
-    let (mut tried, mut batch) = (BTreeSet::new(), 2);
+    let (mut tried, mut supplied, mut batch) = (BTreeSet::new(), BTreeMap::new(), 2);
     loop {
         let mut needs: Uses = BTreeMap::new();
         for (&helper, users) in &uses {
@@ -39,9 +39,11 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
             let is_worth_a_try =
                 entry.is_proved() && !needed.is_empty() || needed.iter().any(may_match);
             let is_open = entry.edit.both().is_some() && is_worth_a_try;
+            let trial = (*user, helpers.clone());
             is_open
-                && !tried.contains(&(*user, helpers.clone()))
-                && may_supply(helpers, entry, functions, judge)
+                && !tried.contains(&trial)
+                && *(supplied.entry((trial, entry.is_proved())))
+                    .or_insert_with(|| may_supply(helpers, entry, functions, judge))
         });
         // One user that needs a helper settles it, so the cheapest trials go first.
         let size = |at: &usize| functions.entries[*at].edit.latest().1.tokens().len();
@@ -119,24 +121,42 @@ fn may_supply(
             .both()
             .is_some_and(|both| both.old.heading() == both.new.heading())
     };
-    let mut needy = [user]
+    let needy = [user]
         .into_iter()
         .chain(helpers.iter().copied().filter(keeps_heading));
-    needy.all(|entry| {
-        Side::BOTH.into_iter().all(|side| {
-            let all = || {
-                helpers
-                    .iter()
-                    .chain([&user])
-                    .filter_map(|it| it.edit.sides[side].as_ref())
-            };
-            let is_supplied = |name: &String| {
-                all().any(|it| it.tokens().contains(&name.as_str()))
-                    || all().any(|it| expands_to(side, it, name, judge))
-            };
-            entry.outcome.strays[side.other()].iter().all(is_supplied)
-        })
+    Side::BOTH.into_iter().all(|side| {
+        let strays = needy
+            .clone()
+            .flat_map(|it| &it.outcome.strays[side.other()]);
+        let mut missing = BTreeSet::from_iter(strays.map(String::as_str));
+        let all = helpers.iter().chain([&user]);
+        let mut all = all.filter_map(|it| it.edit.sides[side].as_ref());
+        for token in all.clone().flat_map(Definition::tokens) {
+            missing.remove(token);
+        }
+        missing.is_empty() || all.any(|it| supplies_rest(side, it, &mut missing, judge))
     })
+}
+
+/// Takes the names that it expands to out of `missing`, and tells whether none may be left.
+fn supplies_rest(
+    side: Side,
+    definition: &Definition,
+    missing: &mut BTreeSet<&str>,
+    judge: &Judge,
+) -> bool {
+    let take = || {
+        let (unit, tokens) = (judge.unit(side, &definition.path)?, definition.tokens());
+        if definition.has_includes() || missing.iter().any(|it| unit.may_make(&tokens, it)) {
+            for item in definition.items() {
+                for token in unit.expanded_tokens(item).ok()?.iter().flatten() {
+                    missing.remove(token.as_str());
+                }
+            }
+        }
+        Some(missing.is_empty())
+    };
+    guarded(take).ok().flatten().unwrap_or(true)
 }
 
 /// Compares users with their helpers inlined, and keeps each result that is a proof.

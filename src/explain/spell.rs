@@ -100,7 +100,7 @@ impl Speller<'_> {
         let is_named = |term| !matches!(self.terms.op(term), Some(Op::Load(_)));
         (self.terms.subterms(subject, is_named).len() <= MOST_SUBTERMS).then_some(())?;
         let linear = match self.terms.shape(subject) {
-            Shape::Sum(None, linear) => linear.clone(),
+            Shape::Sum(None, linear) => Linear::clone(linear),
             _ => Linear::of(&[(subject, 1)]),
         };
         let side = |sign: i128, constant| Linear {

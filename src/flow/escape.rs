@@ -76,7 +76,7 @@ impl Escapes {
         instruction: &Instruction,
         visit: &mut dyn FnMut(usize, bool),
     ) {
-        let mut pending: Vec<Term> = instruction
+        let mut pending: SmallVec<[Term; 8]> = instruction
             .terms()
             .iter()
             .copied()

@@ -50,7 +50,7 @@ struct Layout<'a> {
     landings: Vec<Target>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Target {
     Instruction(usize),
     /// The latch of the loop that starts here.
@@ -67,13 +67,11 @@ impl<'a> Layout<'a> {
             landings: (0..count).map(Target::Instruction).collect(),
         };
         for from in 0..count {
-            let heads: Vec<usize> = code
-                .successors(from)
-                .filter(|&to| layout.closes_loop(from, to))
-                .collect();
-            layout
-                .loops
-                .extend(heads.into_iter().map(|head| (head, from)));
+            for to in code.successors(from) {
+                if layout.closes_loop(from, to) {
+                    layout.loops.insert(to, from);
+                }
+            }
         }
         for at in (0..count).rev() {
             if let Some(next) = code.successors(at).next().filter(|&next| {
@@ -122,10 +120,13 @@ pub fn graph(
     terms: &Terms,
 ) -> Graph {
     let (layout, count) = (Layout::new(&code), code.instructions.len());
-    let mut arrivals = FxHashMap::<Target, usize>::default();
+    let mut arrivals = vec![0_u32; count];
     for from in (0..count).filter(|&at| layout.is_kept(at)) {
-        code.successors(from)
-            .for_each(|to| *arrivals.entry(layout.target(from, to)).or_default() += 1);
+        for to in code.successors(from) {
+            if let Target::Instruction(to) = layout.target(from, to) {
+                arrivals[to] += 1;
+            }
+        }
     }
     let mut latches_after = FxHashMap::<usize, Vec<usize>>::default();
     layout
@@ -135,17 +136,15 @@ pub fn graph(
 
     // First the nodes in order, then their edges.
     let (mut nodes, mut first, mut own, mut latches) = (
-        Vec::<Node>::new(),
-        Vec::new(),
-        Vec::new(),
+        Vec::<Node>::with_capacity(count),
+        Vec::with_capacity(count + 1),
+        Vec::with_capacity(count),
         FxHashMap::default(),
     );
     for (at, (instruction, site)) in code.instructions.iter().enumerate() {
         first.push(nodes.len());
         if layout.is_kept(at) {
-            let is_join = arrivals
-                .get(&Target::Instruction(at))
-                .is_some_and(|&count| count > 1);
+            let is_join = arrivals[at] > 1;
             let marker = if layout.loops.contains_key(&at) {
                 Some(Step::Head { latch: 0 })
             } else {
@@ -274,13 +273,11 @@ fn lives(nodes: &[Node], terms: &Terms) -> FxHashMap<Local, Range<NodeId>> {
     }
     backward.sort_unstable();
     // The targets of edges that skip ahead, each with its earliest source.
-    let mut entries = FxHashMap::default();
-    for (id, node) in nodes.iter().enumerate().rev() {
-        entries.extend(node.successors().map(|next| (next, id)));
+    let mut earliest = Vec::from_iter(0..=nodes.len());
+    for (id, node) in nodes.iter().enumerate() {
+        node.successors()
+            .for_each(|next| earliest[next] = earliest[next].min(id));
     }
-    let earliest: Vec<NodeId> = (0..nodes.len())
-        .map(|id| entries.get(&id).copied().unwrap_or(id))
-        .collect();
     let mut widened = FxHashSet::default();
     for (&local, life) in &mut lives {
         let mut next = backward.partition_point(|&(head, _)| head < life.start);

@@ -174,7 +174,7 @@ struct Shared {
     /// The types that might be arrays.
     opaque_types: FxHashSet<Name>,
     configurations: lower::Configurations,
-    old_members: FxHashMap<String, Vec<Rc<[String]>>>,
+    old_members: FxHashMap<String, Vec<Rc<str>>>,
     old_parameters: Option<Vec<Parameter>>,
 }
 

@@ -112,7 +112,7 @@ impl System {
     /// The term as a linear form, whose unknowns are now part of the system.
     fn linear(&mut self, terms: &Terms, term: Term) -> Linear {
         let linear = match terms.shape(term) {
-            Shape::Sum(None, linear) => linear.clone(),
+            Shape::Sum(None, linear) => Linear::clone(linear),
             _ => Linear::of(&[(term, 1)]),
         };
         linear
@@ -131,7 +131,7 @@ impl System {
                 .parts
                 .iter()
                 .for_each(|&(part, _)| self.add_unknown(terms, part));
-            self.wraps.push((term, *ty, linear.clone()));
+            self.wraps.push((term, *ty, Linear::clone(linear)));
         }
     }
 

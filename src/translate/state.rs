@@ -48,10 +48,10 @@ impl Walk<'_> {
         state.get(local).unwrap_or_else(|| match variable.name {
             // A jump has skipped its declaration.
             Some(_) => self.prover.terms.leaf(Op::Undefined(variable.domain)),
-            None => self
-                .prover
-                .terms
-                .opaque(&format!("unset {local:?}"), variable.domain, &[]),
+            None => {
+                let number = self.prover.terms.int(local.0.into());
+                (self.prover.terms).opaque("unset", variable.domain, &[number])
+            }
         })
     }
 

@@ -43,7 +43,7 @@ pub type Args = SmallVec<[Term; 3]>;
 pub enum Shape {
     Int(i128),
     /// A linear form, wrapped into a type or else exact.
-    Sum(Option<IntType>, Linear),
+    Sum(Option<IntType>, Box<Linear>),
     Apply(Op, Args),
     /// The first term where the path condition holds, else the second.
     Choice(Bdd, Term, Term),

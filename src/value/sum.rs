@@ -74,7 +74,7 @@ impl Terms {
         match (wrap, linear.constant, &*linear.parts) {
             (None, constant, []) => self.int(constant),
             (None, 0, &[(term, 1)]) => term,
-            _ => self.intern(Shape::Sum(wrap, linear)),
+            _ => self.intern(Shape::Sum(wrap, Box::new(linear))),
         }
     }
 

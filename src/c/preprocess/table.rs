@@ -204,6 +204,12 @@ impl Table {
         self.latest.contains_key(&name)
     }
 
+    /// Whether one does before this token of an inclusion.
+    pub fn mentions_before(&self, name: u64, inclusion: usize, token: usize) -> bool {
+        let time = || self.inclusions[inclusion].step_at(token).time;
+        self.mentions(name) && self.history(name, time()).next().is_some()
+    }
+
     pub fn is_macro(&self, name: u64) -> bool {
         let mut events = self
             .history(name, u32::MAX)

@@ -8,7 +8,21 @@ use crate::c::text::{Kind, Lexer};
 /// Longer branches seldom differ in hints alone.
 const SHORT: usize = 32;
 
-pub fn tidy<'a>(pieces: &[Piece<'a>], arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> {
+pub fn tidy<'a>(pieces: Vec<Piece<'a>>, arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> {
+    let is_plain = |piece: &Piece| {
+        piece.token().is_some_and(|token| {
+            token.kind != Kind::Pragma
+                && !matches!(token.text, "__extension__" | "_Pragma" | "__pragma")
+        })
+    };
+    let opens_list = |pair: &[Piece]| pair[0].text() == "[" && pair[1].text() == "[";
+    match pieces.iter().all(is_plain) && !pieces.windows(2).any(opens_list) {
+        true => pieces,
+        false => tidied(&pieces, arena),
+    }
+}
+
+fn tidied<'a>(pieces: &[Piece<'a>], arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> {
     let mut kept = Vec::with_capacity(pieces.len());
     let mut rest = pieces;
     while let Some(piece) = rest.split_off_first() {
@@ -70,7 +84,7 @@ fn pragma(token: Token<'_>) -> Option<Piece<'_>> {
 }
 
 fn tidy_choice<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> {
-    let [yes, no] = choice.branches().map(|branch| tidy(branch, arena));
+    let [yes, no] = choice.branches().map(|branch| tidied(branch, arena));
     if same(&yes, &no) {
         return yes;
     }

@@ -54,7 +54,11 @@ fn check(text: &str, expanded: &str, expected: (&str, u32, bool)) {
         )
     }));
     assert_eq!(
-        (&*syntax.written(&origin), origin.line, origin.inside_macro),
+        (
+            &*syntax.written(&origin),
+            syntax.line(&origin),
+            origin.inside_macro
+        ),
         expected
     );
 }

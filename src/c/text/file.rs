@@ -3,6 +3,8 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
+use memchr::memmem;
+
 use super::outline::Outline;
 use super::{Directive, Item, Kind, Lexeme, Lexer, Source, Verb, directive, item, one_line};
 
@@ -58,6 +60,20 @@ impl File {
         };
         let code = lexemes.iter().filter(|it| it.kind != Kind::Directive);
         Lexer::words(line).chain(code.map(|it| it.text(text)))
+    }
+
+    /// The positions of the items whose text holds this, if only in a comment or a longer word.
+    pub fn items_holding(&self, part: &str) -> Vec<usize> {
+        let (finder, text) = (memmem::Finder::new(part), self.source.text.as_bytes());
+        let holds = |(_, item): &(usize, &Item)| {
+            let tokens = &self.outline().entries[item.entry].tokens;
+            let (first, last) = (self.lexemes[tokens.start], self.lexemes[tokens.end - 1]);
+            (finder.find(&text[first.start as usize..last.end as usize])).is_some()
+        };
+        match finder.find(text) {
+            Some(_) => Vec::from_iter(self.items().iter().enumerate().filter(holds).map(|it| it.0)),
+            None => Vec::new(),
+        }
     }
 
     /// The item on one line.

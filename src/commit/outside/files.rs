@@ -87,7 +87,8 @@ fn reordered(files: Pair<&Arc<File>>) -> Option<&Item> {
             let mut tokens = file.tokens(item).skip_while(|it| !it.starts_with("__"));
             item.kind != ItemKind::Macro && tokens.any(is_ordered)
         };
-        Vec::from_iter(file.items().iter().filter(is_marked))
+        let holders = file.items_holding("structor").into_iter();
+        Vec::from_iter(holders.map(|at| &file.items()[at]).filter(is_marked))
     });
     let shared = |side: Side| {
         let others = &ordered[side.other()];

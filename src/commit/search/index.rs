@@ -1,22 +1,29 @@
 //! Which items of one file mention each word.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::sieve::Key;
-use crate::c::{File, ItemKind};
+use crate::c::{File, Item, ItemKind};
 use crate::commit::definition::Definition;
+
+/// A table of all words costs as much as so many searches of the text.
+const MOST_SEARCHES: usize = 24;
+
+/// Positions among the file's items, in order.
+type Positions = SmallVec<[u32; 4]>;
 
 pub struct Index {
     pub path: String,
     pub file: Arc<File>,
-    /// Positions among the file's items, in order.
-    mentions: FxHashMap<Key, SmallVec<[u32; 4]>>,
+    searches: AtomicUsize,
+    mentions: OnceLock<FxHashMap<Key, Positions>>,
     /// The lines of the `#if` groups that test each word.
-    tests: FxHashMap<Key, Vec<RangeInclusive<u32>>>,
+    tests: OnceLock<FxHashMap<Key, Vec<RangeInclusive<u32>>>>,
     /// The words that macros paste to others, with each macro's position.
     fragments: Vec<(String, usize)>,
     functions: FxHashMap<Key, Vec<usize>>,
@@ -27,63 +34,53 @@ impl Index {
     pub fn new(path: &str, file: Arc<File>) -> Index {
         let mut index = Index {
             path: path.to_owned(),
-            file: file.clone(),
-            mentions: FxHashMap::with_capacity_and_hasher(file.size() / 64, Default::default()),
-            tests: tests(&file),
-            fragments: Vec::new(),
+            searches: AtomicUsize::new(0),
+            mentions: OnceLock::new(),
+            tests: OnceLock::new(),
+            fragments: fragments(&file),
             functions: FxHashMap::default(),
             by_hash: FxHashMap::default(),
+            file,
         };
-        for (position, item) in file.items().iter().enumerate() {
+        for (position, item) in index.file.items().iter().enumerate() {
             index.by_hash.entry(item.hash).or_insert(position);
             if item.kind == ItemKind::Function {
                 let key = Key::of(item.name.as_bytes());
                 index.functions.entry(key).or_default().push(position);
             }
-            let mut previous = "";
-            for token in file.code(item) {
-                // Attributes such as `alias` name a function by a string.
-                let is_quoted_name = item.kind == ItemKind::Declaration && previous == "(";
-                let word = if is_quoted_name {
-                    token.trim_matches('"')
-                } else {
-                    token
-                };
-                index.note(previous, word, position);
-                previous = token;
-            }
         }
         index
     }
 
-    fn note(&mut self, previous: &str, token: &str, position: usize) {
-        let first = token.bytes().next().unwrap_or(b' ');
-        if first.is_ascii_alphabetic() || matches!(first, b'_' | b'$' | 0x80..) {
-            let items = self.mentions.entry(Key::of(token.as_bytes())).or_default();
-            if items.last() != Some(&(position as u32)) {
-                items.push(position as u32);
-            }
+    fn spelling(&self, word: &str) -> Positions {
+        let file = &*self.file;
+        if self.searches.fetch_add(1, Ordering::Relaxed) < MOST_SEARCHES {
+            let holders = file.items_holding(word).into_iter();
+            let spells = |&at: &usize| names(file, &file.items()[at]).any(|it| it == word);
+            return holders.filter(spells).map(|at| at as u32).collect();
         }
-        // Shorter ones are parameters, which would match names by chance.
-        if let ("##", fragment) | (fragment, "##") = (previous, token)
-            && fragment.len() > 1
-        {
-            self.fragments.push((fragment.to_owned(), position));
-        }
+        let all = self.mentions.get_or_init(|| mentions(file));
+        all.get(&Key::of(word.as_bytes()))
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    fn tests_of(&self, word: &str) -> Option<&Vec<RangeInclusive<u32>>> {
+        let tests = self.tests.get_or_init(|| tests(&self.file));
+        tests.get(&Key::of(word.as_bytes()))
     }
 
     pub fn has(&self, word: &str) -> bool {
-        self.mentions.contains_key(&Key::of(word.as_bytes()))
+        !self.spelling(word).is_empty()
     }
 
     pub fn is_tested(&self, word: &str) -> bool {
-        self.tests.contains_key(&Key::of(word.as_bytes()))
+        self.tests_of(word).is_some()
     }
 
     /// The items that spell the word, and the macros that may paste it together.
     pub fn mentioning(&self, word: &str) -> impl Iterator<Item = usize> {
-        let spelled = self.mentions.get(&Key::of(word.as_bytes()));
-        let spelled = spelled.into_iter().flatten().map(|&at| at as usize);
+        let spelled = self.spelling(word).into_iter().map(|at| at as usize);
         let is_part = move |part: &str| {
             part.len() < word.len() && (word.starts_with(part) || word.ends_with(part))
         };
@@ -93,7 +90,7 @@ impl Index {
 
     /// The items inside or around an `#if` group that tests the word.
     pub fn governed_by(&self, word: &str) -> impl Iterator<Item = usize> {
-        let groups = self.tests.get(&Key::of(word.as_bytes()));
+        let groups = self.tests_of(word);
         let items = self.file.items();
         let is_guard = move |lines: &RangeInclusive<u32>| {
             self.guard() == Some(word) && items.iter().all(|it| lines.contains(&it.line))
@@ -148,6 +145,48 @@ impl Index {
             positions,
         }
     }
+}
+
+fn names<'f>(file: &'f File, item: &Item) -> impl Iterator<Item = &'f str> {
+    let mut previous = "";
+    file.code(item).filter_map(move |token| {
+        // Attributes such as `alias` name a function by a string.
+        let follows_bracket = std::mem::replace(&mut previous, token) == "(";
+        let word = match follows_bracket && item.kind == ItemKind::Declaration {
+            true => token.trim_matches('"'),
+            false => token,
+        };
+        let first = word.bytes().next()?;
+        (first.is_ascii_alphabetic() || matches!(first, b'_' | b'$' | 0x80..)).then_some(word)
+    })
+}
+
+fn mentions(file: &File) -> FxHashMap<Key, Positions> {
+    let mut all = FxHashMap::with_capacity_and_hasher(file.size() / 64, Default::default());
+    for (item, position) in file.items().iter().zip(0..) {
+        for name in names(file, item) {
+            let items: &mut Positions = all.entry(Key::of(name.as_bytes())).or_default();
+            if items.last() != Some(&position) {
+                items.push(position);
+            }
+        }
+    }
+    all
+}
+
+fn fragments(file: &File) -> Vec<(String, usize)> {
+    let mut found = Vec::new();
+    for at in ["##", "%:%:"].iter().flat_map(|it| file.items_holding(it)) {
+        for pair in Vec::from_iter(file.code(&file.items()[at])).windows(2) {
+            // Shorter ones are parameters, which would match names by chance.
+            if let ["##", fragment] | [fragment, "##"] = *pair
+                && fragment.len() > 1
+            {
+                found.push((fragment.to_owned(), at));
+            }
+        }
+    }
+    found
 }
 
 fn tests(file: &File) -> FxHashMap<Key, Vec<RangeInclusive<u32>>> {

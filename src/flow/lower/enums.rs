@@ -3,9 +3,7 @@
 use lang_c::ast::EnumType;
 use lang_c::span::Span;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::enum_range::Extent;
 use super::file_scope::Found;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Condition, digest};
@@ -14,15 +12,12 @@ use crate::logic::Bdd;
 use crate::value::{IntType, Range, Term, Terms};
 
 /// By the identity of each definition.
-pub(super) type Enums<'a> = FxHashMap<[usize; 2], Progress<'a>>;
+pub(super) type Enums = FxHashMap<[usize; 2], Progress>;
 
-pub(super) struct Progress<'a> {
-    /// A name has several positions if configurations give it different ones.
-    positions: FxHashMap<&'a str, SmallVec<[usize; 1]>>,
-    steps: Vec<Option<Step>>,
-    extent: Extent,
-    /// Its enumerators have the type of the enum from C23 on, and are `int` before.
-    is_typed_in_c23: bool,
+#[derive(Default)]
+pub(super) struct Progress {
+    /// By the position of each enumerator that was needed.
+    steps: FxHashMap<usize, Step>,
     pub(super) ty: Option<Type>,
 }
 
@@ -74,29 +69,9 @@ impl Step {
 }
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn progress(&mut self, definition: &'a EnumType) -> &mut Progress<'a> {
-        let (key, syntax) = (self.identity(definition), self.source.syntax);
-        self.file.enums.entry(key).or_insert_with(|| {
-            let mut positions = FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(
-                definition.enumerators.len(),
-                Default::default(),
-            );
-            for (index, each) in definition.enumerators.iter().enumerate() {
-                positions
-                    .entry(each.node.identifier.node.name.as_str())
-                    .or_default()
-                    .push(index);
-            }
-            let extent = Extent::of(definition);
-            Progress {
-                extent,
-                is_typed_in_c23: !extent.range.within(IntType::INT.range())
-                    || syntax.has_text("underlying_type"),
-                positions,
-                steps: vec![None; definition.enumerators.len()],
-                ty: None,
-            }
-        })
+    pub(super) fn progress(&mut self, definition: &EnumType) -> &mut Progress {
+        let key = self.identity(definition);
+        self.file.enums.entry(key).or_default()
     }
 
     pub(super) fn enumerator_step(
@@ -111,7 +86,7 @@ impl<'a> Lowerer<'a, '_> {
         let steps = &self.progress(definition).steps;
         let first = (0..=index)
             .rev()
-            .find(|&at| steps[at].is_some() || starts_afresh(at))
+            .find(|&at| steps.contains_key(&at) || starts_afresh(at))
             .unwrap_or(0);
         let zero = self.terms().int(0);
         let mut step = Step {
@@ -120,7 +95,7 @@ impl<'a> Lowerer<'a, '_> {
             bounds: Range::point(0),
         };
         for (at, enumerator) in all.iter().enumerate().take(index + 1).skip(first) {
-            if let Some(known) = self.progress(definition).steps[at] {
+            if let Some(&known) = self.progress(definition).steps.get(&at) {
                 step = known;
                 continue;
             }
@@ -136,14 +111,9 @@ impl<'a> Lowerer<'a, '_> {
                 None => step.next,
             };
             step = step.followed_by(value, syntax.condition_at(enumerator.span), self.terms());
-            self.progress(definition).steps[at] = Some(step);
+            self.progress(definition).steps.insert(at, step);
         }
         Ok(step)
-    }
-
-    fn positions(&mut self, definition: &'a EnumType, name: &str) -> SmallVec<[usize; 1]> {
-        let positions = self.progress(definition).positions.get(name);
-        positions.cloned().unwrap_or_default()
     }
 
     /// The values that one definition gives to a name, each with a digest of its condition.
@@ -153,8 +123,8 @@ impl<'a> Lowerer<'a, '_> {
         name: &str,
         outer: u64,
     ) -> Lowered<Vec<(u64, Term)>> {
-        let positions = self.positions(definition, name);
-        let value = |index: usize| {
+        let all = self.source.syntax.enumerators(definition);
+        let value = |&index: &usize| {
             let condition = self
                 .source
                 .syntax
@@ -164,7 +134,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.enumerator_step(definition, index)?.value,
             ))
         };
-        positions.into_iter().map(value).collect()
+        all.positions(name).iter().map(value).collect()
     }
 
     /// The current source holds the enum.
@@ -188,24 +158,20 @@ impl<'a> Lowerer<'a, '_> {
 
     /// An enumerator that is no `int` has the type of its enum.
     fn enumerator_type(&mut self, range: Range, definition: &'a EnumType) -> Type {
-        let Progress {
-            extent,
-            is_typed_in_c23,
-            ..
-        } = *self.progress(definition);
-        self.usage.depends_on_model |= is_typed_in_c23;
+        let all = self.source.syntax.enumerators(definition);
+        self.usage.depends_on_model |= all.is_wide;
         let is_int = range.within(IntType::INT.range());
-        let is_unsigned = extent.is_exact && extent.range.low == 0;
+        let unsigned = |bits| IntType::unsigned(bits).into();
         match range.single() {
-            _ if is_int && !(is_typed_in_c23 && self.model.typed_enumerators) => Type::int(),
+            _ if is_int && !(all.is_wide && self.model.typed_enumerators) => Type::int(),
             None => Kind::SomeInt("enumerator".into()).into(),
             Some(..0) => IntType::signed(64).into(),
-            Some(_) if is_unsigned && extent.range.high >> 32 > 0 => IntType::unsigned(64).into(),
-            Some(_) if is_unsigned || is_int => IntType::unsigned(32).into(),
-            Some(_) => {
-                let words = Vec::from_iter(self.source.syntax.all_words());
-                Kind::SomeInt(format!("enum {:x}", digest(&words)).into()).into()
+            Some(value) if !all.may_be_negative && value >> 32 > 0 => unsigned(64),
+            Some(_) if !all.may_be_negative && all.is_exact && all.highest >> 32 > 0 => {
+                unsigned(64)
             }
+            Some(_) if !all.may_be_negative && all.is_exact || is_int => unsigned(32),
+            Some(_) => Kind::SomeInt(format!("enum {:x}", all.digest).into()).into(),
         }
     }
 
@@ -222,9 +188,7 @@ impl<'a> Lowerer<'a, '_> {
                 values.extend(self.in_file_scope(found.source, |this| {
                     this.values_in(definition, name, found.condition)
                 })?);
-                let positions =
-                    self.in_file_scope(found.source, |this| Ok(this.positions(definition, name)))?;
-                for at in positions {
+                for &at in syntax.enumerators(definition).positions(name) {
                     let own = syntax.condition_at(definition.enumerators[at].span);
                     let [outer, own] = [&syntax.condition, own.unwrap_or(&Condition::True)]
                         .map(|it| self.configurations(it));

@@ -20,7 +20,7 @@ type Key<'a> = (usize, &'a str);
 pub(super) struct FileScope<'a> {
     typedefs: FxHashMap<Key<'a>, Type>,
     pub(super) globals: FxHashMap<Key<'a>, Option<Global>>,
-    pub enums: super::enums::Enums<'a>,
+    pub enums: super::enums::Enums,
     /// A digest of the attributes and conditions of the declaration being read.
     pub context: u64,
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use lang_c::ast::{Constant, Float, FloatBase, FloatFormat, Integer, IntegerBase, IntegerSize};
 
 use super::{Location, Lowerer, Value};
+use crate::c::magnitude;
 use crate::flow::types::{Kind, Type};
 use crate::value::{IntType, Op, Root, Term};
 
@@ -58,18 +59,6 @@ fn unescape(body: &str) -> Option<Vec<u32>> {
         rest = &after[used..];
     }
     Some(units)
-}
-
-/// `None` if it is imaginary or too large for any type.
-pub(super) fn magnitude(integer: &Integer) -> Option<i128> {
-    let radix = match integer.base {
-        IntegerBase::Decimal => 10,
-        IntegerBase::Octal => 8,
-        IntegerBase::Hexadecimal => 16,
-        IntegerBase::Binary => 2,
-    };
-    let value = u64::from_str_radix(&integer.number, radix).ok()?;
-    (!integer.suffix.imaginary).then_some(value.into())
 }
 
 impl Lowerer<'_, '_> {

@@ -5,7 +5,6 @@ mod config;
 mod contents;
 mod convert;
 mod declaration;
-mod enum_range;
 mod enum_type;
 mod enums;
 mod expression;
@@ -183,7 +182,7 @@ impl Lowerer<'_, '_> {
         Err(Halt::Failed(Failure(format!(
             "{reason} at {}:{}",
             syntax.path(),
-            syntax.origin(span).line
+            syntax.line(&syntax.origin(span))
         ))))
     }
 

@@ -129,7 +129,7 @@ impl<'a> Lowerer<'a, '_> {
         let Some(lines) = lines else {
             return self.terms().positive("__LINE__");
         };
-        let line = syntax.origin(span).line;
+        let line = syntax.line(&syntax.origin(span));
         lines.extend(Some(line).filter(|it| !lines.contains(it)));
         let rank = lines.iter().position(|it| *it == line);
         self.terms().positive(&format!("__LINE__ {rank:?}"))

@@ -45,7 +45,8 @@ pub(super) struct Record<'a> {
     pub pending: Option<(Source<'a>, &'a str)>,
     pub body: Option<Body<'a>>,
     pub layout: Option<u64>,
-    pub member_names: Option<Rc<[String]>>,
+    /// Each followed by a blank.
+    pub member_names: Option<Rc<str>>,
 }
 
 #[derive(Default)]
@@ -335,19 +336,23 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The name by which both versions know a member: its old one, if it was renamed in place.
     pub(super) fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
-        let key = self.records.name(record).to_owned();
-        let new = self.member_names(record);
+        let (new, key) = (self.member_names(record), self.records.name(record));
         // Several structs can have one key: one for each configuration.
-        let known = self.shared.old_members.entry(key).or_default();
-        match (self.side, &known[..]) {
+        let known = self.shared.old_members.get(key).map_or(&[][..], |it| it);
+        match (self.side, known) {
             (Side::Old, _) if !known.iter().any(|it| Rc::ptr_eq(it, &new) || *it == new) => {
-                known.push(new)
+                let known = self.shared.old_members.entry(key.to_owned());
+                known.or_default().push(new)
             }
-            (Side::New, [old]) if !old.iter().any(|known| known == name) => {
+            (Side::New, [old]) if *old != new => {
+                let [old, new] = [old, &new].map(|it| Vec::from_iter(it.split(' ')));
                 let is_kept_or_renamed =
                     |(was, is)| was == is || !(new.contains(was) || old.contains(is));
-                if old.len() == new.len() && old.iter().zip(&*new).all(is_kept_or_renamed) {
-                    return old[index].clone();
+                if old.len() == new.len()
+                    && !old.contains(&name)
+                    && old.iter().zip(&new).all(is_kept_or_renamed)
+                {
+                    return old[index].to_owned();
                 }
             }
             _ => {}
@@ -355,18 +360,14 @@ impl<'a> Lowerer<'a, '_> {
         name.to_owned()
     }
 
-    fn member_names(&mut self, record: RecordId) -> Rc<[String]> {
+    fn member_names(&mut self, record: RecordId) -> Rc<str> {
         if let Some(known) = &self.records.all[record.0].member_names {
             return known.clone();
         }
         let members = self.members(record).iter();
-        let names = members
-            .map(|member| member.name.unwrap_or("").to_owned())
-            .collect();
-        self.records.all[record.0]
-            .member_names
-            .insert(names)
-            .clone()
+        let names = String::from_iter(members.flat_map(|it| [it.name.unwrap_or(""), " "]));
+        let known = &mut self.records.all[record.0].member_names;
+        known.insert(names.into()).clone()
     }
 
     fn field(&mut self, record: &str, name: &str, ty: &Type, exclusive: bool) -> Field {

@@ -4,6 +4,7 @@ use lang_c::ast::{BinaryOperator, Expression};
 use lang_c::span::{Node, Span};
 
 use super::Lowerer;
+use crate::c::Origin;
 use crate::flow::graph::{Site, SiteId, Wording};
 
 /// A comparison's operator where it fails and where it holds.
@@ -66,18 +67,18 @@ impl Lowerer<'_, '_> {
         if let Some(&known) = self.sites.get(&key) {
             return known;
         }
-        let site = self.new_site(
-            span,
-            syntax.written(&origin).trim_end_matches([';', ' ']),
-            None,
-        );
+        let text = syntax.written(&origin);
+        let site = self.site_at(origin, text.trim_end_matches([';', ' ']), None);
         self.sites.insert(key, site);
         site
     }
 
     pub(super) fn new_site(&mut self, span: Span, text: &str, wording: Option<Wording>) -> SiteId {
+        self.site_at(self.source.syntax.origin(span), text, wording)
+    }
+
+    fn site_at(&mut self, origin: Origin, text: &str, wording: Option<Wording>) -> SiteId {
         let syntax = self.source.syntax;
-        let origin = syntax.origin(span);
         let path = match self.shared.sites.last() {
             Some(last) if *last.path == *syntax.path() => last.path.clone(),
             _ => syntax.path().into(),
@@ -86,7 +87,7 @@ impl Lowerer<'_, '_> {
         self.shared.sites.push(Site {
             text,
             path,
-            line: origin.line,
+            line: syntax.line(&origin),
             is_inlined: self.frames.len() > 1,
             bytes: origin.start..origin.end,
             wording: wording.map(Box::new),

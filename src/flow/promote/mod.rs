@@ -309,6 +309,7 @@ impl Promoter<'_> {
             added_labels: Vec::new(),
             own_labels: self.code.labels.len(),
         };
+        output.instructions.reserve(instructions.len());
         for (at, mut instruction) in instructions.into_iter().enumerate() {
             moved.push(output.instructions.len());
             if self.publishes_late {

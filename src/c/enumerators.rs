@@ -1,20 +1,25 @@
-//! What the enumerators of an enum may be, as far as its own text tells.
+//! What an enum's own text tells of its enumerators. Some enums have thousands, so this is shared.
 //!
-//! The type of one enumerator depends on the values of all. To lower the others could lead back
+//! The type of one enumerator depends on the values of all. To work out the others could lead back
 //! to the one that asks, so this looks up no name.
 
 use lang_c::ast::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::literal::magnitude;
-use crate::value::{IntType, Range};
+use super::hash;
 
-#[derive(Clone, Copy)]
-pub(super) struct Extent {
-    /// Holds zero, and each value that could be estimated.
-    pub range: Range,
-    /// Each could, and with no cast or wrap-around.
+pub struct Enumerators {
+    /// By the hash of each name. One has several if configurations give it different ones.
+    positions: FxHashMap<u64, SmallVec<[usize; 1]>>,
+    /// The greatest value that could be estimated, or zero.
+    pub highest: i128,
+    /// Each value could, and with no cast or wrap-around.
     pub is_exact: bool,
+    pub may_be_negative: bool,
+    /// Its underlying type is given, or some value is known not to fit an `int`.
+    pub is_wide: bool,
+    pub digest: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -29,31 +34,92 @@ struct Estimator<'a> {
     is_exact: bool,
 }
 
-impl Extent {
-    pub fn of(definition: &EnumType) -> Extent {
+impl Enumerators {
+    /// `text` is the whole declaration.
+    pub(super) fn new(definition: &EnumType, text: &str) -> Enumerators {
         let mut estimator = Estimator {
             earlier: FxHashMap::default(),
             is_exact: true,
         };
-        let (mut range, mut next) = (Range::point(0), Some(0));
-        for enumerator in &definition.enumerators {
-            let written = enumerator.node.expression.as_ref();
-            let value = written.map_or(next, |it| Some(estimator.of(&it.node)?.value));
+        let mut all = Enumerators {
+            positions: FxHashMap::default(),
+            highest: 0,
+            is_exact: true,
+            may_be_negative: false,
+            is_wide: text.contains("underlying_type"),
+            digest: hash::of(text),
+        };
+        let mut next = Some(0);
+        for (index, enumerator) in definition.enumerators.iter().enumerate() {
+            let (name, written) = (
+                &enumerator.node.identifier.node.name,
+                &enumerator.node.expression,
+            );
+            all.positions.entry(hash::of(name)).or_default().push(index);
+            let value = written
+                .as_ref()
+                .map_or(next, |it| Some(estimator.of(&it.node)?.value));
             next = value.map(|value| value + 1);
-            estimator.is_exact &= value.is_some();
+            all.is_exact &= value.is_some() && estimator.is_exact;
+            all.may_be_negative |= written.as_ref().is_some_and(|it| match all.is_exact {
+                true => value < Some(0),
+                false => !is_unsigned(&it.node),
+            });
             if let Some(value) = value {
-                range = range.hull(Range::point(value));
-                let (name, is_int) = (&enumerator.node.identifier.node.name, fits_int(value));
+                let is_int = fits_int(value);
+                (all.highest, all.is_wide) = (all.highest.max(value), all.is_wide || !is_int);
                 estimator.earlier.insert(name, Estimate { value, is_int });
             }
         }
-        let is_exact = estimator.is_exact;
-        Extent { range, is_exact }
+        all
+    }
+
+    pub fn positions(&self, name: &str) -> &[usize] {
+        self.positions.get(&hash::of(name)).map_or(&[], |it| it)
     }
 }
 
+/// `None` if it is imaginary or too large for any type.
+pub fn magnitude(integer: &Integer) -> Option<i128> {
+    let radix = match integer.base {
+        IntegerBase::Decimal => 10,
+        IntegerBase::Octal => 8,
+        IntegerBase::Hexadecimal => 16,
+        IntegerBase::Binary => 2,
+    };
+    let value = u64::from_str_radix(&integer.number, radix).ok()?;
+    (!integer.suffix.imaginary).then_some(value.into())
+}
+
+/// Whether it is a plain number, or has the widest unsigned type whatever its names stand for.
+fn is_unsigned(expression: &Expression) -> bool {
+    fn is_widest(expression: &Expression) -> bool {
+        match expression {
+            Expression::Cast(cast) => {
+                let words = cast.node.type_name.node.specifiers.iter();
+                let words = words.filter_map(|it| match &it.node {
+                    SpecifierQualifier::TypeSpecifier(word) => Some(&word.node),
+                    _ => None,
+                });
+                use TypeSpecifier::{Long, Unsigned};
+                words.eq([&Unsigned, &Long, &Long])
+            }
+            Expression::BinaryOperator(binary) => match binary.node.operator.node {
+                BinaryOperator::ShiftLeft => is_widest(&binary.node.lhs.node),
+                BinaryOperator::BitwiseOr | BinaryOperator::Plus => {
+                    is_widest(&binary.node.lhs.node) || is_widest(&binary.node.rhs.node)
+                }
+                _ => false,
+            },
+            _ => false,
+        }
+    }
+    matches!(expression, Expression::Constant(it) if matches!(it.node, Constant::Integer(_)))
+        || is_widest(expression)
+}
+
 fn fits_int(value: i128) -> bool {
-    IntType::INT.range().contains(value)
+    i32::try_from(value).is_ok()
 }
 
 /// The limits of `<limits.h>` and `<stdint.h>` that may not fit an `int`.
@@ -114,7 +180,7 @@ impl Estimator<'_> {
     /// The result of an operation, in `int` or in some type that may be unsigned.
     fn within(&mut self, value: i128, is_int: bool) -> Option<Estimate> {
         let value = if is_int { (value as i32).into() } else { value };
-        match is_int || IntType::unsigned(64).range().contains(value) {
+        match is_int || u64::try_from(value).is_ok() {
             true => Some(Estimate { value, is_int }),
             false => self.roughly(value),
         }
