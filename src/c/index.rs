@@ -21,8 +21,8 @@ use super::text::{Entry, Kind, Name, Shape};
 use super::vocabulary::Vocabulary;
 use super::{Cache, File, external, hash, words};
 
-/// An expansion of more tokens than this waits.
-const LONG: usize = 500;
+/// An expansion of more tokens than this waits. To tell what it could hold costs about as much.
+const LONG: usize = 10_000;
 /// Each one that waits slows every look-up a little.
 const MOST_WAITING: usize = 32;
 

@@ -117,7 +117,7 @@ impl<'a> History<'a> {
             progress.show(done.fetch_add(1, Ordering::Relaxed) + 1, commits.len());
             found
         };
-        commits.par_iter().with_max_len(8).map(check).collect()
+        commits.par_iter().with_max_len(1).map(check).collect()
     }
 
     fn unproved_claims(&self, commit: &Commit) -> Result<Vec<Violation>, Error> {

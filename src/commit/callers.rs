@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin};
 use super::judge::{Judge, View};
+use super::read_ahead;
 use super::search::{Effort, Search};
 use super::sources::Sources;
 use super::tokens::calls_by_name;
@@ -118,9 +119,18 @@ fn work_out(
         *budget -= if is_chosen[at] { cost } else { 0 };
     }
     let jobs = Vec::from_iter(calls.iter().zip(is_chosen));
-    judge.each(&jobs, |((caller, callee), is_chosen)| {
-        is_chosen.then(|| functions.entries[*caller].compare(judge, &callee.view, &judge.brief))
-    })
+    let compare = || {
+        judge.each(&jobs, |((caller, callee), is_chosen)| {
+            let caller = &functions.entries[*caller];
+            is_chosen.then(|| caller.compare(judge, &callee.view, &judge.brief))
+        })
+    };
+    let chosen = jobs.iter().filter(|(_, is_chosen)| *is_chosen);
+    let chosen = chosen.map(|((caller, _), _)| functions.entries[*caller].edit.latest().1);
+    match Vec::from_iter(chosen)[..] {
+        [only] => read_ahead::beside([only.clone()].into_iter(), judge.sources, compare),
+        _ => compare(),
+    }
 }
 
 fn size(entry: &Entry) -> usize {

@@ -157,7 +157,7 @@ impl<'a> Judge<'a> {
             (self.progress)(done, self.known.load(Ordering::Relaxed));
             result
         };
-        jobs.par_iter().with_max_len(8).map(run).collect()
+        jobs.par_iter().with_max_len(1).map(run).collect()
     }
 
     pub fn compare(&self, task: &Task) -> Comparison {

@@ -25,7 +25,7 @@ pub fn headers(edits: &[Edit], sources: &Sources) {
     sources.versions.new.read_ahead(files);
 }
 
-/// Reads the declarations that the edited functions use, and then their callers, until `work` ends.
+/// Reads the declarations that the edited functions use, and then their callers', until `work` ends.
 pub fn during<R>(
     edits: &[Edit],
     sources: &Sources,
@@ -34,25 +34,35 @@ pub fn during<R>(
 ) -> R {
     let functions = edits.iter().filter(|it| it.kind() == ItemKind::Function);
     let functions = Vec::from_iter(functions.filter_map(|it| Some(it.both()?.new)));
-    let is_done = AtomicBool::new(functions.len() > MOST_FUNCTIONS);
+    if functions.len() > MOST_FUNCTIONS {
+        return work();
+    }
+    let callers = functions.iter().flat_map(|it| callers(it, sources, search));
+    let all = functions.iter().map(|&it| it.clone());
+    beside(all.chain(callers.take(MOST_CALLERS)), sources, work)
+}
+
+/// Reads the declarations that the functions use, until `work` ends.
+pub fn beside<R>(
+    mut functions: impl Iterator<Item = Definition> + Send,
+    sources: &Sources,
+    work: impl FnOnce() -> R,
+) -> R {
+    let is_done = AtomicBool::new(false);
     let goes_on = || !is_done.load(Ordering::Relaxed);
     let reading = Reading {
         keep_ignored: !sources.options.ignore.is_empty(),
         keep_watched: false,
         assume: sources.options.assume.is_some(),
     };
-    let read = |function: &Definition| {
-        if goes_on()
-            && let Ok(unit) = sources.versions.new.unit(&function.path)
-        {
-            unit.read_ahead(function.name(), &reading, &goes_on);
-        }
-    };
     let read_all = || {
-        functions.iter().copied().for_each(read);
-        let functions = functions.iter().take_while(|_| goes_on());
-        let callers = functions.flat_map(|it| callers(it, sources, search));
-        callers.take(MOST_CALLERS).for_each(|it| read(&it));
+        while goes_on()
+            && let Some(function) = functions.next()
+        {
+            if let Ok(unit) = sources.versions.new.unit(&function.path) {
+                unit.read_ahead(function.name(), &reading, &goes_on);
+            }
+        }
     };
     rayon::in_place_scope(|scope| {
         scope.spawn(|_| drop(guarded(read_all)));
