@@ -17,16 +17,35 @@ pub struct Enumerators {
     /// Each value could, and with no cast or wrap-around.
     pub is_exact: bool,
     pub may_be_negative: bool,
-    /// Its underlying type is given, or some value is known not to fit an `int`.
+    /// Some value is known not to fit an `int`.
     pub is_wide: bool,
+    /// A hash of the underlying type, if one is given.
+    pub underlying: Option<u64>,
     pub digest: u64,
 }
 
 #[derive(Clone, Copy)]
 struct Estimate {
     value: i128,
-    /// It is worked out in `int`.
-    is_int: bool,
+    width: Width,
+}
+
+/// What is known of the type in which a value is worked out.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Width {
+    Int,
+    AtLeast32,
+    AtLeast64,
+}
+
+impl Width {
+    fn holding(value: i128) -> Width {
+        match (i32::try_from(value), u32::try_from(value)) {
+            (Ok(_), _) => Width::Int,
+            (_, Ok(_)) => Width::AtLeast32,
+            _ => Width::AtLeast64,
+        }
+    }
 }
 
 struct Estimator<'a> {
@@ -36,7 +55,8 @@ struct Estimator<'a> {
 
 impl Enumerators {
     /// `text` is the whole declaration.
-    pub(super) fn new(definition: &EnumType, text: &str) -> Enumerators {
+    pub(super) fn new(definition: &EnumType, text: &str, has_choices: bool) -> Enumerators {
+        let underlying = text.split_once("underlying_type(").map(|it| it.1);
         let mut estimator = Estimator {
             earlier: FxHashMap::default(),
             is_exact: true,
@@ -46,7 +66,10 @@ impl Enumerators {
             highest: 0,
             is_exact: true,
             may_be_negative: false,
-            is_wide: text.contains("underlying_type"),
+            is_wide: false,
+            underlying: underlying
+                .and_then(|it| it.split(")))").next())
+                .map(hash::of),
             digest: hash::of(text),
         };
         let mut next = Some(0);
@@ -66,11 +89,13 @@ impl Enumerators {
                 false => !is_unsigned(&it.node),
             });
             if let Some(value) = value {
-                let is_int = fits_int(value);
-                (all.highest, all.is_wide) = (all.highest.max(value), all.is_wide || !is_int);
-                estimator.earlier.insert(name, Estimate { value, is_int });
+                let width = Width::holding(value);
+                all.highest = all.highest.max(value);
+                all.is_wide |= width > Width::Int;
+                estimator.earlier.insert(name, Estimate { value, width });
             }
         }
+        all.is_exact &= !has_choices;
         all
     }
 
@@ -118,10 +143,6 @@ fn is_unsigned(expression: &Expression) -> bool {
         || is_widest(expression)
 }
 
-fn fits_int(value: i128) -> bool {
-    i32::try_from(value).is_ok()
-}
-
 /// The limits of `<limits.h>` and `<stdint.h>` that may not fit an `int`.
 fn is_large_limit(name: &str) -> bool {
     const TYPES: &str =
@@ -138,8 +159,12 @@ impl Estimator<'_> {
                     return None;
                 };
                 let (value, suffix) = (magnitude(integer)?, &integer.suffix);
-                let is_int = fits_int(value) && !suffix.unsigned && suffix.size == IntegerSize::Int;
-                Some(Estimate { value, is_int })
+                let width = Width::holding(value).max(match (suffix.size, suffix.unsigned) {
+                    (IntegerSize::Int, false) => Width::Int,
+                    (IntegerSize::LongLong, _) => Width::AtLeast64,
+                    _ => Width::AtLeast32,
+                });
+                Some(Estimate { value, width })
             }
             Expression::Identifier(name) if is_large_limit(&name.node.name) => self.roughly(-1),
             Expression::Identifier(name) => self.earlier.get(&*name.node.name).copied(),
@@ -154,7 +179,7 @@ impl Estimator<'_> {
                     UnaryOperator::Complement => !operand.value,
                     _ => return None,
                 };
-                self.within(value, operand.is_int)
+                self.within(value, operand.width)
             }
             Expression::BinaryOperator(binary) => self.of_binary(&binary.node),
             _ => None,
@@ -170,20 +195,22 @@ impl Estimator<'_> {
             BinaryOperator::BitwiseOr => left.value | right.value,
             BinaryOperator::BitwiseAnd => left.value & right.value,
             BinaryOperator::ShiftLeft if (0..64).contains(&right.value) => {
-                return self.within(left.value << right.value, left.is_int);
+                return self.within(left.value << right.value, left.width);
             }
             _ => return None,
         };
-        self.within(value, left.is_int && right.is_int)
+        self.within(value, left.width.max(right.width))
     }
 
     /// The result of an operation, in `int` or in some type that may be unsigned.
-    fn within(&mut self, value: i128, is_int: bool) -> Option<Estimate> {
-        let value = if is_int { (value as i32).into() } else { value };
-        match is_int || u64::try_from(value).is_ok() {
-            true => Some(Estimate { value, is_int }),
-            false => self.roughly(value),
-        }
+    fn within(&mut self, value: i128, width: Width) -> Option<Estimate> {
+        let value = match width {
+            Width::Int => (value as i32).into(),
+            Width::AtLeast32 if u32::try_from(value).is_ok() => value,
+            Width::AtLeast64 if u64::try_from(value).is_ok() => value,
+            _ => return self.roughly(value),
+        };
+        Some(Estimate { value, width })
     }
 
     /// The value in a type that is not known.
@@ -191,7 +218,7 @@ impl Estimator<'_> {
         self.is_exact = false;
         Some(Estimate {
             value: (value as u64).into(),
-            is_int: false,
+            width: Width::AtLeast64,
         })
     }
 }

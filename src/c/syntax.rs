@@ -191,7 +191,13 @@ impl Syntax {
     /// For an enum that it defines.
     pub fn enumerators(&self, definition: &EnumType) -> Arc<Enumerators> {
         let start = definition.enumerators.first().map(|it| it.span.start);
-        let read = || Arc::new(Enumerators::new(definition, &self.code.text));
+        let read = || {
+            Arc::new(Enumerators::new(
+                definition,
+                &self.code.text,
+                !self.code.conditions.is_empty(),
+            ))
+        };
         self.code.enums.get(start, read)
     }
 

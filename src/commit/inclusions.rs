@@ -30,7 +30,8 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
     })
 }
 
-fn is_live(definition: &Definition, unit: &Unit) -> bool {
+/// Whether it matters though nothing in its unit names it.
+pub fn is_live(definition: &Definition, unit: &Unit) -> bool {
     // A macro from outside that comes before the type may well stand for `static`.
     let is_decoration = |words: &[&str]| {
         is_capitals(words[0])

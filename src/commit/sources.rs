@@ -74,9 +74,11 @@ impl<'a> Sources<'a> {
         let search = Search::new(self, sieves);
         let changed = (!not_c.is_empty()).then(|| search.changed(Side::New));
         let is_included = |path: &&String| {
-            let scope = may_be_c(path).then(|| search.tree(Side::New));
-            let includes = |it: &Scope| !search.includers_among(Side::New, path, it).is_empty();
-            is_given(path, self.options) || scope.iter().chain(&changed).any(includes)
+            let side = self.trees.new.id(path).map_or(Side::Old, |_| Side::New);
+            let scope = may_be_c(path).then(|| search.tree(side));
+            let includes = |it: &Scope| !search.includers_among(side, path, it).is_empty();
+            let changed = changed.iter().filter(|_| side == Side::New);
+            is_given(path, self.options) || scope.iter().chain(changed).any(includes)
         };
         let included = not_c.iter().filter(is_included);
         let where_present =

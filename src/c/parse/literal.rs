@@ -36,7 +36,7 @@ impl Parser<'_> {
 }
 
 fn is_character(text: &str) -> bool {
-    let quoted = text.strip_prefix(['L', 'u', 'U']).unwrap_or(text);
+    let quoted = text.trim_start_matches(['L', 'u', 'U', '8']);
     quoted.starts_with('\'') && quoted.len() > "''".len() && has_whole_escapes(quoted)
 }
 

@@ -61,10 +61,6 @@ fn has_known_suffix(number: &str) -> bool {
 }
 
 fn characters(text: &str) -> Cow<'_, str> {
-    let text = text
-        .strip_prefix("u8")
-        .filter(|rest| rest.starts_with('\'') && rest.len() == "'a'".len())
-        .unwrap_or(text);
     if text.is_ascii() && !text.contains('\\') {
         return text.into();
     }

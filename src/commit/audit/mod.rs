@@ -3,6 +3,7 @@
 //! The order of includes, a guard or a pragma can change code that spells no changed name, and a
 //! header can mean something else in each file that includes it.
 
+mod census;
 mod hosts;
 mod order;
 mod rivals;
@@ -62,19 +63,30 @@ pub fn audit(
         }
     }
     let moves = judge.map(&rivals::moves(edits, judge), |paths| {
-        guarded(|| rivals::between(paths.as_ref().map(String::as_str), judge))
-            .unwrap_or_else(|reason| Some(about_file(&paths.new, reason, Verdict::Unknown)))
+        checked(&paths.new, || {
+            rivals::between(paths.as_ref().map(String::as_str), judge)
+        })
     });
     changes.extend(moves.into_iter().flatten());
     changes.extend(asked_for(judge, search));
-    let reordered = judge.map(&judge.sources.files, |file| {
-        guarded(|| order::reordered(file, judge))
-            .unwrap_or_else(|reason| Some(about_file(file.path(), reason, Verdict::Unknown)))
+    let of_files = judge.map(&judge.sources.files, |file| {
+        let stale = || census::of_stale_include(file, judge, search);
+        checked(file.path(), || order::reordered(file, judge).or_else(stale))
     });
-    changes.extend(reordered.into_iter().flatten());
+    let of_edits = judge.map(edits, |edit| {
+        checked(&edit.place().path, || census::of_move(edit, judge, search))
+    });
+    changes.extend(of_files.into_iter().chain(of_edits).flatten());
+    let first = judge.sources.files.first();
+    changes.extend(first.and_then(|file| checked(file.path(), || census::of_units(judge))));
     changes.retain(|_| judge.sources.options.functions.is_empty());
     changes.extend(compare(entries, functions, judge));
     changes
+}
+
+/// A panic in the check leaves the file `unknown`.
+fn checked(path: &str, check: impl FnOnce() -> Option<OtherChange>) -> Option<OtherChange> {
+    guarded(check).unwrap_or_else(|reason| Some(about_file(path, reason, Verdict::Unknown)))
 }
 
 /// Compares functions in their hosts. Returns a remark if there are too many.

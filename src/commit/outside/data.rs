@@ -297,7 +297,7 @@ fn outside_brackets<'t>(declarator: &[&'t str]) -> Vec<&'t str> {
 }
 
 /// A probe stands at the end of the file, so it cannot see a macro that is gone by then.
-fn keeps_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
+pub fn keeps_its_macros(both: Pair<&Definition>, judge: &Judge) -> bool {
     Side::BOTH.into_iter().all(|side| {
         let unit = judge.unit(side, &both[side].path);
         unit.is_some_and(|unit| unit.keeps_macros_of(both[side].first()))

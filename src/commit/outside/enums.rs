@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use super::data::keeps_its_macros;
 use super::types::taken_over;
 use super::{Cause, Setting, fate, paths};
 use crate::commit::definition::{Definition, Edit, Link};
@@ -148,7 +149,8 @@ pub fn describe(
     let is_same = is_same_type
         && moved_out != Some(false)
         && (is_plain && renumbered.is_empty()
-            || Probe::new(paths(both), &body).is_proved(setting.judge));
+            || keeps_its_macros(both, setting.judge)
+                && Probe::new(paths(both), &body).is_proved(setting.judge));
     let mut cause = Cause::new(edit, detail).redefining(is_same);
     cause.is_far_reaching = !is_same || !renumbered.is_empty() || moved_out.is_some();
     let suspects = if !is_same && renumbered.is_empty() {

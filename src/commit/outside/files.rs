@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::includes::of_includer;
+use super::macros::steers_outside_headers;
 use super::{Cause, Effect, Setting, became, fate};
-use crate::c::{File, Item, ItemKind};
+use crate::c::{File, Item, ItemKind, steers_outside};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
@@ -73,9 +74,41 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
                 new: path.to_owned(),
             });
         }
+        let paths = Pair {
+            old: old_path.as_str(),
+            new: path,
+        };
+        let crosses = |it: &&Item| is_switch_past_include(it, paths, Pair { old, new }, setting);
+        if macros.clone().any(crosses) {
+            (cause.change.verdict, cause.is_listed) = (Verdict::Changed, true);
+        }
         causes.push(cause.naming(macros.map(|item| item.name.as_str()), Sense::Expansion));
     }
     causes
+}
+
+/// Whether a macro that only headers from outside can read has moved past an `#include`.
+fn is_switch_past_include(
+    moved: &Item,
+    paths: Pair<&str>,
+    files: Pair<&Arc<File>>,
+    setting: &Setting,
+) -> bool {
+    let find = |side: Side| Definition::find(paths[side], files[side], |it| it.hash == moved.hash);
+    let Ok(both) = Pair::try_from_fn(|side| find(side).ok_or(())) else {
+        return false;
+    };
+    let later = both.as_ref().map(|it| {
+        let later = it.file.items()[it.positions[0]..].iter();
+        Vec::from_iter(
+            later
+                .filter(|it| it.kind == ItemKind::Include)
+                .map(|it| &it.name),
+        )
+    });
+    // The audit knows where headers read the well-known ones.
+    let is_switch = |side: Side| steers_outside_headers((side, &both[side]), setting);
+    later.old != later.new && !steers_outside(&moved.name) && Side::BOTH.into_iter().any(is_switch)
 }
 
 /// The first of the items whose order matters that is not where it was.

@@ -22,7 +22,7 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
         None => added_or_removed(edit, setting),
     };
     let may_differ = cause.effect != super::Effect::Respelled;
-    if may_differ && edit.link != Link::Moved && steers_outside_headers(edit, setting) {
+    if may_differ && edit.link != Link::Moved && steers_outside_headers(edit.latest(), setting) {
         cause.change.detail += "; headers outside the repository may read it";
         cause = cause.changed();
     }
@@ -93,9 +93,8 @@ fn is_used_by_changed_code(edit: &Edit, setting: &Setting) -> bool {
 }
 
 /// Whether it is a macro such as `NDEBUG` or `_GNU_SOURCE`, whose users cannot be seen.
-fn steers_outside_headers(edit: &Edit, setting: &Setting) -> bool {
-    let name = edit.name();
-    let (side, definition) = edit.latest();
+pub fn steers_outside_headers((side, definition): (Side, &Definition), setting: &Setting) -> bool {
+    let name = definition.name();
     let precedes_include = || {
         let mut later = definition.file.items()[definition.positions[0]..].iter();
         later.any(|item| item.kind == ItemKind::Include)

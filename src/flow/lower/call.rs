@@ -8,7 +8,7 @@ use lang_c::span::{Node, Span};
 use super::config::named_call;
 use super::scope::Meaning;
 use super::{Lowered, Lowerer, Value};
-use crate::c::{Namespace, marker};
+use crate::c::{Namespace, digest, marker};
 use crate::flow::Prototype;
 use crate::flow::code::Sequencing;
 use crate::flow::convention;
@@ -27,12 +27,26 @@ pub(super) struct Callee<'a> {
     is_outside: bool,
 }
 
+impl Callee<'_> {
+    fn sees_types(&self) -> bool {
+        self.is_outside && self.name.is_some_and(convention::sees_types)
+    }
+}
+
 fn unprototyped(result: &str) -> Rc<Signature> {
     Rc::new(Signature {
         result: Type::opaque(&format!("{result}()")),
         parameters: Vec::new(),
         is_variadic: true,
     })
+}
+
+/// The unknown type of a macro's result may follow the types that it is given.
+fn with_dependent_name(result: &Type, given: &str) -> Type {
+    match &result.kind {
+        Kind::Opaque(name) => Type::opaque(&format!("{name} {:x}", digest(&given))),
+        _ => result.clone(),
+    }
 }
 
 /// Whether it is passed in another way than an `int` is.
@@ -65,7 +79,7 @@ impl<'a> Lowerer<'a, '_> {
                 this.call(arms[usize::from(holds)], arguments, span)
             });
         }
-        let Some(callee) = self.named_callee(callee, arguments.len())? else {
+        let Some(mut callee) = self.named_callee(callee, arguments.len())? else {
             return self.indirect_call(callee, arguments, span);
         };
         let name = callee.name.expect("the callee has a name");
@@ -73,6 +87,12 @@ impl<'a> Lowerer<'a, '_> {
             && let Some(value) = self.special(name, arguments, span)?
         {
             return Ok(value);
+        }
+        let is_type =
+            |it: &&Node<Expression>| matches!(named_call(&it.node), Some((marker::TYPE, _)));
+        for ty in arguments.iter().filter(is_type) {
+            let result = with_dependent_name(&callee.signature.result, &self.text_key(ty.span));
+            Rc::make_mut(&mut callee.signature).result = result;
         }
         let site = self.shown_site(span);
         if callee.is_outside && convention::may_be_macro(name) && !self.is_ignored(&callee) {
@@ -226,7 +246,12 @@ impl<'a> Lowerer<'a, '_> {
             let prototype = Prototype::of(name, &callee.signature, values.iter().map(|it| &it.ty));
             self.usage.prototypes.insert(name.to_owned(), prototype);
         }
-        let (args, ty) = (self.passed(callee, values), callee.signature.result.clone());
+        let mut ty = callee.signature.result.clone();
+        if callee.sees_types() {
+            let given = Vec::from_iter(values.iter().map(|it| self.deep_type_key(&it.ty)));
+            ty = with_dependent_name(&ty, &given.join(","));
+        }
+        let args = self.passed(callee, values);
         if is_ignored {
             self.usage.ignored.insert(name.to_owned());
         }
@@ -252,7 +277,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.terms()
                     .opaque("call", domain, &[&*args, &[memory]].concat())
             }
-            _ => return Ok(self.call_event(callee, &args, site)),
+            _ => return Ok(self.call_event(callee, &args, ty, site)),
         };
         Ok(Value { term, ty })
     }
@@ -294,7 +319,7 @@ impl<'a> Lowerer<'a, '_> {
     /// The callee and the arguments as it receives them.
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
-        let sees_types = callee.is_outside && callee.name.is_some_and(convention::sees_types);
+        let sees_types = callee.sees_types();
         // Where a prototype changes and its function does not, the callee reads other bits.
         let may_be_misdeclared = !self.request.watching
             && callee
@@ -334,7 +359,7 @@ impl<'a> Lowerer<'a, '_> {
         args
     }
 
-    fn call_event(&mut self, callee: &Callee<'a>, args: &[Term], site: SiteId) -> Value {
+    fn call_event(&mut self, callee: &Callee<'a>, args: &[Term], ty: Type, site: SiteId) -> Value {
         let name = callee.name.map(|name| self.terms().name(name));
         if callee.behaviour == Behaviour::Borrows {
             self.code.borrowers.extend(name);
@@ -346,7 +371,7 @@ impl<'a> Lowerer<'a, '_> {
         {
             self.frame().keeps_own_frame = Some(name);
         }
-        let (local, result) = self.temporary(callee.signature.result.clone());
+        let (local, result) = self.temporary(ty);
         self.event(EventKind::Call(name), args, Some(local), site);
         if callee.behaviour == Behaviour::NoReturn {
             self.hidden_event(EventKind::Abort, &[]);

@@ -163,6 +163,9 @@ impl<'a> Lowerer<'a, '_> {
         let is_int = range.within(IntType::INT.range());
         let unsigned = |bits| IntType::unsigned(bits).into();
         match range.single() {
+            _ if let Some(ty) = all.underlying => {
+                Kind::SomeInt(format!("enum of {ty:x}").into()).into()
+            }
             _ if is_int && !(all.is_wide && self.model.typed_enumerators) => Type::int(),
             None => Kind::SomeInt("enumerator".into()).into(),
             Some(..0) => IntType::signed(64).into(),
@@ -181,7 +184,7 @@ impl<'a> Lowerer<'a, '_> {
         declarations: &[Found<'a>],
         name: &str,
     ) -> Lowered<Option<(Value, Bdd)>> {
-        let (mut values, mut exists, mut code) = (Vec::new(), Bdd::FALSE, None);
+        let (mut values, mut exists, mut code) = (Vec::new(), Bdd::FALSE, Vec::new());
         for found in declarations {
             let syntax = found.source.syntax;
             for definition in found.enums() {
@@ -193,18 +196,27 @@ impl<'a> Lowerer<'a, '_> {
                     let [outer, own] = [&syntax.condition, own.unwrap_or(&Condition::True)]
                         .map(|it| self.configurations(it));
                     let both = self.bdds().and(outer, own);
-                    (exists, code) = (
-                        self.bdds().or(exists, both),
-                        Some((found.source, definition)),
-                    );
+                    exists = self.bdds().or(exists, both);
+                    code.push((found, definition));
                 }
             }
         }
-        let Some((source, definition)) = code else {
-            return Ok(None);
-        };
-        let value = self.in_file_scope(source, |this| Ok(this.one_of(&values, definition)))?;
-        Ok(value.map(|value| (value, exists)))
+        let (mut term, mut types) = (None, Vec::new());
+        for (found, definition) in code {
+            let value =
+                self.in_file_scope(found.source, |this| Ok(this.one_of(&values, definition)))?;
+            term = value.as_ref().map(|it| it.term);
+            types.extend(value.map(|it| (found.condition, it.ty)));
+        }
+        Ok(term.map(|term| {
+            (
+                Value {
+                    term,
+                    ty: self.common_type(types),
+                },
+                exists,
+            )
+        }))
     }
 
     /// Where an enumerator is missing, its name is one from outside that it stands in for.

@@ -88,7 +88,16 @@ impl<'a> Lowerer<'a, '_> {
                 "a side effect in the type of a variable array",
             );
         }
-        Ok(ty)
+        // The lowering leaves out a promotion that keeps the value, but not the type.
+        let may_be_narrow = matches!(ty.kind, Kind::Opaque(_) | Kind::SomeInt(_));
+        match &expression.node {
+            Expression::Conditional(it)
+                if may_be_narrow && self.choice(&it.node.condition.node).is_none() =>
+            {
+                Ok(Type::opaque(&format!("promoted {}", self.type_key(&ty))))
+            }
+            _ => Ok(ty),
+        }
     }
 
     /// The value of a constant expression, which reads no variable.

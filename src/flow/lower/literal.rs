@@ -139,13 +139,19 @@ impl Lowerer<'_, '_> {
     fn character(&mut self, text: &str) -> Option<Value> {
         let (prefix, units) = decode(text);
         let &[unit] = &*units? else { return None };
-        let value = match prefix {
-            "" => self.char_type().wrap(unit.into()),
-            "L" | "u" if unit < 128 => unit.into(),
+        let (value, ty) = match prefix {
+            "" => (self.char_type().wrap(unit.into()), IntType::INT),
+            _ if unit >= 128 => return None,
+            "L" => (unit.into(), IntType::INT),
+            "u" => (unit.into(), IntType::unsigned(16)),
+            "u8" => (unit.into(), IntType::unsigned(8)),
             _ => return None,
         };
         self.usage.depends_on_model |= unit > 127;
-        Some(self.int(value))
+        Some(Value {
+            term: self.terms().int(value),
+            ty: ty.into(),
+        })
     }
 
     pub(super) fn char_type(&self) -> IntType {

@@ -339,11 +339,17 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn function_type(&mut self, result: Type, function: &'a FunctionDeclarator) -> Lowered<Type> {
-        let mut parameters = Vec::new();
-        for parameter in &function.parameters {
-            let ty = self.unevaluated(|this| this.parameter_type(&parameter.node))?;
-            parameters.extend(Some(ty.unqualified()).filter(|ty| ty.kind != Kind::Void));
-        }
+        let read = |this: &mut Self| {
+            let all = function.parameters.iter();
+            let all = all.map(|it| this.unevaluated(|this| this.parameter_type(&it.node)));
+            all.map(|ty| Ok(ty?.unqualified())).collect()
+        };
+        // What a parameter's type declares ends with the list.
+        let mut parameters: Vec<Type> = match self.scopes.is_file_scope() {
+            true => read(self)?,
+            false => self.in_block(read)?,
+        };
+        parameters.retain(|ty| ty.kind != Kind::Void);
         let signature = Signature {
             result: result.unqualified(),
             parameters,
