@@ -16,7 +16,7 @@ use crate::tree::ContentId;
 const GENERATION_BYTES: usize = 12 << 20;
 
 /// For each name that its reading met, a syntax tree takes about 400 bytes.
-const GENERATION_PARSED: usize = 40_000;
+const GENERATION_PARSED: usize = 24_000;
 /// What is only expanded takes less than a tenth of that.
 const GENERATION_EXPANDED: usize = 400_000;
 

@@ -12,7 +12,7 @@ use crate::options::Options;
 use crate::tree::{ContentId, Tree};
 
 /// A unit takes about a megabyte, and is cheap to make again.
-const GENERATION_UNITS: usize = 12;
+const GENERATION_UNITS: usize = 8;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{reason} at {}:{}", place.path, place.line)]

@@ -76,14 +76,16 @@ impl Definition {
 
     /// Whether an `#if` or an `#include` stands inside it, so that its tokens do not tell all.
     pub fn has_choices(&self) -> bool {
-        let tokens = Vec::from_iter(self.items().flat_map(|item| self.file.tokens(item)));
-        let is_choice = |pair: &[&str]| pair[0] == "#" && !matches!(pair[1], "define" | "undef");
-        tokens.windows(2).any(is_choice)
+        self.directives()
+            .any(|it| !matches!(it, "define" | "undef"))
     }
 
     pub fn has_includes(&self) -> bool {
-        let tokens = Vec::from_iter(self.items().flat_map(|item| self.file.tokens(item)));
-        tokens.windows(2).any(|pair| pair == ["#", "include"])
+        self.directives().any(|it| it == "include")
+    }
+
+    fn directives(&self) -> impl Iterator<Item = &str> {
+        self.items().flat_map(|item| self.file.directives_in(item))
     }
 
     pub fn hashes(&self) -> Vec<u64> {

@@ -17,7 +17,7 @@ use crate::options::Options;
 use crate::pair::{Pair, Side};
 
 /// For how many functions the units are read first. More would not all stay in the cache.
-const READ_AHEAD: usize = 12;
+const READ_AHEAD: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {

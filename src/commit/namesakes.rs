@@ -224,6 +224,9 @@ fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key,
         .flat_map(|it| sources.definitions(side, it))
     {
         let item = definition.first();
+        if let ItemKind::Macro | ItemKind::Include | ItemKind::Pragma = item.kind {
+            continue;
+        }
         let has_body = definition.file.code(item).any(|it| it == "{");
         let may_be_type = match item.kind {
             ItemKind::Type | ItemKind::Other => true,
@@ -234,7 +237,6 @@ fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key,
         }
         let tokens = definition.tokens();
         let (names, contents) = match item.kind {
-            ItemKind::Macro | ItemKind::Include | ItemKind::Pragma => continue,
             ItemKind::Function if definition.path == unit.path() => continue,
             ItemKind::Declaration if item.is_static => continue,
             ItemKind::Declaration if !has_body => {
@@ -243,15 +245,21 @@ fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key,
             _ => (names(&definition, &tokens, unit), unit.contents(item)),
         };
         let when = unit.condition_of(item);
+        let tags = tokens.windows(2).filter(|_| has_body).filter_map(|pair| {
+            let keyword = ["struct", "union", "enum"]
+                .into_iter()
+                .find(|it| *it == pair[0]);
+            Some((pair[1], keyword?))
+        });
+        let tags = BTreeMap::from_iter(tags);
         for name in names.into_iter().filter(|_| when != Condition::False) {
-            let is_before = |it: &&str| tokens.windows(2).any(|pair| pair == [*it, &name]);
-            let keyword = ["struct", "union", "enum"].into_iter().find(is_before);
+            let keyword = tags.get(name.as_str()).copied();
             let variant = Variant {
                 definition: definition.clone(),
                 when: when.clone(),
                 contents: contents.clone(),
             };
-            variants.push(((name, keyword.filter(|_| has_body)), variant));
+            variants.push(((name, keyword), variant));
         }
     }
     variants

@@ -11,6 +11,8 @@ const FEWEST_SLOTS: usize = 1 << 9;
 /// Past this, the table grows only with the arena.
 const MOST_SPARE_SLOTS: usize = 1 << 16;
 
+const EMPTY: [Bdd; 3] = [Bdd::FALSE; 3];
+
 #[derive(Clone, Copy)]
 pub enum Conjunction {
     Is(Bdd),
@@ -38,7 +40,7 @@ impl Computed {
     pub fn insert(&mut self, f: Bdd, g: Bdd, result: Conjunction, nodes: usize) {
         self.inserted += 1;
         let size = self.slots.len();
-        if 2 * self.inserted > size && size < MOST_SPARE_SLOTS.max(2 * nodes) {
+        if 2 * self.inserted > size && size < MOST_SPARE_SLOTS.max(nodes) {
             self.grow();
         }
         let slot = self.slot(f, g);
@@ -49,9 +51,12 @@ impl Computed {
     }
 
     fn grow(&mut self) {
-        let empty = vec![[Bdd::FALSE; 3]; FEWEST_SLOTS.max(2 * self.slots.len())];
-        for entry @ [f, g, _] in std::mem::replace(&mut self.slots, empty) {
-            if f != Bdd::FALSE {
+        let size = self.slots.len();
+        self.slots.resize(FEWEST_SLOTS.max(2 * size), EMPTY);
+        // An entry stays where it is, or moves to the new half.
+        for at in 0..size {
+            let entry @ [f, g, _] = std::mem::replace(&mut self.slots[at], EMPTY);
+            if entry != EMPTY {
                 let slot = self.slot(f, g);
                 self.slots[slot] = entry;
             }

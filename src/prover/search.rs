@@ -34,19 +34,15 @@ impl Memory {
     }
 }
 
-/// A term without choices, and where it is the value of the term that it came from.
-#[derive(Clone, Copy)]
-struct Resolved {
-    term: Term,
-    given: Bdd,
-}
-
 #[derive(Default)]
 struct Model {
     /// By variable.
     values: Vec<Option<bool>>,
     order: Vec<Var>,
-    resolved: FxHashMap<Term, Resolved>,
+    /// What each term with choices comes to.
+    resolved: FxHashMap<Term, Term>,
+    /// Where it comes to that, once somebody has asked.
+    given: FxHashMap<Term, Bdd>,
 }
 
 impl Model {
@@ -67,7 +63,8 @@ impl Model {
 struct Fact {
     var: Var,
     holds: bool,
-    resolved: Resolved,
+    /// It has no choices.
+    predicate: Term,
 }
 
 impl Prover {
@@ -115,8 +112,9 @@ impl Prover {
             if rest.is_constant() {
                 break;
             }
-            let facts = self.facts(rest);
-            let Some(conflict) = self.conflict(&facts, wanted.as_ref()) else {
+            let mut model = Model::default();
+            let facts = self.facts(rest, &mut model);
+            let Some(conflict) = self.conflict(&facts, wanted.as_ref(), &mut model) else {
                 break;
             };
             rest = self.bdds.and(rest, !conflict);
@@ -128,8 +126,7 @@ impl Prover {
     }
 
     /// The facts of one model of a condition that is not false.
-    fn facts(&mut self, mut condition: Bdd) -> Vec<Fact> {
-        let (mut model, mut facts) = (Model::default(), Vec::new());
+    fn facts(&mut self, mut condition: Bdd, model: &mut Model) -> Vec<Fact> {
         while let Some((var, low, high)) = self.bdds.branch(condition) {
             condition = if model.value(var, low == Bdd::FALSE) {
                 high
@@ -137,77 +134,92 @@ impl Prover {
                 low
             };
         }
+        let mut facts = Vec::with_capacity(model.order.len());
         while let Some(&var) = model.order.get(facts.len()) {
-            let (holds, mut resolved) = (
-                model.value(var, false),
-                self.resolve(self.atom(var), &mut model),
-            );
-            if !holds {
-                resolved.term = self.terms.not(resolved.term);
-            }
+            let (holds, atom) = (model.value(var, false), self.resolve(self.atom(var), model));
+            let predicate = if holds { atom } else { self.terms.not(atom) };
             facts.push(Fact {
                 var,
                 holds,
-                resolved,
+                predicate,
             });
         }
         facts
     }
 
-    fn resolve(&mut self, term: Term, model: &mut Model) -> Resolved {
+    /// The guard of the arm that the model takes, and that arm, if the term is a choice.
+    fn taken(&self, term: Term, model: &mut Model) -> Option<(Bdd, Term)> {
+        let Shape::Choice(guard, then, otherwise) = *self.terms.shape(term) else {
+            return None;
+        };
+        let mut outcome = guard;
+        while let Some((var, low, high)) = self.bdds.branch(outcome) {
+            outcome = if model.value(var, false) { high } else { low };
+        }
+        Some(match outcome {
+            Bdd::TRUE => (guard, then),
+            _ => (!guard, otherwise),
+        })
+    }
+
+    /// The term with its choices made.
+    fn resolve(&mut self, term: Term, model: &mut Model) -> Term {
         if !self.terms.has_choice(term) {
-            return Resolved {
-                term,
-                given: Bdd::TRUE,
-            };
+            return term;
         }
         if let Some(&known) = model.resolved.get(&term) {
             return known;
         }
-        let resolved = if let Shape::Choice(guard, then, otherwise) = *self.terms.shape(term) {
-            let mut outcome = guard;
-            while let Some((var, low, high)) = self.bdds.branch(outcome) {
-                outcome = if model.value(var, false) { high } else { low };
-            }
-            let arm = self.resolve(
-                if outcome == Bdd::TRUE {
-                    then
-                } else {
-                    otherwise
-                },
-                model,
-            );
-            Resolved {
-                given: self.bdds.and(arm.given, guard.signed(outcome == Bdd::TRUE)),
-                ..arm
-            }
-        } else {
-            let (mut operands, mut given) = (Args::new(), Bdd::TRUE);
-            for operand in self.terms.operands(term) {
-                let own = self.resolve(operand, model);
-                operands.push(own.term);
-                given = self.bdds.and(given, own.given);
-            }
-            Resolved {
-                term: self.terms.rebuild(term, &operands),
-                given,
+        let resolved = match self.taken(term, model) {
+            Some((_, arm)) => self.resolve(arm, model),
+            None => {
+                let operands = self.terms.operands(term).into_iter();
+                let operands = Args::from_iter(operands.map(|it| self.resolve(it, model)));
+                self.terms.rebuild(term, &operands)
             }
         };
         model.resolved.insert(term, resolved);
         resolved
     }
 
+    /// Where the term makes the choices that it makes in the model.
+    fn given(&mut self, term: Term, model: &mut Model) -> Bdd {
+        if !self.terms.has_choice(term) {
+            return Bdd::TRUE;
+        }
+        if let Some(&known) = model.given.get(&term) {
+            return known;
+        }
+        let (own, parts) = match self.taken(term, model) {
+            Some((guard, arm)) => (guard, Args::from_slice(&[arm])),
+            None => (Bdd::TRUE, self.terms.operands(term)),
+        };
+        let given = parts.into_iter().fold(own, |all, part| {
+            let part = self.given(part, model);
+            self.bdds.and(all, part)
+        });
+        model.given.insert(term, given);
+        given
+    }
+
     /// A condition that the model meets and that no values can, if the theory finds one.
-    fn conflict(&mut self, facts: &[Fact], wanted: Option<&FxHashSet<Var>>) -> Option<Bdd> {
-        self.search.spend(facts.len()).then_some(())?;
+    fn conflict(
+        &mut self,
+        facts: &[Fact],
+        wanted: Option<&FxHashSet<Var>>,
+        model: &mut Model,
+    ) -> Option<Bdd> {
+        self.search
+            .spend(facts.len() + model.resolved.len() / 4)
+            .then_some(())?;
         let mut groups = self.independent_groups(facts);
         // A fact that chooses between values bears on the tests that make the choice.
         if let Some(wanted) = wanted {
-            let choosers: FxHashSet<Var> = facts
-                .iter()
-                .filter(|fact| wanted.contains(&fact.var))
-                .flat_map(|fact| self.bdds.support(fact.resolved.given))
-                .collect();
+            let mut choosers = FxHashSet::default();
+            for fact in facts.iter().filter(|fact| wanted.contains(&fact.var)) {
+                let given = self.given(self.atom(fact.var), model);
+                choosers.extend(self.bdds.support(given));
+            }
             groups.retain(|group| {
                 group
                     .iter()
@@ -218,7 +230,8 @@ impl Prover {
         let core = self.core(&[], &group, false);
         Some(core.into_iter().fold(Bdd::TRUE, |all, fact| {
             let literal = self.bdds.var(fact.var).signed(fact.holds);
-            let own = self.bdds.and(literal, fact.resolved.given);
+            let given = self.given(self.atom(fact.var), model);
+            let own = self.bdds.and(literal, given);
             self.bdds.and(all, own)
         }))
     }
@@ -236,7 +249,7 @@ impl Prover {
         owners.reserve(4 * facts.len());
         let mut pending = Vec::new();
         for (index, fact) in facts.iter().enumerate() {
-            pending.push(fact.resolved.term);
+            pending.push(fact.predicate);
             while let Some(term) = pending.pop() {
                 let is_memory = matches!(self.terms.op(term), Some(Op::Store(_)));
                 if self.terms.constant(term).is_some() || is_memory {
@@ -267,7 +280,7 @@ impl Prover {
     }
 
     fn is_refuted(&mut self, facts: &[Fact]) -> bool {
-        let mut predicates: Vec<Term> = facts.iter().map(|fact| fact.resolved.term).collect();
+        let mut predicates: Vec<Term> = facts.iter().map(|fact| fact.predicate).collect();
         predicates.sort_unstable();
         if let Some(&known) = self.search.refuted.get(&predicates) {
             return known;

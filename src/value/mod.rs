@@ -116,6 +116,8 @@ struct Entry {
     marks: u8,
 }
 
+const BLOCK: usize = 256;
+
 /// So many terms are searched faster in a list than in a set.
 const FEW: usize = 16;
 
@@ -125,7 +127,8 @@ const HAS_OBJECT: u8 = 4;
 
 #[derive(Clone, Default)]
 pub struct Terms {
-    entries: Vec<Entry>,
+    /// In blocks, so that growing copies nothing.
+    entries: Vec<Vec<Entry>>,
     /// Each term with a part of its hash, so that growing the table hashes nothing.
     index: HashTable<(u32, Term)>,
     names: Vec<Rc<str>>,
@@ -147,16 +150,21 @@ impl Terms {
         &self.names[name.0 as usize]
     }
 
+    fn entry(&self, term: Term) -> &Entry {
+        let index = term.0 as usize;
+        &self.entries[index / BLOCK][index % BLOCK]
+    }
+
     pub fn shape(&self, term: Term) -> &Shape {
-        &self.entries[term.0 as usize].shape
+        &self.entry(term).shape
     }
 
     pub fn range(&self, term: Term) -> Range {
-        self.entries[term.0 as usize].range
+        self.entry(term).range
     }
 
     fn marks(&self, term: Term) -> u8 {
-        self.entries[term.0 as usize].marks
+        self.entry(term).marks
     }
 
     /// Whether the term reads a local or memory "at this point".
@@ -365,8 +373,12 @@ impl Terms {
             .iter()
             .fold(own, |marks, &operand| marks | self.marks(operand));
         let range = int::range_of(&shape, &mut |operand| self.range(operand));
-        let term = Term(self.entries.len() as u32);
-        self.entries.push(Entry {
+        let count = self.index.len();
+        if count.is_multiple_of(BLOCK) {
+            self.entries.push(Vec::with_capacity(BLOCK));
+        }
+        let term = Term(count as u32);
+        self.entries[count / BLOCK].push(Entry {
             shape,
             range,
             marks,

@@ -28,6 +28,7 @@ impl File {
     pub(in crate::c) fn new(id: u64, source: Source) -> File {
         let mut lexemes = Vec::with_capacity(source.text.len() / 8);
         lexemes.extend(Lexer::file(&source.text));
+        lexemes.shrink_to_fit();
         File {
             id,
             directives: directive::directives(&source.text, &lexemes),
@@ -60,6 +61,13 @@ impl File {
         };
         let code = lexemes.iter().filter(|it| it.kind != Kind::Directive);
         Lexer::words(line).chain(code.map(|it| it.text(text)))
+    }
+
+    /// The first word of each directive in it, such as `ifdef`.
+    pub fn directives_in(&self, item: &Item) -> impl Iterator<Item = &str> {
+        let tokens = &self.outline().entries[item.entry].tokens;
+        let inside = self.directives_before(tokens.start)..self.directives_before(tokens.end);
+        (self.directives[inside].iter()).map(|it| it.word(&self.source.text))
     }
 
     /// The positions of the items whose text holds this, if only in a comment or a longer word.

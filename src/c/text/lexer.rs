@@ -93,18 +93,22 @@ impl<'a> Lexer<'a> {
         &self.bytes[self.at..]
     }
 
+    #[inline]
     fn skip_blanks(&mut self) {
-        loop {
-            match self.rest() {
-                [b' ' | b'\t' | 0x0B | 0x0C | b'\r', ..] => self.at += 1,
-                [b'\n', ..] => {
+        while let Some(&byte) = self.bytes.get(self.at) {
+            match byte {
+                b' ' | b'\t' | 0x0B | 0x0C | b'\r' => self.at += 1,
+                b'\n' => {
                     self.at += 1;
                     self.opens_line = true;
                 }
-                [b'/', b'*' | b'/', ..] => self.skip_comment(),
-                // A byte-order mark where files were joined, and a no-break space.
-                [0xEF, 0xBB, 0xBF, ..] => self.at += 3,
-                [0xC2, 0xA0, ..] => self.at += 2,
+                b'/' | 0xEF | 0xC2 => match self.rest() {
+                    [b'/', b'*' | b'/', ..] => self.skip_comment(),
+                    // A byte-order mark where files were joined, and a no-break space.
+                    [0xEF, 0xBB, 0xBF, ..] => self.at += 3,
+                    [0xC2, 0xA0, ..] => self.at += 2,
+                    _ => return,
+                },
                 _ => return,
             }
         }
@@ -162,6 +166,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    #[inline]
     fn name(&mut self) -> Kind {
         let rest = self.rest();
         let ends = |&byte: &u8| !IN_NAME[usize::from(byte)];
@@ -184,6 +189,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    #[inline]
     fn punctuator(&mut self) -> Kind {
         let (length, kind) = match self.rest() {
             [b'(' | b'[' | b'{', ..] => (1, Kind::Open),
@@ -196,11 +202,18 @@ impl<'a> Lexer<'a> {
                 (3, Kind::Punctuator)
             }
             [b'-', b'>', ..] | [b'%', b':', ..] => (2, Kind::Punctuator),
-            [first, b'=', ..] if b"+-*/%&|^<>=!".contains(first) => (2, Kind::Punctuator),
-            [first, second, ..] if first == second && b"+-&|<>#".contains(first) => {
-                (2, Kind::Punctuator)
-            }
-            [b'@' | b'`' | b'\\' | ..b' ' | 0x7F, ..] => (1, Kind::Other),
+            [
+                b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^',
+                b'=',
+                ..,
+            ]
+            | [b'<' | b'>' | b'=' | b'!', b'=', ..] => (2, Kind::Punctuator),
+            [
+                first @ (b'+' | b'-' | b'&' | b'|' | b'<' | b'>' | b'#'),
+                second,
+                ..,
+            ] if first == second => (2, Kind::Punctuator),
+            [b'@' | b'`' | b'\\' | ..=0x1F | 0x7F, ..] => (1, Kind::Other),
             _ => (1, Kind::Punctuator),
         };
         self.at += length;
@@ -211,7 +224,7 @@ impl<'a> Lexer<'a> {
 impl Iterator for Lexer<'_> {
     type Item = Lexeme;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Lexeme> {
         let before = self.at;
         self.skip_blanks();

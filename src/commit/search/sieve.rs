@@ -94,20 +94,21 @@ impl Sieve {
         sieve
     }
 
-    fn positions(&self, key: Key) -> [usize; 3] {
-        let mask = self.bits.len() * 64 - 1;
-        [0, 21, 42].map(|shift| key.0.rotate_right(shift) as usize & mask)
+    /// A key's bits all lie in one word, so that it costs one access to memory.
+    fn place(&self, key: Key) -> (usize, u64) {
+        let bit = |shift: u32| 1 << (key.0 >> shift & 63);
+        let index = (key.0 >> 24) as usize & (self.bits.len() - 1);
+        (index, bit(0) | bit(6) | bit(12) | bit(18))
     }
 
     fn insert(&mut self, key: Key) {
-        for position in self.positions(key) {
-            self.bits[position / 64] |= 1 << (position % 64);
-        }
+        let (index, bits) = self.place(key);
+        self.bits[index] |= bits;
     }
 
     pub fn may_hold(&self, key: Key) -> bool {
-        let is_set = |position: usize| self.bits[position / 64] >> (position % 64) & 1 == 1;
-        self.positions(key).into_iter().all(is_set)
+        let (index, bits) = self.place(key);
+        self.bits[index] & bits == bits
     }
 }
 

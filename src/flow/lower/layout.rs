@@ -28,8 +28,10 @@ impl Lowerer<'_, '_> {
     pub(super) fn layout(&mut self, ty: &Type) -> Lowered<String> {
         match &ty.kind {
             Kind::Array(element, length) => Ok(format!("{}[{length:?}]", self.layout(element)?)),
-            // No verdict rests on a brief comparison, so it need not read every member's type.
-            Kind::Record(record) if !self.request.options.brief => {
+            // The condition of a call that stays one is not worth reading every member's type.
+            Kind::Record(record)
+                if !(self.request.options.brief && self.request.inline.is_empty()) =>
+            {
                 Ok(format!("{:x}", self.record_layout(*record)?))
             }
             _ => Ok(self.type_key(ty)),
