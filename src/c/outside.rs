@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 use super::Unit;
 use super::preprocess::Table;
 use super::text::Lexer;
@@ -64,6 +66,14 @@ fn matches(pattern: &str, word: &str) -> bool {
     }
 }
 
+/// The groups of standard headers that give this macro.
+fn headers_with(word: &str) -> Vec<&'static str> {
+    let has_it = |(_, patterns): &&(&str, &str)| {
+        is_capitals(word) && patterns.split(' ').any(|it| matches(it, word))
+    };
+    TESTED.iter().filter(has_it).map(|it| it.0).collect()
+}
+
 impl Unit {
     /// Why headers from outside may mean something else to code with these words than in the `old` unit.
     pub fn outside_unlike(&self, old: &Unit, uses: &dyn Fn(&str) -> bool) -> Option<String> {
@@ -111,17 +121,15 @@ impl Unit {
 
     /// For each `#if` on a well-known macro: whether a header that has it came before.
     fn outside_tests(&self) -> BTreeMap<Test<'_>, Vec<u64>> {
-        let mut tests = BTreeMap::<_, Vec<u64>>::new();
+        let (mut tests, mut known) = (BTreeMap::<_, Vec<u64>>::new(), FxHashMap::default());
         for (inclusion, operand, number) in self.table.tests() {
             let file = (inclusion != Table::MAIN).then(|| &*self.table.inclusions[inclusion].path);
-            for word in self
-                .reached_from(operand)
-                .into_iter()
-                .filter(|it| is_capitals(it))
-            {
-                let has_it =
-                    |(_, patterns): &&(&str, &str)| patterns.split(' ').any(|it| matches(it, word));
-                for &(headers, _) in TESTED.iter().filter(has_it) {
+            for word in self.reached_from(operand) {
+                for &headers in known
+                    .entry(word)
+                    .or_insert_with(|| headers_with(word))
+                    .iter()
+                {
                     let included = self.table.included_before(headers, number);
                     tests
                         .entry((file, headers, word))

@@ -102,7 +102,7 @@ impl<T: Clone> Readings<T> {
 }
 
 impl Order<'_> {
-    /// `None` if a directive inside the entry makes a name mean two things there.
+    /// `None` if the reading depends on more than the text and the macros.
     fn key(self) -> Option<u64> {
         let Order { table, site, .. } = self;
         let tokens = site.tokens(table, self.with_body);
@@ -115,8 +115,8 @@ impl Order<'_> {
     }
 
     fn meanings(self, macros: &[u64]) -> u64 {
-        let start = self.site.entry(self.table).tokens.start;
-        self.table.answers(self.site.inclusion, start, macros)
+        let tokens = self.site.tokens(self.table, self.with_body);
+        self.table.answers(self.site.inclusion, tokens, macros)
     }
 
     fn agrees_with<T>(self, known: &Known<T>) -> bool {

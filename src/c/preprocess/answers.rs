@@ -11,8 +11,8 @@ use crate::c::hash::{self, Digest};
 use crate::c::text::Verb;
 
 impl Table {
-    /// The text of the tokens and the conditions in and around it. `None` if any other directive
-    /// stands among them.
+    /// The text of the tokens and the conditions in and around it. `None` if an `#include`, a
+    /// guard or a pragma stands among them.
     pub fn setting(&self, inclusion: usize, tokens: Range<usize>) -> Option<Digest> {
         let visit = &self.inclusions[inclusion];
         let (file, first) = (&visit.file, self.outermost(inclusion, &tokens));
@@ -32,22 +32,27 @@ impl Table {
                 Verb::If | Verb::Else => {
                     self.logic(visit.steps[index + 1].region).test.form(digest)
                 }
-                Verb::Endif | Verb::Error | Verb::Other => digest,
+                Verb::Endif | Verb::Define | Verb::Undef | Verb::Error | Verb::Other => digest,
                 _ => return None,
             };
         }
         Some(digest)
     }
 
-    /// What the names with these hashes stand for at a token.
-    pub fn answers(&self, inclusion: usize, token: usize, names: &[u64]) -> u64 {
-        let time = self.inclusions[inclusion].step_at(token).time;
-        let add = |digest: Digest, &name: &u64| match self.look_up(name, time) {
-            Lookup::One(Meaning::Outside) => digest,
+    /// What the names with these sorted hashes stand for among the tokens.
+    pub fn answers(&self, inclusion: usize, tokens: Range<usize>, names: &[u64]) -> u64 {
+        let visit = &self.inclusions[inclusion];
+        let [first, end] = [tokens.start, tokens.end].map(|it| visit.file.directives_before(it));
+        let at_start = names.iter().map(|&name| (name, visit.steps[first].time));
+        let later =
+            (first..end).map(|at| (visit.file.directives[at].name, visit.steps[at + 1].time));
+        let later = later.filter(|(name, _)| names.binary_search(name).is_ok());
+        let add = |digest: Digest, (name, time)| match self.look_up(name, time) {
+            Lookup::One(Meaning::Outside) => digest.number(0),
             Lookup::One(meaning) => digest.number(name).number(self.spelling(meaning)),
             Lookup::Several(meanings) => digest.number(name).number(self.spellings(&meanings)),
         };
-        names.iter().fold(Digest::default(), add).0
+        at_start.chain(later).fold(Digest::default(), add).0
     }
 
     fn spelling(&self, meaning: Meaning) -> u64 {
