@@ -174,7 +174,7 @@ pub fn cleans_up(name: &str) -> bool {
 }
 
 fn is_among(names: &str, name: &str) -> bool {
-    names.split(' ').any(|known| known == name)
+    names.contains(name) && names.split(' ').any(|known| known == name)
 }
 
 /// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.

@@ -399,6 +399,6 @@ fn operands(shape: &Shape) -> Args {
         Shape::Int(_) => Args::new(),
         Shape::Sum(_, linear) => linear.parts.iter().map(|&(term, _)| term).collect(),
         Shape::Apply(_, args) => Args::from_slice(args),
-        Shape::Choice(_, then, otherwise) => [*then, *otherwise].into_iter().collect(),
+        Shape::Choice(_, then, otherwise) => Args::from_slice(&[*then, *otherwise]),
     }
 }

@@ -82,6 +82,15 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(known) = self.progress(definition).ty.clone().filter(|_| !is_local) {
             return Ok(known);
         }
+        let attributes = specifiers.attributes(None).into_iter();
+        let attributes = attributes.filter(|(name, _)| !is_harmless(name));
+        let attributes = Vec::from_iter(attributes.map(|(_, it)| self.attribute_key(it)));
+        // Most enums are small numbers, which need not be worked out one by one.
+        let all = self.source.syntax.enumerators(definition);
+        if !is_local && attributes.is_empty() && all.is_exact && !all.is_wide {
+            let signed = all.may_be_negative || self.model.signed_enums;
+            return Ok(IntType { bits: 32, signed }.into());
+        }
         // Broken code can use the type among its own enumerators.
         self.progress(definition).ty = Some(Type::int());
         let mut terms = Vec::new();
@@ -96,13 +105,6 @@ impl<'a> Lowerer<'a, '_> {
                 self.bind(Namespace::Ordinary, name, Meaning::Constant(value));
             }
         }
-        let attributes = specifiers
-            .attributes(None)
-            .into_iter()
-            .filter(|(name, _)| !is_harmless(name));
-        let attributes: Vec<String> = attributes
-            .map(|(_, attribute)| self.attribute_key(attribute))
-            .collect();
         let ty = self.holder(definition, &terms, &attributes);
         self.progress(definition).ty = Some(ty.clone());
         if is_local {

@@ -43,8 +43,13 @@ fn each_specifier<'a>(types: &[&'a Node<TypeSpecifier>], visit: &mut dyn FnMut(&
             continue;
         };
         for declaration in record.node.declarations.iter().flatten() {
-            if let StructDeclaration::Field(field) = &declaration.node {
-                each_specifier(&Specifiers::of_type(&field.node.specifiers).types, visit);
+            let StructDeclaration::Field(field) = &declaration.node else {
+                continue;
+            };
+            for specifier in &field.node.specifiers {
+                if let SpecifierQualifier::TypeSpecifier(ty) = &specifier.node {
+                    each_specifier(&[ty], visit);
+                }
             }
         }
     }

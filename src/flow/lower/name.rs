@@ -118,6 +118,7 @@ impl<'a> Lowerer<'a, '_> {
         let syntax = self.source.syntax;
         let lines = self.label_lines.entry(std::ptr::from_ref(syntax).addr());
         let lines = lines.or_insert_with(|| {
+            syntax.has_text("case ").then_some(())?;
             let words = Vec::from_iter(syntax.all_words());
             let mut labels = words.split(|it| *it == "case").skip(1);
             let has_line = |rest: &[&str]| {

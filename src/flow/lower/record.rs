@@ -45,8 +45,8 @@ pub(super) struct Record<'a> {
     pub pending: Option<(Source<'a>, &'a str)>,
     pub body: Option<Body<'a>>,
     pub layout: Option<u64>,
-    /// Each followed by a blank.
-    pub member_names: Option<Rc<str>>,
+    /// Once asked for: the old names of its members, if some were renamed in place.
+    former_names: Option<Option<Rc<str>>>,
 }
 
 #[derive(Default)]
@@ -115,7 +115,7 @@ impl<'a> Lowerer<'a, '_> {
             pending,
             body,
             layout: None,
-            member_names: None,
+            former_names: None,
         });
         RecordId(self.records.all.len() - 1)
     }
@@ -336,38 +336,36 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The name by which both versions know a member: its old one, if it was renamed in place.
     pub(super) fn member_identity(&mut self, record: RecordId, index: usize, name: &str) -> String {
-        let (new, key) = (self.member_names(record), self.records.name(record));
+        let former = match &self.records.all[record.0].former_names {
+            Some(known) => known.clone(),
+            None => self.former_names(record),
+        };
+        let own = former.as_ref().and_then(|it| it.split(' ').nth(index));
+        let own = own.unwrap_or(name).to_owned();
+        self.records.all[record.0].former_names = Some(former);
+        own
+    }
+
+    /// The old version notes its names here, with a blank after each, for the new one to find.
+    fn former_names(&mut self, record: RecordId) -> Option<Rc<str>> {
+        let members = self.members(record).iter();
+        let own = String::from_iter(members.flat_map(|it| [it.name.unwrap_or(""), " "]));
         // Several structs can have one key: one for each configuration.
-        let known = self.shared.old_members.get(key).map_or(&[][..], |it| it);
-        match (self.side, known) {
-            (Side::Old, _) if !known.iter().any(|it| Rc::ptr_eq(it, &new) || *it == new) => {
-                let known = self.shared.old_members.entry(key.to_owned());
-                known.or_default().push(new)
-            }
-            (Side::New, [old]) if *old != new => {
-                let [old, new] = [old, &new].map(|it| Vec::from_iter(it.split(' ')));
+        let key = self.records.name(record).to_owned();
+        let known = self.shared.old_members.entry(key).or_default();
+        match (self.side, &known[..]) {
+            (Side::Old, _) if !known.iter().any(|it| **it == own) => known.push(own.into()),
+            (Side::New, [former]) if **former != own => {
+                let [old, new] = [&**former, &own].map(|it| Vec::from_iter(it.split(' ')));
                 let is_kept_or_renamed =
                     |(was, is)| was == is || !(new.contains(was) || old.contains(is));
-                if old.len() == new.len()
-                    && !old.contains(&name)
-                    && old.iter().zip(&new).all(is_kept_or_renamed)
-                {
-                    return old[index].to_owned();
-                }
+                let is_alike =
+                    old.len() == new.len() && old.iter().zip(&new).all(is_kept_or_renamed);
+                return is_alike.then(|| former.clone());
             }
             _ => {}
         }
-        name.to_owned()
-    }
-
-    fn member_names(&mut self, record: RecordId) -> Rc<str> {
-        if let Some(known) = &self.records.all[record.0].member_names {
-            return known.clone();
-        }
-        let members = self.members(record).iter();
-        let names = String::from_iter(members.flat_map(|it| [it.name.unwrap_or(""), " "]));
-        let known = &mut self.records.all[record.0].member_names;
-        known.insert(names.into()).clone()
+        None
     }
 
     fn field(&mut self, record: &str, name: &str, ty: &Type, exclusive: bool) -> Field {

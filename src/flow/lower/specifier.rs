@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
+use smallvec::SmallVec;
 
 use super::scope::Meaning;
 use super::{Lowered, Lowerer};
@@ -15,9 +16,9 @@ use crate::value::IntType;
 /// The specifiers of a declaration, a member or a type name, sorted by kind.
 #[derive(Default)]
 pub(super) struct Specifiers<'a> {
-    pub types: Vec<&'a Node<TypeSpecifier>>,
-    pub qualifiers: Vec<&'a TypeQualifier>,
-    pub storage: Vec<&'a StorageClassSpecifier>,
+    pub types: SmallVec<[&'a Node<TypeSpecifier>; 2]>,
+    pub qualifiers: SmallVec<[&'a TypeQualifier; 2]>,
+    pub storage: SmallVec<[&'a StorageClassSpecifier; 2]>,
     pub extensions: Vec<&'a Node<Extension>>,
     pub is_noreturn: bool,
 }
