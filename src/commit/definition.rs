@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::sources::Sources;
 use crate::c::{File, Item, ItemKind, Unit};
 use crate::findings::Place;
 use crate::pair::{Pair, Side};
@@ -153,6 +154,14 @@ impl Edit {
 
     pub fn both(&self) -> Option<Pair<&Definition>> {
         Pair::try_from_fn(|side| self.sides[side].as_ref().ok_or(())).ok()
+    }
+
+    /// Both versions, if they stand in different files.
+    pub fn moved(&self, sources: &Sources) -> Option<Pair<&Definition>> {
+        let has_left = |both: &Pair<&Definition>| {
+            sources.counterpart(Side::Old, &both.old.path) != Some(&both.new.path)
+        };
+        self.both().filter(has_left)
     }
 
     pub fn each(&self) -> impl Iterator<Item = (Side, &Definition)> {

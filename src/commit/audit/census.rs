@@ -4,16 +4,19 @@
 //! find another file for an `#include`, with no edit to any line of code.
 
 use super::about_file;
-use crate::c::{Item, ItemKind};
-use crate::commit::definition::{Definition, Edit, Link};
+use super::hosts::{is_included, lone_unit};
+use crate::c::{Item, ItemKind, is_capitals, is_keyword};
+use crate::commit::bindings::is_symbol;
+use crate::commit::definition::{Definition, Edit};
 use crate::commit::inclusions::is_live;
 use crate::commit::judge::Judge;
 use crate::commit::search::Search;
 use crate::commit::sources::{ChangedFile, Sources, file_name, is_header};
+use crate::commit::tokens::is_word;
 use crate::findings::{OtherChange, Verdict};
 use crate::pair::{Pair, Side};
 
-/// A definition that matters though nothing names it, in a unit that only one version has.
+/// A definition in a unit that only one version has.
 struct Instance<'a> {
     unit: &'a str,
     name: String,
@@ -39,8 +42,7 @@ pub fn of_units(judge: &Judge) -> Option<OtherChange> {
 }
 
 fn instances<'a>(side: Side, file: &'a ChangedFile, judge: &Judge) -> Option<Vec<Instance<'a>>> {
-    let (path, other) = (file.paths[side].as_deref()?, &file.paths[side.other()]);
-    (!is_header(path) && other.as_deref().is_none_or(is_header)).then_some(())?;
+    let path = lone_unit(side, file)?;
     let (sources, unit) = (judge.sources, judge.unit(side, path)?);
     // The items of a file that is added or removed are edits of their own.
     let files = sources.files_of_unit(side, path).into_iter();
@@ -48,35 +50,63 @@ fn instances<'a>(side: Side, file: &'a ChangedFile, judge: &Judge) -> Option<Vec
     let is_own_call = |it: &Definition| {
         it.path == path && it.kind() == ItemKind::Other && it.text().contains('(')
     };
-    let all = files.flat_map(|it| sources.definitions(side, &it));
-    let instance = |it: Definition| Instance {
+    let all = Vec::from_iter(files.flat_map(|it| sources.definitions(side, &it)));
+    let instance = |it: &Definition| Instance {
         unit: path,
         name: it.name().to_owned(),
         fingerprint: unit.fingerprint(it.first()).ok(),
     };
-    let live = all.filter(|it| is_live(it, &unit) || is_own_call(it));
-    Some(live.map(instance).collect())
+    // The live ones may use any of the others, of which the unit has its own copy.
+    let (live, private): (Vec<_>, Vec<_>) =
+        (all.iter()).partition(|it| is_live(it, &unit) || is_own_call(it));
+    live.first()?;
+    let private = private.into_iter().filter(|it| is_symbol(it.kind()));
+    Some(live.into_iter().chain(private).map(instance).collect())
 }
 
-/// A definition that moved to or from a header, unless one unit holds it before and after.
+/// A definition that moved to or from an included file, unless one unit holds it before and after.
 pub fn of_move(edit: &Edit, judge: &Judge, search: &Search) -> Option<OtherChange> {
-    let both = edit.both().filter(|_| edit.link != Link::InPlace)?;
-    let has_left = judge.sources.counterpart(Side::Old, &both.old.path) != Some(&both.new.path);
-    let is_in_header = |side: Side| is_header(&both[side].path);
-    let is_live = |side: Side| {
+    let both = edit.moved(judge.sources)?;
+    let counts = |side: Side| {
         let unit = judge.unit(side, &both[side].path);
         unit.is_some_and(|unit| is_live(both[side], &unit))
+            || is_addressed(side, both[side], search)
     };
+    let is_included = both.map(|it| is_included(&it.path, judge.sources));
     let is_held_once = |side: Side| {
-        !is_in_header(side)
-            || matches!(&search.includers(side, &both[side].path)[..], [only] if !is_header(only))
+        let path = &both[side].path;
+        !is_included[side]
+            || match &search.includers(side, path)[..] {
+                [] => !is_header(path),
+                [only] => !is_header(only),
+                _ => false,
+            }
     };
-    let is_doubtful = has_left
-        && Side::BOTH.into_iter().any(is_in_header)
-        && Side::BOTH.into_iter().any(is_live)
+    let is_doubtful = (is_included.old || is_included.new)
+        && Side::BOTH.into_iter().any(counts)
         && !Side::BOTH.into_iter().all(is_held_once);
     let detail = format!("{} may now be defined in more or fewer units", edit.name());
     is_doubtful.then(|| about_file(&both.new.path, detail, Verdict::Changed))
+}
+
+/// Whether code may take the address of a static function or constant, which tells its copies apart.
+fn is_addressed(side: Side, definition: &Definition, search: &Search) -> bool {
+    if !definition.is_static() || !is_symbol(definition.kind()) {
+        return false;
+    }
+    let name = definition.name();
+    let is_array = definition.tokens().windows(2).any(|it| it == [name, "["]);
+    let takes_it = |tokens: &[&str]| match *tokens {
+        [_, _, word, _] if word != name => false,
+        [outer, "&", _, _] => !is_word(outer) || is_keyword(outer),
+        [_, "." | "->" | "sizeof", _, _] => false,
+        [outer, "(", _, ")"] if outer == "sizeof" || is_array && is_capitals(outer) => false,
+        [_, _, _, next] if definition.kind() == ItemKind::Function => next != "(",
+        [_, _, _, next] => is_array && next != "[",
+        _ => false,
+    };
+    let users = search.symbol_users(side, name, &search.tree(side)).users;
+    (users.iter()).any(|it| it.definition.tokens().windows(4).any(takes_it))
 }
 
 /// An `#include` that still names a file which has been moved or removed, and so finds another.

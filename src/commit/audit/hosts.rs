@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use crate::c::{Item, ItemKind};
+use crate::commit::bindings::is_symbol;
+use crate::commit::definition::Edit;
 use crate::commit::functions::{Functions, Origin};
 use crate::commit::judge::Judge;
 use crate::commit::outside::{Cause, Effect};
@@ -21,7 +23,7 @@ pub fn choose(
     search: &Search,
 ) -> Vec<Pair<String>> {
     let sources = judge.sources;
-    let is_included = |path: &str| is_header(path) || exports_no_function(path, sources);
+    let is_included = |path: &str| is_included(path, sources);
     let causes = causes
         .iter()
         .filter(|it| it.change.kind != "declaration" || it.effect == Effect::Meaning);
@@ -68,6 +70,38 @@ pub fn choose(
     let most = sources.options.limits.get(Limit::Includers);
     let homes = homes.iter().filter_map(paths);
     homes.chain(includers.take(most)).collect()
+}
+
+/// Each definition that moved to or from a header, with each unit that has that header and that
+/// came or went. The file at the other end of the move stands for the other version of the unit.
+pub fn of_moves<'e>(edits: &'e [Edit], sources: &Sources) -> Vec<(&'e Edit, Pair<String>)> {
+    let mut hosts = Vec::new();
+    for side in Side::BOTH {
+        let units = sources.files.iter().filter_map(|it| lone_unit(side, it));
+        let units = Vec::from_iter(units);
+        for edit in edits.iter().filter(|it| is_symbol(it.kind())) {
+            let Some(both) = edit.moved(sources).filter(|it| is_header(&it[side].path)) else {
+                continue;
+            };
+            for unit in (units.iter()).filter(|it| sources.unit_has(side, it, &both[side].path)) {
+                let mut paths = both.map(|it| it.path.clone());
+                paths[side] = (*unit).to_owned();
+                hosts.push((edit, paths));
+            }
+        }
+    }
+    hosts
+}
+
+/// The file's path, if it is a unit in this version alone.
+pub fn lone_unit(side: Side, file: &ChangedFile) -> Option<&str> {
+    let (path, other) = (file.paths[side].as_deref()?, &file.paths[side.other()]);
+    (!is_header(path) && other.as_deref().is_none_or(is_header)).then_some(path)
+}
+
+/// Whether other files may be meant to include it.
+pub fn is_included(path: &str, sources: &Sources) -> bool {
+    is_header(path) || exports_no_function(path, sources)
 }
 
 /// Whether more than its prototypes changed. The search by name finds the users of those.

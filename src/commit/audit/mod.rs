@@ -7,6 +7,7 @@ mod census;
 mod hosts;
 mod order;
 mod rivals;
+mod surroundings;
 mod unit;
 
 use std::collections::BTreeSet;
@@ -38,16 +39,16 @@ pub fn audit(
     search: &Search,
 ) -> Vec<OtherChange> {
     let hosts = hosts::choose(causes, functions, judge, search);
-    let doubts = judge.each(&hosts, |paths| {
-        let doubts = guarded(|| Some(Host::new(paths, judge, search)?.doubts(causes, functions)));
-        doubts.unwrap_or_else(|reason| {
-            let change = about_file(&paths.new, reason, Verdict::Unknown);
-            Some(vec![Doubt::Other(change)])
-        })
+    let mut doubts = judge.each(&hosts, |paths| {
+        in_host(paths, judge, search, |it| it.doubts(causes, functions))
     });
+    let guests = hosts::of_moves(edits, judge.sources);
+    doubts.extend(judge.map(&guests, |(edit, paths)| {
+        in_host(paths, judge, search, |it| it.doubts_of_move(edit))
+    }));
     let (mut changes, mut entries, mut seen) =
         (Vec::<OtherChange>::new(), Vec::new(), BTreeSet::new());
-    for doubt in doubts.into_iter().flatten().flatten() {
+    for doubt in doubts.into_iter().flatten() {
         match doubt {
             Doubt::Other(change) if changes.iter().all(|it| it.place != change.place) => {
                 changes.push(change)
@@ -74,7 +75,10 @@ pub fn audit(
         checked(file.path(), || order::reordered(file, judge).or_else(stale))
     });
     let of_edits = judge.map(edits, |edit| {
-        checked(&edit.place().path, || census::of_move(edit, judge, search))
+        let counted = || census::of_move(edit, judge, search);
+        checked(&edit.place().path, || {
+            surroundings::of_move(edit, judge).or_else(counted)
+        })
     });
     changes.extend(of_files.into_iter().chain(of_edits).flatten());
     let first = judge.sources.files.first();
@@ -82,6 +86,22 @@ pub fn audit(
     changes.retain(|_| judge.sources.options.functions.is_empty());
     changes.extend(compare(entries, functions, judge));
     changes
+}
+
+fn in_host(
+    paths: &Pair<String>,
+    judge: &Judge,
+    search: &Search,
+    check: impl FnOnce(Host) -> Vec<Doubt>,
+) -> Vec<Doubt> {
+    let unknown = |reason| {
+        vec![Doubt::Other(about_file(
+            &paths.new,
+            reason,
+            Verdict::Unknown,
+        ))]
+    };
+    guarded(|| Host::new(paths, judge, search).map_or_else(Vec::new, check)).unwrap_or_else(unknown)
 }
 
 /// A panic in the check leaves the file `unknown`.

@@ -19,13 +19,9 @@ pub fn moves(edits: &[Edit], judge: &Judge) -> Vec<Pair<String>> {
         .iter()
         .filter(|it| is_symbol(it.kind()) || it.kind() == ItemKind::Other);
     let paths = code
-        .filter_map(Edit::both)
+        .filter_map(|it| it.moved(judge.sources))
         .map(|both| both.map(|it| it.path.clone()));
-    let is_move = |it: &Pair<String>| {
-        judge.sources.counterpart(Side::Old, &it.old) != Some(&it.new)
-            && !is_header(&it.old)
-            && !is_header(&it.new)
-    };
+    let is_move = |it: &Pair<String>| !is_header(&it.old) && !is_header(&it.new);
     let moves = BTreeSet::from_iter(paths.filter(is_move));
     moves.into_iter().collect()
 }

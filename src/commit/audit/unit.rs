@@ -1,11 +1,10 @@
 //! Compares everything in one unit, whether or not a search found it.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::surroundings::{is_exported_anew, is_marked_alike, is_repacked};
 use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
-use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::live_definition;
@@ -58,8 +57,10 @@ impl<'a> Host<'a> {
                 continue;
             };
             let is_own = definition.path == self.paths.new;
-            let is_remarked =
-                || definition.kind() == ItemKind::Function && !self.is_marked_alike(&definition);
+            let is_remarked = || {
+                definition.kind() == ItemKind::Function
+                    && !is_marked_alike(&definition, &self.units)
+            };
             if self.differs(both.as_ref()) || is_own && is_remarked() {
                 doubts.push(self.changed(&definition));
             } else if definition.kind() == ItemKind::Function
@@ -71,6 +72,25 @@ impl<'a> Host<'a> {
             {
                 doubts.extend(self.function(Edit::between(both, Link::InPlace), self.paths));
             }
+        }
+        doubts
+    }
+
+    /// For a definition that moved, in a host that is made of two unrelated units.
+    pub fn doubts_of_move(&self, edit: &Edit) -> Vec<Doubt> {
+        let Some(both) = edit.both() else {
+            return Vec::new();
+        };
+        if !(Side::BOTH.into_iter()).any(|side| self.depends_on_host(side, both[side])) {
+            return Vec::new();
+        }
+        let mut doubts = match edit.kind() {
+            ItemKind::Function => self.proved_function(edit),
+            _ if (self.judge).is_alike_in(self.paths, both, Depth::Declarations) => Vec::new(),
+            _ => vec![self.changed(both.new)],
+        };
+        if !doubts.is_empty() {
+            doubts.extend(rivals::between(self.paths, self.judge).map(Doubt::Other));
         }
         doubts
     }
@@ -113,7 +133,7 @@ impl<'a> Host<'a> {
             let mut others = files.filter(|path| *path != both[side].path);
             others.any(|path| self.search.file_mentions(side, &path, both[side].name()))
         };
-        if has.old && has.new && (self.is_repacked(both) || self.is_exported_anew(both)) {
+        if has.old && has.new && self.is_built_anew(both) {
             return vec![self.changed(both.new)];
         }
         let units = Pair::from_fn(|side| match has[side] {
@@ -163,11 +183,13 @@ impl<'a> Host<'a> {
     fn differs(&self, both: Pair<&Definition>) -> bool {
         let is_alike = |depth| self.judge.is_alike_in(self.paths, both, depth);
         match both.new.kind() {
-            ItemKind::Function => self.is_repacked(both) || self.is_exported_anew(both),
-            ItemKind::Declaration => !is_alike(Depth::Expansion) && !self.is_marked_alike(both.new),
+            ItemKind::Function => self.is_built_anew(both),
+            ItemKind::Declaration => {
+                !is_alike(Depth::Expansion) && !is_marked_alike(both.new, &self.units)
+            }
             ItemKind::Data if both.new.path == self.paths.new => {
                 !is_alike(Depth::Declarations)
-                    && (self.is_exported_anew(both)
+                    && (is_exported_anew(both, &self.units)
                         || match compare_initialisers(both, self.judge) {
                             Verdict::Unknown => !is_alike(Depth::Expansion),
                             verdict => !verdict.is_proof(),
@@ -180,7 +202,7 @@ impl<'a> Host<'a> {
                 // What its own file shows has a cause of its own, unless it includes a list.
                 let has_no_cause =
                     || both.new.has_includes() || self.judge.is_alike(both, Depth::Expansion);
-                self.is_repacked(both) || texts.old != texts.new && has_no_cause()
+                is_repacked(both, &self.units) || texts.old != texts.new && has_no_cause()
             }
         }
     }
@@ -212,43 +234,9 @@ impl<'a> Host<'a> {
                 .all(is_proved)
     }
 
-    fn is_repacked(&self, both: Pair<&Definition>) -> bool {
-        let Pair { old, new } = Pair::from_fn(|side| self.units[side].packings(both[side].first()));
-        let may_lay_out = || match both.new.kind() {
-            ItemKind::Function => {
-                (both.new.tokens().iter()).any(|it| matches!(*it, "struct" | "union"))
-            }
-            kind => kind == ItemKind::Type,
-        };
-        old != new && old.len() == new.len() && may_lay_out()
-    }
-
-    /// Whether a macro gives the linker another name for it.
-    fn is_exported_anew(&self, both: Pair<&Definition>) -> bool {
-        if both.old.is_static() || both.old.name() != both.new.name() {
-            return false;
-        }
-        let names = Pair::from_fn(|side| {
-            let items = both[side].items();
-            BTreeSet::from_iter(items.flat_map(|it| self.units[side].declared_by(it, true)))
-        });
-        let is_static = |tokens: Vec<String>| {
-            let mut head = tokens.iter().take_while(|it| *it != "{");
-            head.any(|it| it == "static")
-        };
-        !names.new.is_empty()
-            && !names.old.is_subset(&names.new)
-            && !both.old.expansions(&self.units.old).all(is_static)
-    }
-
-    fn is_marked_alike(&self, declaration: &Definition) -> bool {
-        declaration.names().into_iter().all(|name| {
-            let all = self.units.as_ref().map(|unit| {
-                let all = markings(unit, name).into_iter();
-                Vec::from_iter(all.filter(|it| it.acts_alone()))
-            });
-            all.old == all.new
-        })
+    /// Whether this unit packs or names it otherwise than before.
+    fn is_built_anew(&self, both: Pair<&Definition>) -> bool {
+        is_repacked(both, &self.units) || is_exported_anew(both, &self.units)
     }
 
     /// Whether it may mean something else here than in its own file.
