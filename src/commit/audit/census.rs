@@ -69,7 +69,9 @@ pub fn of_move(edit: &Edit, judge: &Judge, search: &Search) -> Option<OtherChang
     let both = edit.moved(judge.sources)?;
     let counts = |side: Side| {
         let unit = judge.unit(side, &both[side].path);
-        unit.is_some_and(|unit| is_live(both[side], &unit))
+        // That it is exported in one version alone is a change of its own.
+        let is_relinked = !both[side].is_static() && both[side.other()].is_static();
+        !is_relinked && unit.is_some_and(|unit| is_live(both[side], &unit))
             || is_addressed(side, both[side], search)
     };
     let is_included = both.map(|it| is_included(&it.path, judge.sources));
