@@ -146,11 +146,14 @@ pub fn describe(
         )
     };
     let is_same_type = is_same_type && Side::BOTH.into_iter().all(keeps_type);
+    // The probe stands at the end of the file, where a macro may hide an enumerator.
+    let is_macro =
+        |name: &&str| (Side::BOTH.iter()).any(|&it| setting.is_macro(it, both[it], name));
+    let is_visible = || !kept.iter().any(is_macro) || keeps_its_macros(both, setting.judge);
     let is_same = is_same_type
         && moved_out != Some(false)
         && (is_plain && renumbered.is_empty()
-            || keeps_its_macros(both, setting.judge)
-                && Probe::new(paths(both), &body).is_proved(setting.judge));
+            || is_visible() && Probe::new(paths(both), &body).is_proved(setting.judge));
     let mut cause = Cause::new(edit, detail).redefining(is_same);
     cause.is_far_reaching = !is_same || !renumbered.is_empty() || moved_out.is_some();
     let suspects = if !is_same && renumbered.is_empty() {
