@@ -21,11 +21,15 @@ pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
     let paths = both.map(|it| it.path.as_str());
     (!is_header(paths.old) && !is_header(paths.new)).then_some(())?;
     let units = judge.units(paths)?;
-    let differs = is_repacked(both, &units)
-        || is_exported_anew(both, &units)
+    let differs = is_built_anew(both, &units)
         || edit.kind() == ItemKind::Data && !is_marked_alike(both.new, &units)
         || is_inline_anew(both, &units);
     differs.then(|| carried(both.new, &format!("the rest of {}", paths.new)))
+}
+
+/// Whether its unit packs or names it otherwise than before.
+pub fn is_built_anew(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
+    is_repacked(both, units) || is_exported_anew(both, units)
 }
 
 pub fn is_repacked(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
@@ -48,10 +52,7 @@ pub fn is_exported_anew(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> boo
         let items = both[side].items();
         BTreeSet::from_iter(items.flat_map(|it| units[side].declared_by(it, true)))
     });
-    let is_static = |tokens: Vec<String>| {
-        let mut head = tokens.iter().take_while(|it| *it != "{");
-        head.any(|it| it == "static")
-    };
+    let is_static = |tokens: Vec<String>| heading(&tokens).any(|it| it == "static");
     !names.new.is_empty()
         && !names.old.is_subset(&names.new)
         && !both.old.expansions(&units.old).all(is_static)
@@ -70,8 +71,8 @@ pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> boo
 /// The other declarations of an `inline` function decide whether the unit exports it.
 fn is_inline_anew(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
     let is_inline = |tokens: &[String]| {
-        let head = || tokens.iter().take_while(|it| *it != "{");
-        head().any(|it| it.trim_matches('_') == "inline") && !head().any(|it| it == "static")
+        heading(tokens).any(|it| it.trim_matches('_') == "inline")
+            && !heading(tokens).any(|it| it == "static")
     };
     let headers = |unit: &Arc<Unit>| {
         let all = unit.lookup(Namespace::Ordinary, both.new.name());
@@ -81,4 +82,8 @@ fn is_inline_anew(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
     !both.new.is_static()
         && both.new.may_expand_so(&units.new, is_inline)
         && headers(&units.old) != headers(&units.new)
+}
+
+fn heading(tokens: &[String]) -> impl Iterator<Item = &String> {
+    tokens.iter().take_while(|it| *it != "{")
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::surroundings::{is_exported_anew, is_marked_alike, is_repacked};
+use super::surroundings::{is_built_anew, is_exported_anew, is_marked_alike, is_repacked};
 use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
 use crate::commit::definition::{Definition, Edit, Link};
@@ -133,7 +133,7 @@ impl<'a> Host<'a> {
             let mut others = files.filter(|path| *path != both[side].path);
             others.any(|path| self.search.file_mentions(side, &path, both[side].name()))
         };
-        if has.old && has.new && self.is_built_anew(both) {
+        if has.old && has.new && is_built_anew(both, &self.units) {
             return vec![self.changed(both.new)];
         }
         let units = Pair::from_fn(|side| match has[side] {
@@ -183,7 +183,7 @@ impl<'a> Host<'a> {
     fn differs(&self, both: Pair<&Definition>) -> bool {
         let is_alike = |depth| self.judge.is_alike_in(self.paths, both, depth);
         match both.new.kind() {
-            ItemKind::Function => self.is_built_anew(both),
+            ItemKind::Function => is_built_anew(both, &self.units),
             ItemKind::Declaration => {
                 !is_alike(Depth::Expansion) && !is_marked_alike(both.new, &self.units)
             }
@@ -232,11 +232,6 @@ impl<'a> Host<'a> {
             || (unit.declared_by(both.new.first(), true).iter())
                 .filter(|name| unit.defines(name))
                 .all(is_proved)
-    }
-
-    /// Whether this unit packs or names it otherwise than before.
-    fn is_built_anew(&self, both: Pair<&Definition>) -> bool {
-        is_repacked(both, &self.units) || is_exported_anew(both, &self.units)
     }
 
     /// Whether it may mean something else here than in its own file.
