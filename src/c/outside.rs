@@ -9,8 +9,13 @@ use super::preprocess::Table;
 use super::text::Lexer;
 use super::words::is_capitals;
 
-/// Standard headers, any of which gives these macros that code tests. `*` stands for any start or end.
-const TESTED: [(&str, &str); 12] = [
+/// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
+/// start or end.
+const TESTED: [(&str, &str); 13] = [
+    (
+        "config.h ../config.h autoconf.h",
+        "HAVE_* ENABLE_* USE_* WITH_* CONFIG_* SIZEOF_* WORDS_BIGENDIAN",
+    ),
     ("endian.h sys/param.h", "*BYTE_ORDER *_ENDIAN"),
     (
         "errno.h",

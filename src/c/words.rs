@@ -212,6 +212,14 @@ pub fn is_type_like(word: &str) -> bool {
         )
 }
 
+/// A variable of the C library.
+pub fn is_known_variable(word: &str) -> bool {
+    matches!(
+        word,
+        "errno" | "h_errno" | "optarg" | "opterr" | "optind" | "optopt" | "environ"
+    )
+}
+
 pub fn is_iterator(word: &str) -> bool {
     let word = word.to_ascii_lowercase();
     ["foreach", "for_each", "forall", "for_all", "_iter"]

@@ -69,7 +69,7 @@ impl Bindings {
     }
 
     pub fn names(&self, paths: Pair<&str>, sources: &Sources) -> Names {
-        let is_same_unit = sources.counterpart(Side::Old, paths.old) == Some(paths.new);
+        let is_same_unit = sources.is_same_file(paths);
         let statics = Pair::from_fn(|side| Statics::of(side, paths, is_same_unit, sources));
         let homes = |names: Pair<&str>| Pair::from_fn(|side| statics[side].home(names[side]));
         let mut names = Names::default();
@@ -115,7 +115,7 @@ impl Bindings {
     fn is_same(&self, name: &str, homes: Pair<Home>, sources: &Sources) -> bool {
         let mut links = self.links.get(name).into_iter().flatten();
         let stayed = homes.old.zip(homes.new);
-        stayed.is_some_and(|(old, new)| sources.counterpart(Side::Old, old) == Some(new))
+        stayed.is_some_and(|(old, new)| sources.is_same_file(Pair { old, new }))
             || links.any(|edit| edit.both().map(|both| both.map(home)) == Some(homes))
     }
 }

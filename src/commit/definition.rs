@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::sources::Sources;
+use super::sources::{Sources, is_header};
 use crate::c::{File, Item, ItemKind, Unit};
 use crate::findings::Place;
 use crate::pair::{Pair, Side};
@@ -158,10 +158,14 @@ impl Edit {
 
     /// Both versions, if they stand in different files.
     pub fn moved(&self, sources: &Sources) -> Option<Pair<&Definition>> {
-        let has_left = |both: &Pair<&Definition>| {
-            sources.counterpart(Side::Old, &both.old.path) != Some(&both.new.path)
-        };
-        self.both().filter(has_left)
+        self.both()
+            .filter(|both| !sources.is_same_file(both.map(|it| it.path.as_str())))
+    }
+
+    /// As [`Self::moved`], if neither file is a header.
+    pub fn moved_between_units(&self, sources: &Sources) -> Option<Pair<&Definition>> {
+        self.moved(sources)
+            .filter(|both| !is_header(&both.old.path) && !is_header(&both.new.path))
     }
 
     pub fn each(&self) -> impl Iterator<Item = (Side, &Definition)> {

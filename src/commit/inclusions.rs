@@ -2,6 +2,7 @@
 
 use super::definition::Definition;
 use super::judge::Judge;
+use super::sources::is_header;
 use super::tokens::{is_word, nesting};
 use crate::c::{Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
 use crate::pair::{Pair, Side};
@@ -32,9 +33,10 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
 
 /// Whether it matters though nothing in its unit names it.
 pub fn is_live(definition: &Definition, unit: &Unit) -> bool {
-    // A macro from outside that comes before the type may well stand for `static`.
+    // In a header, a macro from outside that comes before the type may well stand for `static`.
     let is_decoration = |words: &[&str]| {
-        is_capitals(words[0])
+        is_header(&definition.path)
+            && is_capitals(words[0])
             && is_word(words[1])
             && unit.lookup(Namespace::Ordinary, words[0]).is_empty()
     };
@@ -51,9 +53,12 @@ pub fn is_live(definition: &Definition, unit: &Unit) -> bool {
         let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
         let words = specifiers_and_name(heading);
         let is_exported = !words.iter().any(is_private) && !words.windows(3).any(is_decoration);
-        let has_body = heading.len() < tokens.len() && heading.last().is_some_and(|it| it == ")");
+        let has_body = definition.kind() == ItemKind::Function
+            || heading.len() < tokens.len() && heading.last().is_some_and(|it| it == ")");
         match definition.kind() {
-            ItemKind::Data => is_exported && has("=") || has("section") && has("__attribute"),
+            ItemKind::Data => {
+                is_exported && (has("=") || !has("extern")) || has("section") && has("__attribute")
+            }
             _ => has_body && (is_exported || has("constructor") || has("destructor")),
         }
     };

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Progress;
 use super::bindings::{Bindings, Names};
+use super::declared::{agree, is_exported};
 use super::definition::{Definition, Edit, Link};
 use super::namesakes::{Among, Namesake, unlike};
 use super::outside::Probes;
@@ -203,7 +204,7 @@ impl<'a> Judge<'a> {
     }
 
     /// A function that a proof took from another file, though a third defines it too, or though
-    /// that file means another struct by some name.
+    /// that file declares it otherwise, keeps it to itself, or means another struct by some name.
     fn disputed(
         &self,
         outcome: &Comparison,
@@ -220,11 +221,14 @@ impl<'a> Judge<'a> {
                 path != definer && function.is_some_and(|it| !it.is_static())
             };
             let is_apart = |definer: Arc<Unit>| {
-                Side::BOTH.into_iter().any(|at| {
-                    let (old, new) = ((at, &*subjects[at].unit), (side, &*definer));
-                    let all = unlike(Pair { old, new }, Among::Types, self.sources);
-                    all.iter().any(Namesake::is_record)
-                })
+                let is_linked =
+                    is_exported(&definer, name) && agree(&subjects[side].unit, &definer, name);
+                !is_linked
+                    || Side::BOTH.into_iter().any(|at| {
+                        let (old, new) = ((at, &*subjects[at].unit), (side, &*definer));
+                        let all = unlike(Pair { old, new }, Among::Types, self.sources);
+                        all.iter().any(Namesake::is_record)
+                    })
             };
             !subjects[side].unit.defines(name)
                 && (self.unit(side, definer).is_some_and(is_apart)

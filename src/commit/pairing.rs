@@ -16,7 +16,7 @@ pub fn pair(edits: &mut Vec<Edit>, sources: &Sources) -> Vec<OtherChange> {
     let unpaired = forced.filter_map(|names| force(names, edits, sources).err());
     let unpaired = unpaired.collect();
     join(edits, regrouped(edits, sources));
-    join(edits, moved(edits));
+    join(edits, moved(edits, sources));
     join(edits, records::renamed(edits, sources));
     join(edits, likeness::renamed(edits, sources));
     unpaired
@@ -88,15 +88,27 @@ fn regrouped(edits: &[Edit], sources: &Sources) -> Vec<Match> {
     pairs.into_iter().map(|at| (at, Link::InPlace)).collect()
 }
 
-fn moved(edits: &[Edit]) -> Vec<Match> {
+/// Whether the other version of its file defines the variable too. C makes one of all such.
+fn is_repeated(side: Side, variable: &Definition, sources: &Sources) -> bool {
+    let path = sources.counterpart(side, &variable.path);
+    let file = path.and_then(|it| sources.versions[side.other()].file(it).ok());
+    let names = variable.names();
+    let is_it = |item: &Item| {
+        item.kind == ItemKind::Data && item.declares.iter().any(|it| names.contains(&it.as_str()))
+    };
+    file.is_some_and(|file| file.items().iter().any(is_it))
+}
+
+fn moved(edits: &[Edit], sources: &Sources) -> Vec<Match> {
     let mut taken = vec![false; edits.len()];
     let mut pairs = Vec::new();
     for same_text in [true, false] {
-        pairs.extend(by_key(edits, &mut taken, |_, definition| {
+        pairs.extend(by_key(edits, &mut taken, |side, definition| {
             let tokens = definition.tokens();
             let can_move = match definition.kind() {
                 ItemKind::Function | ItemKind::Macro | ItemKind::Type => true,
                 ItemKind::Declaration => true,
+                ItemKind::Data if is_repeated(side, definition, sources) => false,
                 // Each file that includes a header has its own copy of the header's variables.
                 ItemKind::Data if definition.is_static() && is_header(&definition.path) => {
                     is_constant(tokens.iter().copied())

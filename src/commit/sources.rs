@@ -133,6 +133,11 @@ impl<'a> Sources<'a> {
         }
     }
 
+    /// Whether these are the two versions of one file.
+    pub fn is_same_file(&self, paths: Pair<&str>) -> bool {
+        self.counterpart(Side::Old, paths.old) == Some(paths.new)
+    }
+
     pub fn changed_paths(&self, side: Side) -> impl Iterator<Item = &str> {
         let files = self.files.iter();
         files.filter_map(move |file| file.paths[side].as_deref())

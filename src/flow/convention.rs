@@ -37,6 +37,21 @@ fn is_collection_macro(name: &str) -> bool {
         .all(|words| parts.next().is_some_and(|it| is_among(words, it)))
 }
 
+/// Whether it is one of those that read an argument again after they have written to memory.
+pub fn rereads_arguments(name: &str) -> bool {
+    let verb = name.split('_').nth(1).unwrap_or_default();
+    is_list_macro(name) && is_among("INSERT REMOVE CONCAT SWAP REPLACE", verb)
+}
+
+/// Whether the last of its arguments, if it has several, names a member.
+pub fn ends_with_member(name: &str) -> bool {
+    is_list_macro(name) && !name.contains("_FOREACH")
+}
+
+fn is_list_macro(name: &str) -> bool {
+    is_collection_macro(name) && !name.starts_with("RB_") && !name.starts_with("SPLAY_")
+}
+
 /// Whether a name from outside may stand for an initialiser in braces.
 pub fn may_be_list(name: &str) -> bool {
     is_capitals(name) && ["INIT", "EMPTY", "ZERO"].iter().any(|it| name.contains(it))

@@ -65,6 +65,12 @@ impl<'a> Repair<'_, 'a> {
             let end = self.semicolon(list)?;
             match first.is("__label__") {
                 true => self.local_labels(&list[1..end]),
+                // With both variables given away, either reading leaves its events.
+                false if self.may_be_assignment(list) => {
+                    self.unread(&list[..2], Form::Statements);
+                    self.local_declaration(&list[..=end])?;
+                    self.unread(&list[..2], Form::Statements);
+                }
                 false => self.local_declaration(&list[..=end])?,
             }
             end + 1

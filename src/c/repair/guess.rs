@@ -136,26 +136,30 @@ impl<'a> Repair<'_, 'a> {
         // People put no brackets round a lone value, but macros do.
         let ends_macro = close.from_body && next.token().is_none_or(|next| next.start >= close.end);
         let is_by_hand = is_written_after(open, word) && !ends_macro;
+        let is_upper = word
+            .text
+            .starts_with(|letter: char| letter.is_ascii_uppercase());
+        let operand = at(following, 1);
+        let is_spaced_as_operator = [next, operand]
+            .iter()
+            .all(|it| it.token().is_some_and(|it| it.spaced));
         Ok(match next.text() {
             "(" if following.len() > 1 && self.is_type(&next.children())? == Some(true) => true,
+            // Taken for a cast, `(free)(p)` would do nothing.
             "(" => {
-                name.text()
-                    .starts_with(|letter: char| letter.is_ascii_uppercase())
-                    || is_by_hand
-                        && !next.inside().is_empty()
-                        && !next.children().iter().any(|node| node.is(","))
+                words::is_capitals(word.text)
+                    && !next.inside().is_empty()
+                    && !next.children().iter().any(|node| node.is(","))
             }
-            // In a macro's body, `(BUFSIZ) - n` is spaced as a difference and `(HANDLE)-1` is not.
-            "&" | "*" | "-" if open.from_body && words::is_capitals(word.text) => {
-                let is_spaced = |at: usize| {
-                    following
-                        .get(at)
-                        .and_then(|it| it.token())
-                        .is_some_and(|it| it.spaced)
-                };
-                is_by_hand && !(is_spaced(0) && is_spaced(1))
+            "&" | "*" if operand.is_a(Kind::Number) => false,
+            // `(HANDLE)-1` is a cast, and any other difference is safer read as one.
+            "-" => is_by_hand && is_upper && operand.is_a(Kind::Number) && !is_spaced_as_operator,
+            "&" | "*"
+                if words::is_capitals(word.text) && (open.from_body || word.text.contains('_')) =>
+            {
+                is_by_hand && !is_spaced_as_operator
             }
-            "&" | "*" | "-" => is_by_hand,
+            "&" | "*" => is_by_hand,
             _ => false,
         })
     }
@@ -183,7 +187,7 @@ impl<'a> Repair<'_, 'a> {
                 .first()
                 .is_some_and(|star| star.text() == "*");
         if sort == Sort::Type && (second.is_a(Kind::Name) || second.is("*") || is_pointer)
-            || is_pointer && fixed(list, 2)?.is("(")
+            || is_pointer && fixed(list, 2)?.is("(") && !self.calls_result(second, list[2])
         {
             return Ok(Opening::Declaration);
         }
@@ -191,6 +195,9 @@ impl<'a> Repair<'_, 'a> {
         let (next, rest) = (fixed(list, length)?, &list[length..]);
         let is_iterator = words::is_iterator(first.text());
         let starts_line = next.token().is_none_or(|token| token.opens_line);
+        // A declaration that goes on in the next line is indented there.
+        let is_new_statement = || starts_line && (length == 2 || !self.is_indented(first, next));
+        let is_assignment = || is_new_statement() && at(rest, 1).is("=");
         Ok(match next.text() {
             "{" => Opening::Loop(length),
             ";" if length == 1
@@ -211,7 +218,8 @@ impl<'a> Repair<'_, 'a> {
             {
                 Opening::Loop(2)
             }
-            "*" if self.declares_pointer(rest, length == 2 && starts_line) => Opening::Declaration,
+            "*" if self.declares_pointer(rest, is_new_statement()) => Opening::Declaration,
+            "*" if is_new_statement() && at(rest, 2).is("=") => Opening::Macro(length),
             "*" | "(" | "++" | "--"
                 if starts_line && words::is_macro_like(first.text()) && !at(rest, 1).is(";") =>
             {
@@ -221,10 +229,29 @@ impl<'a> Repair<'_, 'a> {
             _ if is_iterator && length == 2 => Opening::Loop(2),
             // Taken for a declaration, `WITH_LOCK(m) count = 1;` would lose its store.
             _ if length == 2 && !starts_line && self.sort(next) == Sort::Value => Opening::Loop(2),
-            _ if self.continues_declaration(rest, starts_line) => Opening::Declaration,
+            _ if !is_assignment() && self.continues_declaration(rest, starts_line) => {
+                Opening::Declaration
+            }
             _ if length == 2 && self.is_indented(first, next) => Opening::Loop(2),
             _ => Opening::Macro(length),
         })
+    }
+
+    /// `method(*p)(a)`, and not `Result (*p)(int)`.
+    fn calls_result(&self, pointer: Node, arguments: Node) -> bool {
+        let is_parameter =
+            |it: Node| is_specifier(it) || it.is_name() && self.sort(it) != Sort::Value;
+        self.sort(at(&pointer.children(), 1)) == Sort::Value
+            && !is_parameter(at(&arguments.children(), 0))
+    }
+
+    /// Whether what was taken for a declaration may be a macro and an assignment: `ENTER count = 1`.
+    pub(super) fn may_be_assignment(&self, list: &[Node]) -> bool {
+        matches!(*list, [first, name, equals, ..] if equals.is("=")
+            && words::is_macro_like(first.text())
+            && self.is_outside(first)
+            && name.is_name()
+            && self.sort(name) == Sort::Value)
     }
 
     /// `* name =` and the like, which after an operand would compute something and drop it.
@@ -271,10 +298,7 @@ impl<'a> Repair<'_, 'a> {
 }
 
 fn looks_like_parameters(brackets: Node) -> bool {
-    brackets
-        .children()
-        .first()
-        .is_none_or(|&first| is_specifier(first))
+    is_specifier(at(&brackets.children(), 0))
 }
 
 /// Whether the two tokens are neighbours in the text of a file or a macro.

@@ -63,6 +63,7 @@ impl<'a> Repair<'_, 'a> {
             Sort::Outside if self.scopes.types.contains(name) || words::is_type_like(name) => {
                 Sort::Type
             }
+            Sort::Outside if words::is_known_variable(name) => Sort::Value,
             sort => sort,
         }
     }

@@ -3,9 +3,11 @@
 //! What a header defines is there once for each unit that includes it, and a unit may come, go, or
 //! find another file for an `#include`, with no edit to any line of code.
 
+use rustc_hash::FxHashMap;
+
 use super::about_file;
 use super::hosts::{is_included, lone_unit};
-use crate::c::{Item, ItemKind, is_capitals, is_keyword};
+use crate::c::{Condition, Item, ItemKind, is_capitals, is_keyword};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::inclusions::is_live;
@@ -30,12 +32,16 @@ pub fn of_units(judge: &Judge) -> Option<OtherChange> {
         let files = judge.sources.files.iter();
         Vec::from_iter(files.flat_map(|file| instances(side, file, judge).unwrap_or_default()))
     });
-    let count = |side: Side, own: &Instance| {
-        let is_alike = |it: &&Instance| it.name == own.name && it.fingerprint == own.fingerprint;
-        all[side].iter().filter(is_alike).count()
+    let mut counts = FxHashMap::<_, Pair<usize>>::default();
+    for side in Side::BOTH {
+        for it in &all[side] {
+            counts.entry((&it.name, it.fingerprint)).or_default()[side] += 1;
+        }
+    }
+    let is_unmatched = |it: &&Instance| {
+        let Pair { old, new } = counts[&(&it.name, it.fingerprint)];
+        it.fingerprint.is_none() || old != new
     };
-    let is_unmatched =
-        |it: &&Instance| it.fingerprint.is_none() || count(Side::Old, it) != count(Side::New, it);
     let first = all.new.iter().chain(&all.old).find(is_unmatched)?;
     let detail = format!("came or went, and with it a definition of {}", first.name);
     Some(about_file(first.unit, detail, Verdict::Changed))
@@ -75,18 +81,26 @@ pub fn of_move(edit: &Edit, judge: &Judge, search: &Search) -> Option<OtherChang
             || is_addressed(side, both[side], search)
     };
     let is_included = both.map(|it| is_included(&it.path, judge.sources));
-    let is_held_once = |side: Side| {
+    let when_held_once = |side: Side| {
         let path = &both[side].path;
-        !is_included[side]
-            || match &search.includers(side, path)[..] {
-                [] => !is_header(path),
-                [only] => !is_header(only),
-                _ => false,
-            }
+        let includers = is_included[side].then(|| search.includers(side, path));
+        let holder = match includers.as_deref() {
+            None | Some([]) => path,
+            Some([only]) => only,
+            _ => return None,
+        };
+        let unit = judge.unit(side, holder).filter(|_| !is_header(holder))?;
+        Some(Condition::any_of(
+            both[side].items().map(|it| unit.condition_of(it)),
+        ))
+    };
+    let is_held_alike = || {
+        let conditions = when_held_once(Side::Old).zip(when_held_once(Side::New));
+        conditions.is_some_and(|(old, new)| old.implies(&new) && new.implies(&old))
     };
     let is_doubtful = (is_included.old || is_included.new)
         && Side::BOTH.into_iter().any(counts)
-        && !Side::BOTH.into_iter().all(is_held_once);
+        && !is_held_alike();
     let detail = format!("{} may now be defined in more or fewer units", edit.name());
     is_doubtful.then(|| about_file(&both.new.path, detail, Verdict::Changed))
 }

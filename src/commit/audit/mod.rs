@@ -6,6 +6,7 @@
 mod census;
 mod hosts;
 mod order;
+mod prototypes;
 mod rivals;
 mod surroundings;
 mod unit;
@@ -77,7 +78,8 @@ pub fn audit(
     let of_edits = judge.map(edits, |edit| {
         let counted = || census::of_move(edit, judge, search);
         checked(&edit.place().path, || {
-            surroundings::of_move(edit, judge).or_else(counted)
+            (surroundings::of_move(edit, judge).or_else(counted))
+                .or_else(|| prototypes::misfit(edit, edits, judge))
         })
     });
     changes.extend(of_files.into_iter().chain(of_edits).flatten());

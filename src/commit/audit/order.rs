@@ -93,7 +93,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
 }
 
 /// The reader itself follows `#pragma pack`.
-fn opens_region(word: &str) -> bool {
+pub fn opens_region(word: &str) -> bool {
     const WORDS: &str = "visibility scalar_storage_order ms_struct optimize target push_options \
         pop_options attribute section code_seg data_seg bss_seg const_seg float_control STDC";
     WORDS.split(' ').any(|it| it == word)

@@ -9,7 +9,6 @@ use crate::commit::definition::Edit;
 use crate::commit::judge::Judge;
 use crate::commit::namesakes::{Among, Namesake, is_as_in_its_file, is_edited, unlike};
 use crate::commit::outside::{Probe, kind_name, observe};
-use crate::commit::sources::is_header;
 use crate::findings::{OtherChange, Verdict};
 use crate::pair::{Pair, Side};
 
@@ -19,17 +18,15 @@ pub fn moves(edits: &[Edit], judge: &Judge) -> Vec<Pair<String>> {
         .iter()
         .filter(|it| is_symbol(it.kind()) || it.kind() == ItemKind::Other);
     let paths = code
-        .filter_map(|it| it.moved(judge.sources))
+        .filter_map(|it| it.moved_between_units(judge.sources))
         .map(|both| both.map(|it| it.path.clone()));
-    let is_move = |it: &Pair<String>| !is_header(&it.old) && !is_header(&it.new);
-    let moves = BTreeSet::from_iter(paths.filter(is_move));
-    moves.into_iter().collect()
+    BTreeSet::from_iter(paths).into_iter().collect()
 }
 
 pub fn between(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
     let units = judge.units(paths)?;
     let units = units.as_ref().map(|it| &**it);
-    let is_same_unit = judge.sources.counterpart(Side::Old, paths.old) == Some(paths.new);
+    let is_same_unit = judge.sources.is_same_file(paths);
     let all = unlike(
         Pair::from_fn(|side| (side, units[side])),
         Among::All,

@@ -3,27 +3,26 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::c::{ItemKind, Namespace, Unit};
+use super::order::opens_region;
+use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::markings;
+use crate::commit::declared::{linkage, markings};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
-use crate::commit::sources::is_header;
+use crate::commit::tokens::is_word;
 use crate::commit::users::carried;
 use crate::findings::OtherChange;
 use crate::pair::Pair;
 
 /// A definition that moved from one unit to another, which says something else of it.
 pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
-    let both = edit
-        .moved(judge.sources)
-        .filter(|_| is_symbol(edit.kind()))?;
+    let both = (edit.moved_between_units(judge.sources)).filter(|_| is_symbol(edit.kind()))?;
     let paths = both.map(|it| it.path.as_str());
-    (!is_header(paths.old) && !is_header(paths.new)).then_some(())?;
     let units = judge.units(paths)?;
     let differs = is_built_anew(both, &units)
         || edit.kind() == ItemKind::Data && !is_marked_alike(both.new, &units)
-        || is_inline_anew(both, &units);
+        || has_other_weak_names(both, &units)
+        || regions(both.old) != regions(both.new);
     differs.then(|| carried(both.new, &format!("the rest of {}", paths.new)))
 }
 
@@ -58,6 +57,12 @@ pub fn is_exported_anew(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> boo
         && !both.old.expansions(&units.old).all(is_static)
 }
 
+/// For an unedited definition, to which a macro may give another linkage.
+pub fn is_relinked(definition: &Definition, units: &Pair<Arc<Unit>>) -> bool {
+    let name = definition.name();
+    !definition.is_static() && linkage(&units.old, name) != linkage(&units.new, name)
+}
+
 pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> bool {
     declaration.names().into_iter().all(|name| {
         let all = units.as_ref().map(|unit| {
@@ -68,20 +73,30 @@ pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> boo
     })
 }
 
-/// The other declarations of an `inline` function decide whether the unit exports it.
-fn is_inline_anew(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
-    let is_inline = |tokens: &[String]| {
-        heading(tokens).any(|it| it.trim_matches('_') == "inline")
-            && !heading(tokens).any(|it| it == "static")
-    };
-    let headers = |unit: &Arc<Unit>| {
-        let all = unit.lookup(Namespace::Ordinary, both.new.name());
-        let paths = all.iter().map(|it| it.place.path.clone());
-        Vec::from_iter(paths.map(|it| Some(it).filter(|it| it != unit.path())))
-    };
-    !both.new.is_static()
-        && both.new.may_expand_so(&units.new, is_inline)
-        && headers(&units.old) != headers(&units.new)
+/// Whether a name that it uses may be missing from the program in only one of its units.
+fn has_other_weak_names(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
+    let words = BTreeSet::from_iter(both.new.expansions(&units.new).flatten());
+    words.iter().filter(|it| is_word(it)).any(|name| {
+        let is_weak = |unit: &Arc<Unit>| markings(unit, name).iter().any(|it| it.name == "weak");
+        is_weak(&units.old) != is_weak(&units.new)
+            && !(units.old.defines(name) || units.new.defines(name))
+    })
+}
+
+/// The pragmas of its own file that govern it.
+fn regions(definition: &Definition) -> Vec<Vec<&str>> {
+    let (file, mut open) = (&definition.file, Vec::<Vec<&str>>::new());
+    let earlier = file.items()[..definition.positions[0]].iter();
+    for item in earlier.filter(|it| it.kind == ItemKind::Pragma) {
+        let words = Vec::from_iter(file.tokens(item));
+        let has = |words: &[&str], start: &str| words.iter().any(|it| it.starts_with(start));
+        match open.iter().rposition(|it| has(it, "push")) {
+            _ if !words.iter().copied().any(opens_region) => {}
+            Some(push) if has(&words, "pop") => open.truncate(push),
+            _ => open.push(words),
+        }
+    }
+    open
 }
 
 fn heading(tokens: &[String]) -> impl Iterator<Item = &String> {

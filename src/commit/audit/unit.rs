@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use super::surroundings::{is_built_anew, is_exported_anew, is_marked_alike, is_repacked};
+use super::surroundings::{
+    is_built_anew, is_exported_anew, is_marked_alike, is_relinked, is_repacked,
+};
 use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
+use crate::commit::bindings::is_symbol;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::live_definition;
@@ -60,6 +63,7 @@ impl<'a> Host<'a> {
             let is_remarked = || {
                 definition.kind() == ItemKind::Function
                     && !is_marked_alike(&definition, &self.units)
+                    || is_symbol(definition.kind()) && is_relinked(&definition, &self.units)
             };
             if self.differs(both.as_ref()) || is_own && is_remarked() {
                 doubts.push(self.changed(&definition));

@@ -55,10 +55,6 @@ pub fn describe(changed: &ChangedFile, setting: &Setting) -> Vec<Cause> {
         cause.is_listed = !is_c(path);
         causes.push(cause);
     }
-    if let Some(first) = reordered(Pair { old, new }) {
-        let detail = "constructors or destructors changed places";
-        causes.push(Cause::at("other", path, place(first.line), detail).changed());
-    }
     let moved = displaced(Pair { old, new });
     if let Some(first) = moved.first() {
         let detail = "directives and definitions changed places";
@@ -109,30 +105,6 @@ fn is_switch_past_include(
     // The audit knows where headers read the well-known ones.
     let is_switch = |side: Side| steers_outside_headers((side, &both[side]), setting);
     later.old != later.new && !steers_outside(&moved.name) && Side::BOTH.into_iter().any(is_switch)
-}
-
-/// The first of the items whose order matters that is not where it was.
-fn reordered(files: Pair<&Arc<File>>) -> Option<&Item> {
-    let ordered = files.map(|file| {
-        let is_ordered =
-            |token: &str| matches!(token.trim_matches('_'), "constructor" | "destructor");
-        let is_marked = |item: &&Item| {
-            let mut tokens = file.tokens(item).skip_while(|it| !it.starts_with("__"));
-            item.kind != ItemKind::Macro && tokens.any(is_ordered)
-        };
-        let holders = file.items_holding("structor").into_iter();
-        Vec::from_iter(holders.map(|at| &file.items()[at]).filter(is_marked))
-    });
-    let shared = |side: Side| {
-        let others = &ordered[side.other()];
-        ordered[side]
-            .iter()
-            .filter(move |it| others.iter().any(|other| other.name == it.name))
-    };
-    let mut pairs = shared(Side::Old).zip(shared(Side::New));
-    pairs
-        .find(|(old, new)| old.name != new.name)
-        .map(|(_, &new)| new)
 }
 
 /// Whether the file may be a list or a run of statements that is included inside a definition.

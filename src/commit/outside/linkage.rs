@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::{Marking, markings, prototypes};
+use crate::commit::declared::{Linkage, Marking, linkage, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
@@ -20,7 +20,8 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         return causes;
     };
     if !both.old.is_static() && edit.link != Link::Forced {
-        if both.new.is_static() {
+        let linkages = linkages(both, setting);
+        if both.new.is_static() || linkages.new < linkages.old {
             causes.push(Cause::new(edit, "now static, so no longer exported").changed());
         } else if edit.is_renamed() {
             let detail = format!("exported under this name instead of {}", both.old.name());
@@ -42,16 +43,24 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
     causes
 }
 
+fn linkages(both: Pair<&Definition>, setting: &Setting) -> Pair<Linkage> {
+    Pair::from_fn(|side| match setting.judge.unit(side, &both[side].path) {
+        _ if both[side].is_static() => Linkage::Static,
+        Some(unit) => linkage(&unit, both[side].name()),
+        None => Linkage::External,
+    })
+}
+
 /// Why the linker may now give other files another function or variable.
 pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     if both.new.is_static() {
         return None;
     }
-    if !both.old.is_static() {
-        let marks = both.map(|it| {
-            ["inline", "_Pragma"].map(|word| it.heading().split([' ', '(']).any(|it| it == word))
-        });
-        return (marks.old != marks.new).then(|| "may now be exported in another way".to_owned());
+    let linkages = linkages(both, setting);
+    if linkages.new <= linkages.old {
+        let has_pragma = both.map(|it| it.heading().contains("_Pragma"));
+        let detail = "may now be exported in another way";
+        return (has_pragma.old != has_pragma.new).then(|| detail.to_owned());
     }
     if is_header(&both.new.path) {
         return Some("no longer static, so each file that includes it exports it".to_owned());
@@ -75,8 +84,10 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
             .any(|it| it.path == path && it.is_static() && it.names().contains(&name))
     };
     let takes_the_linkers = |user: &&Definition| {
+        let tokens = user.tokens();
+        let is_through_macro = !tokens.contains(&name);
         let is_use = user.names().contains(&name) && user.kind() != ItemKind::Declaration
-            || is_symbol(user.kind()) && uses_at_file_scope(&user.tokens(), name);
+            || is_symbol(user.kind()) && (is_through_macro || uses_at_file_scope(&tokens, name));
         is_use
             && !has_its_own(&user.path)
             && !setting
@@ -142,9 +153,7 @@ fn sets_linkage(side: Side, prototype: &Definition, setting: &Setting) -> bool {
         .search
         .index(side, &prototype.path)
         .and_then(|it| it.function(prototype.name()));
-    let tokens = prototype.tokens();
-    tokens.contains(&"extern") && tokens.contains(&"inline")
-        || prototype.is_static() && definition.is_some_and(|it| !it.is_static())
+    prototype.is_static() && definition.is_some_and(|it| !it.is_static())
 }
 
 /// Unedited code that uses the name of a definition that came, went or moved now means another.

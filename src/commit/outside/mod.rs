@@ -1,5 +1,6 @@
 //! Says what each change outside a function's body is, and which names it may have changed.
 
+mod constructors;
 mod data;
 mod enums;
 mod files;
@@ -220,7 +221,11 @@ pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
             vec![cause]
         })
     };
-    let of_files = judge.map(&judge.sources.files, |file| files::describe(file, &setting));
+    let of_files = judge.map(&judge.sources.files, |file| {
+        let mut causes = files::describe(file, &setting);
+        causes.extend(constructors::reordered(file, edits, judge));
+        causes
+    });
     let of_edits = judge.map(edits, describe);
     let mut causes = Vec::from_iter(of_files.into_iter().chain(of_edits).flatten());
     for home in causes.iter_mut().flat_map(|cause| &mut cause.homes) {

@@ -19,7 +19,7 @@ use crate::value::{Args, IntType, Op, Term};
 
 pub(super) struct Callee<'a> {
     /// `None` for a call through a pointer.
-    name: Option<&'a str>,
+    pub name: Option<&'a str>,
     address: Term,
     signature: Rc<Signature>,
     behaviour: Behaviour,
@@ -299,16 +299,23 @@ impl<'a> Lowerer<'a, '_> {
     /// In `container_of(p, struct s, next)`, a variable that is called `next` may not be what is meant.
     pub(super) fn with_member_name(
         &mut self,
-        mut value: Value,
+        value: Value,
         arguments: &[Node<Expression>],
     ) -> Value {
         if let [.., ty, last] = arguments
             && let Some((marker::TYPE, _)) = named_call(&ty.node)
-            && let Expression::Identifier(name) = &last.node
             && ["struct ", "union "]
                 .iter()
                 .any(|it| self.source.syntax.spelled(ty.span).contains(it))
         {
+            return self.with_spelling(value, last);
+        }
+        value
+    }
+
+    /// Ties the value of a lone name to that name.
+    pub(super) fn with_spelling(&mut self, mut value: Value, argument: &Node<Expression>) -> Value {
+        if let Expression::Identifier(name) = &argument.node {
             value.term = self
                 .terms()
                 .opaque(&name.node.name, IntType::ANY, &[value.term]);

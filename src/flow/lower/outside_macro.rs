@@ -9,6 +9,7 @@ use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
 use crate::flow::code::Sequencing;
+use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::types::Kind;
 use crate::value::{Args, IntType, Op};
@@ -22,6 +23,8 @@ impl<'a> Lowerer<'a, '_> {
         may_assign: bool,
         site: SiteId,
     ) -> Lowered<Value> {
+        let name = callee.name.unwrap_or_default();
+        let sees_places = may_assign || convention::rereads_arguments(name);
         let mut variables: Vec<(usize, Location)> = Vec::new();
         let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
             let changes = this.changes;
@@ -40,12 +43,13 @@ impl<'a> Lowerer<'a, '_> {
             }
             let mut extras = Args::new();
             if let Some(place) = place.filter(|place| {
-                may_assign
+                sees_places
                     && !place.ty.is_const
                     && !matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_))
             }) {
                 let base = this.terms().split_fields(place.address).0;
                 match this.object_at(base) {
+                    Some(_) if !may_assign => {}
                     Some(_) if !place.ty.is_volatile => variables.push((index, place)),
                     _ => extras.push(place.address),
                 }
@@ -59,7 +63,12 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 value.term = this.terms().opaque(name, IntType::ANY, &extras);
             }
-            Ok(this.with_member_name(value, &arguments[..=index]))
+            let is_member =
+                index > 0 && index + 1 == arguments.len() && convention::ends_with_member(name);
+            Ok(match is_member {
+                true => this.with_spelling(value, &arguments[index]),
+                false => this.with_member_name(value, &arguments[..=index]),
+            })
         })?;
         let result = self.apply(callee, values, site)?;
         for (index, place) in variables

@@ -1,14 +1,15 @@
-//! What a unit's declarations say about a name, apart from any body or initialiser.
+//! The attributes of a name, and whatever else marks it.
 
 use std::collections::BTreeSet;
 
 use lang_c::ast::{
-    Attribute, Declarator, DeclaratorKind, Extension, FunctionDeclarator, FunctionSpecifier,
-    InitDeclarator, Initializer, ParameterDeclaration, Statement, StructType,
+    Attribute, Extension, FunctionDeclarator, FunctionSpecifier, InitDeclarator, Initializer,
+    Statement, StructType,
 };
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
+use super::linkage::inlining;
 use crate::c::{Namespace, Syntax, Unit};
 use crate::flow::{declared_name, is_promise};
 
@@ -54,7 +55,13 @@ impl Marking {
 
 /// The attributes, promising keywords and assembler names that the unit gives to a function or variable.
 pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
-    let mut found = BTreeSet::new();
+    let weak = unit.has_weak_pragma(name).then_some("weak");
+    let plain = inlining(unit, name).into_iter().chain(weak);
+    let mut found = BTreeSet::from_iter(plain.map(|text| Marking {
+        name: text.to_owned(),
+        text: text.to_owned(),
+        meanings: unit.meanings_in(""),
+    }));
     for declaration in unit.lookup(Namespace::Ordinary, name).iter() {
         for syntax in &declaration.variants {
             let found = &mut found;
@@ -132,57 +139,4 @@ impl<'ast> Visit<'ast> for Markings<'_> {
     fn visit_initializer(&mut self, _: &'ast Initializer, _: &'ast Span) {}
 
     fn visit_statement(&mut self, _: &'ast Statement, _: &'ast Span) {}
-}
-
-/// The expanded text of each declaration of `name` in the file at `path`, without `extern`, blanks
-/// or the names of parameters. `None` if one could not be read.
-pub fn prototypes(unit: &Unit, name: &str, path: &str) -> Option<BTreeSet<String>> {
-    let mut texts = BTreeSet::new();
-    let declarations = unit.lookup(Namespace::Ordinary, name);
-    for declaration in declarations.iter().filter(|it| it.place.path == path) {
-        declaration.variants.first()?;
-        for syntax in &declaration.variants {
-            texts.insert(format!("{:?} {}", syntax.condition, prototype(syntax)?));
-        }
-    }
-    (!texts.is_empty()).then_some(texts)
-}
-
-fn prototype(syntax: &Syntax) -> Option<String> {
-    let lang_c::ast::ExternalDeclaration::Declaration(declaration) = syntax.root() else {
-        return None;
-    };
-    let mut names = ParameterNames::default();
-    names.visit_declaration(&declaration.node, &declaration.span);
-    names.spans.sort_by_key(|span| span.start);
-    let mut text = String::new();
-    let mut start = declaration.span.start;
-    for name in names.spans {
-        text += syntax.spelled(Span::span(start, name.start));
-        start = name.end;
-    }
-    text += syntax.spelled(Span::span(start, declaration.span.end));
-    let words = text.split_whitespace().filter(|word| *word != "extern");
-    Some(words.collect())
-}
-
-#[derive(Default)]
-struct ParameterNames {
-    inside: bool,
-    spans: Vec<Span>,
-}
-
-impl<'ast> Visit<'ast> for ParameterNames {
-    fn visit_parameter_declaration(&mut self, node: &'ast ParameterDeclaration, span: &'ast Span) {
-        let outer = std::mem::replace(&mut self.inside, true);
-        visit::visit_parameter_declaration(self, node, span);
-        self.inside = outer;
-    }
-
-    fn visit_declarator(&mut self, declarator: &'ast Declarator, span: &'ast Span) {
-        if let (true, DeclaratorKind::Identifier(name)) = (self.inside, &declarator.kind.node) {
-            self.spans.push(name.span);
-        }
-        visit::visit_declarator(self, declarator, span);
-    }
 }

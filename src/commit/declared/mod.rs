@@ -1,0 +1,9 @@
+//! What a unit's declarations say about a name, apart from any body or initialiser.
+
+mod linkage;
+mod markings;
+mod prototypes;
+
+pub use linkage::{Linkage, is_exported, linkage};
+pub use markings::{Marking, markings};
+pub use prototypes::{agree, prototypes};

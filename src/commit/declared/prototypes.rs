@@ -1,0 +1,92 @@
+//! Declarations as text that can be compared.
+
+use std::collections::BTreeSet;
+
+use lang_c::ast::{Declarator, DeclaratorKind, ExternalDeclaration, ParameterDeclaration};
+use lang_c::span::Span;
+use lang_c::visit::{self, Visit};
+
+use crate::c::{Namespace, Syntax, Unit};
+use crate::flow::declared_name;
+
+/// The text of each declaration of `name` in the file at `path`, with its condition. `None` if one
+/// could not be read.
+pub fn prototypes(unit: &Unit, name: &str, path: &str) -> Option<BTreeSet<String>> {
+    let mut texts = BTreeSet::new();
+    let declarations = unit.lookup(Namespace::Ordinary, name);
+    for declaration in declarations.iter().filter(|it| it.place.path == path) {
+        declaration.variants.first()?;
+        for syntax in &declaration.variants {
+            let text = words(syntax, name)?.concat();
+            texts.insert(format!("{:?} {text}", syntax.condition));
+        }
+    }
+    (!texts.is_empty()).then_some(texts)
+}
+
+/// Whether `user` declares the name only in ways that the unit which defines it does too. No
+/// compiler checks that.
+pub fn agree(user: &Unit, definer: &Unit, name: &str) -> bool {
+    let [used, defined] = [user, definer].map(|it| it.lookup(Namespace::Ordinary, name));
+    // An array may be declared without its length.
+    let outline = |syntax| {
+        let mut words = words(syntax, name)?;
+        if let Some(open) = words.windows(2).position(|it| it == [name, "["]) {
+            let close = open + words[open..].iter().position(|it| *it == "]")?;
+            words.drain(open + 2..close);
+        }
+        words.retain(|it| *it != "inline");
+        Some(words)
+    };
+    let known = Vec::from_iter(defined.iter().flat_map(|it| &it.variants).map(outline));
+    let is_shared = |path: &str| defined.iter().any(|it| it.place.path == path);
+    let mut own = used.iter().filter(|it| !is_shared(&it.place.path));
+    own.all(|declaration| {
+        let is_known = |it| outline(it).is_some_and(|it| known.contains(&Some(it)));
+        !declaration.variants.is_empty() && declaration.variants.iter().all(is_known)
+    })
+}
+
+/// The expanded specifiers and declarator, without `extern` or the names of parameters.
+fn words<'s>(syntax: &'s Syntax, name: &str) -> Option<Vec<&'s str>> {
+    let ExternalDeclaration::Declaration(declaration) = syntax.root() else {
+        return None;
+    };
+    let all = &declaration.node.declarators;
+    let own = (all.iter()).find(|it| declared_name(&it.node.declarator.node) == Some(name))?;
+    let mut names = ParameterNames::default();
+    names.visit_declarator(&own.node.declarator.node, &own.span);
+    names.spans.sort_by_key(|span| span.start);
+    let mut parts = vec![Span::span(declaration.span.start, all[0].span.start)];
+    let mut start = own.span.start;
+    for name in names.spans {
+        parts.push(Span::span(start, name.start));
+        start = name.end;
+    }
+    let end = own.node.initializer.as_ref().map(|it| it.span.start);
+    parts.push(Span::span(start, end.unwrap_or(own.span.end)));
+    let words = parts.into_iter().map(|it| syntax.spelled(it));
+    let words = words.flat_map(str::split_whitespace);
+    Some(words.filter(|it| !matches!(*it, "extern" | "=")).collect())
+}
+
+#[derive(Default)]
+struct ParameterNames {
+    inside: bool,
+    spans: Vec<Span>,
+}
+
+impl<'ast> Visit<'ast> for ParameterNames {
+    fn visit_parameter_declaration(&mut self, node: &'ast ParameterDeclaration, span: &'ast Span) {
+        let outer = std::mem::replace(&mut self.inside, true);
+        visit::visit_parameter_declaration(self, node, span);
+        self.inside = outer;
+    }
+
+    fn visit_declarator(&mut self, declarator: &'ast Declarator, span: &'ast Span) {
+        if let (true, DeclaratorKind::Identifier(name)) = (self.inside, &declarator.kind.node) {
+            self.spans.push(name.span);
+        }
+        visit::visit_declarator(self, declarator, span);
+    }
+}

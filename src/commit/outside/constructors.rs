@@ -1,0 +1,53 @@
+//! Constructors run in the order in which their file defines them, and so do destructors.
+
+use super::Cause;
+use crate::c::{ItemKind, Unit};
+use crate::commit::declared::markings;
+use crate::commit::definition::{Definition, Edit};
+use crate::commit::judge::{Judge, guarded};
+use crate::commit::sources::{ChangedFile, Sources};
+use crate::pair::Side;
+
+/// The first of the old file's that no longer follows the one before it.
+pub fn reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Cause> {
+    let (path, sources) = (file.paths.old.as_ref()?, judge.sources);
+    let old = sources.versions.old.file(path).ok()?;
+    old.items_holding("structor").first()?;
+    let (unit, all) = (
+        judge.unit(Side::Old, path)?,
+        sources.definitions(Side::Old, path),
+    );
+    let first = ["constructor", "destructor"].into_iter().find_map(|mark| {
+        let marked = all
+            .iter()
+            .filter(|it| guarded(|| is_marked(it, mark, &unit)).unwrap_or(true));
+        let news = Vec::from_iter(marked.filter_map(|it| successor(it, edits, sources)));
+        let is_astray = |it: &&[Definition]| {
+            it[0].path != it[1].path || it[0].positions[0] > it[1].positions[0]
+        };
+        Some(news.windows(2).find(is_astray)?[1].place())
+    })?;
+    let detail = "constructors or destructors changed places";
+    Some(Cause::at("other", &first.path.clone(), first, detail).changed())
+}
+
+fn is_marked(definition: &Definition, mark: &str, unit: &Unit) -> bool {
+    match definition.kind() {
+        ItemKind::Function => (markings(unit, definition.name()).iter()).any(|it| it.name == mark),
+        ItemKind::Other => (definition.tokens().iter()).any(|it| it.trim_matches('_') == mark),
+        _ => false,
+    }
+}
+
+/// What it is in the new version, wherever that stands and whatever it is called.
+fn successor(old: &Definition, edits: &[Edit], sources: &Sources) -> Option<Definition> {
+    let is_it = |it: &Definition| it.path == old.path && it.positions.contains(&old.positions[0]);
+    match (edits.iter()).find(|edit| edit.sides.old.as_ref().is_some_and(is_it)) {
+        Some(edit) => edit.sides.new.clone(),
+        None => {
+            let path = sources.counterpart(Side::Old, &old.path)?;
+            let file = sources.versions.new.file(path).ok()?;
+            Definition::find(path, &file, |it| it.hash == old.first().hash)
+        }
+    }
+}
