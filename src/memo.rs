@@ -79,7 +79,7 @@ impl<K: Eq + Hash, V: Clone + Default> Generations<K, V> {
     }
 }
 
-/// A panic elsewhere cannot leave these maps half changed.
+/// For a lock whose every step leaves the value whole, so that poison means nothing.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -23,6 +23,10 @@ type Uses = BTreeMap<usize, BTreeSet<usize>>;
 pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort: Effort) {
     let mut uses = candidates(functions, judge, search, effort);
     let (mut tried, mut supplied, mut batch) = (BTreeSet::new(), BTreeMap::new(), 2);
+    let is_settled = functions
+        .entries
+        .iter()
+        .any(|it| differs_for_good(it, judge));
     loop {
         let mut needs: Uses = BTreeMap::new();
         for (&helper, users) in &uses {
@@ -42,8 +46,10 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
             let trial = (*user, helpers.clone());
             is_open
                 && !tried.contains(&trial)
-                && *(supplied.entry((trial, entry.is_proved())))
-                    .or_insert_with(|| may_supply(helpers, entry, functions, judge))
+                && *(supplied.entry((trial, entry.is_proved()))).or_insert_with(|| {
+                    !is_in_vain(helpers, &needed, entry, functions, is_settled)
+                        && may_supply(helpers, entry, functions, judge)
+                })
         });
         // One user that needs a helper settles it, so the cheapest trials go first.
         let size = |at: &usize| functions.entries[*at].edit.latest().1.tokens().len();
@@ -107,6 +113,40 @@ fn needed(user: &Entry, helpers: &BTreeSet<usize>, functions: &Functions) -> Vec
     helpers.iter().copied().filter(is_needed).collect()
 }
 
+/// Whether it makes the commit `changed`, whatever is inlined.
+fn differs_for_good(entry: &Entry, judge: &Judge) -> bool {
+    let parting = entry.outcome.parting.as_ref();
+    entry.outcome.verdict == Verdict::Changed
+        && !entry.edit.is_static()
+        && parting.is_some_and(|it| it.outlasts(judge.touched()))
+}
+
+fn names(helpers: &BTreeSet<usize>, functions: &Functions) -> BTreeSet<String> {
+    let sides = helpers
+        .iter()
+        .flat_map(|&at| functions.entries[at].edit.each());
+    sides.map(|(_, it)| it.name().to_owned()).collect()
+}
+
+/// Whether the versions of the user part before any helper is called, or those of a helper do in
+/// its middle. The user may never get there, which is worth finding out unless the verdict `is_settled`.
+fn is_in_vain(
+    helpers: &BTreeSet<usize>,
+    needed: &[usize],
+    user: &Entry,
+    functions: &Functions,
+    is_settled: bool,
+) -> bool {
+    let names = names(helpers, functions);
+    let lasts = |entry: &Entry, is_helper: bool| {
+        let parting = entry.outcome.parting.as_ref();
+        parting.is_some_and(|it| it.outlasts(&names) && (it.is_inside || !is_helper))
+    };
+    let mut needed = needed.iter().map(|&at| &functions.entries[at]);
+    lasts(user, false)
+        || is_settled && needed.any(|it| !it.outcome.signature_changed && lasts(it, true))
+}
+
 /// Whether the user and its helpers may between them match all that only one version of one of them
 /// calls or stores. A helper with new parameters may have new code that no call reaches.
 fn may_supply(
@@ -163,10 +203,8 @@ fn supplies_rest(
 fn try_inlined(trials: &[(usize, BTreeSet<usize>)], functions: &mut Functions, judge: &Judge) {
     let entries = &functions.entries;
     let outcomes = judge.each(trials, |(user, helpers)| {
-        let sides = helpers.iter().flat_map(|&at| entries[at].edit.each());
-        let inline = sides.map(|(_, it)| it.name().to_owned()).collect();
         let view = View {
-            inline,
+            inline: names(helpers, functions),
             ..View::default()
         };
         let compare = |options| entries[*user].compare(judge, &view, options);

@@ -125,6 +125,11 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// The names of the functions that the commit adds, removes or edits.
+    pub fn touched(&self) -> &BTreeSet<String> {
+        &self.touched
+    }
+
     pub fn bindings(&self) -> &Bindings {
         &self.bindings
     }

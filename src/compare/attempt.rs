@@ -239,8 +239,17 @@ impl Attempt {
                     .into_iter()
                     .any(|side| is_own_store((side, edit.at[side])))
         };
+        let has_other_sorts = |edit: &Edit| {
+            let sort = |side| Sort::of(self.program.node(side, edit.at[side]), &self.prover.terms);
+            edit.kind == EditKind::Event && sort(Side::Old) != sort(Side::New)
+        };
         (graphs.old.publishes_early || graphs.new.publishes_early)
             && self.trace.edits.iter().any(stands_at_one)
+            && self
+                .trace
+                .edits
+                .first()
+                .is_some_and(|it| stands_at_one(it) || !has_other_sorts(it))
             && self.unmatchable().into_iter().all(is_own_store)
             && !self.is_far_apart()
     }

@@ -3,6 +3,7 @@
 mod attempt;
 mod glance;
 mod inlining;
+mod parting;
 mod prospects;
 mod search;
 
@@ -18,6 +19,7 @@ use crate::pair::{Pair, Side};
 use crate::relation::{self, Solution};
 use crate::translate;
 use attempt::Attempt;
+pub use parting::Parting;
 
 /// One version of a function.
 #[derive(Clone)]
@@ -59,12 +61,14 @@ pub struct Comparison {
     pub inlined: Pair<BTreeSet<String>>,
     /// What only one version calls or stores. No proof is likely unless a helper of the other does.
     pub strays: Pair<BTreeSet<String>>,
+    pub parting: Option<Parting>,
 }
 
 pub fn compare(subjects: &Pair<Subject>, context: &Context) -> Comparison {
     let request = search::request(subjects.as_ref(), context);
     let comparison = search::best_attempt(request, context).map(|attempt| Comparison {
         strays: prospects::strays(&attempt, &request),
+        parting: Parting::of(&attempt),
         ..conclude(attempt, context)
     });
     comparison.unwrap_or_else(|Failure(reason)| Comparison {
@@ -87,6 +91,7 @@ impl Comparison {
             relies_on: Pair::default(),
             inlined: Pair::default(),
             strays: Pair::default(),
+            parting: None,
         }
     }
 }

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::attempt::{Attempt, MOST_DEAD_SORTS};
+use super::parting::Parting;
 use crate::c::{Function, Syntax};
 use crate::flow::{EventKind, NodeId, Request, Step};
 use crate::pair::{Pair, Side};
@@ -23,7 +24,10 @@ pub fn may_give_proof(
     has_failed: bool,
     request: &Request,
 ) -> bool {
-    if helpers.is_empty() || is_beyond_inlining(attempt, request) {
+    if helpers.is_empty()
+        || Parting::of(attempt).is_some_and(|it| it.outlasts(helpers))
+        || is_beyond_inlining(attempt, request)
+    {
         return false;
     }
     let strays = strays(attempt, request);

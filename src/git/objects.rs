@@ -1,12 +1,13 @@
 //! Reads objects, from any number of threads at once.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use rustc_hash::FxHashMap;
 
 use super::folder::Folder;
 use super::plumbing::CatFile;
 use super::{Error, ObjectId};
+use crate::memo::lock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ObjectKind {
@@ -116,9 +117,4 @@ impl Objects {
         lock(&self.processes).push(process);
         Ok(object)
     }
-}
-
-/// Each lock here guards single steps that leave the value whole, so poison means nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -58,8 +58,8 @@ type Node = (Var, Bdd, Bdd);
 /// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
 pub struct Bdds {
     nodes: Vec<Node>,
-    /// Positions among the nodes.
-    unique: HashTable<u32>,
+    /// A part of each node's hash and its position, so that growing reads no node.
+    unique: HashTable<(u32, u32)>,
     computed: Computed,
     fuel: usize,
 }
@@ -138,16 +138,15 @@ impl Bdds {
         }
         let plain = low.is_plain();
         let node = (var, low.signed(plain), high.signed(plain));
-        let (nodes, hash) = (&mut self.nodes, |node: Node| FxBuildHasher.hash_one(node));
-        let is_same = |&at: &u32| nodes[at as usize] == node;
-        let entry = self
-            .unique
-            .entry(hash(node), is_same, |&at| hash(nodes[at as usize]));
+        let (nodes, hash) = (&mut self.nodes, FxBuildHasher.hash_one(node) as u32);
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_same = |&(own, at): &(u32, u32)| own == hash && nodes[at as usize] == node;
+        let entry = self.unique.entry(spread(hash), is_same, |it| spread(it.0));
         let found = entry.or_insert_with(|| {
             nodes.push(node);
-            nodes.len() as u32 - 1
+            (hash, nodes.len() as u32 - 1)
         });
-        Bdd(found.get() << 1).signed(plain)
+        Bdd(found.get().1 << 1).signed(plain)
     }
 
     pub fn and(&mut self, f: Bdd, g: Bdd) -> Bdd {

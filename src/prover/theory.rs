@@ -19,7 +19,7 @@ pub type Subjects = BTreeMap<Term, Limits>;
 
 /// Adds the work that it does to `steps`.
 pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>, steps: &mut usize) -> bool {
-    let mut used = FxHashSet::default();
+    let (mut used, mut replacements) = (FxHashSet::default(), FxHashMap::default());
     loop {
         let Some(subjects) = subjects(terms, &facts) else {
             return true;
@@ -34,12 +34,13 @@ pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>, steps: &mut usize) -> bo
         };
         used.insert(term);
         let value = terms.int(value);
-        let mut replacements = FxHashMap::from_iter([(term, value)]);
+        replacements.clear();
+        replacements.insert(term, value);
         replacements.extend(solved(terms, term, value));
-        facts = facts
-            .into_iter()
-            .map(|fact| terms.substitute(fact, &mut replacements))
-            .collect();
+        let oldest = replacements.keys().copied().fold(term, Term::min);
+        for fact in &mut facts {
+            *fact = terms.substitute_from(oldest, *fact, &mut replacements);
+        }
         facts.push(terms.equals(term, value));
         *steps += replacements.len();
     }

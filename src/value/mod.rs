@@ -339,14 +339,26 @@ impl Terms {
 
     /// Replaces each subterm that `replacements` has, and records what became of the others there.
     pub fn substitute(&mut self, term: Term, replacements: &mut FxHashMap<Term, Term>) -> Term {
+        self.substitute_from(Term(0), term, replacements)
+    }
+
+    /// The same, where nothing older than `oldest` is replaced. A term is younger than its operands.
+    pub fn substitute_from(
+        &mut self,
+        oldest: Term,
+        term: Term,
+        replacements: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        if term < oldest {
+            return term;
+        }
         if let Some(&known) = replacements.get(&term) {
             return known;
         }
-        let operands: Args = self
-            .operands(term)
-            .into_iter()
-            .map(|each| self.substitute(each, replacements))
-            .collect();
+        let mut operands = self.operands(term);
+        for each in &mut operands {
+            *each = self.substitute_from(oldest, *each, replacements);
+        }
         let result = self.rebuild(term, &operands);
         replacements.insert(term, result);
         result
