@@ -237,10 +237,11 @@ impl Index {
         })
     }
 
-    /// Whether the function is declared so that the compiler complains of any call to it.
-    pub fn is_diagnostic(&self, table: &Table, name: &str) -> bool {
+    /// Whether the function is declared so that the compiler complains of any call to it. `None` if
+    /// it is not declared.
+    pub fn is_diagnostic(&self, table: &Table, name: &str) -> Option<bool> {
         self.mentions(table, Namespace::Ordinary, name)
-            .any(|mention| {
+            .map(|mention| {
                 let (arena, mut recent, mut is_marked) = (Bump::new(), [""; 3], false);
                 let pieces = mention
                     .site
@@ -252,6 +253,7 @@ impl Index {
                 });
                 is_marked
             })
+            .max()
     }
 }
 

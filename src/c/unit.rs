@@ -98,6 +98,11 @@ impl Unit {
         self.table.is_macro(hash::of(name))
     }
 
+    /// A hash of its own tokens and conditions at the end of the unit, if it is a macro.
+    pub fn macro_meaning(&self, name: &str) -> Option<u64> {
+        self.is_macro(name).then(|| self.table.final_meaning(name))
+    }
+
     /// Each macro, with a hash of its own tokens and conditions at the end of the unit.
     pub fn macros(&self) -> impl Iterator<Item = (&str, u64)> {
         self.table

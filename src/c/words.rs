@@ -83,6 +83,11 @@ pub fn is_macro_like(word: &str) -> bool {
     word.starts_with("__") || is_capitals(word)
 }
 
+/// As [`is_macro_like`], but a library's prefix may come first: `Py_END_ALLOW_THREADS`.
+pub fn ends_in_capitals(word: &str) -> bool {
+    is_macro_like(word) || word.split_once('_').is_some_and(|it| is_capitals(it.1))
+}
+
 /// An attribute, or a macro for one, that only steers warnings or optimisation.
 pub fn is_harmless(word: &str) -> bool {
     const HARMLESS: &str = "unused maybe_unused always_unused fallthrough format format_arg printf \
@@ -125,7 +130,8 @@ pub fn is_decoration(word: &str) -> bool {
                 | "noreturn"
                 | "_Nonnull"
                 | "_Nullable"
-        ) || word.starts_with("_In_")
+        ) || word.ends_with("_unused")
+            || word.starts_with("_In_")
             || word.starts_with("_Out_")
             || word.starts_with("_Inout_");
     }

@@ -1,6 +1,6 @@
 //! What the spelling of a name from outside the repository says about it.
 
-use crate::c::is_capitals;
+use crate::c::{is_capitals, is_harmless};
 
 /// By convention, a name in capitals is a constant. Curses has variables among them.
 pub fn is_constant(name: &str) -> bool {
@@ -16,10 +16,12 @@ pub fn may_be_macro(name: &str) -> bool {
     is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name)
 }
 
-/// Whether an iterator macro starts by setting its first argument.
-pub fn sets_cursor(name: &str) -> bool {
-    let is_known =
-        (is_collection_macro(name) && name.contains("_FOREACH")) || name.contains("list_for_each");
+/// Whether an iterator macro with so many arguments starts by setting the first.
+pub fn sets_cursor(name: &str, count: usize) -> bool {
+    // Others than Linux put the list first, and take one more argument.
+    let is_of_linux = name.contains("list_for_each")
+        && (name.contains("_entry") || count == 2 + usize::from(name.contains("_safe")));
+    let is_known = (is_collection_macro(name) && name.contains("_FOREACH")) || is_of_linux;
     is_known
         && !["_FROM", "_from", "_continue"]
             .iter()
@@ -43,9 +45,13 @@ pub fn rereads_arguments(name: &str) -> bool {
     is_list_macro(name) && is_among("INSERT REMOVE CONCAT SWAP REPLACE", verb)
 }
 
-/// Whether the last of its arguments, if it has several, names a member.
-pub fn ends_with_member(name: &str) -> bool {
-    is_list_macro(name) && !name.contains("_FOREACH")
+/// Which of its arguments names a member.
+pub fn member_argument(name: &str, count: usize) -> Option<usize> {
+    let position = match name.contains("_FOREACH") {
+        true => 2 + usize::from(name.contains("_REVERSE")),
+        false => count.checked_sub(1)?,
+    };
+    (position > 0 && is_list_macro(name)).then_some(position)
 }
 
 fn is_list_macro(name: &str) -> bool {
@@ -75,6 +81,22 @@ pub fn is_plain_attribute(attribute: &str) -> bool {
 pub fn changes_function(attribute: &str) -> bool {
     const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
     is_among(NAMES, attribute)
+}
+
+/// Whether an attribute, or a macro from outside for one, may say how arguments are passed.
+pub fn is_calling_convention(attribute: &str) -> bool {
+    const ENDINGS: [&str; 7] = [
+        "call", "_abi", "regparm", "API", "CALL", "CALLBACK", "APIENTRY",
+    ];
+    ENDINGS.iter().any(|it| attribute.ends_with(it))
+}
+
+/// Whether an attribute of a parameter only tells a reader or a checker how it is used.
+pub fn is_annotation(attribute: &str) -> bool {
+    let first = attribute.split('_').next().unwrap_or_default();
+    is_harmless(attribute)
+        || attribute.to_lowercase().contains("unused")
+        || is_among("In Out Inout IN OUT OPTIONAL", first)
 }
 
 /// Whether an attribute of a function lets the compiler assume what the code does not show.
@@ -146,25 +168,14 @@ pub fn is_volatile(word: &str) -> bool {
 /// Whether a function-like name from outside may be a macro that assigns to its arguments.
 pub fn may_assign_arguments(name: &str) -> bool {
     const READERS: &str = "MIN MAX CLAMP ARRAY_SIZE IS_ERR PTR_ERR ERR_PTR BUG_ON WARN_ON \
-        BUILD_BUG_ON CPU_ISSET";
-    const WRITERS: [&str; 10] = [
-        "swap",
-        "do_div",
-        "get_user",
-        "__get_user",
-        "spin_lock_irqsave",
-        "local_irq_save",
-        "rcu_assign_pointer",
-        "timeradd",
-        "timersub",
-        "timerclear",
-    ];
+        BUILD_BUG_ON CPU_ISSET WIFEXITED WIFSIGNALED WIFSTOPPED WIFCONTINUED";
+    const WRITERS: &str = "swap do_div get_user __get_user local_irq_save local_save_flags \
+        rcu_assign_pointer timeradd timersub timerclear Py_CLEAR Py_SETREF Py_XSETREF";
     let only_reads = is_collection_macro(name)
         || name.starts_with("FD_")
         || name.starts_with("S_IS")
-        || name.starts_with("WIF")
         || is_among(READERS, name);
-    WRITERS.contains(&name) || (is_capitals(name) && !only_reads)
+    is_among(WRITERS, name) || name.ends_with("lock_irqsave") || (is_capitals(name) && !only_reads)
 }
 
 /// Whether a name from outside may do something else for an equal value of another type.
@@ -176,7 +187,7 @@ pub fn sees_types(name: &str) -> bool {
         "__c11_atomic_",
         "atomic_",
     ];
-    const NAMES: &str = "put_user xchg cmpxchg \
+    const NAMES: &str = "abs put_user xchg cmpxchg \
         ckd_add ckd_sub ckd_mul check_add_overflow check_sub_overflow check_mul_overflow";
     may_be_macro(name) || is_among(NAMES, name) || PREFIXES.iter().any(|it| name.starts_with(it))
 }
@@ -204,7 +215,8 @@ pub fn is_vector(name: &str) -> bool {
 }
 
 pub fn returns_twice(name: &str) -> bool {
-    name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
+    let is_try = is_capitals(name) && matches!(name.rsplit('_').next(), Some("TRY" | "CATCH"));
+    is_try || name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
 }
 
 /// Whether a call would do something else if its caller were inlined.
@@ -219,7 +231,13 @@ pub fn depends_on_frame(name: &str) -> bool {
         "_frame_address",
         "ReturnAddress",
     ];
-    returns_twice(name)
+    // The reader names `static DEFINE_LOCK(x)` for its first word.
+    let has_own_state = name.starts_with("static_")
+        || name.ends_with("_ratelimited")
+        || name.starts_with("WARN") && name.ends_with("_ONCE")
+        || name.starts_with("pr") && name.ends_with("_once");
+    has_own_state
+        || returns_twice(name)
         || is_among("newa newa0 g_newa g_newa0 strjoina", name)
         || ENDINGS.iter().any(|ending| name.ends_with(ending))
 }

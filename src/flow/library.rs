@@ -228,8 +228,22 @@ pub fn function_type(name: &str, model: Model) -> Option<Type> {
             .map(|code| coded_type(code, model))
             .collect(),
         is_variadic: parameters.ends_with('.'),
+        convention: String::new(),
     };
     Some(Kind::Function(Rc::new(signature)).into())
+}
+
+/// Whether the headers that a unit `includes` give another meaning to the name of a known function.
+pub fn is_replaced(name: &str, signature: &Signature, includes: impl Fn(&str) -> bool) -> bool {
+    match name {
+        // Many a logging macro has this name, and returns.
+        "err" | "errx" => !includes("err.h"),
+        "abs" => ["linux/kernel.h", "linux/module.h", "linux/math.h"]
+            .into_iter()
+            .any(includes),
+        // These macros choose a function by the types of their arguments.
+        _ => matches!(signature.result.kind, Kind::Float(_)) && includes("tgmath.h"),
+    }
 }
 
 /// The type behind a standard typedef name.

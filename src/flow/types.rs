@@ -80,6 +80,8 @@ pub struct Signature {
     pub parameters: Vec<Type>,
     /// Also true where the parameters are not declared.
     pub is_variadic: bool,
+    /// The attributes that may say how arguments are passed.
+    pub convention: String,
 }
 
 impl From<Kind> for Type {

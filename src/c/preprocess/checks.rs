@@ -24,7 +24,7 @@ type Parameters = u64;
 pub struct Checks<'c> {
     pub table: &'c Table,
     pub time: u32,
-    pub is_diagnostic: &'c dyn Fn(&str) -> bool,
+    pub is_diagnostic: &'c dyn Fn(&str) -> Option<bool>,
     /// For each definition that has no effect of its own, the parameters that it evaluates.
     pub known: FxHashMap<u32, Option<Parameters>>,
 }
@@ -90,6 +90,8 @@ impl Checks<'_> {
                 }
                 _ if token.kind == Kind::Close && is_called => return None,
                 _ if token.kind != Kind::Name => index + 1,
+                // A name that is a whole statement is a macro for one.
+                _ if text(tokens, index + 1) == ";" => return None,
                 _ => {
                     found |= self.name(&tokens[index..end], within, depth)?;
                     end
@@ -110,13 +112,20 @@ impl Checks<'_> {
         };
         let mut used = None;
         for meaning in meanings {
-            if let Meaning::Macro(event) = meaning {
-                used = Some(used.unwrap_or(0) | self.of_macro(event, tokens.len() > 1, depth)?);
+            match meaning {
+                Meaning::Macro(event) => {
+                    used = Some(used.unwrap_or(0) | self.of_macro(event, tokens.len() > 1, depth)?)
+                }
+                // Where it is no macro, it calls a function.
+                _ if tokens.len() > 1 && (self.is_diagnostic)(tokens[0].text) == Some(false) => {
+                    return None;
+                }
+                _ => {}
             }
         }
         let Some(used) = used else {
             return (tokens.len() == 1
-                || tokens.len() == 3 && (self.is_diagnostic)(tokens[0].text))
+                || tokens.len() == 3 && (self.is_diagnostic)(tokens[0].text) == Some(true))
             .then_some(0);
         };
         let mut level = 0;

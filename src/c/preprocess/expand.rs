@@ -289,7 +289,8 @@ impl<'a> Reader<'a> {
         let mut written = Vec::new();
         if definition.parameters.is_some() {
             let options = &self.table.options;
-            let is_kept = (self.keeps_ignored && options.ignore.matches(name.text))
+            let jumps = || (definition.body.iter()).any(|it| matches!(it.text, "return" | "goto"));
+            let is_kept = (self.keeps_ignored && options.ignore.matches(name.text) && !jumps())
                 || (self.keeps_watched && options.is_ruled(name.text));
             if is_kept || !stream.may_open() {
                 if stream.input.is_empty() && !is_kept {

@@ -54,8 +54,8 @@ pub struct Reader<'a> {
     /// Leave the function-like macros that `--ignore` names as calls.
     pub keeps_ignored: bool,
     pub keeps_watched: bool,
-    /// Whether the compiler complains of any call to the function with this name.
-    pub is_diagnostic: &'a dyn Fn(&str) -> bool,
+    /// Whether the compiler complains of any call to the function with this name, if there is one.
+    pub is_diagnostic: &'a dyn Fn(&str) -> Option<bool>,
     /// Give up after this many tokens, though the budget allows more.
     pub allowance: usize,
     /// The ranges of the macro uses that the user wrote.
@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
             context: Context::new(known),
             keeps_ignored: false,
             keeps_watched: false,
-            is_diagnostic: &|_| false,
+            is_diagnostic: &|_| None,
             allowance: usize::MAX,
             uses: Vec::new(),
             inclusion: Table::MAIN,

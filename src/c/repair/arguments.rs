@@ -98,12 +98,7 @@ impl<'r, 'a> Repair<'r, 'a> {
         if is_block || has(list, &is_statement) && !is_word {
             return self.statements_argument(list);
         }
-        // A macro from outside such as `CONTEXT_`, which is an argument and its comma, or nothing.
-        if at(list, 0).text().ends_with('_')
-            && !list[0].text().starts_with('_')
-            && self.is_outside(list[0])
-            && (at(list, 1).is_name() || at(list, 1).is_a(Kind::Number))
-        {
+        if self.starts_with_context(list)? {
             self.name(list[0], Use::Value);
             self.mark_as(",", " ");
             return self.expression(&list[1..]);
@@ -123,6 +118,19 @@ impl<'r, 'a> Repair<'r, 'a> {
             }
             other => other,
         }
+    }
+
+    /// A macro from outside such as `CONTEXT_`, which is an argument and its comma, or nothing.
+    fn starts_with_context(&mut self, list: &[Node<'_, 'a>]) -> Done<bool> {
+        let (name, next) = (at(list, 0).text(), at(list, 1));
+        if !name.ends_with('_') || name.starts_with('_') || !self.is_outside(list[0]) {
+            return Ok(false);
+        }
+        Ok(match next.text() {
+            "(" => self.is_cast(next, &list[2..])?,
+            "&" | "*" | "-" | "!" => at(list, 2).token().is_some_and(|it| !it.spaced),
+            _ => next.is_name() || next.is_a(Kind::Number),
+        })
     }
 
     fn statements_argument(&mut self, list: &[Node<'_, 'a>]) -> Done {

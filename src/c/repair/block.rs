@@ -66,10 +66,10 @@ impl<'a> Repair<'_, 'a> {
             match first.is("__label__") {
                 true => self.local_labels(&list[1..end]),
                 // With both variables given away, either reading leaves its events.
-                false if self.may_be_assignment(list) => {
-                    self.unread(&list[..2], Form::Statements);
+                false if let Some(name) = self.assigned_or_declared(list) => {
+                    self.unread(&list[..=name], Form::Statements);
                     self.local_declaration(&list[..=end])?;
-                    self.unread(&list[..2], Form::Statements);
+                    self.unread(&list[..=name], Form::Statements);
                 }
                 false => self.local_declaration(&list[..=end])?,
             }

@@ -174,6 +174,7 @@ impl<'a> Repair<'_, 'a> {
                 }
                 ("++" | "--", _, position) => position,
                 ("!" | "~", ..) => Position::BeforeOperand,
+                _ if self.is_prefix(node, at(rest, 0)) => Position::BeforeOperand,
                 _ if node.class() == Some(Class::Measure) => Position::AfterSizeof,
                 _ => Position::AfterOperand,
             };

@@ -1,7 +1,7 @@
 //! Tells types from expressions and declarations from statements, though names may be unknown.
 
 use super::{Done, Repair, Sort, fixed};
-use crate::c::piece::{Node, Token, at, may_start, nodes};
+use crate::c::piece::{Node, Piece, Token, at, each_token, may_start, nodes};
 use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
 use crate::c::words::{self, Class};
@@ -71,14 +71,18 @@ impl<'a> Repair<'_, 'a> {
         }..];
         let stars = rest.iter().take_while(|node| node.is("*")).count();
         let after = at(rest, stars);
+        // `max_t(int, a, b)` is only named as types are.
+        let is_called = rest.len() + 2 == list.len();
         Ok(match sort {
             _ if rest.is_empty() => (sort == Sort::Type).then_some(list.len() == 1),
-            Sort::Type => Some(
+            Sort::Type if !is_called => Some(
                 stars > 0 && !after.is_a(Kind::Number)
                     || matches!(after.text(), "(" | "[")
                     || after.is_a(Kind::Name),
             ),
             _ if is_specifier(after) || holds_pointer(after) || after.is_end() => Some(true),
+            // Taken for a type, `BAD_CAST name` would lose its value.
+            _ if after.is_name() && self.holds_value(list) => Some(false),
             _ if after.is("[") => Some(stars > 0 || after.inside().is_empty()),
             _ if stars > 0 => Some(
                 after.is_name() && words::is_decoration(after.text()) && rest.len() == stars + 1,
@@ -90,6 +94,18 @@ impl<'a> Repair<'_, 'a> {
                         .all(|node| node.is_a(Kind::Name) || node.is("*")),
             ),
         })
+    }
+
+    /// Whether a variable, a function or an enumerator is named among the nodes.
+    pub(super) fn holds_value(&self, list: &[Node<'_, 'a>]) -> bool {
+        let mut holds = false;
+        for node in list {
+            each_token(node.0, &mut |token| {
+                let name = [Piece::Token(*token)];
+                holds |= Node(&name).is_name() && self.sort(Node(&name)) == Sort::Value;
+            });
+        }
+        holds
     }
 
     /// Whether these brackets, where an operand starts, make a cast or a compound literal.
@@ -139,6 +155,7 @@ impl<'a> Repair<'_, 'a> {
         let is_upper = word
             .text
             .starts_with(|letter: char| letter.is_ascii_uppercase());
+        let is_pointer_like = word.text.starts_with('P') || word.text.starts_with("LP");
         let operand = at(following, 1);
         let is_spaced_as_operator = [next, operand]
             .iter()
@@ -154,9 +171,7 @@ impl<'a> Repair<'_, 'a> {
             "&" | "*" if operand.is_a(Kind::Number) => false,
             // `(HANDLE)-1` is a cast, and any other difference is safer read as one.
             "-" => is_by_hand && is_upper && operand.is_a(Kind::Number) && !is_spaced_as_operator,
-            "&" | "*"
-                if words::is_capitals(word.text) && (open.from_body || word.text.contains('_')) =>
-            {
+            "&" | "*" if words::is_capitals(word.text) && (open.from_body || !is_pointer_like) => {
                 is_by_hand && !is_spaced_as_operator
             }
             "&" | "*" => is_by_hand,
@@ -186,7 +201,8 @@ impl<'a> Repair<'_, 'a> {
                 .inside()
                 .first()
                 .is_some_and(|star| star.text() == "*");
-        if sort == Sort::Type && (second.is_a(Kind::Name) || second.is("*") || is_pointer)
+        if sort == Sort::Type
+            && (second.is_a(Kind::Name) || second.is("*") || is_pointer && !at(list, 2).is(";"))
             || is_pointer && fixed(list, 2)?.is("(") && !self.calls_result(second, list[2])
         {
             return Ok(Opening::Declaration);
@@ -197,12 +213,12 @@ impl<'a> Repair<'_, 'a> {
         let starts_line = next.token().is_none_or(|token| token.opens_line);
         // A declaration that goes on in the next line is indented there.
         let is_new_statement = || starts_line && (length == 2 || !self.is_indented(first, next));
-        let is_assignment = || is_new_statement() && at(rest, 1).is("=");
         Ok(match next.text() {
             "{" => Opening::Loop(length),
             ";" if length == 1
                 && sort == Sort::Outside
-                && !first.token().is_some_and(|token| token.from_argument) =>
+                && (words::is_capitals(first.text())
+                    || !first.token().is_some_and(|token| token.from_argument)) =>
             {
                 Opening::Macro(1)
             }
@@ -219,7 +235,9 @@ impl<'a> Repair<'_, 'a> {
                 Opening::Loop(2)
             }
             "*" if self.declares_pointer(rest, is_new_statement()) => Opening::Declaration,
-            "*" if is_new_statement() && at(rest, 2).is("=") => Opening::Macro(length),
+            "*" if is_new_statement() && words::precedence(at(rest, 2).text()) == Some(1) => {
+                Opening::Macro(length)
+            }
             "*" | "(" | "++" | "--"
                 if starts_line && words::is_macro_like(first.text()) && !at(rest, 1).is(";") =>
             {
@@ -229,7 +247,7 @@ impl<'a> Repair<'_, 'a> {
             _ if is_iterator && length == 2 => Opening::Loop(2),
             // Taken for a declaration, `WITH_LOCK(m) count = 1;` would lose its store.
             _ if length == 2 && !starts_line && self.sort(next) == Sort::Value => Opening::Loop(2),
-            _ if !is_assignment() && self.continues_declaration(rest, starts_line) => {
+            _ if !is_new_statement() && self.continues_declaration(rest, starts_line) => {
                 Opening::Declaration
             }
             _ if length == 2 && self.is_indented(first, next) => Opening::Loop(2),
@@ -242,16 +260,18 @@ impl<'a> Repair<'_, 'a> {
         let is_parameter =
             |it: Node| is_specifier(it) || it.is_name() && self.sort(it) != Sort::Value;
         self.sort(at(&pointer.children(), 1)) == Sort::Value
-            && !is_parameter(at(&arguments.children(), 0))
+            && (pointer.token().is_some_and(|it| it.opens_line)
+                || !is_parameter(at(&arguments.children(), 0)))
     }
 
-    /// Whether what was taken for a declaration may be a macro and an assignment: `ENTER count = 1`.
-    pub(super) fn may_be_assignment(&self, list: &[Node]) -> bool {
-        matches!(*list, [first, name, equals, ..] if equals.is("=")
-            && words::is_macro_like(first.text())
-            && self.is_outside(first)
-            && name.is_name()
-            && self.sort(name) == Sort::Value)
+    /// Where the name is, if what was taken for a declaration may be a macro and an assignment to
+    /// another variable of that name: `ENTER count = 1`.
+    pub(super) fn assigned_or_declared(&self, list: &[Node]) -> Option<usize> {
+        let is_macro = self.is_outside(list[0]) && words::ends_in_capitals(list[0].text());
+        let name = 1 + list[1..].iter().take_while(|it| it.is("*")).count();
+        let is_assigned =
+            at(list, name).is_name() && matches!(at(list, name + 1).text(), "=" | "[");
+        (is_macro && is_assigned && self.sort(list[name]) == Sort::Value).then_some(name)
     }
 
     /// `* name =` and the like, which after an operand would compute something and drop it.

@@ -78,6 +78,13 @@ impl<'a> Repair<'_, 'a> {
                     );
                     return self.deeper(|this| this.one_expression(rest));
                 }
+                _ if self.is_prefix(first, at(rest, 0)) && !self.joins_strings(list) => {
+                    self.name(first, Use::Value);
+                    self.mark_as("(", " ");
+                    return self
+                        .deeper(|this| this.operand(rest))
+                        .map(|()| self.mark(")"));
+                }
                 _ if first.class() == Some(Class::Measure) => {
                     return self.deeper(|this| this.measure(first, rest));
                 }
@@ -90,6 +97,13 @@ impl<'a> Repair<'_, 'a> {
             is_one_place(list[0])?;
         }
         self.postfix(&list[length..])
+    }
+
+    /// Whether it is a macro from outside that stands for a cast or an operator: `BAD_CAST`, `not`.
+    pub(super) fn is_prefix(&self, name: Node, next: Node) -> bool {
+        let is_operand = next.is_name()
+            || name.text().ends_with("_CAST") && matches!(next.text(), "&" | "*" | "-");
+        is_operand && self.is_outside(name)
     }
 
     fn measure(&mut self, keyword: Node<'_, 'a>, rest: &[Node<'_, 'a>]) -> Done {

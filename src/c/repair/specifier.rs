@@ -28,6 +28,17 @@ fn is_keyword_type(specifier: &[Node]) -> bool {
     ) || specifier[0].is("_Atomic") && specifier.len() == 2
 }
 
+/// A macro from outside that completes an integer type, as in `unsigned LONG_LONG`.
+fn width_among(all: &[&[Node]]) -> Option<usize> {
+    let mut keywords = all.iter().filter(|it| is_keyword_type(it));
+    let has_only_sign = keywords.all(|it| matches!(it[0].text(), "signed" | "unsigned"));
+    let is_width = |it: &&[Node]| {
+        let word = it[0].text();
+        it.len() == 1 && it[0].is_name() && words::is_capitals(word) && !words::is_decoration(word)
+    };
+    all.iter().position(is_width).filter(|_| has_only_sign)
+}
+
 impl<'a> Repair<'_, 'a> {
     pub(super) fn specifiers(&mut self, mut list: &[Node<'_, 'a>], place: Place) -> Done {
         let mut all: SmallVec<[&[Node]; 6]> = SmallVec::new();
@@ -38,6 +49,9 @@ impl<'a> Repair<'_, 'a> {
         }
         let has = |word: &str| all.iter().any(|specifier| specifier[0].is(word));
         let has_keyword_type = all.iter().any(|specifier| is_keyword_type(specifier));
+        if has_keyword_type && let Some(width) = width_among(&all) {
+            return self.with_width(&all, width, place);
+        }
         let named = if has_keyword_type {
             None
         } else {
@@ -81,6 +95,18 @@ impl<'a> Repair<'_, 'a> {
             self.mark_as("int", "int ");
         }
         Ok(())
+    }
+
+    /// The sign and the word at `width` make one type of which nothing is known.
+    fn with_width(&mut self, all: &[&[Node<'_, 'a>]], width: usize, place: Place) -> Done {
+        let mut words = Vec::new();
+        for (index, &specifier) in all.iter().enumerate() {
+            match index == width || is_keyword_type(specifier) {
+                true => words.push(specifier[0]),
+                false => self.specifier(specifier, place)?,
+            }
+        }
+        self.made_name(&words, Use::Type)
     }
 
     /// C23's `auto` with no type takes the type of the initialiser.

@@ -66,6 +66,11 @@ impl<'a> Repair<'_, 'a> {
             parts.iter().for_each(|&part| self.literal(part));
             return Ok(parts.len());
         }
+        // With no literal among them they may be anything, as in `VALUE(n) TRAILING_CONTEXT`.
+        if !parts.iter().any(|it| it.is_a(Kind::String)) && self.holds_value(parts) {
+            self.unread(parts, Form::Operand);
+            return Ok(parts.len());
+        }
         self.open_marker(marker::STRING, list[0]);
         let is_one = |left: &Node, right: &Node| {
             right.is("(") || left.is_a(Kind::String) && right.is_a(Kind::String)

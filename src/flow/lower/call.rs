@@ -38,6 +38,7 @@ fn unprototyped(result: &str) -> Rc<Signature> {
         result: Type::opaque(&format!("{result}()")),
         parameters: Vec::new(),
         is_variadic: true,
+        convention: String::new(),
     })
 }
 
@@ -96,12 +97,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         let site = self.shown_site(span);
         if callee.is_outside && convention::may_be_macro(name) && !self.is_ignored(&callee) {
-            return self.outside_macro(
-                &callee,
-                arguments,
-                convention::may_assign_arguments(name),
-                site,
-            );
+            // Other libraries than BSD's have a `LIST_REMOVE`, and assign to the list.
+            let may_assign = convention::may_assign_arguments(name)
+                || name.starts_with("LIST_") && !self.source.unit.includes_outside("sys/queue.h");
+            return self.outside_macro(&callee, arguments, may_assign, site);
         }
         let was_ignoring = self.is_ignoring;
         self.is_ignoring |= self.is_ignored(&callee);
@@ -184,11 +183,8 @@ impl<'a> Lowerer<'a, '_> {
             .as_ref()
             .and_then(signature_of)
             .filter(takes);
-        // The macros of `tgmath.h` choose a function by the types of their arguments.
-        let standard = standard.filter(|it| {
-            !(matches!(it.result.kind, Kind::Float(_))
-                && self.source.unit.includes_outside("tgmath.h"))
-        });
+        let includes = |header: &str| self.source.unit.includes_outside(header);
+        let standard = standard.filter(|it| !library::is_replaced(name, it, includes));
         let standard = standard.filter(|_| {
             declared.is_none()
                 || (!is_static && library::is_reserved(name) && self.definition(name).is_none())
@@ -274,8 +270,13 @@ impl<'a> Lowerer<'a, '_> {
                 if !is_ignored {
                     self.risk_of_reading(callee, &args);
                 }
+                // An ignored macro is not expanded, though its value may be used.
+                let body = is_ignored
+                    .then(|| self.source.unit.macro_meaning(name))
+                    .flatten();
+                let key = body.map_or("call".into(), |it| format!("call {it:x}"));
                 self.terms()
-                    .opaque("call", domain, &[&*args, &[memory]].concat())
+                    .opaque(&key, domain, &[&*args, &[memory]].concat())
             }
             _ => return Ok(self.call_event(callee, &args, ty, site)),
         };
@@ -327,6 +328,10 @@ impl<'a> Lowerer<'a, '_> {
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
         let sees_types = callee.sees_types();
+        // That of a function with a name is an attribute, whose change counts by itself.
+        if callee.name.is_none() {
+            classes += &callee.signature.convention;
+        }
         // Where a prototype changes and its function does not, the callee reads other bits.
         let may_be_misdeclared = !self.request.watching
             && callee

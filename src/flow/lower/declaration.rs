@@ -71,9 +71,11 @@ impl<'a> Lowerer<'a, '_> {
                     );
                 }
                 let attributes = specifiers.attributes(Some(declarator)).into_iter();
-                let mut promises = attributes
-                    .map(|it| it.0)
-                    .filter(|it| convention::may_be_promise(it) || *it == "noreturn");
+                let mut promises = attributes.map(|it| it.0).filter(|it| {
+                    convention::may_be_promise(it)
+                        || convention::is_calling_convention(it)
+                        || *it == "noreturn"
+                });
                 if specifiers.is_noreturn || promises.next().is_some() {
                     let (text, site) = (
                         self.source.syntax.expanded(declaration.span),
@@ -113,7 +115,8 @@ impl<'a> Lowerer<'a, '_> {
                 .map(|initializer| Given::from(&initializer.node)),
         );
         let (attributes, declared_at) = (specifiers.attributes(Some(declarator)), self.site(whole));
-        let is_static = specifiers.has(StorageClassSpecifier::Static);
+        let is_static = specifiers.has(StorageClassSpecifier::Static)
+            || attributes.iter().any(|it| it.0.ends_with("STATIC"));
         let is_plain = attributes
             .iter()
             .all(|(name, _)| IDLE_ATTRIBUTES.contains(name));

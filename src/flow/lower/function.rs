@@ -247,13 +247,19 @@ impl<'a> Lowerer<'a, '_> {
             Some(DerivedDeclarator::KRFunction(_))
         );
         let pointee = self.result_pointee(&signature.result);
-        let parameter = |(name, ty): &(Option<&str>, Type)| Parameter {
+        let marks = |at: usize| match derivations(declarator).last() {
+            Some(DerivedDeclarator::Function(it)) => {
+                self.parameter_marks(&it.node.parameters[at].node)
+            }
+            _ => String::new(),
+        };
+        let parameter = |(at, (name, ty)): (usize, &(Option<&str>, Type))| Parameter {
             name: name.unwrap_or("").to_owned(),
             class: match &ty.kind {
                 Kind::Float(name) if is_old_style && **name == *"float" => {
                     "float, passed as double".to_owned()
                 }
-                _ => self.type_key(ty),
+                _ => self.type_key(ty) + &marks(at),
             },
             ty: ty.clone(),
         };
@@ -272,7 +278,7 @@ impl<'a> Lowerer<'a, '_> {
                 .any(|word| word == "static"),
             result: self.type_key(&signature.result),
             pointee,
-            parameters: parameters.iter().map(parameter).collect(),
+            parameters: parameters.iter().enumerate().map(parameter).collect(),
             is_variadic: signature.is_variadic && !signature.parameters.is_empty(),
             attributes: attributes
                 .map(|(_, attribute)| self.attribute_key(attribute))

@@ -63,8 +63,7 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 value.term = this.terms().opaque(name, IntType::ANY, &extras);
             }
-            let is_member =
-                index > 0 && index + 1 == arguments.len() && convention::ends_with_member(name);
+            let is_member = convention::member_argument(name, arguments.len()) == Some(index);
             Ok(match is_member {
                 true => this.with_spelling(value, &arguments[index]),
                 false => this.with_member_name(value, &arguments[..=index]),

@@ -58,8 +58,15 @@ impl<'a> Lowerer<'a, '_> {
                 self.usage.depends_on_model = true;
                 self.convert(value, &long.into())
             }
-            ("assume" | "__builtin_assume" | "__assume" | marker::GIVEN, [test]) => {
-                self.require(test, span, None)?
+            ("assume" | marker::GIVEN, [test]) => self.require(test, span, None)?,
+            ("__builtin_assume" | "__assume", [test]) => {
+                let changes = self.changes;
+                let nothing = self.require(test, span, None)?;
+                // The compiler drops the effects of the test.
+                if self.changes > changes + 1 {
+                    self.effect(name, &[], Type::void(), self.here);
+                }
+                nothing
             }
             ("assert", [_])
                 if self.request.ignoring && self.request.options.ignore.matches(name) =>
@@ -83,7 +90,7 @@ impl<'a> Lowerer<'a, '_> {
             ) => self
                 .type_name(&of.node.0.node)
                 .and_then(|ty| self.type_as_value(&ty))?,
-            (marker::TOKENS, _) => self.unknown_constant(&self.source.syntax.expanded(span)),
+            (marker::TOKENS, _) => self.unknown_constant(&self.text_key(span)),
             (marker::BLOCK, [block]) => self.passed_block(block)?,
             (marker::LABEL, [label]) => self.label_address(name_of(label), span)?,
             (marker::GOTO, [target]) => self
@@ -168,12 +175,13 @@ impl<'a> Lowerer<'a, '_> {
             // What is constant about a local is its spelling: the two versions share no local.
             let term = self.constant(argument)?.term;
             let is_local = self.terms().has_object(term) || self.terms().has_placeholder(term);
-            args.push(if is_local {
-                self.unknown_constant(&self.source.syntax.expanded(argument.span))
-                    .term
-            } else {
-                term
-            });
+            // A macro among strings may quote its arguments.
+            let is_quoted = name == marker::STRING && named_call(&argument.node).is_some();
+            if is_local || is_quoted {
+                let spelling = self.source.syntax.expanded(argument.span);
+                args.push(self.unknown_constant(&spelling).term);
+            }
+            args.extend((!is_local).then_some(term));
         }
         let domain = ty.domain(self.model);
         Ok(Value {
@@ -274,8 +282,8 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         };
         self.hidden_effect("start iteration");
-        if let Some((name, [cursor, ..])) = named_call(&iterator.node)
-            && convention::sets_cursor(name)
+        if let Some((name, all @ [cursor, ..])) = named_call(&iterator.node)
+            && convention::sets_cursor(name, all.len())
             && name_of(cursor).is_some()
         {
             let (cursor, zero) = (self.location(cursor, Need::Address)?, self.terms().int(0));
@@ -342,7 +350,7 @@ impl<'a> Lowerer<'a, '_> {
                         term: place.address,
                         ty: place.ty.clone().pointer(),
                     },
-                    _ if constraint.contains('+') => self.read(&place, expression.span),
+                    _ if !constraint.contains('=') => self.read(&place, expression.span),
                     _ => Value {
                         term: self.terms().int(0),
                         ty: place.ty.unqualified(),

@@ -273,6 +273,7 @@ impl<'a> Lowerer<'a, '_> {
         specifiers: &Specifiers<'a>,
         declarator: Option<&'a Declarator>,
     ) -> Lowered<Type> {
+        let mut convention = String::new();
         for (name, attribute) in specifiers.attributes(declarator) {
             if forms_type(name) {
                 ty = Type::opaque(&format!(
@@ -283,6 +284,8 @@ impl<'a> Lowerer<'a, '_> {
                 .qualified_like(&ty);
             } else if convention::is_volatile(&attribute.name.node) {
                 ty = qualify(ty, [&TypeQualifier::Volatile]);
+            } else if convention::is_calling_convention(name) {
+                convention += &self.attribute_key(attribute);
             }
         }
         for derived in declarator.into_iter().flat_map(derivations) {
@@ -305,11 +308,14 @@ impl<'a> Lowerer<'a, '_> {
                     };
                     Type::from(Kind::Array(Rc::new(ty.clone()), length)).qualified_like(&ty)
                 }
-                DerivedDeclarator::Function(function) => self.function_type(ty, &function.node)?,
+                DerivedDeclarator::Function(function) => {
+                    self.function_type(ty, &function.node, &convention)?
+                }
                 DerivedDeclarator::KRFunction(_) => Kind::Function(Rc::new(Signature {
                     result: ty.unqualified(),
                     parameters: Vec::new(),
                     is_variadic: true,
+                    convention: convention.clone(),
                 }))
                 .into(),
             };
@@ -339,7 +345,12 @@ impl<'a> Lowerer<'a, '_> {
         )
     }
 
-    fn function_type(&mut self, result: Type, function: &'a FunctionDeclarator) -> Lowered<Type> {
+    fn function_type(
+        &mut self,
+        result: Type,
+        function: &'a FunctionDeclarator,
+        convention: &str,
+    ) -> Lowered<Type> {
         let read = |this: &mut Self| {
             let all = function.parameters.iter();
             let all = all.map(|it| this.unevaluated(|this| this.parameter_type(&it.node)));
@@ -355,6 +366,7 @@ impl<'a> Lowerer<'a, '_> {
             result: result.unqualified(),
             parameters,
             is_variadic: function.ellipsis == Ellipsis::Some,
+            convention: convention.to_owned(),
         };
         Ok(Kind::Function(Rc::new(signature)).into())
     }
@@ -375,6 +387,18 @@ impl<'a> Lowerer<'a, '_> {
         } else {
             ty
         })
+    }
+
+    /// The attributes of a parameter that may be a part of its type, or the type itself.
+    pub(super) fn parameter_marks(&self, parameter: &'a ParameterDeclaration) -> String {
+        let specifiers = Specifiers::of_declaration(&parameter.specifiers);
+        let all = specifiers.attributes(parameter.declarator.as_ref().map(|it| &it.node));
+        let marks = all
+            .into_iter()
+            .filter(|it| !convention::is_annotation(it.0));
+        marks
+            .map(|it| format!(" {}", self.attribute_key(it.1)))
+            .collect()
     }
 
     /// Equal keys mean that values of the types are encoded alike. All pointers are.
