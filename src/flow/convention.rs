@@ -232,11 +232,7 @@ pub fn depends_on_frame(name: &str) -> bool {
         "ReturnAddress",
     ];
     // The reader names `static DEFINE_LOCK(x)` for its first word.
-    let has_own_state = name.starts_with("static_")
-        || name.ends_with("_ratelimited")
-        || name.starts_with("WARN") && name.ends_with("_ONCE")
-        || name.starts_with("pr") && name.ends_with("_once");
-    has_own_state
+    name.starts_with("static_")
         || returns_twice(name)
         || is_among("newa newa0 g_newa g_newa0 strjoina", name)
         || ENDINGS.iter().any(|ending| name.ends_with(ending))

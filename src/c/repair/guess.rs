@@ -267,7 +267,9 @@ impl<'a> Repair<'_, 'a> {
     /// Where the name is, if what was taken for a declaration may be a macro and an assignment to
     /// another variable of that name: `ENTER count = 1`.
     pub(super) fn assigned_or_declared(&self, list: &[Node]) -> Option<usize> {
-        let is_macro = self.is_outside(list[0]) && words::ends_in_capitals(list[0].text());
+        let is_macro = self.is_outside(list[0])
+            && words::ends_in_capitals(list[0].text())
+            && list[0].token().is_some_and(|it| !it.from_body);
         let name = 1 + list[1..].iter().take_while(|it| it.is("*")).count();
         let is_assigned =
             at(list, name).is_name() && matches!(at(list, name + 1).text(), "=" | "[");
