@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::hash;
+use super::parse::magnitude;
+use super::words::is_among;
 
 pub struct Enumerators {
     /// By the hash of each name. One has several if configurations give it different ones.
@@ -104,18 +106,6 @@ impl Enumerators {
     }
 }
 
-/// `None` if it is imaginary or too large for any type.
-pub fn magnitude(integer: &Integer) -> Option<i128> {
-    let radix = match integer.base {
-        IntegerBase::Decimal => 10,
-        IntegerBase::Octal => 8,
-        IntegerBase::Hexadecimal => 16,
-        IntegerBase::Binary => 2,
-    };
-    let value = u64::from_str_radix(&integer.number, radix).ok()?;
-    (!integer.suffix.imaginary).then_some(value.into())
-}
-
 /// Whether it is a plain number, or has the widest unsigned type whatever its names stand for.
 fn is_unsigned(expression: &Expression) -> bool {
     fn is_widest(expression: &Expression) -> bool {
@@ -148,7 +138,7 @@ fn is_large_limit(name: &str) -> bool {
     const TYPES: &str =
         "UINT UINT32 LONG ULONG LLONG ULLONG INT64 UINT64 SIZE SSIZE INTPTR UINTPTR";
     let stem = name.strip_suffix("_MAX");
-    stem.is_some_and(|stem| TYPES.split(' ').any(|it| it == stem))
+    stem.is_some_and(|stem| is_among(TYPES, stem))
 }
 
 impl Estimator<'_> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Unit;
 use super::preprocess::Table;
 use super::text::Lexer;
-use super::words::is_capitals;
+use super::words::{is_among, is_capitals};
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
 /// start or end.
@@ -60,7 +60,7 @@ type Test<'a> = (Option<&'a str>, &'a str, &'a str);
 pub fn steers_outside(name: &str) -> bool {
     let endings = ["_SOURCE", "_BITS", "_WINNT", "UNICODE", "_REENTRANT"];
     let is_reserved = name.starts_with('_') && endings.iter().any(|it| name.ends_with(it));
-    STEERING.split(' ').any(|it| it == name) || name.starts_with("__STDC_WANT_") || is_reserved
+    is_among(STEERING, name) || name.starts_with("__STDC_WANT_") || is_reserved
 }
 
 fn matches(pattern: &str, word: &str) -> bool {

@@ -38,6 +38,11 @@ pub fn class(word: &str) -> Class {
     }
 }
 
+/// Whether the word is in a list with one blank between each two.
+pub fn is_among(list: &str, word: &str) -> bool {
+    list.contains(word) && list.split(' ').any(|known| known == word)
+}
+
 pub fn is_keyword(word: &str) -> bool {
     class(word) != Class::Plain
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -19,6 +19,7 @@ use super::sources::Sources;
 use crate::c::{ItemKind, Unit, Version};
 use crate::compare::{self, Comparison, Context, Subject};
 use crate::findings::Verdict;
+use crate::memo::Memo;
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 
@@ -31,7 +32,7 @@ pub struct Judge<'a> {
     pub brief: Options,
     pub probes: Probes,
     bindings: Bindings,
-    names: Mutex<FxHashMap<Pair<String>, Arc<Names>>>,
+    names: Memo<Pair<String>, Arc<Names>>,
     touched: BTreeSet<String>,
     /// The file that defines each exported function, if just one of the known files does.
     definers: Pair<FxHashMap<String, Option<String>>>,
@@ -96,7 +97,7 @@ impl<'a> Judge<'a> {
             },
             plain,
             bindings: Bindings::new(edits),
-            names: Mutex::default(),
+            names: Memo::default(),
             touched: touched.map(|(_, it)| it.name().to_owned()).collect(),
             definers: Pair::default(),
             progress,
@@ -136,17 +137,12 @@ impl<'a> Judge<'a> {
 
     pub fn withdraw(&mut self, renaming: &Edit) {
         self.bindings.withdraw(renaming);
-        self.names = Mutex::default();
+        self.names = Memo::default();
     }
 
     pub fn names(&self, units: Pair<&str>) -> Arc<Names> {
-        let key = units.map(str::to_owned);
-        let known = || self.names.lock().expect("nothing panics under this lock");
-        if let Some(names) = known().get(&key) {
-            return names.clone();
-        }
-        let names = Arc::new(self.bindings.names(units, self.sources));
-        known().entry(key).or_insert(names).clone()
+        let find = || Arc::new(self.bindings.names(units, self.sources));
+        self.names.get(units.map(str::to_owned), find)
     }
 
     /// Does quick `work` on each of `jobs` in parallel, and keeps their order.

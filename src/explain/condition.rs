@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Explainer;
 use super::formula::{self, Cube};
+use super::join::conjunction;
 use super::wording::Phrase;
 use crate::findings::Place;
 use crate::flow::{NO_ASSERTIONS, Node, NodeId, SiteId, Step};
@@ -415,53 +416,4 @@ impl<'a> Explainer<'a> {
         }
         Some(cubes)
     }
-}
-
-/// Joins tests with `&&`. Two bounds that meet become an equation, and a lone test loses its brackets.
-fn conjunction(mut tests: Vec<String>) -> Option<String> {
-    for index in (0..tests.len()).rev() {
-        let Some(test) = tests
-            .get(index)
-            .filter(|test| !test.contains("&&") && !test.contains("||"))
-            .cloned()
-        else {
-            continue;
-        };
-        if let Some(other) = test
-            .contains(" >= ")
-            .then(|| {
-                tests
-                    .iter()
-                    .position(|other| *other == test.replacen(" >= ", " <= ", 1))
-            })
-            .flatten()
-        {
-            tests[index] = test.replacen(" >= ", " == ", 1);
-            tests.remove(other);
-        }
-    }
-    match &*tests {
-        [] => None,
-        [only] => Some(unbracketed(only).to_owned()),
-        _ => Some(tests.join(" && ")),
-    }
-}
-
-fn unbracketed(text: &str) -> &str {
-    let inner = text
-        .strip_prefix('(')
-        .and_then(|text| text.strip_suffix(')'));
-    let stays_inside = |inner: &&str| {
-        inner
-            .bytes()
-            .try_fold(0_usize, |depth, byte| {
-                if byte == b')' {
-                    depth.checked_sub(1)
-                } else {
-                    Some(depth + usize::from(byte == b'('))
-                }
-            })
-            .is_some()
-    };
-    inner.filter(stays_inside).unwrap_or(text)
 }

@@ -1,6 +1,6 @@
 //! What the spelling of a name from outside the repository says about it.
 
-use crate::c::{is_capitals, is_harmless};
+use crate::c::{is_among, is_capitals, is_harmless};
 
 /// By convention, a name in capitals is a constant. Curses has variables among them.
 pub fn is_constant(name: &str) -> bool {
@@ -197,10 +197,6 @@ pub fn cleans_up(name: &str) -> bool {
     let is_sign =
         |part: &str| is_among("auto autoptr autofree cleanup scoped", &part.to_lowercase());
     name.starts_with("g_auto") || name.split('_').any(is_sign)
-}
-
-fn is_among(names: &str, name: &str) -> bool {
-    names.contains(name) && names.split(' ').any(|known| known == name)
 }
 
 /// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.

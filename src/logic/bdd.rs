@@ -7,12 +7,10 @@
 //! the shape of the code and stays small, but each new test rebuilds it. So variables come in
 //! blocks: the earliest first within a block, and the latest block first. That bounds the rebuilding.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::computed::{Computed, Conjunction};
+use super::{Interned, Key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
@@ -58,8 +56,7 @@ type Node = (Var, Bdd, Bdd);
 /// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
 pub struct Bdds {
     nodes: Vec<Node>,
-    /// A part of each node's hash and its position, so that growing reads no node.
-    unique: HashTable<(u32, u32)>,
+    unique: Interned,
     computed: Computed,
     fuel: usize,
 }
@@ -71,7 +68,7 @@ impl Bdds {
     pub fn new(budget: usize) -> Self {
         Bdds {
             nodes: vec![(Var(0), Bdd::FALSE, Bdd::FALSE)],
-            unique: HashTable::new(),
+            unique: Interned::default(),
             computed: Computed::default(),
             fuel: budget,
         }
@@ -138,15 +135,15 @@ impl Bdds {
         }
         let plain = low.is_plain();
         let node = (var, low.signed(plain), high.signed(plain));
-        let (nodes, hash) = (&mut self.nodes, FxBuildHasher.hash_one(node) as u32);
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_same = |&(own, at): &(u32, u32)| own == hash && nodes[at as usize] == node;
-        let entry = self.unique.entry(spread(hash), is_same, |it| spread(it.0));
-        let found = entry.or_insert_with(|| {
-            nodes.push(node);
-            (hash, nodes.len() as u32 - 1)
+        let key = Key::of(&node);
+        let known = self.unique.find(key, |at| self.nodes[at as usize] == node);
+        let at = known.unwrap_or_else(|| {
+            let at = self.nodes.len() as u32;
+            self.nodes.push(node);
+            self.unique.insert(key, at);
+            at
         });
-        Bdd(found.get().1 << 1).signed(plain)
+        Bdd(at << 1).signed(plain)
     }
 
     pub fn and(&mut self, f: Bdd, g: Bdd) -> Bdd {

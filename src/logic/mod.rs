@@ -2,5 +2,7 @@
 
 mod bdd;
 mod computed;
+mod interned;
 
 pub use bdd::{Bdd, Bdds, Var};
+pub use interned::{Interned, Key};

@@ -13,14 +13,12 @@ mod memory;
 mod order;
 mod sum;
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::logic::Bdd;
+use crate::logic::{Bdd, Interned, Key};
 pub use int::{IntType, Range};
 pub use memory::{Access, Field, Root};
 pub use order::gcd;
@@ -129,8 +127,7 @@ const HAS_OBJECT: u8 = 4;
 pub struct Terms {
     /// In blocks, so that growing copies nothing.
     entries: Vec<Vec<Entry>>,
-    /// Each term with a part of its hash, so that growing the table hashes nothing.
-    index: HashTable<(u32, Term)>,
+    index: Interned,
     names: Vec<Rc<str>>,
     name_index: FxHashMap<Rc<str>, Name>,
 }
@@ -369,11 +366,9 @@ impl Terms {
     }
 
     fn intern(&mut self, shape: Shape) -> Term {
-        let hash = FxBuildHasher.hash_one(&shape) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_same = |&(own, term): &(u32, Term)| own == hash && *self.shape(term) == shape;
-        if let Some(&(_, term)) = self.index.find(spread(hash), is_same) {
-            return term;
+        let key = Key::of(&shape);
+        if let Some(at) = self.index.find(key, |at| *self.shape(Term(at)) == shape) {
+            return Term(at);
         }
         let own = match shape {
             Shape::Apply(Op::Local(..) | Op::Memory, _) => HAS_PLACEHOLDER,
@@ -385,7 +380,7 @@ impl Terms {
             .iter()
             .fold(own, |marks, &operand| marks | self.marks(operand));
         let range = int::range_of(&shape, &mut |operand| self.range(operand));
-        let count = self.index.len();
+        let count = self.index.count();
         if count.is_multiple_of(BLOCK) {
             self.entries.push(Vec::with_capacity(BLOCK));
         }
@@ -395,8 +390,7 @@ impl Terms {
             range,
             marks,
         });
-        self.index
-            .insert_unique(spread(hash), (hash, term), |it| spread(it.0));
+        self.index.insert(key, term.0);
         term
     }
 

@@ -53,6 +53,18 @@ fn has_whole_escapes(mut text: &str) -> bool {
     true
 }
 
+/// `None` if it is imaginary or too large for any type.
+pub fn magnitude(integer: &Integer) -> Option<i128> {
+    let radix = match integer.base {
+        IntegerBase::Decimal => 10,
+        IntegerBase::Octal => 8,
+        IntegerBase::Hexadecimal => 16,
+        IntegerBase::Binary => 2,
+    };
+    let value = u64::from_str_radix(&integer.number, radix).ok()?;
+    (!integer.suffix.imaginary).then_some(value.into())
+}
+
 fn is_hexadecimal(letter: char) -> bool {
     letter.is_ascii_hexdigit()
 }

@@ -20,6 +20,7 @@ use smallvec::SmallVec;
 use super::preprocess::Failure;
 use super::repair::{Use, Word};
 use super::text::Lexer;
+pub use literal::magnitude;
 
 pub struct Parsed {
     pub root: ExternalDeclaration,

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use crate::c::hash::{self, Digest};
+use crate::c::words::is_among;
 use crate::memo::Memo;
 use crate::tree::{ContentId, Tree};
 
@@ -170,8 +171,7 @@ impl Includes {
 
 fn is_system(name: &str) -> bool {
     let stem = name.strip_suffix(".h").unwrap_or(name);
-    SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder))
-        || SYSTEM_NAMES.split(' ').any(|known| known == stem)
+    SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder)) || is_among(SYSTEM_NAMES, stem)
 }
 
 fn parent(path: &str) -> &str {

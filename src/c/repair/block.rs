@@ -1,7 +1,7 @@
 //! Blocks, labels, and choices between statements.
 
 use super::boundary::{self, continues_statement};
-use super::guess::Opening;
+use super::opening::Opening;
 use super::{Done, Form, Repair, chain, fixed, literal, none_hides};
 use crate::c::marker;
 use crate::c::piece::{Node, at, has, may_start, nodes};

@@ -20,6 +20,7 @@ mod expression;
 mod guess;
 mod list;
 mod literal;
+mod opening;
 mod operand;
 mod scope;
 mod specifier;

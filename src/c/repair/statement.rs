@@ -1,7 +1,7 @@
 //! Statements. Each function writes the one that its nodes start with, and returns its length.
 
 use super::boundary::continues_statement;
-use super::guess::Opening;
+use super::opening::Opening;
 use super::{Done, Repair, Use, attribute, fixed, never_vanishes, none_hides};
 use crate::c::piece::{Node, at, may_start};
 use crate::c::text::Kind;

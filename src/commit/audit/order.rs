@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::about_file;
-use crate::c::{File, Item, ItemKind, Unit, digest};
+use crate::c::{File, Item, ItemKind, Unit, digest, is_among};
 use crate::commit::definition::expansions;
 use crate::commit::judge::Judge;
 use crate::commit::sources::ChangedFile;
@@ -96,7 +96,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
 pub fn opens_region(word: &str) -> bool {
     const WORDS: &str = "visibility scalar_storage_order ms_struct optimize target push_options \
         pop_options attribute section code_seg data_seg bss_seg const_seg float_control STDC";
-    WORDS.split(' ').any(|it| it == word)
+    is_among(WORDS, word)
 }
 
 /// Through a macro, or through one of the Windows headers that do nothing else.

@@ -9,6 +9,7 @@ use crate::c::{ItemKind, Version, digest};
 use crate::commit::judge::{AS_WRITTEN, Judge, Task, guarded};
 use crate::commit::sources::{Sources, file_name};
 use crate::findings::Verdict;
+use crate::memo::lock;
 use crate::options::{Globs, Mode, Options};
 use crate::pair::{Pair, Side};
 use crate::tree::{ContentId, ReadError, Tree};
@@ -100,7 +101,7 @@ impl<'a> Probe<'a> {
         let name = file_name(path);
         let text = format!("#include \"{name}\"\nvoid {NAME}({parameters}) {{\n{body}}}\n");
         let path = format!("{path}.{:016x}.c", digest(&text));
-        tree.files().insert(path.clone(), text.as_bytes().into());
+        lock(&tree.generated).insert(path.clone(), text.as_bytes().into());
         path
     }
 }
@@ -128,16 +129,9 @@ struct Overlay {
     generated: Mutex<FxHashMap<String, Arc<[u8]>>>,
 }
 
-impl Overlay {
-    fn files(&self) -> std::sync::MutexGuard<'_, FxHashMap<String, Arc<[u8]>>> {
-        let files = self.generated.lock();
-        files.expect("nothing panics under this lock")
-    }
-}
-
 impl Tree for Overlay {
     fn id(&self, path: &str) -> Option<ContentId> {
-        let Some(text) = self.files().get(path).cloned() else {
+        let Some(text) = lock(&self.generated).get(path).cloned() else {
             return self.base.id(path);
         };
         let mut id = [0; 32];
@@ -148,7 +142,7 @@ impl Tree for Overlay {
     }
 
     fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError> {
-        let generated = self.files().get(path).cloned();
+        let generated = lock(&self.generated).get(path).cloned();
         generated.map_or_else(|| self.base.read(path), Ok)
     }
 

@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::Definition;
 use super::sources::{Sources, file_name, is_header};
 use crate::c::ItemKind;
+use crate::memo::lock;
 use crate::pair::{Pair, Side};
 use crate::tree::is_c;
 use index::Index;
@@ -63,8 +64,6 @@ pub struct User {
 /// Tells whether a definition that names a changed macro expands to something else.
 pub type Filter<'a> = &'a (dyn Fn(&Definition) -> bool + Sync);
 
-const UNPOISONED: &str = "nothing panics under this lock";
-
 impl<'a> Search<'a> {
     pub fn new(sources: &'a Sources, sieves: &'a Sieves) -> Self {
         Search {
@@ -76,12 +75,12 @@ impl<'a> Search<'a> {
     }
 
     pub fn index(&self, side: Side, path: &str) -> Option<Arc<Index>> {
-        if let Some(index) = self.indexes[side].lock().expect(UNPOISONED).get(path) {
+        if let Some(index) = lock(&self.indexes[side]).get(path) {
             return index.clone();
         }
         let file = self.sources.versions[side].file(path).ok();
         let index = file.map(|file| Arc::new(Index::new(path, file)));
-        let mut known = self.indexes[side].lock().expect(UNPOISONED);
+        let mut known = lock(&self.indexes[side]);
         known.entry(path.to_owned()).or_insert(index).clone()
     }
 
@@ -135,7 +134,7 @@ impl<'a> Search<'a> {
 
     /// Every C file, and the others that those may include. This reads the whole tree.
     pub fn tree(&self, side: Side) -> Scope {
-        if let Some(scope) = &*self.trees[side].lock().expect(UNPOISONED) {
+        if let Some(scope) = &*lock(&self.trees[side]) {
             return scope.clone();
         }
         let changed = self.sources.changed_paths(side).map(str::to_owned);
@@ -150,7 +149,7 @@ impl<'a> Search<'a> {
                 break scope;
             }
         };
-        *self.trees[side].lock().expect(UNPOISONED) = Some(scope.clone());
+        *lock(&self.trees[side]) = Some(scope.clone());
         scope
     }
 

@@ -14,6 +14,7 @@ mod global;
 mod goto;
 mod initializer;
 mod inline;
+mod key;
 mod layout;
 mod literal;
 mod name;

@@ -1,0 +1,165 @@
+//! Tells declarations from statements, and both from macros that stand without a semicolon.
+//!
+//! In doubt it is a statement, as a declaration that nothing uses has no effect to compare.
+
+use super::guess::is_specifier;
+use super::{Done, Repair, Sort, fixed};
+use crate::c::piece::{Node, at};
+use crate::c::text::Kind;
+use crate::c::words::{self, Class};
+
+/// What a statement that opens with no keyword is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    Expression,
+    Declaration,
+    /// A macro from outside, of this many nodes, that governs the next statement.
+    Loop(usize),
+    /// A macro from outside, of this many nodes, that is a statement and needs no semicolon.
+    Macro(usize),
+}
+
+impl<'a> Repair<'_, 'a> {
+    pub(super) fn opening(&mut self, list: &[Node<'_, 'a>]) -> Done<Opening> {
+        let first = fixed(list, 0)?;
+        if !first.is_name() {
+            return Ok(if is_specifier(first) {
+                Opening::Declaration
+            } else {
+                Opening::Expression
+            });
+        }
+        let sort = self.sort(first);
+        if sort == Sort::Value
+            && !at(list, 1).is_a(Kind::Name)
+            && !(at(list, 1).is("(") && at(list, 2).is("{"))
+        {
+            return Ok(Opening::Expression);
+        }
+        let second = fixed(list, 1)?;
+        let is_pointer = second.is("(")
+            && second
+                .inside()
+                .first()
+                .is_some_and(|star| star.text() == "*");
+        if sort == Sort::Type
+            && (second.is_a(Kind::Name) || second.is("*") || is_pointer && !at(list, 2).is(";"))
+            || is_pointer && fixed(list, 2)?.is("(") && !self.calls_result(second, list[2])
+        {
+            return Ok(Opening::Declaration);
+        }
+        let length = 1 + usize::from(second.is("("));
+        let (next, rest) = (fixed(list, length)?, &list[length..]);
+        let is_iterator = words::is_iterator(first.text());
+        let starts_line = next.token().is_none_or(|token| token.opens_line);
+        // A declaration that goes on in the next line is indented there.
+        let is_new_statement = || starts_line && (length == 2 || !self.is_indented(first, next));
+        Ok(match next.text() {
+            "{" => Opening::Loop(length),
+            ";" if length == 1
+                && sort == Sort::Outside
+                && (words::is_capitals(first.text())
+                    || !first.token().is_some_and(|token| token.from_argument)) =>
+            {
+                Opening::Macro(1)
+            }
+            ";" if is_iterator && length == 2 && words::is_capitals(first.text()) => {
+                Opening::Loop(2)
+            }
+            "" | "else" => Opening::Macro(length),
+            "*" | "(" | "++" | "--" if is_iterator && length == 2 => Opening::Loop(2),
+            "*" if length == 2
+                && !starts_line
+                && self.scopes.is_local(at(rest, 1).text())
+                && at(rest, 2).is("=") =>
+            {
+                Opening::Loop(2)
+            }
+            "*" if self.declares_pointer(rest, is_new_statement()) => Opening::Declaration,
+            "*" if is_new_statement() && words::precedence(at(rest, 2).text()) == Some(1) => {
+                Opening::Macro(length)
+            }
+            "*" | "(" | "++" | "--"
+                if starts_line && words::is_macro_like(first.text()) && !at(rest, 1).is(";") =>
+            {
+                Opening::Macro(length)
+            }
+            _ if !next.is_a(Kind::Name) => Opening::Expression,
+            _ if is_iterator && length == 2 => Opening::Loop(2),
+            // Taken for a declaration, `WITH_LOCK(m) count = 1;` would lose its store.
+            _ if length == 2 && !starts_line && self.sort(next) == Sort::Value => Opening::Loop(2),
+            _ if !is_new_statement() && self.continues_declaration(rest, starts_line) => {
+                Opening::Declaration
+            }
+            _ if length == 2 && self.is_indented(first, next) => Opening::Loop(2),
+            _ => Opening::Macro(length),
+        })
+    }
+
+    /// `method(*p)(a)`, and not `Result (*p)(int)`.
+    fn calls_result(&self, pointer: Node, arguments: Node) -> bool {
+        let is_parameter =
+            |it: Node| is_specifier(it) || it.is_name() && self.sort(it) != Sort::Value;
+        self.sort(at(&pointer.children(), 1)) == Sort::Value
+            && (pointer.token().is_some_and(|it| it.opens_line)
+                || !is_parameter(at(&arguments.children(), 0)))
+    }
+
+    /// Where the name is, if what was taken for a declaration may be a macro and an assignment to
+    /// another variable of that name: `ENTER count = 1`.
+    pub(super) fn assigned_or_declared(&self, list: &[Node]) -> Option<usize> {
+        let is_macro = self.is_outside(list[0])
+            && words::ends_in_capitals(list[0].text())
+            && list[0].token().is_some_and(|it| !it.from_body);
+        let name = 1 + list[1..].iter().take_while(|it| it.is("*")).count();
+        let is_assigned =
+            at(list, name).is_name() && matches!(at(list, name + 1).text(), "=" | "[");
+        (is_macro && is_assigned && self.sort(list[name]) == Sort::Value).then_some(name)
+    }
+
+    /// `* name =` and the like, which after an operand would compute something and drop it.
+    fn declares_pointer(&self, rest: &[Node], may_be_statement: bool) -> bool {
+        let name = at(rest, rest.iter().take_while(|node| node.is("*")).count());
+        (name.is_a(Kind::Name) || name.is("(") || name.choice().is_some())
+            && !(may_be_statement && self.sort(name) == Sort::Value)
+    }
+
+    /// Whether `rest`, which opens with a word, makes a declaration with the unknown word before it.
+    fn continues_declaration(&self, rest: &[Node], starts_line: bool) -> bool {
+        let (next, after) = (at(rest, 0), at(rest, 1));
+        if !next.is_name() {
+            return is_specifier(next)
+                && words::class(next.text()) != Class::Statement
+                && !(starts_line && next.class() != Some(Class::Qualifier))
+                && words::standard(next.text()) != "asm";
+        }
+        let ends_name = matches!(after.text(), ";" | "," | "=" | "[" | "*")
+            || after.is_a(Kind::Name)
+            || after.choice().is_some();
+        match starts_line {
+            true => {
+                matches!(after.text(), ";" | "," | "=" | "[") && self.sort(next) == Sort::Outside
+            }
+            false => {
+                ends_name
+                    || after.is("(")
+                        && self.sort(next) != Sort::Type
+                        && !self.scopes.is_local(next.text())
+                        && looks_like_parameters(after)
+            }
+        }
+    }
+
+    fn is_indented(&self, first: Node, next: Node) -> bool {
+        let (Some(first), Some(next)) = (first.token(), next.token()) else {
+            return false;
+        };
+        let source = &self.reader.file().source;
+        !first.from_body
+            && (!next.opens_line || source.indent(next.start) > source.indent(first.start))
+    }
+}
+
+fn looks_like_parameters(brackets: Node) -> bool {
+    is_specifier(at(&brackets.children(), 0))
+}

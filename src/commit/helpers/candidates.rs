@@ -1,0 +1,173 @@
+//! Finds the static functions that may be excused, and all their users.
+
+use super::Uses;
+use crate::c::ItemKind;
+use crate::commit::definition::{Definition, Edit, Link};
+use crate::commit::functions::{Entry, Functions, Origin, acts_alone, compare_at};
+use crate::commit::judge::{Judge, guarded};
+use crate::commit::search::{Effort, Search};
+use crate::commit::sources::is_header;
+use crate::commit::tokens::is_word;
+use crate::limits::Limit;
+use crate::pair::{Pair, Side};
+
+/// The unproved static functions that only functions use. Adds those users that are unedited.
+pub fn candidates(
+    functions: &mut Functions,
+    judge: &Judge,
+    search: &Search,
+    effort: Effort,
+) -> Uses {
+    let entries = &functions.entries;
+    let is_loose = |&at: &usize| {
+        let entry: &Entry = &entries[at];
+        entry.origin == Origin::Edited && !entry.is_proved() && entry.edit.is_static()
+    };
+    let loose = Vec::from_iter((0..entries.len()).filter(is_loose));
+    if loose
+        .iter()
+        .any(|&at| reach(&entries[at].edit, effort) == Effort::Everywhere)
+    {
+        search.tree(Side::New);
+    }
+    let users = judge.map(&loose, |&at| {
+        let users = users(&entries[at].edit, judge, search, effort)?;
+        let is_edited = |(side, user): &(Side, Definition)| {
+            let position = functions.position(*side, user);
+            position.is_some_and(|user| user != at && entries[user].origin != Origin::Suspected)
+        };
+        let has_edited_user = users.iter().any(is_edited);
+        is_candidate(&entries[at].edit, has_edited_user, judge).then_some(users)
+    });
+    let mut uses = Uses::new();
+    let first_new = functions.entries.len();
+    for (helper, users) in loose.into_iter().zip(users) {
+        let Some(users) = users else { continue };
+        let position = |(side, user): &(Side, Definition)| {
+            functions.position(*side, user).or_else(|| {
+                let edit = Edit::between(search.unedited(*side, user)?, Link::InPlace);
+                Some(functions.push(Entry::new(edit, Origin::Suspected)))
+            })
+        };
+        if let Some(users) = users.iter().map(position).collect() {
+            uses.insert(helper, users);
+        }
+    }
+    let added = Vec::from_iter(first_new..functions.entries.len());
+    compare_at(&mut functions.entries, &added, judge);
+    uses
+}
+
+/// A function that keeps its name and does something else is a change of its own, unless its
+/// users changed with it or only the `#if` around it did.
+fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
+    let may_be_excused = match edit.both() {
+        Some(both) if !edit.is_renamed() => {
+            let has_same_heading = both.old.heading() == both.new.heading();
+
+            (has_edited_user || edit.has_only_new_ifs())
+                && !(has_same_heading && is_header(&both.new.path))
+        }
+        Some(_) => has_edited_user,
+        None => true,
+    };
+    // A macro that defines a function may also register it, under any name.
+    let is_plain = edit.each().all(|(_, it)| is_word(it.name()));
+    may_be_excused && is_plain && !edit.each().any(|(side, it)| acts_alone(side, it, judge))
+}
+
+/// The functions that use either version, or `None` if anything else does, or too many do.
+fn users(
+    edit: &Edit,
+    judge: &Judge,
+    search: &Search,
+    effort: Effort,
+) -> Option<Vec<(Side, Definition)>> {
+    let mut users = Vec::new();
+    let mut unedited = Pair::<usize>::default();
+    for (side, helper) in edit.each() {
+        let scope = search.around(side, &helper.path, reach(edit, effort));
+        let found = search.symbol_users(side, helper.name(), &scope);
+        if found.unreadable > 0 || is_named_in_assembly(side, helper, search) {
+            return None;
+        }
+        let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
+        let pasting = may_be_pasted.then(|| pasting(side, helper, judge, search));
+        let named = found.users.into_iter().map(|it| it.definition);
+        for user in named.chain(pasting.into_iter().flatten()) {
+            let is_shadowed =
+                || user.path != helper.path && search.defines(side, &user.path, helper.name());
+            match user.kind() {
+                ItemKind::Macro => {}
+                ItemKind::Type
+                    if !user
+                        .tokens()
+                        .iter()
+                        .any(|it| it.contains("sizeof") || it.contains("typeof"))
+                        && !user.tokens().contains(&"enum") => {}
+                // `alias("helper")` makes another symbol of it.
+                ItemKind::Declaration
+                    if user.name() == helper.name()
+                        || !expands_to(side, &user, &format!("\"{}\"", helper.name()), judge) => {}
+                _ if is_shadowed() => {}
+                ItemKind::Function => {
+                    unedited[side] += usize::from(search.unedited(side, &user).is_some());
+                    users.push((side, user));
+                }
+                _ => return None,
+            }
+        }
+    }
+    let most = judge.sources.options.limits.get(Limit::Users);
+    (unedited.old.max(unedited.new) <= most).then_some(users)
+}
+
+fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> bool {
+    let names_it = |text: &str| {
+        let mut words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
+        text.starts_with('"') && words.any(|it| it == helper.name())
+    };
+    search.index(side, &helper.path).is_some_and(|index| {
+        let keywords = ["asm", "__asm", "__asm__"].into_iter();
+        let mut users = keywords.flat_map(|it| index.mentioning(it));
+        users.any(|at| index.definition(at).tokens().into_iter().any(names_it))
+    })
+}
+
+/// Whether it expands to the word in some configuration. One that cannot be read may.
+fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool {
+    let holds = || {
+        let unit = judge.unit(side, &user.path)?;
+        Some(user.may_expand_so(&unit, |tokens| tokens.iter().any(|it| it == word)))
+    };
+    guarded(holds).ok().flatten().unwrap_or(true)
+}
+
+/// The definitions beside the helper whose macros paste its name together from parts.
+fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
+    let (name, unit) = (helper.name(), judge.unit(side, &helper.path));
+    let mut all = search.all_in(side, &helper.path);
+    all.retain(|user| {
+        let is_code = matches!(
+            user.kind(),
+            ItemKind::Function | ItemKind::Data | ItemKind::Other
+        );
+        is_code
+            && !user.tokens().contains(&name)
+            && unit
+                .as_ref()
+                .is_none_or(|unit| user.has_includes() || unit.may_make(&user.tokens(), name))
+            && expands_to(side, user, name, judge)
+    });
+    all
+}
+
+/// An unchanged file that includes a `.c` file can go on using only a name that both versions have.
+fn reach(edit: &Edit, effort: Effort) -> Effort {
+    let keeps_its_name = edit.both().is_some() && !edit.is_renamed();
+    if keeps_its_name || edit.each().any(|(_, it)| is_header(&it.path)) {
+        effort
+    } else {
+        effort.min(Effort::Nearby)
+    }
+}
