@@ -182,8 +182,13 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
             (
                 is_possible,
                 !words::is_decoration(text(word)),
+                // In `ALIGN16 uint8_t KEY`, the first word was no type after all.
+                has_type
+                    || !words::is_macro_like(text(words[0]))
+                    || !words::is_type_like(text(word)),
                 is_likely,
                 !words::is_macro_like(text(word)),
+                !text(word).starts_with("__"),
                 order,
             )
         };

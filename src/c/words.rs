@@ -151,11 +151,24 @@ pub fn is_decoration(word: &str) -> bool {
             | "__packed"
             | "__weak"
             | "__read_mostly"
+            | "__I"
+            | "__O"
+            | "__IO"
+            | "__IM"
+            | "__OM"
+            | "__IOM"
+            | "PROGMEM"
             | "FAR"
             | "CONST"
     ) || ENDINGS.iter().any(|ending| word.ends_with(ending))
         || word.contains("ATTRIBUTE")
         || is_harmless(word)
+}
+
+/// A macro with arguments that stands for an attribute of what follows, even on a line of its own.
+pub fn is_leading_attribute(word: &str) -> bool {
+    let last = word.rsplit('_').next().unwrap_or_default();
+    is_among("WEAK SEC SECTION ALIGN ALIGNED", last) && !word.contains("DEFINE")
 }
 
 /// A name from outside that is a type by convention.

@@ -128,7 +128,8 @@ impl<'r, 'a> Repair<'r, 'a> {
         }
         Ok(match next.text() {
             "(" => self.is_cast(next, &list[2..])?,
-            "&" | "*" | "-" | "!" => at(list, 2).token().is_some_and(|it| !it.spaced),
+            "&" | "*" | "!" => true,
+            "-" => at(list, 2).token().is_some_and(|it| !it.spaced),
             _ => next.is_name() || next.is_a(Kind::Number),
         })
     }

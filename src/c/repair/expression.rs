@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::chain::{Chain, Link};
-use super::{Done, Form, Repair, all_fixed};
+use super::guess::is_postfix_operator;
+use super::{Done, Form, Repair, all_fixed, unread};
 use crate::c::piece::{Fork, Node, Piece, at, first_token, nodes};
 use crate::c::preprocess::Stop;
 use crate::c::words::{Class, precedence};
@@ -90,7 +91,11 @@ impl<'a> Repair<'_, 'a> {
             return self.operand(list);
         }
         let mut levels = Levels::new();
+        self.is_in_doubt = false;
         self.scan(list, &[], Position::BeforeOperand, &mut levels)?;
+        if self.is_in_doubt && unread::can_be_call(list) {
+            return all_fixed(list).map(|()| self.unread(list, Form::Operand));
+        }
         let loosest = levels
             .iter()
             .map(|&(_, level)| level)
@@ -141,6 +146,7 @@ impl<'a> Repair<'_, 'a> {
             } else {
                 following
             };
+            self.is_in_doubt |= self.has_unknown_precedence(node, rest);
             position = match (node.text(), precedence(node.text()), position) {
                 ("", _, position) => {
                     let (level, position) = self.scan_choice(node, rest, position)?;
@@ -181,6 +187,15 @@ impl<'a> Repair<'_, 'a> {
             index += 1;
         }
         Ok(position)
+    }
+
+    /// An operator of `iso646.h`, or `BAD_CAST (p)[0]`.
+    fn has_unknown_precedence(&self, node: Node, rest: &[Node]) -> bool {
+        let word = node.text();
+        let is_operator = matches!(word, "and" | "or" | "xor" | "bitand" | "bitor" | "not_eq");
+        let is_cast =
+            at(rest, 0).is("(") && is_postfix_operator(at(rest, 1)) && word.ends_with("_CAST");
+        (is_operator || is_cast) && self.is_outside(node)
     }
 
     fn scan_choice(

@@ -20,6 +20,10 @@ pub fn is_specifier(node: Node) -> bool {
     )
 }
 
+pub fn is_postfix_operator(node: Node) -> bool {
+    matches!(node.text(), "->" | "." | "[" | "++" | "--")
+}
+
 /// Whether it can start an operand and cannot follow one.
 fn only_starts_operand(node: Node) -> bool {
     let is_literal = [Kind::Name, Kind::Number, Kind::String, Kind::Character]
@@ -97,7 +101,8 @@ impl<'a> Repair<'_, 'a> {
         holds
     }
 
-    /// Whether these brackets, where an operand starts, make a cast or a compound literal.
+    /// Whether these brackets, where an operand starts, make a cast or a compound literal. Notes a
+    /// doubt where the signs disagree.
     pub(super) fn is_cast(
         &mut self,
         brackets: Node<'_, 'a>,
@@ -141,31 +146,29 @@ impl<'a> Repair<'_, 'a> {
         // People put no brackets round a lone value, but macros do.
         let ends_macro = close.from_body && next.token().is_none_or(|next| next.start >= close.end);
         let is_by_hand = is_written_after(open, word) && !ends_macro;
-        let is_upper = word
-            .text
-            .starts_with(|letter: char| letter.is_ascii_uppercase());
-        let is_pointer_like = word.text.starts_with('P') || word.text.starts_with("LP");
-        let operand = at(following, 1);
-        let is_spaced_as_operator = [next, operand]
+        let (operand, is_capitals) = (at(following, 1), words::is_capitals(word.text));
+        let is_spaced = [next, operand]
             .iter()
             .all(|it| it.token().is_some_and(|it| it.spaced));
-        Ok(match next.text() {
-            "(" if following.len() > 1 && self.is_type(&next.children())? == Some(true) => true,
+        let (is_cast, is_in_doubt) = match next.text() {
+            "(" if following.len() > 1 && self.is_type(&next.children())? == Some(true) => {
+                (true, false)
+            }
             // Taken for a cast, `(free)(p)` would do nothing.
-            "(" => {
-                words::is_capitals(word.text)
-                    && !next.inside().is_empty()
-                    && !next.children().iter().any(|node| node.is(","))
+            "(" if next.inside().is_empty() || next.children().iter().any(|it| it.is(",")) => {
+                (false, false)
             }
-            "&" | "*" if operand.is_a(Kind::Number) => false,
-            // `(HANDLE)-1` is a cast, and any other difference is safer read as one.
-            "-" => is_by_hand && is_upper && operand.is_a(Kind::Number) && !is_spaced_as_operator,
-            "&" | "*" if words::is_capitals(word.text) && (open.from_body || !is_pointer_like) => {
-                is_by_hand && !is_spaced_as_operator
-            }
-            "&" | "*" => is_by_hand,
-            _ => false,
-        })
+            "(" => (is_capitals, !is_capitals && is_postfix_operator(operand)),
+            "&" | "*" if operand.is_a(Kind::Number) => (false, false),
+            // In a macro's body, `(BUFSIZ) - n` is spaced as a difference and `(HANDLE)-1` is not.
+            "&" | "*" | "-" if open.from_body && is_capitals && is_spaced => (false, false),
+            "-" if open.from_body && !operand.is_a(Kind::Number) => (is_by_hand, is_by_hand),
+            // GNU indent spaces the cast `(Handle) & x` like this.
+            "&" | "*" | "-" => (is_by_hand, is_by_hand && is_spaced),
+            _ => (false, false),
+        };
+        self.is_in_doubt |= is_in_doubt;
+        Ok(is_cast)
     }
 }
 

@@ -58,6 +58,8 @@ struct Repair<'r, 'a> {
     scopes: scope::Scopes<'a>,
     /// The token that markers and errors are placed at.
     anchor: Token<'a>,
+    /// The expression that is being scanned has two readings, which do different things.
+    is_in_doubt: bool,
 }
 
 /// How the two sides of a choice are written.
@@ -89,6 +91,7 @@ pub fn repair<'a>(
         draft,
         scopes,
         anchor,
+        is_in_doubt: false,
     };
     repair.external(list)?;
     Ok(repair.draft)

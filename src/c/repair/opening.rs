@@ -52,8 +52,7 @@ impl<'a> Repair<'_, 'a> {
         let (next, rest) = (fixed(list, length)?, &list[length..]);
         let is_iterator = words::is_iterator(first.text());
         let starts_line = next.token().is_none_or(|token| token.opens_line);
-        // A declaration that goes on in the next line is indented there.
-        let is_new_statement = || starts_line && (length == 2 || !self.is_indented(first, next));
+        let is_new_statement = || starts_line && !self.goes_on(first, length, rest);
         Ok(match next.text() {
             "{" => Opening::Loop(length),
             ";" if length == 1
@@ -88,12 +87,21 @@ impl<'a> Repair<'_, 'a> {
             _ if is_iterator && length == 2 => Opening::Loop(2),
             // Taken for a declaration, `WITH_LOCK(m) count = 1;` would lose its store.
             _ if length == 2 && !starts_line && self.sort(next) == Sort::Value => Opening::Loop(2),
-            _ if !is_new_statement() && self.continues_declaration(rest, starts_line) => {
+            _ if !is_new_statement() && self.continues_declaration(first, rest, starts_line) => {
                 Opening::Declaration
             }
             _ if length == 2 && self.is_indented(first, next) => Opening::Loop(2),
             _ => Opening::Macro(length),
         })
+    }
+
+    /// Whether a declaration seems to go on with `rest` in the line after its type.
+    fn goes_on(&self, first: Node, length: usize, rest: &[Node]) -> bool {
+        let word = first.text();
+        match length {
+            1 => self.is_indented(first, at(rest, 0)) || is_camel_case(word),
+            _ => word.starts_with("g_auto") || at(rest, 1).is("=") && at(rest, 2).is("{"),
+        }
     }
 
     /// `method(*p)(a)`, and not `Result (*p)(int)`.
@@ -125,7 +133,7 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// Whether `rest`, which opens with a word, makes a declaration with the unknown word before it.
-    fn continues_declaration(&self, rest: &[Node], starts_line: bool) -> bool {
+    fn continues_declaration(&self, first: Node, rest: &[Node], starts_line: bool) -> bool {
         let (next, after) = (at(rest, 0), at(rest, 1));
         if !next.is_name() {
             return is_specifier(next)
@@ -138,7 +146,8 @@ impl<'a> Repair<'_, 'a> {
             || after.choice().is_some();
         match starts_line {
             true => {
-                matches!(after.text(), ";" | "," | "=" | "[") && self.sort(next) == Sort::Outside
+                matches!(after.text(), ";" | "," | "=" | "[")
+                    && (self.sort(next) == Sort::Outside || is_camel_case(first.text()))
             }
             false => {
                 ends_name
@@ -162,4 +171,9 @@ impl<'a> Repair<'_, 'a> {
 
 fn looks_like_parameters(brackets: Node) -> bool {
     is_specifier(at(&brackets.children(), 0))
+}
+
+/// Spelled as many types are, and few macros.
+fn is_camel_case(word: &str) -> bool {
+    word.starts_with(char::is_uppercase) && !words::ends_in_capitals(word)
 }

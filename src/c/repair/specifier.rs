@@ -32,11 +32,12 @@ fn is_keyword_type(specifier: &[Node]) -> bool {
 fn width_among(all: &[&[Node]]) -> Option<usize> {
     let mut keywords = all.iter().filter(|it| is_keyword_type(it));
     let has_only_sign = keywords.all(|it| matches!(it[0].text(), "signed" | "unsigned"));
-    let is_width = |it: &&[Node]| {
+    let is_width = |it: &[Node]| {
         let word = it[0].text();
         it.len() == 1 && it[0].is_name() && words::is_capitals(word) && !words::is_decoration(word)
     };
-    all.iter().position(is_width).filter(|_| has_only_sign)
+    let after_sign = all.iter().position(|it| is_keyword_type(it))? + 1;
+    (has_only_sign && is_width(all.get(after_sign)?)).then_some(after_sign)
 }
 
 impl<'a> Repair<'_, 'a> {

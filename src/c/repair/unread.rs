@@ -1,13 +1,13 @@
-//! Code that is no C in one configuration, though it is in another.
+//! Code that has two readings, or is no C in one configuration though it is in another.
 //!
-//! Mostly no build has that configuration: a macro for an old compiler meets code for a new one.
-//! Nothing here shows that, so the code becomes a call that has its text and may change its locals.
+//! It becomes a call that has its text and its types, and may change its locals.
 
 use super::{Form, Repair, Sort, Use};
 use crate::c::hash::Digest;
 use crate::c::marker;
 use crate::c::piece::{Node, Piece, Token, digest, each_token, flatten};
 use crate::c::text::Kind;
+use crate::c::words::{self, Class};
 
 /// A call cannot stand for a jump or a label, nor for a file that is not in sight.
 pub fn can_be_call(list: &[Node]) -> bool {
@@ -28,27 +28,41 @@ impl<'a> Repair<'_, 'a> {
         let pieces = flatten(list);
         self.condense(list, marker::UNREAD, Use::Plain);
         self.mark(self.keep(&format!("( {}u", digest(&pieces, Digest::default()).0)));
-        let (mut names, mut previous) = (Vec::<Token>::new(), "");
+        let (mut names, mut previous) = (Vec::<(&str, Token)>::new(), "");
         each_token(&pieces, &mut |token| {
             if token.kind == Kind::Name && !matches!(previous, "." | "->") {
-                names.push(*token);
+                names.push((previous, *token));
             }
             previous = token.text;
         });
-        for token in names {
-            let name = [Piece::Token(token)];
-            if self.sort(Node(&name)) == Sort::Value {
-                self.mark(if self.scopes.is_local(token.text) {
+        let start = self.draft.words.len();
+        for (previous, token) in names {
+            self.pass_name(previous, Node(&[Piece::Token(token)]));
+        }
+        for word in &mut self.draft.words[start..] {
+            word.token.text = "";
+        }
+        self.mark(if form == Form::Statements { ") ;" } else { ")" });
+    }
+
+    fn pass_name(&mut self, previous: &'a str, name: Node<'_, 'a>) {
+        let is_tag = words::class(previous) == Class::Tag;
+        match self.sort(name) {
+            Sort::Value if !is_tag => {
+                self.mark(if self.scopes.is_local(name.text()) {
                     ", &"
                 } else {
                     ","
                 });
-                self.name(Node(&name), Use::Value);
-                if let Some(word) = self.draft.words.last_mut() {
-                    word.token.text = "";
-                }
+                self.name(name, Use::Value);
             }
+            sort if name.is_name() && (is_tag || sort == Sort::Type) => {
+                let keyword = if is_tag { previous } else { "" };
+                self.mark(self.keep(&format!(", {} ( sizeof ( {keyword}", marker::TYPE)));
+                self.name(name, if is_tag { Use::Plain } else { Use::Type });
+                self.mark(") )");
+            }
+            _ => {}
         }
-        self.mark(if form == Form::Statements { ") ;" } else { ")" });
     }
 }

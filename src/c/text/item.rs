@@ -4,6 +4,7 @@ use super::outline::Name;
 use super::{Directive, Entry, File, Kind, Lexer, Shape, Verb, one_line};
 use crate::c::declarator::Role;
 use crate::c::hash::Digest;
+use crate::c::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum ItemKind {
@@ -219,7 +220,11 @@ fn describe(file: &File, entry: &Entry, names: &[Name]) -> (ItemKind, String) {
     };
     let spelled = |token| file.spelling(token).to_owned();
     let first = entry.tokens.start;
-    if let Some(token) = find(Role::Typedef) {
+    if let Some(token) =
+        leading_call(file, entry).filter(|_| find(Role::Function).or(find(Role::Typedef)).is_some())
+    {
+        (ItemKind::Other, spelled(token))
+    } else if let Some(token) = find(Role::Typedef) {
         (ItemKind::Type, spelled(token))
     } else if let Some(token) = find(Role::Variable) {
         let is_defined = has("=") || !has("extern");
@@ -252,6 +257,16 @@ fn describe(file: &File, entry: &Entry, names: &[Name]) -> (ItemKind, String) {
     } else {
         (ItemKind::Other, file.written(first..first + 1))
     }
+}
+
+/// A call that is no type or attribute, ahead of what looks like a declaration: `module_init(start)`.
+fn leading_call(file: &File, entry: &Entry) -> Option<usize> {
+    let token = entry.tokens.start + usize::from(file.spelling(entry.tokens.start) == "static");
+    let word = file.spelling(token);
+    let is_plain =
+        words::is_name(word) && !words::ends_in_capitals(word) && !words::is_type_like(word);
+    (is_plain && file.spelling(token + 1) == "(" && file.spelling(token + 2) != "*")
+        .then_some(token)
 }
 
 fn declares(file: &File, names: &[Name]) -> Vec<String> {

@@ -360,6 +360,7 @@ impl Cutter<'_> {
         if file.spelling(name + 1) != "("
             || file.spelling(token) != ")"
             || words::class(file.spelling(name)) != Class::Plain
+            || words::is_leading_attribute(file.spelling(name)) && !self.blank_line_follows(token)
         {
             return false;
         }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::about_file;
 use crate::c::{File, Item, ItemKind, Unit, digest, is_among};
+use crate::commit::bindings::is_symbol;
 use crate::commit::definition::expansions;
 use crate::commit::judge::Judge;
 use crate::commit::sources::ChangedFile;
@@ -16,8 +17,8 @@ use crate::pair::{Pair, Side};
 enum Mark {
     /// A part of a definition that one macro opens and another closes.
     Part(Vec<String>),
-    /// A macro call that is no whole declaration.
-    Loose(u64),
+    /// A macro call that is no whole declaration, and the definition that it may be a part of.
+    Loose(u64, Option<String>),
     /// It sets the packing. With the sum of the hashes of the unedited items before it.
     Packing(u64, u64),
     /// A pragma that governs what follows. With the sum of the hashes of the names before it.
@@ -39,7 +40,7 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
         .find(|&index| at(Side::Old, index) != at(Side::New, index))?;
     let (mark, line) = marks.new.get(first).or(marks.old.get(first))?;
     let detail = match mark {
-        Mark::Part(_) | Mark::Loose(_) => "a run of macro calls changed",
+        Mark::Part(_) | Mark::Loose(..) => "a run of macro calls changed",
         Mark::Packing(..) => "the packing applies to other definitions",
         Mark::Region(..) => "a pragma applies to other definitions",
         Mark::Counter(..) => "__COUNTER__ gives other numbers",
@@ -56,7 +57,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     let (other_names, mut names) = (FxHashSet::from_iter(other.items().iter().map(name)), 0u64);
     let may_count = unit.may_spell("__COUNTER__");
     let (mut marks, mut is_open, mut before) = (Vec::new(), false, 0u64);
-    for item in file.items() {
+    for (at, item) in file.items().iter().enumerate() {
         let mut mark = |mark| marks.push((mark, item.line));
         let is_unedited = others.contains(&item.hash);
         let tokens = match item.kind {
@@ -79,7 +80,11 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
         } else if is_open && !tokens.is_empty() {
             mark(Mark::Part(tokens));
         } else if item.kind == ItemKind::Other && !is_whole && is_unedited {
-            mark(Mark::Loose(item.hash));
+            let next = file
+                .items()
+                .get(at + 1)
+                .filter(|it| is_symbol(it.kind) && !is_linkage_block(item));
+            mark(Mark::Loose(item.hash, next.map(|it| it.name.clone())));
         }
         is_open &= opened >= 0;
         if item.kind != ItemKind::Macro && other_names.contains(&name(item)) {
@@ -90,6 +95,12 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
         }
     }
     marks
+}
+
+fn is_linkage_block(item: &Item) -> bool {
+    ["DECLS", "EXTERN_C", "extern"]
+        .iter()
+        .any(|it| item.name.contains(it))
 }
 
 /// The reader itself follows `#pragma pack`.
@@ -110,6 +121,7 @@ fn sets_packing(item: &Item, tokens: &[String]) -> bool {
             let name = item.name.to_lowercase();
             name.starts_with("pshpack") || name.starts_with("poppack")
         }
+        ItemKind::Other if item.name.split('_').any(|it| it == "PACK") => true,
         _ => tokens.windows(3).any(is_pack),
     }
 }

@@ -88,7 +88,10 @@ fn users(
     for (side, helper) in edit.each() {
         let scope = search.around(side, &helper.path, reach(edit, effort));
         let found = search.symbol_users(side, helper.name(), &scope);
-        if found.unreadable > 0 || is_named_in_assembly(side, helper, search) {
+        if found.unreadable > 0
+            || is_named_in_assembly(side, helper, search)
+            || may_be_pasted_outside(side, helper, judge)
+        {
             return None;
         }
         let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
@@ -131,6 +134,30 @@ fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> boo
         let keywords = ["asm", "__asm", "__asm__"].into_iter();
         let mut users = keywords.flat_map(|it| index.mentioning(it));
         users.any(|at| index.definition(at).tokens().into_iter().any(names_it))
+    })
+}
+
+/// As `DEVICE_ATTR_RO(temp)` names `temp_show`.
+fn may_be_pasted_outside(side: Side, helper: &Definition, judge: &Judge) -> bool {
+    let (name, file) = (helper.name(), &helper.file);
+    let is_part = |word: &str| {
+        name.strip_prefix(word)
+            .is_some_and(|rest| rest.starts_with('_'))
+            || name
+                .strip_suffix(word)
+                .is_some_and(|rest| rest.ends_with('_'))
+    };
+    let mut calls = file.items().iter().filter(|it| it.kind == ItemKind::Other);
+    calls.any(|item| {
+        let mut words = file.code(item).filter(|it| *it != "static");
+        let is_outside = |word: &str| {
+            judge
+                .unit(side, &helper.path)
+                .is_none_or(|it| !it.is_macro(word))
+        };
+        words
+            .next()
+            .is_some_and(|callee| words.any(is_part) && is_outside(callee))
     })
 }
 

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::data::keeps_its_macros;
 use super::types::taken_over;
 use super::{Cause, Setting, fate, paths};
+use crate::c::is_capitals;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::outside::probe::{Probe, observe};
 use crate::commit::search::Sense;
@@ -98,6 +99,7 @@ pub fn describe(
         around.any(|it| {
             matches!(*it, "(" | "*" | "[")
                 || it.starts_with("__")
+                || is_capitals(it) && !names[side].contains(it)
                 || setting.is_macro(side, both[side], it)
         })
     };
@@ -154,7 +156,17 @@ pub fn describe(
         && moved_out != Some(false)
         && (is_plain && renumbered.is_empty()
             || is_visible() && Probe::new(paths(both), &body).is_proved(setting.judge));
-    let mut cause = Cause::new(edit, detail).redefining(is_same);
+    // No search can find the users of the enumerators that a macro from outside lists.
+    let has_hidden = |side: Side| {
+        let is_list = |entry: &&[&str]| {
+            entry.get(1) == Some(&"(") && !setting.is_macro(side, both[side], entry[0])
+        };
+        split(parts[side].body, ",").iter().any(is_list)
+    };
+    let hides_changes = parts.old.body != parts.new.body && Side::BOTH.into_iter().any(has_hidden);
+    let mut cause = Cause::new(edit, detail)
+        .redefining(is_same)
+        .changed_if(hides_changes);
     cause.is_far_reaching = !is_same || !renumbered.is_empty() || moved_out.is_some();
     let suspects = if !is_same && renumbered.is_empty() {
         kept

@@ -99,6 +99,10 @@ pub fn steers_outside_headers((side, definition): (Side, &Definition), setting: 
         let mut later = definition.file.items()[definition.positions[0]..].iter();
         later.any(|item| item.kind == ItemKind::Include)
     };
+    let overrides = || {
+        definition.positions.len() > 1
+            && definition.file.tokens(definition.first()).nth(1) == Some("undef")
+    };
     let is_used = || {
         let files = setting.judge.sources.files_of_unit(side, &definition.path);
         let mut indexes = files
@@ -110,7 +114,8 @@ pub fn steers_outside_headers((side, definition): (Side, &Definition), setting: 
             users.any(|at| items[at].name != name)
         })
     };
-    steers_outside(name) || !is_header(&definition.path) && precedes_include() && !is_used()
+    steers_outside(name)
+        || !is_header(&definition.path) && (precedes_include() || overrides()) && !is_used()
 }
 
 /// The number of its parameters, unless it is object-like.
