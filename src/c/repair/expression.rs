@@ -146,7 +146,8 @@ impl<'a> Repair<'_, 'a> {
             } else {
                 following
             };
-            self.is_in_doubt |= self.has_unknown_precedence(node, rest);
+            let is_member = index > 0 && matches!(list[index - 1].text(), "." | "->");
+            self.is_in_doubt |= !is_member && self.has_unknown_precedence(node, rest);
             position = match (node.text(), precedence(node.text()), position) {
                 ("", _, position) => {
                     let (level, position) = self.scan_choice(node, rest, position)?;
@@ -180,7 +181,7 @@ impl<'a> Repair<'_, 'a> {
                 }
                 ("++" | "--", _, position) => position,
                 ("!" | "~", ..) => Position::BeforeOperand,
-                _ if self.is_prefix(node, at(rest, 0)) => Position::BeforeOperand,
+                _ if !is_member && self.is_prefix(node, at(rest, 0)) => Position::BeforeOperand,
                 _ if node.class() == Some(Class::Measure) => Position::AfterSizeof,
                 _ => Position::AfterOperand,
             };

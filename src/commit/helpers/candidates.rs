@@ -90,7 +90,7 @@ fn users(
         let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0
             || is_named_in_assembly(side, helper, search)
-            || may_be_pasted_outside(side, helper, judge)
+            || keeps_its_name(edit) && may_be_pasted_outside(side, helper, judge)
         {
             return None;
         }
@@ -191,10 +191,13 @@ fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> V
 
 /// An unchanged file that includes a `.c` file can go on using only a name that both versions have.
 fn reach(edit: &Edit, effort: Effort) -> Effort {
-    let keeps_its_name = edit.both().is_some() && !edit.is_renamed();
-    if keeps_its_name || edit.each().any(|(_, it)| is_header(&it.path)) {
+    if keeps_its_name(edit) || edit.each().any(|(_, it)| is_header(&it.path)) {
         effort
     } else {
         effort.min(Effort::Nearby)
     }
+}
+
+fn keeps_its_name(edit: &Edit) -> bool {
+    edit.both().is_some() && !edit.is_renamed()
 }
