@@ -84,6 +84,12 @@ impl File {
         }
     }
 
+    /// Whether code follows it with no line between.
+    pub fn runs_on(&self, item: &Item) -> bool {
+        let end = self.outline().entries[item.entry].tokens.end;
+        end < self.lexemes.len() && self.line(end) <= self.line(end - 1) + 1
+    }
+
     /// The item on one line.
     pub fn text(&self, item: &Item) -> String {
         self.written(self.outline().entries[item.entry].tokens.clone())

@@ -83,7 +83,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
             let next = file
                 .items()
                 .get(at + 1)
-                .filter(|it| is_symbol(it.kind) && !is_linkage_block(item));
+                .filter(|it| is_symbol(it.kind) && may_lead(item, &tokens, file));
             mark(Mark::Loose(item.hash, next.map(|it| it.name.clone())));
         }
         is_open &= opened >= 0;
@@ -97,10 +97,13 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     marks
 }
 
-fn is_linkage_block(item: &Item) -> bool {
-    ["DECLS", "EXTERN_C", "extern"]
+/// Whether a loose macro call with this expansion may be an attribute of the next definition.
+fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
+    let is_block = ["DECLS", "EXTERN_C", "extern"]
         .iter()
-        .any(|it| item.name.contains(it))
+        .any(|it| item.name.contains(it));
+    let is_attribute = |it: &String| matches!(it.as_str(), "__attribute__" | "__declspec");
+    tokens.first().is_some_and(is_attribute) || file.runs_on(item) && !is_block
 }
 
 /// The reader itself follows `#pragma pack`.
