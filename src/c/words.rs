@@ -236,6 +236,24 @@ pub fn is_type_like(word: &str) -> bool {
         )
 }
 
+/// A library's name for a number or a pointer, such as `gint`, `Uint32` or `XtPointer`.
+pub fn is_scalar_like(word: &str) -> bool {
+    const KINDS: &str =
+        "int long short char size ssize byte bytef float double boolean pointer ptr";
+    let stem = word
+        .trim_end_matches(|it: char| it.is_ascii_digit())
+        .to_lowercase();
+    let mut prefixes = KINDS.split(' ').filter_map(|it| stem.strip_suffix(it));
+    prefixes.any(|it| it.is_empty() || is_among("g gu u s i f gl glu xt py_", it))
+}
+
+/// Named as a constant for a size or a limit is.
+pub fn is_amount_like(word: &str) -> bool {
+    ["SIZE", "SIZ", "MAX", "LEN", "COUNT", "BITS"]
+        .iter()
+        .any(|it| word.ends_with(it))
+}
+
 /// A variable of the C library.
 pub fn is_known_variable(word: &str) -> bool {
     matches!(

@@ -1,6 +1,6 @@
 //! What the spelling of a name from outside the repository says about it.
 
-use crate::c::{is_among, is_capitals, is_harmless};
+use crate::c::{is_among, is_capitals, is_harmless, marker};
 
 /// By convention, a name in capitals is a constant. Curses has variables among them.
 pub fn is_constant(name: &str) -> bool {
@@ -189,7 +189,10 @@ pub fn sees_types(name: &str) -> bool {
     ];
     const NAMES: &str = "abs put_user xchg cmpxchg \
         ckd_add ckd_sub ckd_mul check_add_overflow check_sub_overflow check_mul_overflow";
-    may_be_macro(name) || is_among(NAMES, name) || PREFIXES.iter().any(|it| name.starts_with(it))
+    name == marker::UNREAD
+        || may_be_macro(name)
+        || is_among(NAMES, name)
+        || PREFIXES.iter().any(|it| name.starts_with(it))
 }
 
 /// Whether a type from outside, such as `g_autoptr(T)`, brings a cleanup with it.

@@ -13,6 +13,7 @@ use super::substitute::Call;
 use super::{Failure, Reader};
 use crate::c::piece::{Binding, Choice, Fork, Node, Piece, Token, may_start, nodes};
 use crate::c::text::Kind;
+use crate::c::vocabulary::Vocabulary;
 use crate::c::{Condition, hash};
 use crate::limits::Limit;
 
@@ -289,7 +290,11 @@ impl<'a> Reader<'a> {
         let mut written = Vec::new();
         if definition.parameters.is_some() {
             let options = &self.table.options;
-            let jumps = || (definition.body.iter()).any(|it| matches!(it.text, "return" | "goto"));
+            let jumps = || {
+                self.questions.inspect(|it| it.note_other());
+                let words = Vocabulary::new(self.table, [name.text].into_iter());
+                words.can_make("return") || words.can_make("goto")
+            };
             let is_kept = (self.keeps_ignored && options.ignore.matches(name.text) && !jumps())
                 || (self.keeps_watched && options.is_ruled(name.text));
             if is_kept || !stream.may_open() {

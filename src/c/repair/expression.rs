@@ -31,6 +31,10 @@ enum Position {
 /// For each binary operator, and each choice, its index and the loosest level that it holds.
 type Levels = SmallVec<[(usize, u8); 8]>;
 
+fn is_named_operator(word: &str) -> bool {
+    matches!(word, "and" | "or" | "xor" | "bitand" | "bitor" | "not_eq")
+}
+
 /// The colon that ends what starts at `from`, past any whole `? :` pairs.
 pub fn closing_colon(list: &[Node], from: usize) -> Option<usize> {
     let mut open = 1;
@@ -147,7 +151,7 @@ impl<'a> Repair<'_, 'a> {
                 following
             };
             let is_member = index > 0 && matches!(list[index - 1].text(), "." | "->");
-            self.is_in_doubt |= !is_member && self.has_unknown_precedence(node, rest);
+            self.is_in_doubt |= !is_member && self.has_unknown_precedence(node, rest, &position);
             position = match (node.text(), precedence(node.text()), position) {
                 ("", _, position) => {
                     let (level, position) = self.scan_choice(node, rest, position)?;
@@ -181,7 +185,12 @@ impl<'a> Repair<'_, 'a> {
                 }
                 ("++" | "--", _, position) => position,
                 ("!" | "~", ..) => Position::BeforeOperand,
-                _ if !is_member && self.is_prefix(node, at(rest, 0)) => Position::BeforeOperand,
+                _ if !is_member
+                    && self.is_prefix(node, at(rest, 0))
+                    && !is_named_operator(at(rest, 0).text()) =>
+                {
+                    Position::BeforeOperand
+                }
                 _ if node.class() == Some(Class::Measure) => Position::AfterSizeof,
                 _ => Position::AfterOperand,
             };
@@ -191,9 +200,9 @@ impl<'a> Repair<'_, 'a> {
     }
 
     /// An operator of `iso646.h`, or `BAD_CAST (p)[0]`.
-    fn has_unknown_precedence(&self, node: Node, rest: &[Node]) -> bool {
+    fn has_unknown_precedence(&self, node: Node, rest: &[Node], position: &Position) -> bool {
         let word = node.text();
-        let is_operator = matches!(word, "and" | "or" | "xor" | "bitand" | "bitor" | "not_eq");
+        let is_operator = is_named_operator(word) && !matches!(position, Position::BeforeOperand);
         let is_cast =
             at(rest, 0).is("(") && is_postfix_operator(at(rest, 1)) && word.ends_with("_CAST");
         (is_operator || is_cast) && self.is_outside(node)

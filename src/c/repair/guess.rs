@@ -158,10 +158,16 @@ impl<'a> Repair<'_, 'a> {
             "(" if next.inside().is_empty() || next.children().iter().any(|it| it.is(",")) => {
                 (false, false)
             }
-            "(" => (is_capitals, !is_capitals && is_postfix_operator(operand)),
+            "(" if is_capitals || words::is_scalar_like(word.text) => (true, false),
+            "(" => (false, is_postfix_operator(operand) || operand.is("(")),
             "&" | "*" if operand.is_a(Kind::Number) => (false, false),
             // In a macro's body, `(BUFSIZ) - n` is spaced as a difference and `(HANDLE)-1` is not.
-            "&" | "*" | "-" if open.from_body && is_capitals && is_spaced => (false, false),
+            "-" if open.from_body
+                && is_capitals
+                && (is_spaced || words::is_amount_like(word.text)) =>
+            {
+                (false, false)
+            }
             "-" if open.from_body && !operand.is_a(Kind::Number) => (is_by_hand, is_by_hand),
             // GNU indent spaces the cast `(Handle) & x` like this.
             "&" | "*" | "-" => (is_by_hand, is_by_hand && is_spaced),

@@ -115,14 +115,16 @@ impl<'a> Repair<'_, 'a> {
 
     /// Where the name is, if what was taken for a declaration may be a macro and an assignment to
     /// another variable of that name: `ENTER count = 1`.
-    pub(super) fn assigned_or_declared(&self, list: &[Node]) -> Option<usize> {
-        let is_macro = self.is_outside(list[0])
-            && words::ends_in_capitals(list[0].text())
+    pub(super) fn assigned_or_declared(&self, list: &[Node<'_, 'a>]) -> Option<usize> {
+        let is_macro = words::ends_in_capitals(list[0].text())
             && list[0].token().is_some_and(|it| !it.from_body);
+        let stands_alone = at(list, 1).token().is_some_and(|it| it.opens_line);
         let name = 1 + list[1..].iter().take_while(|it| it.is("*")).count();
-        let is_assigned =
-            at(list, name).is_name() && matches!(at(list, name + 1).text(), "=" | "[");
-        (is_macro && is_assigned && self.sort(list[name]) == Sort::Value).then_some(name)
+        let is_in_doubt = (is_macro || stands_alone)
+            && self.is_outside(list[0])
+            && matches!(at(list, name + 1).text(), "=" | "[")
+            && self.holds_value(&list[name..=name]);
+        is_in_doubt.then_some(name)
     }
 
     /// `* name =` and the like, which after an operand would compute something and drop it.

@@ -265,8 +265,18 @@ fn leading_call(file: &File, entry: &Entry) -> Option<usize> {
     let word = file.spelling(token);
     let is_plain =
         words::is_name(word) && !words::ends_in_capitals(word) && !words::is_type_like(word);
-    (is_plain && file.spelling(token + 1) == "(" && file.spelling(token + 2) != "*")
-        .then_some(token)
+    let close = || (token..entry.tokens.end).find(|&it| file.spelling(it) == ")");
+    let stands_alone = |close: usize| {
+        file.spelling(close + 1) == ";"
+            || file.lexemes.get(close + 1).is_none_or(|it| it.opens_line)
+    };
+    let is_call = is_plain
+        && file.spelling(token + 1) == "("
+        && file
+            .lexemes
+            .get(token + 2)
+            .is_some_and(|it| it.kind == Kind::Name);
+    (is_call && close().is_some_and(stands_alone)).then_some(token)
 }
 
 fn declares(file: &File, names: &[Name]) -> Vec<String> {

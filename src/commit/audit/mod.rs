@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, acts_alone};
 use super::judge::{AS_WRITTEN, Judge, guarded};
-use super::outside::Cause;
+use super::outside::{Cause, reordered_constructors};
 use super::search::Search;
 use super::sources::is_header;
 use crate::findings::{OtherChange, Place, Verdict};
@@ -73,7 +73,12 @@ pub fn audit(
     changes.extend(asked_for(judge, search));
     let of_files = judge.map(&judge.sources.files, |file| {
         let stale = || census::of_stale_include(file, judge, search);
-        checked(file.path(), || order::reordered(file, judge).or_else(stale))
+        let constructors = || Some(reordered_constructors(file, edits, judge)?.change);
+        checked(file.path(), || {
+            order::reordered(file, judge)
+                .or_else(stale)
+                .or_else(constructors)
+        })
     });
     let of_edits = judge.map(edits, |edit| {
         let counted = || census::of_move(edit, judge, search);

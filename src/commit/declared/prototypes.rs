@@ -28,16 +28,7 @@ pub fn prototypes(unit: &Unit, name: &str, path: &str) -> Option<BTreeSet<String
 /// compiler checks that.
 pub fn agree(user: &Unit, definer: &Unit, name: &str) -> bool {
     let [used, defined] = [user, definer].map(|it| it.lookup(Namespace::Ordinary, name));
-    // An array may be declared without its length.
-    let outline = |syntax| {
-        let mut words = words(syntax, name)?;
-        if let Some(open) = words.windows(2).position(|it| it == [name, "["]) {
-            let close = open + words[open..].iter().position(|it| *it == "]")?;
-            words.drain(open + 2..close);
-        }
-        words.retain(|it| *it != "inline");
-        Some(words)
-    };
+    let outline = |syntax| Some(plainly(words(syntax, name)?, name));
     let known = Vec::from_iter(defined.iter().flat_map(|it| &it.variants).map(outline));
     let is_shared = |path: &str| defined.iter().any(|it| it.place.path == path);
     let mut own = used.iter().filter(|it| !is_shared(&it.place.path));
@@ -45,6 +36,30 @@ pub fn agree(user: &Unit, definer: &Unit, name: &str) -> bool {
         let is_known = |it| outline(it).is_some_and(|it| known.contains(&Some(it)));
         !declaration.variants.is_empty() && declaration.variants.iter().all(is_known)
     })
+}
+
+/// Spells alike what any compiler takes for the same type.
+fn plainly<'s>(words: Vec<&'s str>, name: &str) -> Vec<&'s str> {
+    let (mut plain, mut words) = (Vec::new(), words.into_iter().peekable());
+    while let Some(word) = words.next() {
+        let (previous, is_parameter) = (plain.last().copied(), plain.contains(&"("));
+        match (previous.unwrap_or_default(), word) {
+            (_, "inline") | ("unsigned" | "short" | "long", "int") => {}
+            (_, "const") if is_parameter => {}
+            ("(", "void") if words.peek() == Some(&")") => {}
+            // An array may be declared without its length, and as a parameter it is a pointer.
+            (before, "[") if before == name || is_parameter && !matches!(before, "]" | ")") => {
+                words.find(|it| *it == "]");
+                plain.extend(if is_parameter {
+                    &["*"][..]
+                } else {
+                    &["[", "]"]
+                });
+            }
+            _ => plain.push(word),
+        }
+    }
+    plain
 }
 
 /// The expanded specifiers and declarator, without `extern` or the names of parameters.

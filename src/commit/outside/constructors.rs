@@ -5,22 +5,34 @@ use crate::c::{ItemKind, Unit};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::{Judge, guarded};
-use crate::commit::sources::{ChangedFile, Sources};
+use crate::commit::sources::{ChangedFile, Sources, file_name};
 use crate::pair::Side;
+
+const STEM: &str = "structor";
+
+/// As [`reordered`], where the file itself holds the attribute.
+pub fn plainly_reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Cause> {
+    file.read
+        .as_ref()
+        .ok()?
+        .old
+        .as_ref()?
+        .items_holding(STEM)
+        .first()?;
+    reordered(file, edits, judge)
+}
 
 /// The first of the old file's that no longer follows the one before it.
 pub fn reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Cause> {
     let (path, sources) = (file.paths.old.as_ref()?, judge.sources);
-    let old = sources.versions.old.file(path).ok()?;
-    old.items_holding("structor").first()?;
-    let (unit, all) = (
-        judge.unit(Side::Old, path)?,
-        sources.definitions(Side::Old, path),
-    );
+    let unit = judge
+        .unit(Side::Old, path)
+        .filter(|it| it.may_spell(STEM))?;
+    let all = sources.definitions(Side::Old, path);
     let first = ["constructor", "destructor"].into_iter().find_map(|mark| {
         let marked = all
             .iter()
-            .filter(|it| guarded(|| is_marked(it, mark, &unit)).unwrap_or(true));
+            .filter(|it| guarded(|| is_marked(it, mark, &unit, sources)).unwrap_or(true));
         let news = Vec::from_iter(marked.filter_map(|it| successor(it, edits, sources)));
         let is_astray = |it: &&[Definition]| {
             it[0].path != it[1].path || it[0].positions[0] > it[1].positions[0]
@@ -31,10 +43,17 @@ pub fn reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Ca
     Some(Cause::at("other", &first.path.clone(), first, detail).changed())
 }
 
-fn is_marked(definition: &Definition, mark: &str, unit: &Unit) -> bool {
+fn is_marked(definition: &Definition, mark: &str, unit: &Unit, sources: &Sources) -> bool {
     match definition.kind() {
         ItemKind::Function => (markings(unit, definition.name()).iter()).any(|it| it.name == mark),
         ItemKind::Other => (definition.tokens().iter()).any(|it| it.trim_matches('_') == mark),
+        ItemKind::Include => {
+            let files = unit
+                .includes()
+                .filter(|it| file_name(it) == file_name(definition.name()));
+            let mut all = files.flat_map(|it| sources.definitions(Side::Old, it));
+            all.any(|it| it.kind() == ItemKind::Function && is_marked(&it, mark, unit, sources))
+        }
         _ => false,
     }
 }

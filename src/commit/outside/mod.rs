@@ -23,6 +23,7 @@ use super::tokens::contrast;
 use crate::c::{ItemKind, Unit};
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::pair::{Pair, Side};
+pub use constructors::reordered as reordered_constructors;
 pub use data::{
     compare as compare_initialisers, is_same as is_same_data, means_the_same as is_same_initialiser,
 };
@@ -223,7 +224,7 @@ pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
     };
     let of_files = judge.map(&judge.sources.files, |file| {
         let mut causes = files::describe(file, &setting);
-        causes.extend(constructors::reordered(file, edits, judge));
+        causes.extend(constructors::plainly_reordered(file, edits, judge));
         causes
     });
     let of_edits = judge.map(edits, describe);

@@ -25,6 +25,7 @@ pub(super) struct Callee<'a> {
     behaviour: Behaviour,
     /// Nothing declares it, so it may be a macro.
     is_outside: bool,
+    is_declared_in_block: bool,
 }
 
 impl Callee<'_> {
@@ -95,6 +96,13 @@ impl<'a> Lowerer<'a, '_> {
             let result = with_dependent_name(&callee.signature.result, &self.text_key(ty.span));
             Rc::make_mut(&mut callee.signature).result = result;
         }
+        if let (marker::UNREAD, [hash, ..]) = (name, arguments) {
+            let result = with_dependent_name(
+                &callee.signature.result,
+                self.source.syntax.spelled(hash.span),
+            );
+            Rc::make_mut(&mut callee.signature).result = result;
+        }
         let site = self.shown_site(span);
         if callee.is_outside && convention::may_be_macro(name) && !self.is_ignored(&callee) {
             // Other libraries than BSD's have a `LIST_REMOVE`, and assign to the list.
@@ -144,6 +152,7 @@ impl<'a> Lowerer<'a, '_> {
                 signature,
                 behaviour: Behaviour::Other,
                 is_outside: false,
+                is_declared_in_block: false,
             },
             values,
             site,
@@ -161,7 +170,9 @@ impl<'a> Lowerer<'a, '_> {
         };
         let name = identifier.node.name.as_str();
         let global = self.global(name)?;
-        let declared = match self.local_meaning(Namespace::Ordinary, name)? {
+        let local = self.local_meaning(Namespace::Ordinary, name)?;
+        let is_declared_in_block = local.is_some() && global.is_none();
+        let declared = match local {
             Some(Meaning::Extern(ty)) => Some(ty),
             Some(_) => return Ok(None),
             None => global.as_ref().map(|global| global.ty.clone()),
@@ -209,6 +220,7 @@ impl<'a> Lowerer<'a, '_> {
             signature,
             behaviour,
             is_outside,
+            is_declared_in_block,
         }))
     }
 
@@ -216,7 +228,9 @@ impl<'a> Lowerer<'a, '_> {
         let options = self.request.options;
         self.request.ignoring
             && callee.behaviour != Behaviour::NoReturn
-            && callee.name.is_some_and(|name| options.ignore.matches(name))
+            && callee
+                .name
+                .is_some_and(|name| options.ignore.matches(name) && name != marker::UNREAD)
     }
 
     pub(super) fn apply(
@@ -229,6 +243,7 @@ impl<'a> Lowerer<'a, '_> {
         let is_ignored = self.is_ignored(callee);
         if self.request.inline.contains(name)
             && !is_ignored
+            && !callee.is_declared_in_block
             && self.folding.is_none()
             && let Some(result) = self.inline(name, &values, site)?
         {
@@ -337,6 +352,10 @@ impl<'a> Lowerer<'a, '_> {
             && callee
                 .name
                 .is_none_or(|it| !self.request.touched.contains(it));
+        // The audit holds only the declarations of file scope against an edited definition.
+        if !may_be_misdeclared && callee.is_declared_in_block {
+            classes += &self.deep_type_key(&Kind::Function(callee.signature.clone()).into());
+        }
         for (index, value) in values.into_iter().enumerate() {
             let value = match callee
                 .signature
