@@ -80,11 +80,12 @@ pub fn audit(
                 .or_else(constructors)
         })
     });
+    let exports = prototypes::Exports::of(edits);
     let of_edits = judge.map(edits, |edit| {
         let counted = || census::of_move(edit, judge, search);
         checked(&edit.place().path, || {
             (surroundings::of_move(edit, judge).or_else(counted))
-                .or_else(|| prototypes::misfit(edit, edits, judge))
+                .or_else(|| exports.misfit(edit, judge))
         })
     });
     changes.extend(of_files.into_iter().chain(of_edits).flatten());

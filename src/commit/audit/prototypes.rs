@@ -2,6 +2,8 @@
 //!
 //! A comparison trusts what its unit declares, and so does the compiler.
 
+use rustc_hash::FxHashMap;
+
 use crate::c::ItemKind;
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::agree;
@@ -11,30 +13,32 @@ use crate::commit::users::carried;
 use crate::findings::OtherChange;
 use crate::pair::Side;
 
-pub fn misfit(edit: &Edit, edits: &[Edit], judge: &Judge) -> Option<OtherChange> {
-    let declaration = (edit.sides.new.as_ref()).filter(|it| it.kind() == ItemKind::Declaration)?;
-    let names = declaration.names();
-    let is_misdeclared = |definition: &&Definition| {
-        let shared = Vec::from_iter(
-            definition
-                .names()
-                .into_iter()
-                .filter(|it| names.contains(it)),
-        );
-        let fits = || {
-            let [user, definer] =
-                [declaration, definition].map(|it| judge.unit(Side::New, &it.path));
-            let (user, definer) = (user?, definer?);
-            Some(shared.iter().all(|name| agree(&user, &definer, name)))
-        };
-        !shared.is_empty() && fits() == Some(false)
-    };
-    let all = edits.iter().filter_map(|it| it.sides.new.as_ref());
-    let definition = all
-        .filter(|it| is_symbol(it.kind()) && !it.is_static() && !declaration.is_static())
-        .find(is_misdeclared)?;
-    Some(OtherChange {
-        detail: format!("unlike its definition in {}", definition.path),
-        ..carried(declaration, &definition.path)
-    })
+/// The new versions of the edited definitions that other units can name.
+pub struct Exports<'e>(FxHashMap<&'e str, Vec<&'e Definition>>);
+
+impl<'e> Exports<'e> {
+    pub fn of(edits: &'e [Edit]) -> Self {
+        let mut by_name = FxHashMap::<_, Vec<_>>::default();
+        let all = edits.iter().filter_map(|it| it.sides.new.as_ref());
+        for definition in all.filter(|it| is_symbol(it.kind()) && !it.is_static()) {
+            for name in definition.names() {
+                by_name.entry(name).or_default().push(definition);
+            }
+        }
+        Exports(by_name)
+    }
+
+    pub fn misfit(&self, edit: &Edit, judge: &Judge) -> Option<OtherChange> {
+        let is_public = |it: &&Definition| it.kind() == ItemKind::Declaration && !it.is_static();
+        let declaration = edit.sides.new.as_ref().filter(is_public)?;
+        let unit = |it: &Definition| judge.unit(Side::New, &it.path);
+        let definition = declaration.names().into_iter().find_map(|name| {
+            let (all, user) = (self.0.get(name)?, unit(declaration)?);
+            (all.iter()).find(|it| unit(it).is_some_and(|definer| !agree(&user, &definer, name)))
+        })?;
+        Some(OtherChange {
+            detail: format!("unlike its definition in {}", definition.path),
+            ..carried(declaration, &definition.path)
+        })
+    }
 }

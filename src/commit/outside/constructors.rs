@@ -12,13 +12,8 @@ const STEM: &str = "structor";
 
 /// As [`reordered`], where the file itself holds the attribute.
 pub fn plainly_reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Cause> {
-    file.read
-        .as_ref()
-        .ok()?
-        .old
-        .as_ref()?
-        .items_holding(STEM)
-        .first()?;
+    let old = file.read.as_ref().ok()?.old.as_ref()?;
+    old.items_holding(STEM).first()?;
     reordered(file, edits, judge)
 }
 
