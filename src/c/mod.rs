@@ -50,4 +50,7 @@ pub use syntax::{Origin, Syntax};
 pub use text::{File, Item, ItemKind};
 pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};
-pub use words::{is_among, is_capitals, is_harmless, is_keyword, is_macro_like, precedence};
+pub use words::{
+    is_among, is_capitals, is_harmless, is_keyword, is_macro_like, is_register_qualifier,
+    precedence,
+};

@@ -151,18 +151,18 @@ pub fn is_decoration(word: &str) -> bool {
             | "__packed"
             | "__weak"
             | "__read_mostly"
-            | "__I"
-            | "__O"
-            | "__IO"
-            | "__IM"
-            | "__OM"
-            | "__IOM"
             | "PROGMEM"
             | "FAR"
             | "CONST"
     ) || ENDINGS.iter().any(|ending| word.ends_with(ending))
         || word.contains("ATTRIBUTE")
+        || is_register_qualifier(word)
         || is_harmless(word)
+}
+
+/// CMSIS's words for `volatile`.
+pub fn is_register_qualifier(word: &str) -> bool {
+    is_among("__I __O __IO __IM __OM __IOM", word)
 }
 
 /// A macro with arguments that stands for an attribute of what follows, even on a line of its own.

@@ -1,6 +1,6 @@
 //! What the spelling of a name from outside the repository says about it.
 
-use crate::c::{is_among, is_capitals, is_harmless, marker};
+use crate::c::{is_among, is_capitals, is_harmless, is_register_qualifier, marker};
 
 /// By convention, a name in capitals is a constant. Curses has variables among them.
 pub fn is_constant(name: &str) -> bool {
@@ -162,7 +162,7 @@ pub fn is_integer_constant(name: &str) -> bool {
 
 /// Whether a word from outside among a declaration's specifiers stands for `volatile`, as in CMSIS.
 pub fn is_volatile(word: &str) -> bool {
-    is_among("__I __O __IO __IM __OM __IOM", word) || word.contains("VOLATILE")
+    is_register_qualifier(word) || word.contains("VOLATILE")
 }
 
 /// Whether a function-like name from outside may be a macro that assigns to its arguments.

@@ -50,7 +50,7 @@ impl<'a> Repair<'_, 'a> {
         }
         let has = |word: &str| all.iter().any(|specifier| specifier[0].is(word));
         let has_keyword_type = all.iter().any(|specifier| is_keyword_type(specifier));
-        if has_keyword_type && let Some(width) = width_among(&all) {
+        if let Some(width) = width_among(&all) {
             return self.with_width(&all, width, place);
         }
         let named = if has_keyword_type {

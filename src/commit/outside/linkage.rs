@@ -44,10 +44,12 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
 }
 
 fn linkages(both: Pair<&Definition>, setting: &Setting) -> Pair<Linkage> {
-    Pair::from_fn(|side| match setting.judge.unit(side, &both[side].path) {
-        _ if both[side].is_static() => Linkage::Static,
-        Some(unit) => linkage(&unit, both[side].name()),
-        None => Linkage::External,
+    Pair::from_fn(|side| {
+        if both[side].is_static() {
+            return Linkage::Static;
+        }
+        let unit = setting.judge.unit(side, &both[side].path);
+        unit.map_or(Linkage::External, |it| linkage(&it, both[side].name()))
     })
 }
 

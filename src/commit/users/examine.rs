@@ -40,7 +40,7 @@ pub fn outcome(
         Some(host) => host.as_ref().map(String::as_str),
         None => both.map(|it| it.path.as_str()),
     };
-    if hands_out_changed_macro(both.new, units.new, &named, judge) {
+    if !named.is_empty() && hands_out_changed_macro(both.new, units.new, &named, judge) {
         return Outcome::Carried;
     }
     let is_alike = || named.is_empty() || judge.is_alike_in(units, both, suspect.depth);
