@@ -43,8 +43,7 @@ pub struct Changes {
 }
 
 pub fn is_c(path: &str) -> bool {
-    path.rsplit_once('.')
-        .is_some_and(|(_, ending)| matches!(ending, "c" | "h" | "inc" | "inl"))
+    matches!(ending(path), "c" | "h" | "inc" | "inl")
 }
 
 /// Whether it is C, or ends as the tables and templates do that C code includes.
@@ -53,6 +52,10 @@ pub fn may_be_c(path: &str) -> bool {
         "def", "defs", "gen", "hh", "hpp", "hxx", "i", "ic", "ipp", "list", "lst", "tab", "tbl",
         "x", "xbm", "xpm",
     ];
-    let ending = path.rsplit_once('.');
-    is_c(path) || ending.is_some_and(|(_, ending)| ENDINGS.contains(&ending))
+    is_c(path) || ENDINGS.contains(&ending(path))
+}
+
+fn ending(path: &str) -> &str {
+    let dot = path.bytes().rposition(|it| it == b'.');
+    dot.map_or("", |dot| &path[dot + 1..])
 }

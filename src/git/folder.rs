@@ -1,6 +1,7 @@
 //! A tree object, parsed once. Its subfolders are read when first entered, and after that a
 //! look-up takes no lock.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::objects::Objects;
@@ -19,7 +20,9 @@ pub enum Mode {
 impl Mode {
     /// `None` for the zeros that stand for an absent file.
     pub fn from_octal(digits: &[u8]) -> Option<Mode> {
-        let bits = u32::from_str_radix(str::from_utf8(digits).ok()?, 8).ok()?;
+        let add =
+            |bits: u32, &digit: &u8| Some(bits.checked_mul(8)? | char::from(digit).to_digit(8)?);
+        let bits = digits.iter().try_fold(0, add)?;
         match bits & 0o170_000 {
             0o100_000 if bits & 0o100 == 0 => Some(Mode::File),
             0o100_000 => Some(Mode::Executable),
@@ -42,12 +45,17 @@ pub struct Entry {
 }
 
 struct Child {
-    name: Box<str>,
+    /// In [`Folder::names`].
+    name: Range<u32>,
     entry: Entry,
     opened: OnceLock<Arc<Folder>>,
 }
 
 impl Child {
+    fn name<'n>(&self, names: &'n str) -> &'n str {
+        &names[self.name.start as usize..self.name.end as usize]
+    }
+
     fn is_folder(&self) -> bool {
         self.entry.mode == Mode::Folder
     }
@@ -61,22 +69,31 @@ impl Child {
     }
 }
 
-/// Sorted by name.
 #[derive(Default)]
-pub struct Folder(Vec<Child>);
+pub struct Folder {
+    /// Sorted by name.
+    children: Vec<Child>,
+    names: String,
+}
 
-static EMPTY: Folder = Folder(Vec::new());
+static EMPTY: Folder = Folder {
+    children: Vec::new(),
+    names: String::new(),
+};
 
 impl Folder {
     /// A tree object is a series of `<octal mode> <name>\0<binary id>`.
     pub fn parse(mut bytes: &[u8], id_length: usize) -> Option<Folder> {
-        let mut children = Vec::new();
+        let mut children = Vec::with_capacity(bytes.len() / (id_length + 16));
+        let mut names = String::with_capacity(bytes.len() / 3);
         while !bytes.is_empty() {
             let (head, rest) = bytes.split_at(memchr::memchr(0, bytes)?);
-            let (mode, name) = head.split_at(memchr::memchr(b' ', head)?);
+            let (mode, name) = head.split_at(head.iter().position(|&it| it == b' ')?);
             let (id, rest) = rest[1..].split_at_checked(id_length)?;
+            let start = names.len() as u32;
+            names.push_str(&path::to_text(&name[1..]));
             children.push(Child {
-                name: path::to_text(&name[1..]).into(),
+                name: start..names.len().try_into().ok()?,
                 entry: Entry {
                     mode: Mode::from_octal(mode)?,
                     id: ObjectId::from_bytes(id)?,
@@ -86,8 +103,8 @@ impl Folder {
             bytes = rest;
         }
         // Git sorts a folder as if its name ended in a slash, which a search by name cannot know.
-        children.sort_by(|a, b| a.name.cmp(&b.name));
-        Some(Folder(children))
+        children.sort_by_key(|child| child.name(&names));
+        Some(Folder { children, names })
     }
 
     /// What is at `path`, unless that is a folder.
@@ -110,12 +127,12 @@ impl Folder {
         objects: &Objects,
         paths: &mut Vec<String>,
     ) -> Result<(), Error> {
-        for child in &self.0 {
+        for (name, child) in self.named() {
             if child.is_folder() {
-                let prefix = format!("{prefix}{}/", child.name);
+                let prefix = [prefix, name, "/"].concat();
                 child.open(objects)?.list(&prefix, wanted, objects, paths)?;
-            } else if wanted(&child.name) {
-                paths.push([prefix, &child.name].concat());
+            } else if wanted(name) {
+                paths.push([prefix, name].concat());
             }
         }
         Ok(())
@@ -150,17 +167,21 @@ impl Folder {
 
     /// Every name in either folder, with what each has under it.
     fn align(folders: Pair<&Folder>) -> impl Iterator<Item = (&str, Pair<Option<&Child>>)> {
-        let mut rest = folders.map(|folder| folder.0.iter().peekable());
+        let mut rest = folders.map(|folder| folder.named().peekable());
         std::iter::from_fn(move || {
             let heads = [rest.old.peek().copied(), rest.new.peek().copied()];
-            let name = heads.into_iter().flatten().map(|head| &*head.name).min()?;
-            let children = Pair::from_fn(|side| rest[side].next_if(|head| &*head.name == name));
+            let name = heads.into_iter().flatten().map(|head| head.0).min()?;
+            let children = Pair::from_fn(|side| Some(rest[side].next_if(|head| head.0 == name)?.1));
             Some((name, children))
         })
     }
 
     fn child(&self, name: &str) -> Option<&Child> {
-        let index = self.0.binary_search_by(|child| (*child.name).cmp(name));
-        index.ok().map(|index| &self.0[index])
+        let index = (self.children).binary_search_by(|child| child.name(&self.names).cmp(name));
+        index.ok().map(|index| &self.children[index])
+    }
+
+    fn named(&self) -> impl Iterator<Item = (&str, &Child)> {
+        self.children.iter().map(|it| (it.name(&self.names), it))
     }
 }

@@ -1,8 +1,8 @@
 //! Revisions, changed files, blobs, push ranges and hook files. Knows no C beyond file endings.
 //!
-//! Objects and plain revision names are read in-process with libgit2, so comparing two commits
-//! starts no other program. Whatever libgit2 cannot do, or might do differently from git, goes to
-//! git's own plumbing: other repository formats, the index, the working tree and pathspecs.
+//! Objects and plain revision names are read in-process, by [`pack`] and libgit2, so comparing two
+//! commits starts no other program. Whatever libgit2 cannot do, or might do differently from git,
+//! goes to git's own plumbing: other repository formats, the index, the working tree and pathspecs.
 //!
 //! Nothing here writes to a repository, except [`hook`] when it is asked to.
 
@@ -14,6 +14,7 @@ pub mod hook;
 pub mod no_index;
 mod object_id;
 mod objects;
+mod pack;
 mod path;
 mod plumbing;
 pub mod push;

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, Weak};
 use rustc_hash::FxHashMap;
 
 use super::folder::Folder;
+use super::pack::Packs;
 use super::plumbing::CatFile;
 use super::{Error, ObjectId};
 use crate::memo::lock;
@@ -38,6 +39,7 @@ pub struct Object {
 pub struct Objects {
     /// The object folder, if libgit2 can read this repository.
     location: Option<String>,
+    packs: Option<Packs>,
     /// Idle readers. Each serves one request at a time, so a busy thread holds its own.
     databases: Mutex<Vec<git2::Odb<'static>>>,
     processes: Mutex<Vec<CatFile>>,
@@ -50,6 +52,7 @@ pub struct Objects {
 impl Objects {
     pub fn new(location: Option<String>) -> Objects {
         Objects {
+            packs: location.as_ref().map(|it| Packs::new(it.as_ref())),
             location,
             ..Objects::default()
         }
@@ -57,7 +60,9 @@ impl Objects {
 
     /// Git gets a second try at whatever libgit2 fails on: it can fetch into a partial clone.
     pub fn read(&self, id: ObjectId) -> Result<Object, Error> {
-        self.read_in_process(id)
+        let packed = self.packs.as_ref().and_then(|it| it.read(id));
+        packed
+            .or_else(|| self.read_with_library(id))
             .map_or_else(|| self.read_through_git(id), Ok)
     }
 
@@ -88,7 +93,7 @@ impl Objects {
         lock(&self.failure).take()
     }
 
-    fn read_in_process(&self, id: ObjectId) -> Option<Object> {
+    fn read_with_library(&self, id: ObjectId) -> Option<Object> {
         let idle = lock(&self.databases).pop();
         let database = idle.or_else(|| self.open_database())?;
         let found = database.read(git2::Oid::from_bytes(id.as_bytes()).ok()?);

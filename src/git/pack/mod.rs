@@ -1,0 +1,185 @@
+//! Reads objects from packs with plain reads of the few blocks that hold them.
+//!
+//! libgit2 and gitoxide map whole packs into memory. For the few hundred scattered objects of one
+//! commit, the page faults then cost more than inflating does, and double the memory of a run.
+//!
+//! This is only a short cut. It gives up on whatever is not plain, and libgit2 then has its turn.
+
+mod delta;
+mod index;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock};
+
+use zlib_rs::{Inflate, InflateFlush, Status};
+
+use super::ObjectId;
+use super::objects::{Object, ObjectKind};
+use crate::memo::lock;
+use index::Index;
+
+/// Each takes two file descriptors. The largest ones are read.
+const MOST_PACKS: usize = 16;
+/// Bytes in an object, and in all the deltas that lead to it. A damaged pack can claim any size.
+const LARGEST: usize = 16 << 20;
+/// Git makes no longer chain of deltas.
+const LONGEST_CHAIN: usize = 4_096;
+/// Holds the head of an entry, and the whole of most deltas.
+const FIRST_READ: usize = 512;
+const LARGEST_READ: usize = 64 << 10;
+
+pub struct Packs {
+    all: Vec<(PathBuf, OnceLock<Option<Pack>>)>,
+    idle: Mutex<Vec<Reader>>,
+}
+
+struct Pack {
+    index: Index,
+    data: File,
+}
+
+/// What one thread needs for unpacking, kept from one object to the next.
+struct Reader {
+    inflate: Inflate,
+    input: Vec<u8>,
+}
+
+enum Entry {
+    Whole(ObjectKind),
+    /// Its base is at this offset.
+    Delta(u64),
+}
+
+impl Packs {
+    /// `objects` is the object folder of a SHA-1 repository.
+    pub fn new(objects: &Path) -> Packs {
+        let files = fs::read_dir(objects.join("pack")).into_iter().flatten();
+        let paths = files.flatten().map(|it| it.path());
+        let mut paths = Vec::from_iter(paths.filter(|it| it.extension() == Some("idx".as_ref())));
+        paths.sort_by_cached_key(|it| Reverse(it.metadata().map_or(0, |it| it.len())));
+        let largest = paths.into_iter().take(MOST_PACKS);
+        Packs {
+            all: largest.map(|it| (it, OnceLock::new())).collect(),
+            idle: Mutex::default(),
+        }
+    }
+
+    pub fn read(&self, id: ObjectId) -> Option<Object> {
+        let id = id.as_bytes().try_into().ok()?;
+        let (pack, offset) = self.all.iter().find_map(|(path, pack)| {
+            let pack = pack.get_or_init(|| Pack::open(path)).as_ref()?;
+            Some((pack, pack.index.find(id)?))
+        })?;
+        let idle = lock(&self.idle).pop();
+        let mut reader = idle.unwrap_or_else(Reader::new);
+        let object = reader.object(pack, offset);
+        lock(&self.idle).push(reader);
+        object
+    }
+}
+
+impl Pack {
+    fn open(index: &Path) -> Option<Pack> {
+        Some(Pack {
+            data: File::open(index.with_extension("pack")).ok()?,
+            index: Index::open(index)?,
+        })
+    }
+
+    /// Takes the head off the entry at `offset`. Also gives the size of its data once inflated.
+    fn head(&self, offset: u64, bytes: &mut &[u8]) -> Option<(Entry, usize)> {
+        let first = *bytes.split_off_first()?;
+        let high = match first & 0x80 {
+            0 => 0,
+            _ => delta::size(bytes)?,
+        };
+        let entry = match first >> 4 & 7 {
+            1 => Entry::Whole(ObjectKind::Commit),
+            2 => Entry::Whole(ObjectKind::Tree),
+            3 => Entry::Whole(ObjectKind::Blob),
+            4 => Entry::Whole(ObjectKind::Tag),
+            6 => Entry::Delta(offset.checked_sub(distance(bytes)?)?),
+            7 => Entry::Delta(self.index.find(bytes.split_off(..20)?.try_into().ok()?)?),
+            _ => return None,
+        };
+        Some((entry, high.checked_mul(16)? | usize::from(first & 15)))
+    }
+}
+
+/// How far back a delta's base is: seven bits a byte, the highest first, with no two spellings.
+fn distance(bytes: &mut &[u8]) -> Option<u64> {
+    let mut distance = 0_u64;
+    loop {
+        let byte = *bytes.split_off_first()?;
+        distance = distance.checked_mul(0x80)? | u64::from(byte & 0x7F);
+        if byte & 0x80 == 0 {
+            return Some(distance);
+        }
+        distance = distance.checked_add(1)?;
+    }
+}
+
+impl Reader {
+    fn new() -> Reader {
+        Reader {
+            inflate: Inflate::new(true, 15),
+            input: vec![0; LARGEST_READ],
+        }
+    }
+
+    fn object(&mut self, pack: &Pack, mut offset: u64) -> Option<Object> {
+        let (mut deltas, mut room) = (Vec::new(), LARGEST);
+        let (kind, mut bytes) = loop {
+            let (entry, data) = self.entry(pack, offset, room)?;
+            room -= data.len();
+            match entry {
+                Entry::Whole(kind) => break (kind, data),
+                Entry::Delta(_) if deltas.len() == LONGEST_CHAIN => return None,
+                Entry::Delta(base) => offset = base,
+            }
+            deltas.push(data);
+        };
+        let mut next = Vec::new();
+        for delta in deltas.iter().rev() {
+            delta::apply(delta, &bytes, &mut next, LARGEST)?;
+            std::mem::swap(&mut bytes, &mut next);
+        }
+        let bytes = bytes.into();
+        Some(Object { kind, bytes })
+    }
+
+    fn entry(&mut self, pack: &Pack, mut offset: u64, room: usize) -> Option<(Entry, Vec<u8>)> {
+        let mut input = read_at(&pack.data, offset, &mut self.input[..FIRST_READ])?;
+        let length = input.len();
+        let (entry, size) = pack.head(offset, &mut input).filter(|it| it.1 <= room)?;
+        offset += (length - input.len()) as u64;
+        let (inflate, mut data) = (&mut self.inflate, vec![0; size]);
+        inflate.reset(true);
+        loop {
+            let output = &mut data[inflate.total_out() as usize..];
+            let status = inflate.decompress(input, output, InflateFlush::NoFlush);
+            let lacking = size - inflate.total_out() as usize;
+            match status.ok()? {
+                Status::StreamEnd => return (lacking == 0).then_some((entry, data)),
+                Status::BufError => return None,
+                Status::Ok => {}
+            }
+            // Source shrinks to a third or less.
+            let buffer = &mut self.input[..(FIRST_READ + lacking / 3).min(LARGEST_READ)];
+            input = read_at(&pack.data, offset + inflate.total_in(), buffer)?;
+        }
+    }
+}
+
+/// The start of `buffer`, filled with as much as the file has there.
+fn read_at<'b>(file: &File, offset: u64, buffer: &'b mut [u8]) -> Option<&'b [u8]> {
+    #[cfg(unix)]
+    let length = std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+    #[cfg(windows)]
+    let length = std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
+    buffer.get(..length.ok()?)
+}
