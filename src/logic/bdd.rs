@@ -9,8 +9,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Interned;
 use super::computed::{Computed, Conjunction};
-use super::{Interned, Key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
@@ -125,6 +125,18 @@ impl Bdds {
         }
     }
 
+    /// The upper variable of two functions that are not constant, and their cofactors by it.
+    #[inline]
+    fn split(&self, f: Bdd, g: Bdd) -> (Var, [Bdd; 2], [Bdd; 2]) {
+        let [own, other] = [f, g].map(|it| self.nodes[(it.0 >> 1) as usize]);
+        let var = std::cmp::max_by_key(own.0, other.0, |&it| Bdds::level(it));
+        let halves = |f: Bdd, (top, low, high): Node| match top == var {
+            true => [low, high].map(|it| it.signed(f.is_plain())),
+            false => [f, f],
+        };
+        (var, halves(f, own), halves(g, other))
+    }
+
     pub fn top(&self, f: Bdd) -> Option<Var> {
         self.branch(f).map(|(var, ..)| var)
     }
@@ -135,13 +147,12 @@ impl Bdds {
         }
         let plain = low.is_plain();
         let node = (var, low.signed(plain), high.signed(plain));
-        let key = Key::of(&node);
-        let known = self.unique.find(key, |at| self.nodes[at as usize] == node);
+        let (nodes, next) = (&self.nodes, self.nodes.len() as u32);
+        let word = (u64::from(node.1.0) << 32 | u64::from(node.2.0), var.0);
+        let known = (self.unique).find_or_add(&word, |at| nodes[at as usize] == node, next);
         let at = known.unwrap_or_else(|| {
-            let at = self.nodes.len() as u32;
             self.nodes.push(node);
-            self.unique.insert(key, at);
-            at
+            next
         });
         Bdd(at << 1).signed(plain)
     }
@@ -151,6 +162,7 @@ impl Bdds {
     }
 
     /// Gives up when the fuel falls to `reserve`.
+    #[inline(always)]
     fn and_above(&mut self, f: Bdd, g: Bdd, reserve: usize) -> Option<Bdd> {
         let (f, g) = (f.min(g), f.max(g));
         if f == Bdd::FALSE || f == !g {
@@ -159,14 +171,17 @@ impl Bdds {
         if f == Bdd::TRUE || f == g {
             return Some(g);
         }
-        if let Some(Conjunction::Is(known)) = self.computed.get(f, g) {
-            return Some(known);
+        match self.computed.get(f, g) {
+            Some(Conjunction::Is(known)) => Some(known),
+            _ => self.new_conjunction(f, g, reserve),
         }
+    }
+
+    fn new_conjunction(&mut self, f: Bdd, g: Bdd, reserve: usize) -> Option<Bdd> {
         if !self.spend() || self.fuel <= reserve {
             return None;
         }
-        let var = self.top_of(f, g).expect("constants were handled above");
-        let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
+        let (var, [f0, f1], [g0, g1]) = self.split(f, g);
         let (low, high) = (
             self.and_above(f0, g0, reserve)?,
             self.and_above(f1, g1, reserve)?,
@@ -216,8 +231,7 @@ impl Bdds {
         if !self.spend() {
             return false;
         }
-        let var = self.top_of(f, g).expect("constants were handled above");
-        let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
+        let (_, [f0, f1], [g0, g1]) = self.split(f, g);
         let overlap = self.overlap(f0, g0) || self.overlap(f1, g1);
         let known = if overlap {
             Conjunction::Possible
@@ -316,6 +330,11 @@ impl Bdds {
 
     /// The variables that `f` depends on, in increasing order.
     pub fn support(&self, f: Bdd) -> Vec<Var> {
+        match self.branch(f) {
+            None => return Vec::new(),
+            Some((var, low, high)) if low.is_constant() && high.is_constant() => return vec![var],
+            Some(_) => {}
+        }
         let (mut seen, mut pending, mut vars) = (FxHashSet::default(), vec![f], Vec::new());
         while let Some(next) = pending.pop() {
             if let Some((var, low, high)) = self.branch(next).filter(|_| seen.insert(next.0 >> 1)) {

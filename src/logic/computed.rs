@@ -28,6 +28,7 @@ pub struct Computed {
 }
 
 impl Computed {
+    #[inline]
     pub fn get(&self, f: Bdd, g: Bdd) -> Option<Conjunction> {
         match *self.slots.get(self.slot(f, g))? {
             [left, right, _] if (left, right) != (f, g) => None,
@@ -37,6 +38,7 @@ impl Computed {
     }
 
     /// Neither operand is constant. `nodes` is the size of the arena.
+    #[inline]
     pub fn insert(&mut self, f: Bdd, g: Bdd, result: Conjunction, nodes: usize) {
         self.inserted += 1;
         let size = self.slots.len();
@@ -50,6 +52,7 @@ impl Computed {
         };
     }
 
+    #[cold]
     fn grow(&mut self) {
         let size = self.slots.len();
         self.slots.resize(FEWEST_SLOTS.max(2 * size), EMPTY);

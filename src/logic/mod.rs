@@ -5,4 +5,4 @@ mod computed;
 mod interned;
 
 pub use bdd::{Bdd, Bdds, Var};
-pub use interned::{Interned, Key};
+pub use interned::Interned;

@@ -1,10 +1,10 @@
 //! Satisfiability: takes one path through the BDD, asks the theory, and learns from a conflict.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Prover, theory};
 use crate::logic::{Bdd, Var};
-use crate::value::{Args, Op, Shape, Term};
+use crate::value::{Args, Op, Shape, Term, TermTable};
 
 /// After this many conflicts a condition is taken to be possible.
 const MOST_CONFLICTS: usize = 400;
@@ -15,6 +15,9 @@ const THEORY_COST: usize = 16;
 pub struct Memory {
     answers: FxHashMap<(Bdd, Option<Bdd>), bool>,
     refuted: FxHashMap<Vec<Term>, bool>,
+    /// Kept between questions, for the sake of their memory.
+    model: Model,
+    owners: TermTable<u32>,
     /// With none left, everything is possible.
     fuel: usize,
 }
@@ -24,6 +27,8 @@ impl Memory {
         Memory {
             answers: FxHashMap::default(),
             refuted: FxHashMap::default(),
+            model: Model::default(),
+            owners: TermTable::default(),
             fuel,
         }
     }
@@ -40,12 +45,20 @@ struct Model {
     values: Vec<Option<bool>>,
     order: Vec<Var>,
     /// What each term with choices comes to.
-    resolved: FxHashMap<Term, Term>,
+    resolved: TermTable<Term>,
     /// Where it comes to that, once somebody has asked.
-    given: FxHashMap<Term, Bdd>,
+    given: TermTable<Bdd>,
 }
 
 impl Model {
+    fn clear(&mut self) {
+        for var in self.order.drain(..) {
+            self.values[var.0 as usize] = None;
+        }
+        self.resolved.clear();
+        self.given.clear();
+    }
+
     fn value(&mut self, var: Var, default: bool) -> bool {
         let index = var.0 as usize;
         if index >= self.values.len() {
@@ -104,21 +117,20 @@ impl Prover {
         if let Some(&known) = self.search.answers.get(&(condition, focus)) {
             return known;
         }
-        let (mut rest, wanted) = (
-            condition,
-            focus.map(|focus| FxHashSet::from_iter(self.bdds.support(focus))),
-        );
+        let (mut rest, wanted) = (condition, focus.map(|it| self.bdds.support(it)));
+        let mut model = std::mem::take(&mut self.search.model);
         for _ in 0..MOST_CONFLICTS {
             if rest.is_constant() {
                 break;
             }
-            let mut model = Model::default();
+            model.clear();
             let facts = self.facts(rest, &mut model);
-            let Some(conflict) = self.conflict(&facts, wanted.as_ref(), &mut model) else {
+            let Some(conflict) = self.conflict(&facts, wanted.as_deref(), &mut model) else {
                 break;
             };
             rest = self.bdds.and(rest, !conflict);
         }
+        self.search.model = model;
         self.search
             .answers
             .insert((condition, focus), rest != Bdd::FALSE);
@@ -167,14 +179,16 @@ impl Prover {
         if !self.terms.has_choice(term) {
             return term;
         }
-        if let Some(&known) = model.resolved.get(&term) {
+        if let Some(known) = model.resolved.get(term) {
             return known;
         }
         let resolved = match self.taken(term, model) {
             Some((_, arm)) => self.resolve(arm, model),
             None => {
-                let operands = self.terms.operands(term).into_iter();
-                let operands = Args::from_iter(operands.map(|it| self.resolve(it, model)));
+                let mut operands = self.terms.operands(term);
+                for operand in &mut operands {
+                    *operand = self.resolve(*operand, model);
+                }
                 self.terms.rebuild(term, &operands)
             }
         };
@@ -187,7 +201,7 @@ impl Prover {
         if !self.terms.has_choice(term) {
             return Bdd::TRUE;
         }
-        if let Some(&known) = model.given.get(&term) {
+        if let Some(known) = model.given.get(term) {
             return known;
         }
         let (own, parts) = match self.taken(term, model) {
@@ -206,27 +220,34 @@ impl Prover {
     fn conflict(
         &mut self,
         facts: &[Fact],
-        wanted: Option<&FxHashSet<Var>>,
+        wanted: Option<&[Var]>,
         model: &mut Model,
     ) -> Option<Bdd> {
         self.search
-            .spend(facts.len() + model.resolved.len() / 4)
+            .spend(facts.len() + model.resolved.count() / 4)
             .then_some(())?;
-        let mut groups = self.independent_groups(facts);
-        // A fact that chooses between values bears on the tests that make the choice.
+        let leaders = self.leaders(facts);
+        let mut is_relevant = vec![wanted.is_none(); facts.len()];
         if let Some(wanted) = wanted {
-            let mut choosers = FxHashSet::default();
-            for fact in facts.iter().filter(|fact| wanted.contains(&fact.var)) {
+            // A fact that chooses between values bears on the tests that make the choice.
+            let mut vars = wanted.to_vec();
+            for fact in facts
+                .iter()
+                .filter(|it| wanted.binary_search(&it.var).is_ok())
+            {
                 let given = self.given(self.atom(fact.var), model);
-                choosers.extend(self.bdds.support(given));
+                vars.extend(self.bdds.support(given));
             }
-            groups.retain(|group| {
-                group
-                    .iter()
-                    .any(|fact| wanted.contains(&fact.var) || choosers.contains(&fact.var))
-            });
+            vars.sort_unstable();
+            for (fact, &leader) in facts.iter().zip(&leaders) {
+                is_relevant[leader] |= vars.binary_search(&fact.var).is_ok();
+            }
         }
-        let group = groups.into_iter().find(|group| self.is_refuted(group))?;
+        let mut order = Vec::from_iter((0..facts.len()).filter(|&at| is_relevant[leaders[at]]));
+        order.sort_by_key(|&at| leaders[at]);
+        let groups = order.chunk_by(|&a, &b| leaders[a] == leaders[b]);
+        let mut groups = groups.map(|it| Vec::from_iter(it.iter().map(|&at| facts[at])));
+        let group = groups.find(|group| self.is_refuted(group))?;
         let core = self.core(&[], &group, false);
         Some(core.into_iter().fold(Bdd::TRUE, |all, fact| {
             let literal = self.bdds.var(fact.var).signed(fact.holds);
@@ -236,8 +257,8 @@ impl Prover {
         }))
     }
 
-    /// Splits the facts into groups that share no unknown.
-    fn independent_groups(&self, facts: &[Fact]) -> Vec<Vec<Fact>> {
+    /// Splits the facts into groups that share no unknown, and gives each the first of its group.
+    fn leaders(&mut self, facts: &[Fact]) -> Vec<usize> {
         fn leader(leaders: &mut [usize], mut index: usize) -> usize {
             while leaders[index] != index {
                 leaders[index] = leaders[leaders[index]];
@@ -245,38 +266,32 @@ impl Prover {
             }
             index
         }
-        let (mut leaders, mut owners) = (Vec::from_iter(0..facts.len()), FxHashMap::default());
-        owners.reserve(4 * facts.len());
-        let mut pending = Vec::new();
+        let (mut leaders, owners) = (Vec::from_iter(0..facts.len()), &mut self.search.owners);
+        owners.clear();
+        let mut pending = Vec::with_capacity(16);
         for (index, fact) in facts.iter().enumerate() {
             pending.push(fact.predicate);
             while let Some(term) = pending.pop() {
-                let is_memory = matches!(self.terms.op(term), Some(Op::Store(_)));
-                if self.terms.constant(term).is_some() || is_memory {
+                let shape = self.terms.shape(term);
+                if matches!(shape, Shape::Int(_) | Shape::Apply(Op::Store(_), _)) {
                     continue;
                 }
-                match owners.insert(term, index) {
-                    Some(owner) => {
-                        let (a, b) = (leader(&mut leaders, owner), leader(&mut leaders, index));
+                match (owners.insert(term, index as u32), shape) {
+                    (Some(owner), _) => {
+                        let [a, b] = [owner as usize, index].map(|it| leader(&mut leaders, it));
                         leaders[a.max(b)] = a.min(b);
                     }
                     // Loads do not bear on each other for being from one state of memory.
-                    None => pending.extend(self.terms.operands(term).into_iter().take(
-                        if matches!(self.terms.op(term), Some(Op::Load(_))) {
-                            1
-                        } else {
-                            usize::MAX
-                        },
-                    )),
+                    (None, Shape::Apply(Op::Load(_), args)) => pending.push(args[0]),
+                    (None, _) => shape.each_operand(|it| pending.push(it)),
                 }
             }
         }
-        let mut groups = vec![Vec::new(); facts.len()];
-        for (index, &fact) in facts.iter().enumerate() {
-            groups[leader(&mut leaders, index)].push(fact);
+        // A leader comes before its followers.
+        for index in 0..leaders.len() {
+            leaders[index] = leaders[leaders[index]];
         }
-        groups.retain(|group| !group.is_empty());
-        groups
+        leaders
     }
 
     fn is_refuted(&mut self, facts: &[Fact]) -> bool {

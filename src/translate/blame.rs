@@ -35,7 +35,7 @@ struct Slice {
 
 impl Walk<'_> {
     pub(super) fn assign(&mut self, state: &mut State, side: Side, local: Local, value: Term) {
-        if self.program.graphs[side].lives.contains_key(&local) {
+        if self.lives[local.0 as usize].is_some() {
             state.set(local, value);
             if self.goal == Goal::Explain {
                 self.assignments.push(Assignment {

@@ -41,8 +41,8 @@ impl Walk<'_> {
                 old: Some(old),
                 new: Some(new),
             } if old == new || old == !new => {
-                for holds in [true, false] {
-                    if let Some(mut part) = self.restricted(&state, old.signed(holds)) {
+                for (holds, part) in [(true, state.clone()), (false, state)] {
+                    if let Some(mut part) = self.restricted(part, old.signed(holds)) {
                         self.take(&mut part, Side::Old, holds);
                         self.take(&mut part, Side::New, holds == (old == new));
                         self.arrive(part);
@@ -172,11 +172,12 @@ impl Walk<'_> {
             self.take(&mut state, side, !closed);
             return vec![state];
         }
-        let way = |holds| {
-            let mut part = self.restricted(&state, guard.signed(holds))?;
+        let way = |(holds, part)| {
+            let mut part = self.restricted(part, guard.signed(holds))?;
             self.take(&mut part, side, holds);
             Some(part)
         };
-        [true, false].into_iter().filter_map(way).collect()
+        let ways = [(true, state.clone()), (false, state)];
+        ways.into_iter().filter_map(way).collect()
     }
 }

@@ -70,7 +70,7 @@ impl<'a> Walk<'a> {
         }
         if self.goal != Goal::Locate {
             self.together(state, args, false);
-        } else if let Some(rest) = self.restricted(&state, !region) {
+        } else if let Some(rest) = self.restricted(state, !region) {
             self.together(rest, args, true);
         }
     }

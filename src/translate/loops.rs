@@ -285,8 +285,8 @@ impl Walk<'_> {
             true => {
                 let guard = self.prover.bdds.simplify(condition, state.path);
                 (
-                    self.restricted(&state, guard),
-                    self.restricted(&state, !guard),
+                    self.restricted(state.clone(), guard),
+                    self.restricted(state, !guard),
                 )
             }
         }

@@ -26,15 +26,16 @@ mod state;
 mod trace;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::flow::{EventKind, Program, Step};
+use crate::flow::{EventKind, NodeId, Program, Step};
 use crate::limits::{Exceeded, Limits};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
-use crate::value::{Args, IntType, Op, Term};
+use crate::value::{Args, IntType, Op, Term, TermTable};
 pub use align::Sort;
 use budget::Budget;
 use forget::Forgets;
@@ -68,6 +69,10 @@ struct Walk<'a> {
     /// The number of each lone event's result.
     lone_events: FxHashMap<(Side, EventKind, Args), u32>,
     symbols: u32,
+    /// The graphs' own tables, by local.
+    lives: Vec<Option<(Side, Range<NodeId>)>>,
+    /// The parts of the term that is being evaluated.
+    evaluated: TermTable<Term>,
 }
 
 pub fn translate(
@@ -76,6 +81,12 @@ pub fn translate(
     goal: Goal,
     limits: &Limits,
 ) -> Result<Trace, Exceeded> {
+    let mut lives = vec![None; program.variables.len()];
+    for side in Side::BOTH {
+        for (local, life) in &program.graphs[side].lives {
+            lives[local.0 as usize] = Some((side, life.clone()));
+        }
+    }
     let mut walk = Walk {
         program,
         prover,
@@ -92,6 +103,8 @@ pub fn translate(
         loops: loops::Loops::default(),
         lone_events: FxHashMap::default(),
         symbols: 0,
+        lives,
+        evaluated: TermTable::default(),
     };
     let (memory, point) = (walk.symbol(IntType::ANY), walk.trace.point());
     walk.arrive(State {

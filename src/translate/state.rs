@@ -6,7 +6,7 @@ use super::{Act, Passage, Walk};
 use crate::flow::NodeId;
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
-use crate::value::{Args, Local, Op, Term};
+use crate::value::{Local, Op, Term};
 
 #[derive(Clone)]
 pub struct State {
@@ -44,41 +44,38 @@ impl State {
 
 impl Walk<'_> {
     pub(super) fn value_of(&mut self, state: &State, local: Local) -> Term {
+        state.get(local).unwrap_or_else(|| self.unset(local))
+    }
+
+    fn unset(&mut self, local: Local) -> Term {
         let variable = &self.program.variables[local.0 as usize];
-        state.get(local).unwrap_or_else(|| match variable.name {
+        match variable.name {
             // A jump has skipped its declaration.
             Some(_) => self.prover.terms.leaf(Op::Undefined(variable.domain)),
             None => {
                 let number = self.prover.terms.int(local.0.into());
                 (self.prover.terms).opaque("unset", variable.domain, &[number])
             }
-        })
+        }
     }
 
     /// The value of a graph's term in this state.
     pub(super) fn evaluate(&mut self, state: &State, term: Term) -> Term {
-        self.evaluate_with(state, term, &mut FxHashMap::default())
+        self.evaluated.clear();
+        self.evaluate_part(state, term)
     }
 
-    fn evaluate_with(
-        &mut self,
-        state: &State,
-        term: Term,
-        done: &mut FxHashMap<Term, Term>,
-    ) -> Term {
+    fn evaluate_part(&mut self, state: &State, term: Term) -> Term {
         let value = match self.prover.terms.op(term) {
             Some(Op::Local(local, _)) => return self.value_of(state, local),
             Some(Op::Memory) => return state.memory,
             _ if !self.prover.terms.has_placeholder(term) => term,
-            _ if let Some(&known) = done.get(&term) => return known,
+            _ if let Some(known) = self.evaluated.get(term) => return known,
             _ => {
-                let operands: Args = self
-                    .prover
-                    .terms
-                    .operands(term)
-                    .into_iter()
-                    .map(|operand| self.evaluate_with(state, operand, done))
-                    .collect();
+                let mut operands = self.prover.terms.operands(term);
+                for operand in &mut operands {
+                    *operand = self.evaluate_part(state, *operand);
+                }
                 self.rebuild(term, &operands)
             }
         };
@@ -88,7 +85,7 @@ impl Walk<'_> {
             value
         };
         if value != term {
-            done.insert(term, value);
+            self.evaluated.insert(term, value);
         }
         value
     }
@@ -124,12 +121,8 @@ impl Walk<'_> {
 
     /// Which version has the local, if it may be live in this state.
     pub(super) fn live_side(&self, at: Pair<NodeId>, local: Local) -> Option<Side> {
-        Side::BOTH.into_iter().find(|&side| {
-            self.program.graphs[side]
-                .lives
-                .get(&local)
-                .is_some_and(|life| life.contains(&at[side]))
-        })
+        let (side, life) = self.lives[local.0 as usize].as_ref()?;
+        life.contains(&at[*side]).then_some(*side)
     }
 
     pub(super) fn drop_dead(&self, state: &mut State) {
@@ -140,16 +133,15 @@ impl Walk<'_> {
     }
 
     /// The part of the state in which the guard holds.
-    pub(super) fn restricted(&mut self, state: &State, guard: Bdd) -> Option<State> {
+    pub(super) fn restricted(&mut self, mut state: State, guard: Bdd) -> Option<State> {
         let path = self.prover.bdds.and(state.path, guard);
-        let mut part = (path != Bdd::FALSE).then(|| State {
-            path,
-            ..state.clone()
-        })?;
-        if path != state.path {
-            self.pass(&mut part, Act::Guard(guard));
+        if path == Bdd::FALSE {
+            return None;
         }
-        Some(part)
+        if path != std::mem::replace(&mut state.path, path) {
+            self.pass(&mut state, Act::Guard(guard));
+        }
+        Some(state)
     }
 
     pub(super) fn merge(&mut self, mut first: State, mut second: State) -> State {
@@ -182,19 +174,18 @@ impl Walk<'_> {
             );
             walk.prover.terms.choice(guard, a, b)
         };
-        let mut locals: Vec<Local> = first
-            .locals
-            .iter()
-            .chain(&second.locals)
-            .map(|entry| entry.0)
-            .collect();
-        locals.sort();
-        locals.dedup();
-        let merged = |local| {
-            let (a, b) = (self.value_of(&first, local), self.value_of(&second, local));
-            (local, choose(self, a, b))
-        };
-        let locals = locals.into_iter().map(merged).collect();
+        let mut locals = Vec::with_capacity(first.locals.len().max(second.locals.len()));
+        let mut rests = [&first.locals[..], &second.locals[..]];
+        while let Some(local) = rests.iter().filter_map(|it| Some(it.first()?.0)).min() {
+            let [a, b] = rests.each_mut().map(|rest| match **rest {
+                [(own, value), ..] if own == local => {
+                    *rest = &rest[1..];
+                    value
+                }
+                _ => self.unset(local),
+            });
+            locals.push((local, choose(self, a, b)));
+        }
         State {
             at: first.at,
             is_astray: first.is_astray,

@@ -12,17 +12,19 @@ mod int;
 mod memory;
 mod order;
 mod sum;
+mod table;
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::logic::{Bdd, Interned, Key};
+use crate::logic::{Bdd, Interned};
 pub use int::{IntType, Range};
 pub use memory::{Access, Field, Root};
 pub use order::gcd;
 pub use sum::Linear;
+pub use table::TermTable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term(u32);
@@ -45,6 +47,18 @@ pub enum Shape {
     Apply(Op, Args),
     /// The first term where the path condition holds, else the second.
     Choice(Bdd, Term, Term),
+}
+
+impl Shape {
+    #[inline]
+    pub fn each_operand(&self, mut visit: impl FnMut(Term)) {
+        match self {
+            Shape::Int(_) => {}
+            Shape::Sum(_, linear) => linear.parts.iter().for_each(|it| visit(it.0)),
+            Shape::Apply(_, args) => args.iter().copied().for_each(visit),
+            Shape::Choice(_, then, otherwise) => [*then, *otherwise].into_iter().for_each(visit),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -148,8 +162,12 @@ impl Terms {
     }
 
     fn entry(&self, term: Term) -> &Entry {
-        let index = term.0 as usize;
-        &self.entries[index / BLOCK][index % BLOCK]
+        entry(&self.entries, term)
+    }
+
+    fn count(&self) -> usize {
+        let last = self.entries.last();
+        last.map_or(0, |it| (self.entries.len() - 1) * BLOCK + it.len())
     }
 
     pub fn shape(&self, term: Term) -> &Shape {
@@ -204,15 +222,13 @@ impl Terms {
     pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> SmallVec<[Term; FEW]> {
         let (mut found, mut seen, mut next) = (smallvec![term], FxHashSet::default(), 0);
         while let Some(&term) = SmallVec::as_slice(&found).get(next) {
-            for operand in enter(term)
-                .then(|| self.operands(term))
-                .into_iter()
-                .flatten()
-            {
-                let few = &found[..found.len().min(FEW)];
-                if !few.contains(&operand) && (few.len() < FEW || seen.insert(operand)) {
-                    found.push(operand);
-                }
+            if enter(term) {
+                self.shape(term).each_operand(|operand| {
+                    let few = &found[..found.len().min(FEW)];
+                    if !few.contains(&operand) && (few.len() < FEW || seen.insert(operand)) {
+                        found.push(operand);
+                    }
+                });
             }
             next += 1;
         }
@@ -362,12 +378,13 @@ impl Terms {
     }
 
     fn raw(&mut self, op: Op, args: &[Term]) -> Term {
-        self.intern(Shape::Apply(op, args.into()))
+        self.intern(Shape::Apply(op, args_of(args)))
     }
 
     fn intern(&mut self, shape: Shape) -> Term {
-        let key = Key::of(&shape);
-        if let Some(at) = self.index.find(key, |at| *self.shape(Term(at)) == shape) {
+        let (entries, count) = (&self.entries, self.count());
+        let is_at = |at| entry(entries, Term(at)).shape == shape;
+        if let Some(at) = self.index.find_or_add(&shape, is_at, count as u32) {
             return Term(at);
         }
         let own = match shape {
@@ -376,22 +393,18 @@ impl Terms {
             Shape::Choice(..) => HAS_CHOICE,
             _ => 0,
         };
-        let marks = operands(&shape)
-            .iter()
-            .fold(own, |marks, &operand| marks | self.marks(operand));
+        let mut marks = own;
+        shape.each_operand(|operand| marks |= self.marks(operand));
         let range = int::range_of(&shape, &mut |operand| self.range(operand));
-        let count = self.index.count();
         if count.is_multiple_of(BLOCK) {
             self.entries.push(Vec::with_capacity(BLOCK));
         }
-        let term = Term(count as u32);
         self.entries[count / BLOCK].push(Entry {
             shape,
             range,
             marks,
         });
-        self.index.insert(key, term.0);
-        term
+        Term(count as u32)
     }
 
     /// The term's range, given narrower ranges for its operands.
@@ -400,11 +413,29 @@ impl Terms {
     }
 }
 
+#[inline]
+fn entry(entries: &[Vec<Entry>], term: Term) -> &Entry {
+    let index = term.0 as usize;
+    &entries[index / BLOCK][index % BLOCK]
+}
+
+#[inline]
 fn operands(shape: &Shape) -> Args {
     match shape {
         Shape::Int(_) => Args::new(),
         Shape::Sum(_, linear) => linear.parts.iter().map(|&(term, _)| term).collect(),
-        Shape::Apply(_, args) => Args::from_slice(args),
-        Shape::Choice(_, then, otherwise) => Args::from_slice(&[*then, *otherwise]),
+        Shape::Apply(_, args) => args_of(args),
+        Shape::Choice(_, then, otherwise) => args_of(&[*then, *otherwise]),
+    }
+}
+
+/// As `Args::from_slice`, which calls `memcpy` for a few bytes.
+#[inline]
+fn args_of(terms: &[Term]) -> Args {
+    match *terms {
+        [] => Args::new(),
+        [a] => Args::from_buf_and_len([a, a, a], 1),
+        [a, b] => Args::from_buf_and_len([a, b, b], 2),
+        _ => Args::from_slice(terms),
     }
 }
