@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::glance;
+use super::{glance, identity};
+use crate::explain::unlike_heads;
 use crate::findings::Verdict;
 use crate::flow::{self, Event, EventKind, Failure, Model, NodeId, Program, Request, Step};
 use crate::limits::{Exceeded, Limit, Limits};
@@ -35,7 +36,7 @@ impl Attempt {
         goal: Goal,
         mut limits: Limits,
     ) -> Result<Result<Attempt, Exceeded>, Failure> {
-        let (program, terms) = flow::build(request)?;
+        let (program, mut terms) = flow::build(request)?;
         let budget = if request.options.brief {
             limits.get(Limit::Explanation)
         } else {
@@ -46,7 +47,15 @@ impl Attempt {
                     PROOF_SHARE
                 }
         };
-        let walked = if request.options.relation_details {
+        // A relation is made from the trace of the attempt that is reported.
+        let may_be_reported = request.model == Model::ALL[0] || unlike_heads(&program).is_some();
+        let needs_trace = request.options.solutions > 0 && may_be_reported;
+        let walked = if !needs_trace && identity::holds(&program, &mut terms) {
+            Some((
+                Prover::new(std::mem::take(&mut terms), budget),
+                Trace::default(),
+            ))
+        } else if request.options.relation_details {
             // A relation has to cover every path, and name every test.
             limits.set(Limit::Detour, usize::MAX);
             None

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod glance;
+mod identity;
 mod inlining;
 mod parting;
 mod prospects;

@@ -29,7 +29,7 @@ use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::value::{Name, Term, Terms};
 pub use convention::is_promise;
-pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
+pub use graph::{Captured, Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use lower::declared_name;
 pub use prototype::{Passed, Prototype};
 pub use types::Model;
