@@ -15,7 +15,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
-use zlib_rs::{Inflate, InflateFlush, Status};
+use libdeflater::Decompressor;
 
 use super::ObjectId;
 use super::objects::{Object, ObjectKind};
@@ -29,8 +29,7 @@ const LARGEST: usize = 16 << 20;
 /// Git makes no longer chain of deltas.
 const LONGEST_CHAIN: usize = 4_096;
 /// Holds the head of an entry, and the whole of most deltas.
-const FIRST_READ: usize = 512;
-const LARGEST_READ: usize = 64 << 10;
+const FIRST_READ: usize = 1_024;
 
 pub struct Packs {
     all: Vec<(PathBuf, OnceLock<Option<Pack>>)>,
@@ -43,8 +42,9 @@ struct Pack {
 }
 
 /// What one thread needs for unpacking, kept from one object to the next.
+#[derive(Default)]
 struct Reader {
-    inflate: Inflate,
+    decompressor: Decompressor,
     input: Vec<u8>,
 }
 
@@ -75,7 +75,7 @@ impl Packs {
             Some((pack, pack.index.find(id)?))
         })?;
         let idle = lock(&self.idle).pop();
-        let mut reader = idle.unwrap_or_else(Reader::new);
+        let mut reader = idle.unwrap_or_default();
         let object = reader.object(pack, offset);
         lock(&self.idle).push(reader);
         object
@@ -124,13 +124,6 @@ fn distance(bytes: &mut &[u8]) -> Option<u64> {
 }
 
 impl Reader {
-    fn new() -> Reader {
-        Reader {
-            inflate: Inflate::new(true, 15),
-            input: vec![0; LARGEST_READ],
-        }
-    }
-
     fn object(&mut self, pack: &Pack, mut offset: u64) -> Option<Object> {
         let (mut deltas, mut room) = (Vec::new(), LARGEST);
         let (kind, mut bytes) = loop {
@@ -152,26 +145,22 @@ impl Reader {
         Some(Object { kind, bytes })
     }
 
-    fn entry(&mut self, pack: &Pack, mut offset: u64, room: usize) -> Option<(Entry, Vec<u8>)> {
-        let mut input = read_at(&pack.data, offset, &mut self.input[..FIRST_READ])?;
-        let length = input.len();
-        let (entry, size) = pack.head(offset, &mut input).filter(|it| it.1 <= room)?;
-        offset += (length - input.len()) as u64;
-        let (inflate, mut data) = (&mut self.inflate, vec![0; size]);
-        inflate.reset(true);
-        loop {
-            let output = &mut data[inflate.total_out() as usize..];
-            let status = inflate.decompress(input, output, InflateFlush::NoFlush);
-            let lacking = size - inflate.total_out() as usize;
-            match status.ok()? {
-                Status::StreamEnd => return (lacking == 0).then_some((entry, data)),
-                Status::BufError => return None,
-                Status::Ok => {}
-            }
-            // Source shrinks to a third or less.
-            let buffer = &mut self.input[..(FIRST_READ + lacking / 3).min(LARGEST_READ)];
-            input = read_at(&pack.data, offset + inflate.total_in(), buffer)?;
-        }
+    fn entry(&mut self, pack: &Pack, offset: u64, room: usize) -> Option<(Entry, Vec<u8>)> {
+        let first = &mut [0; FIRST_READ];
+        let first = read_at(&pack.data, offset, first)?;
+        let mut rest = first;
+        let (entry, size) = pack.head(offset, &mut rest).filter(|it| it.1 <= room)?;
+        let (start, mut data) = (offset + (first.len() - rest.len()) as u64, vec![0; size]);
+        let mut inflates =
+            |input: &[u8]| self.decompressor.zlib_decompress(input, &mut data) == Ok(size);
+        // The entry does not say where it ends. Source shrinks to less than half, and nothing grows by much.
+        let lengths = [size / 2, size + size / 8].map(|it| it + FIRST_READ);
+        let is_whole = size < FIRST_READ && inflates(rest)
+            || lengths.into_iter().any(|length| {
+                self.input.resize(length.max(self.input.len()), 0);
+                read_at(&pack.data, start, &mut self.input[..length]).is_some_and(&mut inflates)
+            });
+        is_whole.then_some((entry, data))
     }
 }
 
