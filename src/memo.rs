@@ -66,9 +66,10 @@ impl<K: Eq + Hash, V: Clone + Default> Generations<K, V> {
         (value, false)
     }
 
+    /// No value weighs more than a quarter of a generation, or two large ones would evict each other.
     pub fn charge(&self, weight: usize) {
         let mut ages = lock(&self.ages);
-        ages.young_weight += weight;
+        ages.young_weight += weight.min(self.capacity / 4);
         if ages.young_weight > self.capacity {
             let young = std::mem::take(&mut ages.young);
             let dropped = std::mem::replace(&mut ages.old, young);
