@@ -42,7 +42,7 @@ pub use cache::Cache;
 pub use condition::{Atom, Condition};
 pub use definition::{Function, Reading};
 pub use enumerators::Enumerators;
-pub use hash::digest;
+pub use hash::{digest, of as hash_of};
 pub use index::Namespace;
 pub use outside::steers_outside;
 pub use parse::magnitude;

@@ -18,13 +18,50 @@ const MOST_SPLIT_VALUES: usize = 4;
 
 #[derive(Clone, Default)]
 struct System {
-    bounds: BTreeMap<Term, Range>,
+    bounds: Bounds,
     /// Each is at most zero.
     inequalities: Vec<Linear>,
     /// Each is not zero.
     disequalities: Vec<Linear>,
     /// Wrapped sums that are not yet tied to their parts.
     wraps: Vec<(Term, IntType, Linear)>,
+}
+
+/// The range of each unknown, in the order of the terms.
+#[derive(Clone, Default)]
+struct Bounds(Vec<(Term, Range)>);
+
+impl Bounds {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn position(&self, term: Term) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&term, |it| it.0)
+    }
+
+    fn get(&self, term: Term) -> Option<Range> {
+        Some(self.0[self.position(term).ok()?].1)
+    }
+
+    fn of(&self, term: Term) -> Range {
+        self.get(term).expect("the term is an unknown")
+    }
+
+    /// Whether the term is new.
+    fn add(&mut self, term: Term, range: Range) -> bool {
+        let place = self.position(term).err();
+        place
+            .inspect(|&at| self.0.insert(at, (term, range)))
+            .is_some()
+    }
+
+    /// Whether the range has become smaller.
+    fn narrow(&mut self, term: Term, range: Range) -> bool {
+        let at = self.position(term).expect("the term is an unknown");
+        let own = &mut self.0[at].1;
+        std::mem::replace(own, own.meet(range)) != *own
+    }
 }
 
 /// What one refutation has left, and has used.
@@ -35,6 +72,9 @@ struct Effort<'a> {
 
 /// Adds the work that it does to `steps`.
 pub fn refutes(terms: &Terms, subjects: &Subjects, steps: &mut usize) -> bool {
+    if !may_be_related(terms, subjects) {
+        return false;
+    }
     let mut system = System::default();
     for (&subject, limits) in subjects.iter().rev() {
         if system.bounds.len() > MOST_UNKNOWNS {
@@ -66,6 +106,19 @@ pub fn refutes(terms: &Terms, subjects: &Subjects, steps: &mut usize) -> bool {
     let is_related = system.bounds.len() > 1;
     let cases = MOST_CASES;
     is_related && system.refute(terms, &mut Effort { cases, steps })
+}
+
+/// Whether any subject is computed. Those that are not have only their own limits, which leave a value.
+fn may_be_related(terms: &Terms, subjects: &Subjects) -> bool {
+    subjects.keys().any(|&it| terms.has_derived_range(it))
+}
+
+/// Rounds down. To divide 128 bits is slow, and the divisor is nearly always 1.
+fn quotient(dividend: i128, divisor: i128) -> i128 {
+    match divisor {
+        1 => dividend,
+        _ => dividend.div_euclid(divisor),
+    }
 }
 
 fn plus(linear: &Linear, constant: i128) -> Linear {
@@ -100,10 +153,10 @@ fn combined(a: i128, left: &Linear, b: i128, right: &Linear) -> Option<Linear> {
         })
         .max(1);
     Some(Linear {
-        constant: -(-constant).div_euclid(divisor),
+        constant: -quotient(-constant, divisor),
         parts: factors
             .into_iter()
-            .map(|(term, factor)| (term, factor / divisor))
+            .map(|(term, factor)| (term, quotient(factor, divisor)))
             .collect(),
     })
 }
@@ -123,7 +176,7 @@ impl System {
     }
 
     fn add_unknown(&mut self, terms: &Terms, term: Term) {
-        if self.bounds.insert(term, terms.range(term)).is_none()
+        if self.bounds.add(term, terms.range(term))
             && self.bounds.len() <= MOST_UNKNOWNS
             && let Shape::Sum(Some(ty), linear) = terms.shape(term)
         {
@@ -136,7 +189,7 @@ impl System {
     }
 
     fn range(&self, linear: &Linear) -> Range {
-        linear.range(&mut |term| self.bounds[&term])
+        linear.range(&mut |term| self.bounds.of(term))
     }
 
     fn refute(mut self, terms: &Terms, effort: &mut Effort) -> bool {
@@ -186,10 +239,10 @@ impl System {
 
     /// How many times the modulus may have been added to the sum.
     fn turns(&self, (term, ty, linear): &(Term, IntType, Linear)) -> Option<Range> {
-        let added = self.bounds[term].plus(-1, self.range(linear));
+        let added = self.bounds.of(*term).plus(-1, self.range(linear));
         added.is_bounded().then(|| Range {
-            low: -(-added.low).div_euclid(ty.modulus()),
-            high: added.high.div_euclid(ty.modulus()),
+            low: -(-added.low >> ty.bits),
+            high: added.high >> ty.bits,
         })
     }
 
@@ -203,56 +256,41 @@ impl System {
     /// Narrows the bounds. True if one becomes empty.
     fn propagate(&mut self, terms: &Terms) -> bool {
         for _ in 0..PROPAGATION_ROUNDS {
-            let before = self.bounds.clone();
-            for term in before.keys().copied() {
-                let derived = terms.range_given(term, &mut |operand| {
-                    self.bounds
-                        .get(&operand)
-                        .copied()
-                        .unwrap_or_else(|| terms.range(operand))
-                });
-                if self.narrow(term, derived) {
+            let mut has_narrowed = false;
+            for at in 0..self.bounds.len() {
+                let term = self.bounds.0[at].0;
+                if terms.has_derived_range(term) {
+                    let mut range = |it| self.bounds.get(it).unwrap_or_else(|| terms.range(it));
+                    let derived = terms.range_given(term, &mut range);
+                    has_narrowed |= self.bounds.narrow(term, derived);
+                }
+                if self.bounds.0[at].1.is_empty() {
                     return true;
                 }
             }
-            for index in 0..self.inequalities.len() {
-                let inequality = self.inequalities[index].clone();
-                let whole = self.range(&inequality);
+            for inequality in &self.inequalities {
+                let whole = self.range(inequality);
                 if whole.low > 0 {
                     return true;
                 }
                 // Each unknown can use up the slack that is left when all are at their least.
                 for &(term, factor) in inequality.parts.iter().filter(|_| whole.is_bounded()) {
-                    let (own, slack) = (self.bounds[&term], -whole.low / factor.abs());
-                    self.narrow(
-                        term,
-                        if factor > 0 {
-                            Range {
-                                high: own.low + slack,
-                                ..own
-                            }
-                        } else {
-                            Range {
-                                low: own.high - slack,
-                                ..own
-                            }
-                        },
-                    );
+                    let mut range = self.bounds.of(term);
+                    let slack = quotient(-whole.low, factor.abs());
+                    match factor > 0 {
+                        true => range.high = range.low + slack,
+                        false => range.low = range.high - slack,
+                    }
+                    has_narrowed |= self.bounds.narrow(term, range);
                 }
             }
-            if before == self.bounds {
+            if !has_narrowed {
                 break;
             }
         }
         self.disequalities
             .iter()
             .any(|nonzero| self.range(nonzero).single() == Some(0))
-    }
-
-    fn narrow(&mut self, term: Term, range: Range) -> bool {
-        let narrowed = self.bounds[&term].meet(range);
-        self.bounds.insert(term, narrowed);
-        narrowed.is_empty()
     }
 
     /// True if the inequalities have no rational solution.
@@ -282,7 +320,7 @@ impl System {
                     .find(|part| part.0 == term)
                     .map_or(0, |part| part.1)
             };
-            let (own, bounds) = (Linear::of(&[(term, 1)]), self.bounds[&term]);
+            let (own, bounds) = (Linear::of(&[(term, 1)]), self.bounds.of(term));
             let (with, mut without): (Vec<Linear>, Vec<Linear>) = all
                 .into_iter()
                 .chain([plus(&own, -bounds.high), plus(&own.negated(), bounds.low)])

@@ -136,6 +136,8 @@ const FEW: usize = 16;
 const HAS_PLACEHOLDER: u8 = 1;
 const HAS_CHOICE: u8 = 2;
 const HAS_OBJECT: u8 = 4;
+/// Unlike the others, it does not pass from an operand to the term that holds it.
+const HAS_DERIVED_RANGE: u8 = 8;
 
 #[derive(Clone, Default)]
 pub struct Terms {
@@ -394,8 +396,11 @@ impl Terms {
             _ => 0,
         };
         let mut marks = own;
-        shape.each_operand(|operand| marks |= self.marks(operand));
-        let range = int::range_of(&shape, &mut |operand| self.range(operand));
+        shape.each_operand(|operand| marks |= self.marks(operand) & !HAS_DERIVED_RANGE);
+        let range = int::range_of(&shape, &mut |operand| {
+            marks |= HAS_DERIVED_RANGE;
+            self.range(operand)
+        });
         if count.is_multiple_of(BLOCK) {
             self.entries.push(Vec::with_capacity(BLOCK));
         }
@@ -405,6 +410,11 @@ impl Terms {
             marks,
         });
         Term(count as u32)
+    }
+
+    /// Whether narrower ranges for its operands may narrow its own.
+    pub fn has_derived_range(&self, term: Term) -> bool {
+        self.marks(term) & HAS_DERIVED_RANGE != 0
     }
 
     /// The term's range, given narrower ranges for its operands.

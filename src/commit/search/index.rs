@@ -7,8 +7,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::sieve::Key;
-use crate::c::{File, Item, ItemKind};
+use crate::c::{File, Item, ItemKind, hash_of};
 use crate::commit::definition::Definition;
 
 /// A table of all words costs as much as so many searches of the text.
@@ -21,12 +20,12 @@ pub struct Index {
     pub path: String,
     pub file: Arc<File>,
     searches: AtomicUsize,
-    mentions: OnceLock<FxHashMap<Key, Positions>>,
+    mentions: OnceLock<FxHashMap<u64, Positions>>,
     /// The lines of the `#if` groups that test each word.
-    tests: OnceLock<FxHashMap<Key, Vec<RangeInclusive<u32>>>>,
+    tests: OnceLock<FxHashMap<u64, Vec<RangeInclusive<u32>>>>,
     /// The words that macros paste to others, with each macro's position.
     fragments: Vec<(String, usize)>,
-    functions: FxHashMap<Key, Vec<usize>>,
+    functions: FxHashMap<u64, Vec<usize>>,
     by_hash: FxHashMap<u64, usize>,
 }
 
@@ -45,7 +44,7 @@ impl Index {
         for (position, item) in index.file.items().iter().enumerate() {
             index.by_hash.entry(item.hash).or_insert(position);
             if item.kind == ItemKind::Function {
-                let key = Key::of(item.name.as_bytes());
+                let key = hash_of(&item.name);
                 index.functions.entry(key).or_default().push(position);
             }
         }
@@ -60,14 +59,12 @@ impl Index {
             return holders.filter(spells).map(|at| at as u32).collect();
         }
         let all = self.mentions.get_or_init(|| mentions(file));
-        all.get(&Key::of(word.as_bytes()))
-            .cloned()
-            .unwrap_or_default()
+        all.get(&hash_of(word)).cloned().unwrap_or_default()
     }
 
     fn tests_of(&self, word: &str) -> Option<&Vec<RangeInclusive<u32>>> {
         let tests = self.tests.get_or_init(|| tests(&self.file));
-        tests.get(&Key::of(word.as_bytes()))
+        tests.get(&hash_of(word))
     }
 
     pub fn has(&self, word: &str) -> bool {
@@ -128,7 +125,7 @@ impl Index {
     }
 
     pub fn function(&self, name: &str) -> Option<Definition> {
-        let positions = self.functions.get(&Key::of(name.as_bytes()))?;
+        let positions = self.functions.get(&hash_of(name))?;
         Some(self.at(positions.clone()))
     }
 
@@ -161,11 +158,11 @@ fn names<'f>(file: &'f File, item: &Item) -> impl Iterator<Item = &'f str> {
     })
 }
 
-fn mentions(file: &File) -> FxHashMap<Key, Positions> {
+fn mentions(file: &File) -> FxHashMap<u64, Positions> {
     let mut all = FxHashMap::with_capacity_and_hasher(file.size() / 64, Default::default());
     for (item, position) in file.items().iter().zip(0..) {
         for name in names(file, item) {
-            let items: &mut Positions = all.entry(Key::of(name.as_bytes())).or_default();
+            let items: &mut Positions = all.entry(hash_of(name)).or_default();
             if items.last() != Some(&position) {
                 items.push(position);
             }
@@ -189,10 +186,10 @@ fn fragments(file: &File) -> Vec<(String, usize)> {
     found
 }
 
-fn tests(file: &File) -> FxHashMap<Key, Vec<RangeInclusive<u32>>> {
-    let mut tests: FxHashMap<Key, Vec<_>> = FxHashMap::default();
+fn tests(file: &File) -> FxHashMap<u64, Vec<RangeInclusive<u32>>> {
+    let mut tests: FxHashMap<u64, Vec<_>> = FxHashMap::default();
     for (word, lines) in file.tests() {
-        let key = Key::of(word.as_bytes());
+        let key = hash_of(word);
         tests.entry(key).or_default().push(lines);
     }
     tests

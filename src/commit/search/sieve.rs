@@ -1,10 +1,7 @@
 //! Tells at a glance which files cannot hold a word, so that only the rest are lexed.
 
-use std::hash::Hasher;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
-
-use rustc_hash::FxHasher;
 
 use crate::memo::Generations;
 use crate::tree::{ContentId, Tree};
@@ -15,15 +12,28 @@ pub struct Sieve {
     bits: Vec<u64>,
 }
 
-/// A word, hashed once for all files.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// A word, hashed once for all files. Only its length and eight bytes at each end count, which takes
+/// no loop and no branch.
+#[derive(Clone, Copy)]
 pub struct Key(u64);
 
 impl Key {
     pub fn of(word: &[u8]) -> Key {
-        let mut hasher = FxHasher::default();
-        hasher.write(word);
-        Key(hasher.finish())
+        Key::within(word, 0..word.len())
+    }
+
+    #[inline]
+    fn within(text: &[u8], word: Range<usize>) -> Key {
+        let length = word.len().clamp(1, 8);
+        let eight = |at: usize| {
+            let padded = || std::array::from_fn(|index| *text.get(at + index).unwrap_or(&0));
+            let bytes = text.get(at..).and_then(<[u8]>::first_chunk).copied();
+            u64::from_le_bytes(bytes.unwrap_or_else(padded)) << (64 - 8 * length)
+        };
+        let [first, last] = [word.start, word.end.saturating_sub(length)].map(eight);
+        let product = u128::from(first ^ 0x243F_6A88_85A3_08D3)
+            * u128::from(last.wrapping_add(word.len() as u64) ^ 0x9E37_79B9_7F4A_7C15);
+        Key(product as u64 ^ (product >> 64) as u64)
     }
 
     /// Stands for `#include` of a file with this name: its last word and its ending.
@@ -58,20 +68,23 @@ fn each_word(bytes: &[u8], mut visit: impl FnMut(Range<usize>)) {
     let (blocks, rest) = bytes.as_chunks::<64>();
     let mut last = [0; 64];
     last[..rest.len()].copy_from_slice(rest);
-    let (mut start, mut carry) = (0, 0);
+    // The start of a word that runs on from the block before.
+    let mut open = None;
     for (index, block) in blocks.iter().chain([&last]).enumerate() {
         let bits = word_bits(block);
-        let mut edges = bits ^ (bits << 1 | carry);
-        while edges != 0 {
-            let bit = edges.trailing_zeros();
-            let at = 64 * index + bit as usize;
-            match bits >> bit & 1 {
-                1 => start = at,
-                _ => visit(start..at),
-            }
-            edges &= edges - 1;
+        let before = bits << 1 | u64::from(open.is_some());
+        let (mut starts, mut ends) = (bits & !before, !bits & before);
+        let take = |edges: &mut u64| {
+            let at = 64 * index + edges.trailing_zeros() as usize;
+            *edges &= *edges - 1;
+            at
+        };
+        while ends != 0 {
+            visit(open.take().unwrap_or_else(|| take(&mut starts))..take(&mut ends));
         }
-        carry = bits >> 63;
+        if starts != 0 {
+            open = Some(take(&mut starts));
+        }
     }
 }
 
@@ -85,9 +98,9 @@ impl Sieve {
         let mut sieve = Sieve { bits };
         let mut previous = 0..0;
         each_word(bytes, |word| {
-            sieve.insert(Key::of(&bytes[word.clone()]));
+            sieve.insert(Key::within(bytes, word.clone()));
             if matches!(bytes.get(word.end), Some(b'"' | b'>')) && word.start == previous.end + 1 {
-                sieve.insert(Key::of(&bytes[previous.start..word.end]));
+                sieve.insert(Key::within(bytes, previous.start..word.end));
             }
             previous = word;
         });
@@ -167,6 +180,18 @@ mod tests {
             let mut words = Vec::new();
             each_word(text.as_bytes(), |word| words.push(&text[word]));
             assert_eq!(words, ["one_$", "é2"]);
+        }
+    }
+
+    #[test]
+    fn holds_words_of_every_length_up_to_the_end_of_the_text() {
+        for length in 1..140 {
+            let word = String::from_iter(('a'..='z').cycle().take(length));
+            for rest in ["", "+", " + 1234567890"] {
+                let sieve = Sieve::new(format!("-{word}{rest}").as_bytes());
+                assert!(sieve.may_hold(Key::of(word.as_bytes())));
+                assert!(!sieve.may_hold(Key::of(format!("{word}_").as_bytes())));
+            }
         }
     }
 

@@ -47,6 +47,8 @@ pub(super) struct Record<'a> {
     pub layout: Option<u64>,
     /// Once asked for: the old names of its members, if some were renamed in place.
     former_names: Option<Option<Rc<str>>>,
+    /// The way to each member that was asked for, and its type.
+    ways: FxHashMap<Box<str>, Option<(Vec<Field>, Type)>>,
 }
 
 #[derive(Default)]
@@ -73,6 +75,7 @@ impl<'a> Body<'a> {
     /// Adds one definition. `context` digests what stands around it.
     pub fn add(&mut self, source: Source<'a>, definition: &'a StructType, context: u64) {
         let is_first = self.members.is_empty();
+        (self.members).reserve(definition.declarations.as_ref().map_or(0, Vec::len));
         for declaration in definition.declarations.iter().flatten() {
             let StructDeclaration::Field(field) = &declaration.node else {
                 continue;
@@ -116,6 +119,7 @@ impl<'a> Lowerer<'a, '_> {
             body,
             layout: None,
             former_names: None,
+            ways: FxHashMap::default(),
         });
         RecordId(self.records.all.len() - 1)
     }
@@ -264,7 +268,14 @@ impl<'a> Lowerer<'a, '_> {
     /// The way to a member, through any members that have no name, and its type.
     pub(super) fn member(&mut self, owner: &Type, name: &str) -> Lowered<(Vec<Field>, Type)> {
         let found = match owner.kind {
-            Kind::Record(record) => self.known_member(record, name, 0)?,
+            Kind::Record(record) if let Some(known) = self.records.all[record.0].ways.get(name) => {
+                known.clone()
+            }
+            Kind::Record(record) => {
+                let found = self.known_member(record, name, 0)?;
+                (self.records.all[record.0].ways).insert(name.into(), found.clone());
+                found
+            }
             _ => None,
         };
         let (path, ty) = found.unwrap_or_else(|| {
