@@ -1,4 +1,5 @@
-//! Constructors run in the order in which their file defines them, and so do destructors.
+//! Constructors run in the order in which their unit defines them, and so do destructors. Between
+//! units, the order of linking decides.
 
 use super::Cause;
 use crate::c::{ItemKind, Unit};
@@ -17,7 +18,7 @@ pub fn plainly_reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> O
     reordered(file, edits, judge)
 }
 
-/// The first of the old file's that no longer follows the one before it.
+/// The first of the old file's that has left its unit, or no longer follows the one before it.
 pub fn reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Cause> {
     let (path, sources) = (file.paths.old.as_ref()?, judge.sources);
     let unit = judge
@@ -32,7 +33,12 @@ pub fn reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Ca
         let is_astray = |it: &&[Definition]| {
             it[0].path != it[1].path || it[0].positions[0] > it[1].positions[0]
         };
-        Some(news.windows(2).find(is_astray)?[1].place())
+        let has_left = |it: &&Definition| {
+            let own = sources.counterpart(Side::Old, path);
+            own.is_none_or(|own| !sources.unit_has(Side::New, own, &it.path))
+        };
+        let astray = news.windows(2).find(is_astray).map(|it| &it[1]);
+        Some(astray.or(news.iter().find(has_left))?.place())
     })?;
     let detail = "constructors or destructors changed places";
     Some(Cause::at("other", &first.path.clone(), first, detail).changed())
