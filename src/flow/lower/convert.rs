@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::flow::types::{Kind, Type};
-use crate::value::{IntType, Op, Range, Term};
+use crate::value::{IntType, Linear, Op, Range, Term};
 
 /// What every integer type holds, but for `bool` and bit-fields.
 const HELD_BY_ANY_INTEGER: Range = Range { low: 0, high: 127 };
@@ -28,7 +28,11 @@ impl Lowerer<'_, '_> {
             Kind::Int(_) | Kind::Pointer(_) if value.ty.is_exact() => {
                 let is_null = self.terms().constant(value.term) == Some(0);
                 self.usage.depends_on_model |= value.ty.is_integer() != ty.is_integer() && !is_null;
-                self.terms().wrap(domain, value.term)
+                let is_widened = value.ty.pointee().is_some() && domain.bits > self.model.pointer;
+                match is_widened && !is_null {
+                    true => self.widened_address(value.term, domain),
+                    false => self.terms().wrap(domain, value.term),
+                }
             }
             Kind::Pointer(_) => {
                 let address = self.probe(value.term);
@@ -47,6 +51,13 @@ impl Lowerer<'_, '_> {
             term,
             ty: ty.unqualified(),
         }
+    }
+
+    /// GCC fills the upper bits with the address's sign, and Clang with zeros.
+    fn widened_address(&mut self, address: Term, ty: IntType) -> Term {
+        let upper = self.terms().opaque("upper bits", ty, &[address]);
+        let parts = [(address, 1), (upper, self.pointer_domain().modulus())];
+        self.terms().sum(Some(ty), Linear::of(&parts))
     }
 
     fn opaque_conversion(&mut self, value: &Value, ty: &Type) -> Term {
@@ -128,6 +139,12 @@ impl Lowerer<'_, '_> {
         .into()
     }
 
+    /// Whether it is `NULL`, and not just a pointer that is zero.
+    fn is_null(&self, value: &Value) -> bool {
+        value.ty.pointee().is_some_and(|it| it.kind == Kind::Void)
+            && self.shared.terms.constant(value.term) == Some(0)
+    }
+
     /// The type of `c ? left : right`.
     pub(super) fn conditional_type(&mut self, left: &Value, right: &Value) -> Type {
         let (a, b) = (left.ty.promoted(), right.ty.promoted());
@@ -136,10 +153,9 @@ impl Lowerer<'_, '_> {
             (Kind::Int(a), Kind::Int(b)) => common_int(*a, *b).into(),
             (Kind::Pointer(target), Kind::Pointer(other)) => {
                 // `NULL` takes the other's type. Any other `void *` gives its own.
-                let mut is_null = |value: &Value| self.terms().constant(value.term) == Some(0);
                 let takes_right = match (&target.kind, &other.kind) {
-                    (Kind::Void, _) => is_null(left),
-                    (_, Kind::Void) => !is_null(right),
+                    (Kind::Void, _) => self.is_null(left),
+                    (_, Kind::Void) => !self.is_null(right),
                     _ => false,
                 };
                 let (chosen, rest) = if takes_right {
@@ -148,6 +164,13 @@ impl Lowerer<'_, '_> {
                     (target, other)
                 };
                 (**chosen).clone().qualified_like(rest).pointer()
+            }
+            // Beside `NULL`, a value of unknown type is a pointer that keeps its target.
+            (Kind::Opaque(_), Kind::Pointer(_)) if self.is_null(right) => {
+                self.target_type(&a).pointer()
+            }
+            (Kind::Pointer(_), Kind::Opaque(_)) if self.is_null(left) => {
+                self.target_type(&b).pointer()
             }
             (Kind::Pointer(_) | Kind::Record(_), _) => a,
             (_, Kind::Pointer(_) | Kind::Record(_)) => b,

@@ -179,6 +179,10 @@ impl Lowerer<'_, '_> {
             || format!("spelled {pieces:?}"),
             |contents| format!("{prefix}\"{contents}"),
         );
+        // Such a `char` is negative on some platforms.
+        self.usage.depends_on_model |= units
+            .as_ref()
+            .is_none_or(|all| all.iter().any(|&it| it > 127));
         let mut text = self.text(&name, units.map(|units| units.len() + 1));
         if let (Kind::Array(element, _), "L" | "u" | "U") = (&mut text.ty.kind, prefix) {
             *element = Rc::new(

@@ -12,14 +12,19 @@ use crate::flow::types::{Kind, TO_VOLATILE, Type};
 use crate::value::{Op, Root, Shape, Term};
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn dereference(&mut self, pointer: Value) -> Location {
-        let ty = pointer.ty.pointee().cloned().unwrap_or_else(|| {
-            let key = self.type_key(&pointer.ty);
+    /// What a pointer of this type points to.
+    pub(super) fn target_type(&self, pointer: &Type) -> Type {
+        pointer.pointee().cloned().unwrap_or_else(|| {
+            let key = self.type_key(pointer);
             Type {
                 is_volatile: key.contains(TO_VOLATILE),
                 ..Type::opaque(&format!("*{key}"))
             }
-        });
+        })
+    }
+
+    pub(super) fn dereference(&mut self, pointer: Value) -> Location {
+        let ty = self.target_type(&pointer.ty);
         Location {
             address: self.convert(pointer, &Type::void().pointer()).term,
             ty,
