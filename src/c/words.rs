@@ -93,6 +93,11 @@ pub fn ends_in_capitals(word: &str) -> bool {
     is_macro_like(word) || word.split_once('_').is_some_and(|it| is_capitals(it.1))
 }
 
+/// Spelled as many types are, and few macros.
+pub fn is_camel_case(word: &str) -> bool {
+    word.starts_with(char::is_uppercase) && !ends_in_capitals(word)
+}
+
 /// An attribute, or a macro for one, that only steers warnings or optimisation.
 pub fn is_harmless(word: &str) -> bool {
     const HARMLESS: &str = "unused maybe_unused always_unused fallthrough format format_arg printf \
@@ -267,6 +272,22 @@ pub fn is_iterator(word: &str) -> bool {
     ["foreach", "for_each", "forall", "for_all", "_iter"]
         .iter()
         .any(|part| word.contains(part))
+}
+
+/// Named as a macro for the head of an `if` or a loop is: `IF_DEBUG`.
+pub fn is_head_like(word: &str) -> bool {
+    matches!(
+        word.split('_').next(),
+        Some("IF" | "WHEN" | "UNLESS" | "FOR" | "FOREACH" | "FOREVER")
+    )
+}
+
+/// A binary operator of `iso646.h`.
+pub fn is_named_operator(word: &str) -> bool {
+    matches!(
+        word,
+        "and" | "or" | "xor" | "bitand" | "bitor" | "not_eq" | "and_eq" | "or_eq" | "xor_eq"
+    )
 }
 
 /// How tightly a binary operator binds. Assignments are 1 and the comma is 0.

@@ -1,11 +1,13 @@
 //! Calls by name. A name from outside may be a macro, whose arguments can be anything.
 
-use super::{Done, Repair, Sort, Use, all_fixed, never_vanishes, none_hides};
+use super::{Done, Form, Repair, Sort, Use, all_fixed, never_vanishes, none_hides, unread};
 use crate::c::marker;
-use crate::c::piece::{Node, Piece, at, each_token, flatten, has, nodes};
+use crate::c::piece::{Binding, Node, Piece, Token, at, each_token, flatten, has, nodes};
 use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
-use crate::c::words::{Class, precedence};
+use crate::c::words::{Class, ends_in_capitals, is_capitals, precedence};
+
+const MOST_PARAMETERS: usize = 12;
 
 type Part<'r, 'a> = fn(&mut Repair<'r, 'a>, &[Node<'_, 'a>]) -> Done;
 
@@ -43,17 +45,12 @@ impl<'r, 'a> Repair<'r, 'a> {
             "_Generic" => ("_Generic", [Self::expression, Self::association]),
             _ => {
                 self.name(name, Use::Value);
-                let may_be_macro = !self.scopes.is_local(name.text());
-                return self.bracketed(brackets, |this, inside| {
-                    this.separated(
-                        inside,
-                        if may_be_macro {
-                            Self::argument
-                        } else {
-                            Self::expression
-                        },
-                    )
-                });
+                let argument: Part<'r, 'a> = match name.text() {
+                    word if self.scopes.is_local(word) => Self::expression,
+                    word if is_outside && ends_in_capitals(word) => Self::macro_argument,
+                    _ => Self::argument,
+                };
+                return self.bracketed(brackets, |this, inside| this.separated(inside, argument));
             }
         };
         self.write(name, keyword, Use::Plain);
@@ -90,6 +87,28 @@ impl<'r, 'a> Repair<'r, 'a> {
         self.expression(&list[colon + 1..])
     }
 
+    /// In `ERROR_LIST(ENTRY)`, a macro from outside expands one of the repository. What that expands
+    /// to stands for it, with all the names that it uses.
+    fn macro_argument(&mut self, list: &[Node<'_, 'a>]) -> Done {
+        let is_unexpanded =
+            |it: &&Token| matches!(it.binding, Binding::To(_)) && self.is_outside(list[0]);
+        let ([_], Some(&name)) = (list, at(list, 0).token().filter(is_unexpanded)) else {
+            return self.argument(list);
+        };
+        for count in 0..=MOST_PARAMETERS {
+            let parameters = Vec::from_iter((0..count).map(|at| format!("__tdf_{at}")));
+            let call = self.keep(&format!("{}({})", name.text, parameters.join(",")));
+            let mut pieces = self.reader.line_at(call, name)?;
+            // With another number of arguments, the call is left as it is.
+            if pieces.first().is_none_or(|it| it.text() != name.text) {
+                pieces.insert(0, Piece::Token(name));
+                self.unread(&nodes(&pieces), Form::Operand);
+                return Ok(());
+            }
+        }
+        self.argument(list)
+    }
+
     pub(super) fn argument(&mut self, list: &[Node<'_, 'a>]) -> Done {
         let is_statement = |node: Node| node.is(";") || node.class() == Some(Class::Statement);
         let is_block =
@@ -112,12 +131,34 @@ impl<'r, 'a> Repair<'r, 'a> {
             this.type_name(list).map(|()| this.mark(") )"))
         });
         match attempt {
+            Err(Stop::Failed(failure)) if failure.at.is_some() && self.is_for_a_macro(list) => {
+                // A context is mostly a local, and there is no telling which.
+                let hidden = self.ends_with_context(list).then(|| self.scopes.names());
+                all_fixed(list)
+                    .map(|()| self.unread_with(list, Form::Operand, &hidden.unwrap_or_default()))
+            }
             Err(Stop::Failed(failure)) if failure.at.is_some() && self.is_inert(list) => {
                 self.open_marker(marker::TOKENS, at(list, 0));
                 self.quote(list).map(|()| self.mark(")"))
             }
             other => other,
         }
+    }
+
+    /// For an argument that is no expression, and whose text does not tell all: whether it is one that
+    /// a macro makes sense of, as `{ a, b }`, `.size = n` and `n TRAILING_CONTEXT` are.
+    fn is_for_a_macro(&self, list: &[Node<'_, 'a>]) -> bool {
+        if self.is_inert(list) {
+            return self.holds_value(list);
+        }
+        let is_list = matches!(at(list, 0).text(), "{" | "." | "[");
+        (is_list || self.ends_with_context(list)) && unread::can_be_call(list)
+    }
+
+    /// A macro from outside such as `TSRMLS_CC`, which is a comma and an argument, or nothing.
+    fn ends_with_context(&self, list: &[Node]) -> bool {
+        let is_context = |last: Node| self.is_outside(last) && is_capitals(last.text());
+        matches!(*list, [.., before, last] if is_context(last) && precedence(before.text()).is_none())
     }
 
     /// A macro from outside such as `CONTEXT_`, which is an argument and its comma, or nothing.

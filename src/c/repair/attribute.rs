@@ -13,6 +13,15 @@ pub fn leading(list: &[Node]) -> usize {
     2 * list.chunks(2).take_while(is_attribute).count()
 }
 
+/// The word and the brackets of an `assume(e)` among these attributes.
+pub fn assumption<'p, 'a>(list: &[Node<'p, 'a>]) -> Option<(Node<'p, 'a>, Node<'p, 'a>)> {
+    list.iter().find_map(|brackets| {
+        let all = at(&brackets.children(), 0).children();
+        let is_it = |it: &&[Node]| it[0].text().trim_matches('_') == "assume" && it[1].is("(");
+        all.windows(2).find(is_it).map(|it| (it[0], it[1]))
+    })
+}
+
 /// The length of a word with its brackets, if it has any.
 pub fn word_length(list: &[Node]) -> usize {
     1 + usize::from(at(list, 1).is("("))

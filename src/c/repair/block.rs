@@ -27,10 +27,14 @@ impl<'a> Repair<'_, 'a> {
     fn each_item(&mut self, mut list: &[Node<'_, 'a>]) -> Done {
         let (mut labels, mut items) = (0, boundary::Items::default());
         while !list.is_empty() {
-            let length = match self.tentatively(|this| this.item(list, &mut labels)) {
+            let item = |this: &mut Self| this.item(list, &mut labels);
+            let length = match self.tentatively(|this| this.reached(list, item)) {
                 Err(Stop::Split(fork)) => {
-                    let length = items.end(list);
-                    self.either(&fork, &list[..length], Form::Statements, &Self::items)?;
+                    let (length, reach) = (items.end(list), self.reach);
+                    self.either(&fork, &list[..length], Form::Statements, &|this, side| {
+                        this.reach = reach;
+                        this.items(side)
+                    })?;
                     labels = 0;
                     length
                 }

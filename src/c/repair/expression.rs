@@ -7,7 +7,7 @@ use super::guess::is_postfix_operator;
 use super::{Done, Form, Repair, all_fixed, unread};
 use crate::c::piece::{Fork, Node, Piece, at, first_token, nodes};
 use crate::c::preprocess::Stop;
-use crate::c::words::{Class, precedence};
+use crate::c::words::{Class, is_capitals, is_named_operator, precedence};
 use crate::c::{Condition, marker};
 
 const COMMA: u8 = 0;
@@ -31,8 +31,16 @@ enum Position {
 /// For each binary operator, and each choice, its index and the loosest level that it holds.
 type Levels = SmallVec<[(usize, u8); 8]>;
 
-fn is_named_operator(word: &str) -> bool {
-    matches!(word, "and" | "or" | "xor" | "bitand" | "bitor" | "not_eq")
+/// Whether it starts with an `&` or a `*` that was written close to a name, and only to that.
+fn is_spaced_as_prefix(list: &[Node]) -> bool {
+    let has_spacing = |node: Node, spaced| {
+        node.token()
+            .is_some_and(|it| it.spaced == spaced && !it.from_body)
+    };
+    matches!(at(list, 0).text(), "&" | "*")
+        && at(list, 1).is_name()
+        && has_spacing(list[0], true)
+        && has_spacing(list[1], false)
 }
 
 /// The colon that ends what starts at `from`, past any whole `? :` pairs.
@@ -199,13 +207,17 @@ impl<'a> Repair<'_, 'a> {
         Ok(position)
     }
 
-    /// An operator of `iso646.h`, or `BAD_CAST (p)[0]`.
+    /// An operator of `iso646.h`, `BAD_CAST (p)[0]`, or `UNCONST &x`.
     fn has_unknown_precedence(&self, node: Node, rest: &[Node], position: &Position) -> bool {
         let word = node.text();
         let is_operator = is_named_operator(word) && !matches!(position, Position::BeforeOperand);
         let is_cast =
             at(rest, 0).is("(") && is_postfix_operator(at(rest, 1)) && word.ends_with("_CAST");
-        (is_operator || is_cast) && self.is_outside(node)
+        let is_prefix = matches!(position, Position::BeforeOperand)
+            && is_spaced_as_prefix(rest)
+            && is_capitals(word)
+            && !word.ends_with("_CAST");
+        (is_operator || is_cast || is_prefix) && self.is_outside(node)
     }
 
     fn scan_choice(

@@ -135,12 +135,9 @@ impl<'a> Repair<'_, 'a> {
             fixed(following, 0)?;
         }
         let name = fixed(&inside, 0)?;
-        let (Some(open), Some(word), Some(close), 1) = (
-            brackets.token(),
-            name.token(),
-            brackets.last_token(),
-            inside.len(),
-        ) else {
+        let (Some(open), Some(word), Some(close)) =
+            (brackets.token(), name.token(), brackets.last_token())
+        else {
             return Ok(false);
         };
         // People put no brackets round a lone value, but macros do.
@@ -150,7 +147,14 @@ impl<'a> Repair<'_, 'a> {
         let is_spaced = [next, operand]
             .iter()
             .all(|it| it.token().is_some_and(|it| it.spaced));
+        let is_named_as_type = words::is_scalar_like(word.text) || words::is_camel_case(word.text);
+        // For a name that a macro put in the brackets, which then tell nothing.
+        let may_be_type = is_named_as_type || !open.from_body || !is_spaced;
         let (is_cast, is_in_doubt) = match next.text() {
+            "&" | "*" if is_number(operand) => (false, false),
+            // `(POINTER_TO(int))&x`, and not `(READ(r)) & x`.
+            "&" | "*" if inside.len() > 1 => (false, is_capitals && !open.from_body && !is_spaced),
+            _ if inside.len() > 1 => (false, false),
             "(" if following.len() > 1 && self.is_type(&next.children())? == Some(true) => {
                 (true, false)
             }
@@ -158,24 +162,43 @@ impl<'a> Repair<'_, 'a> {
             "(" if next.inside().is_empty() || next.children().iter().any(|it| it.is(",")) => {
                 (false, false)
             }
-            "(" if is_capitals || words::is_scalar_like(word.text) => (true, false),
+            "(" if words::is_scalar_like(word.text) => (true, false),
+            // A macro brackets a function that it is given, as it does a type.
+            "(" if is_capitals && (is_by_hand || !word.from_argument) => (true, false),
             "(" => (false, is_postfix_operator(operand) || operand.is("(")),
-            "&" | "*" if operand.is_a(Kind::Number) => (false, false),
+            "&" | "*" if !is_by_hand => (false, may_be_type && !words::is_amount_like(word.text)),
             // In a macro's body, `(BUFSIZ) - n` is spaced as a difference and `(HANDLE)-1` is not.
-            "-" if open.from_body
-                && is_capitals
-                && (is_spaced || words::is_amount_like(word.text)) =>
+            "-" if open.from_body && is_capitals && is_spaced => (false, false),
+            "-" if !is_by_hand
+                || open.from_body && is_capitals && words::is_amount_like(word.text) =>
             {
-                (false, false)
+                (false, may_be_type && is_factor(following))
             }
-            "-" if open.from_body && !operand.is_a(Kind::Number) => (is_by_hand, is_by_hand),
+            "-" if open.from_body && !operand.is_a(Kind::Number) => (true, true),
             // GNU indent spaces the cast `(Handle) & x` like this.
-            "&" | "*" | "-" => (is_by_hand, is_by_hand && is_spaced),
+            "&" | "*" | "-" => (true, is_spaced),
+            "+" => (false, is_named_as_type && is_factor(following)),
             _ => (false, false),
         };
         self.is_in_doubt |= is_in_doubt;
         Ok(is_cast)
     }
+}
+
+/// In any number of brackets.
+fn is_number(operand: Node) -> bool {
+    let mut tokens = operand.0.iter().map(Piece::token);
+    tokens.all(|it| it.is_some_and(|it| it.kind == Kind::Number || matches!(it.text, "(" | ")")))
+}
+
+/// Whether a product or a quotient goes on after this sign and its operand. Only then does it matter
+/// that a cast binds more tightly than a sum: `(Size)-1 / 2`.
+fn is_factor(signed: &[Node]) -> bool {
+    let mut levels = signed
+        .iter()
+        .skip(2)
+        .filter_map(|it| words::precedence(it.text()));
+    levels.next() == words::precedence("*")
 }
 
 /// Whether the two tokens are neighbours in the text of a file or a macro.

@@ -11,6 +11,7 @@ mod assembly;
 mod attribute;
 mod block;
 mod boundary;
+mod cases;
 mod chain;
 mod declaration;
 mod declarator;
@@ -60,6 +61,7 @@ struct Repair<'r, 'a> {
     anchor: Token<'a>,
     /// The expression that is being scanned has two readings, which do different things.
     is_in_doubt: bool,
+    reach: cases::Reach,
 }
 
 /// How the two sides of a choice are written.
@@ -92,6 +94,7 @@ pub fn repair<'a>(
         scopes,
         anchor,
         is_in_doubt: false,
+        reach: cases::Reach::default(),
     };
     repair.external(list)?;
     Ok(repair.draft)

@@ -4,9 +4,9 @@
 
 use super::guess::is_specifier;
 use super::{Done, Repair, Sort, fixed};
-use crate::c::piece::{Node, at};
+use crate::c::piece::{Node, Token, at};
 use crate::c::text::Kind;
-use crate::c::words::{self, Class};
+use crate::c::words::{self, Class, is_camel_case};
 
 /// What a statement that opens with no keyword is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl<'a> Repair<'_, 'a> {
         }
         let sort = self.sort(first);
         if sort == Sort::Value
-            && !at(list, 1).is_a(Kind::Name)
+            && (!at(list, 1).is_a(Kind::Name) || words::is_named_operator(list[1].text()))
             && !(at(list, 1).is("(") && at(list, 2).is("{"))
         {
             return Ok(Opening::Expression);
@@ -76,22 +76,22 @@ impl<'a> Repair<'_, 'a> {
             }
             "*" if self.declares_pointer(rest, is_new_statement()) => Opening::Declaration,
             "*" if is_new_statement() && words::precedence(at(rest, 2).text()) == Some(1) => {
-                Opening::Macro(length)
+                self.macro_before(first, length, next)
             }
             "*" | "(" | "++" | "--"
                 if starts_line && words::is_macro_like(first.text()) && !at(rest, 1).is(";") =>
             {
-                Opening::Macro(length)
+                self.macro_before(first, length, next)
             }
             _ if !next.is_a(Kind::Name) => Opening::Expression,
+            word if length == 2 && words::is_named_operator(word) => Opening::Expression,
             _ if is_iterator && length == 2 => Opening::Loop(2),
             // Taken for a declaration, `WITH_LOCK(m) count = 1;` would lose its store.
             _ if length == 2 && !starts_line && self.sort(next) == Sort::Value => Opening::Loop(2),
             _ if !is_new_statement() && self.continues_declaration(first, rest, starts_line) => {
                 Opening::Declaration
             }
-            _ if length == 2 && self.is_indented(first, next) => Opening::Loop(2),
-            _ => Opening::Macro(length),
+            _ => self.macro_before(first, length, next),
         })
     }
 
@@ -161,21 +161,35 @@ impl<'a> Repair<'_, 'a> {
         }
     }
 
+    /// A macro of this many nodes that `next` follows with no semicolon between them.
+    fn macro_before(&self, first: Node, length: usize, next: Node) -> Opening {
+        let (Some(own), Some(following)) = (first.token(), next.token()) else {
+            return Opening::Macro(length);
+        };
+        let governs = match own.from_body && following.start < own.end {
+            // A macro's body has no indentation to go by.
+            true => matches!(next.text(), "if" | "return" | "goto" | "break" | "continue"),
+            false => self.stands_further_in(own, following),
+        };
+        match governs && (length == 2 || words::is_head_like(own.text)) {
+            true => Opening::Loop(length),
+            false => Opening::Macro(length),
+        }
+    }
+
     fn is_indented(&self, first: Node, next: Node) -> bool {
         let (Some(first), Some(next)) = (first.token(), next.token()) else {
             return false;
         };
+        !first.from_body && self.stands_further_in(first, next)
+    }
+
+    fn stands_further_in(&self, first: &Token, next: &Token) -> bool {
         let source = &self.reader.file().source;
-        !first.from_body
-            && (!next.opens_line || source.indent(next.start) > source.indent(first.start))
+        !next.opens_line || source.indent(next.start) > source.indent(first.start)
     }
 }
 
 fn looks_like_parameters(brackets: Node) -> bool {
     is_specifier(at(&brackets.children(), 0))
-}
-
-/// Spelled as many types are, and few macros.
-fn is_camel_case(word: &str) -> bool {
-    word.starts_with(char::is_uppercase) && !words::ends_in_capitals(word)
 }

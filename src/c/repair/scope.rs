@@ -45,6 +45,11 @@ impl<'a> Scopes<'a> {
         self.trail.push((name, self.locals.insert(name, sort)));
     }
 
+    /// The names of the open blocks, in the order of their declarations.
+    pub fn names(&self) -> Vec<&'a str> {
+        self.trail.iter().map(|it| it.0).collect()
+    }
+
     pub fn is_local(&self, name: &str) -> bool {
         self.locals.contains_key(name)
     }

@@ -9,12 +9,16 @@ use crate::c::{marker, words};
 
 impl<'a> Repair<'_, 'a> {
     pub(super) fn statement(&mut self, list: &[Node<'_, 'a>]) -> Done<usize> {
-        // The attributes of statements are all hints, so they are checked and then dropped.
+        // But for `assume`, the attributes of statements are hints, which are checked and dropped.
         let skipped = attribute::leading(list);
         if skipped > 0 {
             let length = self.draft.words.len();
             self.decorations(&list[..skipped])?;
             self.draft.truncate(length);
+            if let Some((word, test)) = attribute::assumption(&list[..skipped]) {
+                self.write(word, "__builtin_assume", Use::Value);
+                self.bracketed(test, Self::expression)?;
+            }
             return Ok(skipped + self.statement(&list[skipped..])?);
         }
         if let Some(length) = self.label(list)? {
@@ -25,9 +29,13 @@ impl<'a> Repair<'_, 'a> {
             "" => self.unexpected(first),
             "{" => self.block(first).map(|()| 1),
             "if" => self.conditional(list),
-            "while" | "switch" => {
+            "while" => {
                 let start = self.header(list)?;
                 Ok(start + self.body(&list[start..])?)
+            }
+            "switch" => {
+                let start = self.header(list)?;
+                Ok(start + self.switch_body(&list[start..])?)
             }
             "do" => self.do_loop(list),
             "for" => self.scoped(|this| this.for_loop(list)),

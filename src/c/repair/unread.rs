@@ -25,6 +25,11 @@ pub fn can_be_call(list: &[Node]) -> bool {
 
 impl<'a> Repair<'_, 'a> {
     pub(super) fn unread(&mut self, list: &[Node<'_, 'a>], form: Form) {
+        self.unread_with(list, form, &[]);
+    }
+
+    /// For code that may also use these variables, though it does not name them.
+    pub(super) fn unread_with(&mut self, list: &[Node<'_, 'a>], form: Form, hidden: &[&'a str]) {
         let pieces = flatten(list);
         self.condense(list, marker::UNREAD, Use::Plain);
         self.mark(self.keep(&format!("( {}u", digest(&pieces, Digest::default()).0)));
@@ -35,6 +40,11 @@ impl<'a> Repair<'_, 'a> {
             }
             previous = token.text;
         });
+        names.extend(
+            hidden
+                .iter()
+                .map(|it| ("", self.anchor.spelled(Kind::Name, it))),
+        );
         let start = self.draft.words.len();
         for (previous, token) in names {
             self.pass_name(previous, Node(&[Piece::Token(token)]));
@@ -49,11 +59,12 @@ impl<'a> Repair<'_, 'a> {
         let is_tag = words::class(previous) == Class::Tag;
         match self.sort(name) {
             Sort::Value if !is_tag => {
-                self.mark(if self.scopes.is_local(name.text()) {
-                    ", &"
-                } else {
-                    ","
-                });
+                // A constant has only a value, and an array shows its length only through its address.
+                if !self.scopes.is_local(name.text()) {
+                    self.mark(",");
+                    self.name(name, Use::Value);
+                }
+                self.mark(", &");
                 self.name(name, Use::Value);
             }
             sort if name.is_name() && (is_tag || sort == Sort::Type) => {

@@ -1,11 +1,13 @@
 //! Asks the prover whether a macro, type or initialiser means the same in both versions, by
 //! comparing a small generated function that uses it.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use crate::c::{ItemKind, Version, digest};
+use crate::commit::definition::expansions;
 use crate::commit::judge::{AS_WRITTEN, Judge, Task, guarded};
 use crate::commit::sources::{Sources, file_name};
 use crate::findings::Verdict;
@@ -87,7 +89,11 @@ impl<'a> Probe<'a> {
         let outcome = judge.compare_in(&probes.versions, &task, self.paths);
         match outcome.verdict {
             _ if outcome.signature_changed => Verdict::Changed,
-            Verdict::Unknown if expands_alike(&probes.versions, units) => Verdict::Equivalent,
+            Verdict::Unknown
+                if expands_alike(&probes.versions, units, &judge.names(self.paths).distinct) =>
+            {
+                Verdict::Equivalent
+            }
             verdict => verdict,
         }
     }
@@ -107,18 +113,18 @@ impl<'a> Probe<'a> {
 }
 
 /// Settles a probe that is not valid C, such as one for a macro that expands to a definition.
-fn expands_alike(versions: &Pair<Version>, units: Pair<&str>) -> bool {
+/// The `distinct` names stand for other things, however alike they are declared.
+fn expands_alike(versions: &Pair<Version>, units: Pair<&str>, distinct: &BTreeSet<String>) -> bool {
     let fingerprint = |side: Side| {
         let file = versions[side].file(units[side]).ok()?;
         let probe = file
             .items()
             .iter()
             .find(|it| it.kind == ItemKind::Function)?;
-        versions[side]
-            .unit(units[side])
-            .ok()?
-            .fingerprint(probe)
-            .ok()
+        let unit = versions[side].unit(units[side]).ok()?;
+        let is_rebound = !distinct.is_empty()
+            && (expansions(&file, probe, &unit).iter().flatten()).any(|it| distinct.contains(it));
+        unit.fingerprint(probe).ok().filter(|_| !is_rebound)
     };
     let is_same = || fingerprint(Side::Old).is_some_and(|it| Some(it) == fingerprint(Side::New));
     guarded(is_same).unwrap_or(false)
