@@ -13,7 +13,29 @@ pub fn is_constant(name: &str) -> bool {
 
 pub fn may_be_macro(name: &str) -> bool {
     const KNOWN: &str = "min max clamp roundup rounddown howmany nitems";
-    is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name)
+    is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name) || evaluates_late(name)
+}
+
+/// Whether it is a macro that waits, retries or takes a lock, and evaluates its arguments after that.
+pub fn evaluates_late(name: &str) -> bool {
+    let is_sign = |part| matches!(part, "WAIT" | "UNTIL" | "WHILE" | "RETRY" | "LOCKED");
+    name.starts_with("wait_event") || is_capitals(name) && name.split('_').any(is_sign)
+}
+
+/// Whether a macro that governs a statement says that it is a loop.
+pub fn is_loop(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let is_sign = |part: &str| is_among("for forall forever while repeat walk", part);
+    name.split('_').any(is_sign) || ["each", "iter", "loop"].iter().any(|it| name.contains(it))
+}
+
+/// Whether it is a name that the reader made for a macro call, which ends in a hash of the call.
+pub fn is_made(name: &str) -> bool {
+    let hash = name
+        .len()
+        .checked_sub(17)
+        .and_then(|at| name.get(at..)?.strip_prefix('_'));
+    hash.is_some_and(|it| it.bytes().all(|digit| digit.is_ascii_hexdigit()))
 }
 
 /// Whether an iterator macro with so many arguments starts by setting the first.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lang_c::ast::Expression;
+use lang_c::ast::{Expression, TypeName};
 use lang_c::span::{Node, Span};
 
 use super::config::named_call;
@@ -316,17 +316,30 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn with_member_name(
         &mut self,
         value: Value,
-        arguments: &[Node<Expression>],
+        arguments: &'a [Node<Expression>],
     ) -> Value {
         if let [.., ty, last] = arguments
-            && let Some((marker::TYPE, _)) = named_call(&ty.node)
-            && ["struct ", "union "]
+            && let Some((marker::TYPE, [size])) = named_call(&ty.node)
+            && let (Expression::SizeOfTy(of), Expression::Identifier(name)) =
+                (&size.node, &last.node)
+            && (["struct ", "union "]
                 .iter()
                 .any(|it| self.source.syntax.spelled(ty.span).contains(it))
+                || self.has_member(&of.node.0.node, &name.node.name))
         {
             return self.with_spelling(value, last);
         }
         value
+    }
+
+    fn has_member(&mut self, ty: &'a TypeName, name: &str) -> bool {
+        match self
+            .unevaluated(|this| this.type_name(ty))
+            .map(|it| it.kind)
+        {
+            Ok(Kind::Record(record)) => self.members(record).iter().any(|it| it.name == Some(name)),
+            _ => false,
+        }
     }
 
     /// Ties the value of a lone name to that name.

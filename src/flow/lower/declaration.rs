@@ -6,6 +6,7 @@ use lang_c::span::{Node, Span};
 use super::config::named_call;
 use super::expression::Operand;
 use super::initializer::Given;
+use super::pragma::words;
 use super::scope::{Cleanup, Meaning};
 use super::specifier::{Specifiers, nested};
 use super::test::Fork;
@@ -171,13 +172,16 @@ impl<'a> Lowerer<'a, '_> {
             marks.push(format!("{:?}", self.configuration));
             self.frame().keeps_own_frame = Some("a static variable");
         }
+        // Code may use `int UNUSED(n) = 1` as `n`, which reads as a name from outside.
+        let is_made = convention::is_made(&name.node.name);
+        marks.extend(is_made.then(|| name.node.name.clone()));
         if !marks.is_empty() {
             let layout = format!(
                 "{} {marks:?}",
                 self.shared.terms.text(self.code.objects[object].layout)
             );
             self.code.objects[object].layout = self.terms().name(&layout);
-            self.code.objects[object].is_pinned |= !registers.is_empty();
+            self.code.objects[object].is_pinned |= is_made || !registers.is_empty();
         }
         if is_static {
             return self.static_variable(object, &location.ty, initializer);
@@ -231,6 +235,8 @@ impl<'a> Lowerer<'a, '_> {
             }
         }
         for key in keys {
+            // It may name the function that cleans up.
+            words(&key).for_each(|word| self.note_use(word));
             let argument = self.terms().opaque(&key, IntType::ANY, &[location.address]);
             let text = format!("{key} of {}", name.node.name);
             self.on_exit(None, argument, name.span, &text);

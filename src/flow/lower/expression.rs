@@ -197,7 +197,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A parameter of a type from outside is a pointer if that type is an array.
     fn size_of_value(&mut self, value: &'a Node<Expression>) -> Lowered<Value> {
-        let ty = self.type_of(value)?;
+        let ty = self.type_or_type_of(value)?;
         if let (true, Expression::Identifier(name)) = (ty.is_opaque(), &value.node)
             && let Some(Meaning::Variable(object, _)) =
                 self.local_meaning(Namespace::Ordinary, &name.node.name)?

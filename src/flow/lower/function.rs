@@ -31,7 +31,7 @@ pub(super) struct Frame<'a> {
     pub block_end: usize,
     pub targets: FxHashMap<&'a str, goto::Target>,
     /// Those that its text has, once they were asked for.
-    pub labels: Option<Rc<[&'a Node<Identifier>]>>,
+    pub labels: Option<Rc<goto::Labels<'a>>>,
     pub dispatch: Option<goto::Dispatch>,
     /// By position in the text.
     pub cases: FxHashMap<usize, switch::Case>,

@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
-use lang_c::ast::{Identifier, Label as Written};
+use lang_c::ast::{Expression, Identifier, Label as Written, Statement};
 use lang_c::span::{Node, Span};
-use lang_c::visit::Visit;
+use lang_c::visit::{self, Visit};
 
+use super::config::named_call;
 use super::test::Fork;
 use super::{Halt, Lowered, Lowerer, Value};
+use crate::c::{is_capitals, marker};
 use crate::flow::code::{Instruction, Label};
 use crate::flow::graph::EventKind;
 use crate::flow::types::Type;
@@ -34,14 +36,26 @@ pub(super) struct Target {
     first_use: Span,
 }
 
+/// What the text of a function has.
 #[derive(Default)]
-struct Labels<'a>(Vec<&'a Node<Identifier>>);
+pub(super) struct Labels<'a> {
+    all: Vec<&'a Node<Identifier>>,
+    /// Those that a `goto` names.
+    used: Vec<&'a str>,
+}
 
 impl<'a> Visit<'a> for Labels<'a> {
     fn visit_label(&mut self, label: &'a Written, _: &'a Span) {
         if let Written::Identifier(name) = label {
-            self.0.push(name);
+            self.all.push(name);
         }
+    }
+
+    fn visit_statement(&mut self, statement: &'a Statement, span: &'a Span) {
+        if let Statement::Goto(name) = statement {
+            self.used.push(&name.node.name);
+        }
+        visit::visit_statement(self, statement, span);
     }
 }
 
@@ -55,14 +69,46 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    fn written_labels(&mut self) -> Rc<[&'a Node<Identifier>]> {
+    fn written_labels(&mut self) -> Rc<Labels<'a>> {
+        let syntax = self.source.syntax;
         let frame = self.frame();
         let find = || {
             let mut labels = Labels::default();
-            labels.visit_statement(&frame.body.node, &frame.body.span);
-            labels.0.into()
+            if syntax.has_text(":") {
+                labels.visit_statement(&frame.body.node, &frame.body.span);
+            }
+            labels.into()
         };
         frame.labels.get_or_insert_with(find).clone()
+    }
+
+    /// Lowers an expression statement. A macro from outside may jump to a label that it is given,
+    /// or to a later one that nothing else leads to.
+    pub(super) fn discard_or_jump(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
+        let Some((name, arguments)) = named_call(&expression.node) else {
+            return self.discard(expression);
+        };
+        let (labels, mut targets) = (self.written_labels(), Vec::new());
+        if labels.all.is_empty() || self.is_declared(name)? {
+            return self.discard(expression);
+        }
+        for label in &labels.all {
+            let own = label.node.name.as_str();
+            let is_it = |it: &Node<Expression>| matches!(&it.node, Expression::Identifier(it) if it.node.name == own);
+            let is_given =
+                arguments.iter().any(is_it) && (name.contains("GOTO") || !self.is_declared(own)?);
+            let is_orphan = is_capitals(name)
+                && label.span.start > expression.span.start
+                && !labels.used.contains(&own)
+                && !self.source.syntax.has_text(marker::LABEL);
+            targets.extend((is_given || is_orphan).then_some(own));
+        }
+        if targets.is_empty() {
+            return self.discard(expression);
+        }
+        let outcome = self.value(expression)?;
+        self.jump_by_position(&outcome, Some(&targets), expression.span)
+            .map(drop)
     }
 
     pub(super) fn define_label(&mut self, name: &'a Node<Identifier>) -> Lowered<()> {
@@ -90,7 +136,7 @@ impl<'a> Lowerer<'a, '_> {
         if !cleanups.is_empty() {
             let labels = self.written_labels();
             cleanups.retain(|cleanup| {
-                !labels.iter().any(|label| {
+                !labels.all.iter().any(|label| {
                     label.node.name == name && cleanup.extent.contains(&label.span.start)
                 })
             });
@@ -113,6 +159,7 @@ impl<'a> Lowerer<'a, '_> {
         for (name, label, span) in missing {
             if !self
                 .written_labels()
+                .all
                 .iter()
                 .any(|label| label.node.name == name)
             {
@@ -129,6 +176,7 @@ impl<'a> Lowerer<'a, '_> {
         self.frame().keeps_own_frame = Some("a computed goto");
         let Some(index) = self
             .written_labels()
+            .all
             .iter()
             .position(|label| Some(&*label.node.name) == name)
         else {
@@ -147,7 +195,7 @@ impl<'a> Lowerer<'a, '_> {
             self.effect("computed goto past a cleanup", &[], Type::void(), self.here);
             return self.jump_by_position(&target, None, span);
         }
-        if self.written_labels().len() <= FEW_LABELS {
+        if self.written_labels().all.len() <= FEW_LABELS {
             return self.jump_by_position(&target, None, span);
         }
         let target = self.convert(target, &Type::void().pointer());
@@ -182,6 +230,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Value> {
         let all: Vec<&'a str> = self
             .written_labels()
+            .all
             .iter()
             .map(|label| label.node.name.as_str())
             .collect();

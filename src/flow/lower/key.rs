@@ -4,6 +4,7 @@ use lang_c::ast::{Attribute, ParameterDeclaration};
 use lang_c::span::Span;
 
 use super::Lowerer;
+use super::pragma::words;
 use super::specifier::Specifiers;
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
@@ -11,7 +12,9 @@ use crate::flow::types::{Kind, Type};
 impl<'a> Lowerer<'a, '_> {
     /// For code that is compared by its text, as the arguments of attributes are.
     pub(super) fn text_key(&self, span: Span) -> String {
-        let text = self.source.syntax.expanded(span);
+        let mut text = self.source.syntax.expanded(span);
+        let constants = words(&text).filter_map(|it| self.scopes.constant(it));
+        text += &String::from_iter(constants.map(|it| format!(" {it:?}")));
         match self.source.unit.meanings_in(&text) {
             0 => text,
             meanings => format!("{text} {meanings:x}"),

@@ -66,6 +66,14 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
+    /// Whether a block or the unit declares the name.
+    pub(super) fn is_declared(&mut self, name: &'a str) -> Lowered<bool> {
+        Ok(
+            self.local_meaning(Namespace::Ordinary, name)?.is_some()
+                || self.global(name)?.is_some(),
+        )
+    }
+
     pub(super) fn note_use(&mut self, name: &str) {
         if !name.is_empty() && !self.usage.relies_on.contains(name) {
             self.usage.relies_on.insert(name.to_owned());

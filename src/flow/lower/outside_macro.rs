@@ -1,18 +1,30 @@
-//! Calls of what may be a macro from outside the repository.
+//! Uses of what may be a macro from outside the repository, for a value or for a type.
 
-use lang_c::ast::Expression;
+use lang_c::ast::{BinaryOperator, Expression, Identifier};
 use lang_c::span::Node;
 
 use super::call::Callee;
+use super::config::named_call;
 use super::expression::{Need, Operand};
+use super::pragma::words;
 use super::scope::Meaning;
+use super::specifier::declared_name;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
-use crate::flow::code::Sequencing;
+use crate::flow::code::{Instruction, Sequencing};
 use crate::flow::convention;
-use crate::flow::graph::{EventKind, SiteId};
-use crate::flow::types::Kind;
-use crate::value::{Args, IntType, Op};
+use crate::flow::graph::{Event, EventKind, SiteId};
+use crate::flow::types::{Kind, Type};
+use crate::value::{Access, Args, IntType, Op, Term};
+
+/// What an argument does again each time that a macro evaluates it.
+#[derive(Default)]
+struct Repeatable {
+    /// How many calls and other events it has, apart from stores to the function's variables.
+    events: usize,
+    /// The variables that it both reads and writes, as `n++` does.
+    steps: Vec<(Term, Access)>,
+}
 
 impl<'a> Lowerer<'a, '_> {
     /// Unlike a function, a macro may evaluate an argument twice, see its type, and assign to it.
@@ -25,9 +37,13 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Value> {
         let name = callee.name.unwrap_or_default();
         let sees_places = may_assign || convention::rereads_arguments(name);
-        let mut variables: Vec<(usize, Location)> = Vec::new();
+        if convention::evaluates_late(name) {
+            self.hidden_effect("start of macro");
+        }
+        let mut variables: Vec<(usize, Term, Access)> = Vec::new();
         let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
-            let changes = this.changes;
+            let (changes, start, objects) =
+                (this.changes, this.position(), this.code.objects.len());
             let is_target = may_assign && this.is_variable(&arguments[index].node)?;
             let need = if is_target { Need::Target } else { Need::Value };
             let (mut value, place) = match this.evaluate(&arguments[index], need)? {
@@ -50,18 +66,26 @@ impl<'a> Lowerer<'a, '_> {
                 let base = this.terms().split_fields(place.address).0;
                 match this.object_at(base) {
                     Some(_) if !may_assign => {}
-                    Some(_) if !place.ty.is_volatile => variables.push((index, place)),
+                    Some(_) if !place.ty.is_volatile => {
+                        variables.push((index, place.address, this.access(&place.ty.decayed())))
+                    }
                     _ => extras.push(place.address),
                 }
             }
             if this.changes != changes || !extras.is_empty() {
                 extras.push(value.term);
                 let name = if this.changes == changes {
-                    "lvalue"
+                    "lvalue".to_owned()
                 } else {
-                    "argument with effects"
+                    let Repeatable { events, steps } = this.repeatable(start, objects);
+                    variables.extend(
+                        steps
+                            .iter()
+                            .map(|&(address, access)| (index, address, access)),
+                    );
+                    format!("argument with {events} events and {} steps", steps.len())
                 };
-                value.term = this.terms().opaque(name, IntType::ANY, &extras);
+                value.term = this.terms().opaque(&name, IntType::ANY, &extras);
             }
             let is_member = convention::member_argument(name, arguments.len()) == Some(index);
             Ok(match is_member {
@@ -70,28 +94,123 @@ impl<'a> Lowerer<'a, '_> {
             })
         })?;
         let result = self.apply(callee, values, site)?;
-        for (index, place) in variables
-            .into_iter()
-            .filter(|_| self.folding.is_none())
-            .collect::<Vec<_>>()
-        {
-            let (before, access) = (
-                self.read(&place, arguments[index].span),
-                self.access(&place.ty),
-            );
-            let after = self.terms().apply(
-                Op::Output(index as u32, access.domain),
-                &[result.term, before.term],
-            );
-            let event = crate::flow::graph::Event {
+        variables.retain(|_| self.folding.is_none());
+        for (index, address, access) in variables {
+            let memory = self.terms().leaf(Op::Memory);
+            let before = self.terms().apply(Op::Load(access), &[address, memory]);
+            let output = Op::Output(index as u32, access.domain);
+            let after = self.terms().apply(output, &[result.term, before]);
+            let event = Event {
                 kind: EventKind::Store(access),
-                args: Args::from_slice(&[place.address, after]),
+                args: Args::from_slice(&[address, after]),
                 result: None,
                 shown: None,
             };
-            self.emit_at(crate::flow::code::Instruction::Event(event), site);
+            self.emit_at(Instruction::Event(event), site);
         }
         Ok(result)
+    }
+
+    /// Of the instructions from `start` on. Only the first `objects` variables are not their own.
+    fn repeatable(&self, start: usize, objects: usize) -> Repeatable {
+        let (terms, code) = (&self.shared.terms, &self.code.instructions[start..]);
+        let is_read = |address: Term| {
+            let all = code.iter().flat_map(|(it, _)| it.terms());
+            let mut parts = all.flat_map(|&it| terms.subterms(it, |it| terms.has_object(it)));
+            parts.any(|it| matches!(terms.application(it), Some((Op::Load(_), &[own, _])) if own == address))
+        };
+        let mut found = Repeatable::default();
+        for (instruction, _) in code {
+            let Instruction::Event(event) = instruction else {
+                continue;
+            };
+            match (event.kind, &*event.args) {
+                (EventKind::Store(access), &[address, _])
+                    if let Some(object) = self.object_at(terms.split_fields(address).0) =>
+                {
+                    let is_step = object < objects && is_read(address);
+                    found.steps.extend(is_step.then_some((address, access)));
+                }
+                (EventKind::Store(_) | EventKind::Call(_) | EventKind::Effect(_), _) => {
+                    found.events += 1
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// The type `VECTOR(item, SIZE)`, which changes with what its words stand for.
+    pub(super) fn made_type(&mut self, name: &'a Node<Identifier>) -> Lowered<Type> {
+        let ty = self.typedef(&name.node.name)?;
+        if ty != Type::opaque(&name.node.name) {
+            return Ok(ty);
+        }
+        let mut key = name.node.name.clone();
+        for word in words(&self.source.syntax.expanded(name.span)).skip(1) {
+            self.note_use(word);
+            key += &match self.meaning(word)? {
+                Some(Meaning::Constant(value)) => format!(" {:?}", value.term),
+                Some(Meaning::Type(ty) | Meaning::Variable(_, Location { ty, .. })) => {
+                    format!(" {}", self.deep_type_key(&ty))
+                }
+                _ => continue,
+            };
+        }
+        Ok(Type::opaque(&key))
+    }
+
+    /// What the word means in a block, or as a type or an enumerator of file scope.
+    fn meaning(&mut self, word: &str) -> Lowered<Option<Meaning>> {
+        if let Some(meaning) = self.local_meaning(Namespace::Ordinary, word)? {
+            return Ok(Some(meaning));
+        }
+        let (all, _) = self.declarations(self.source.unit, Namespace::Ordinary, word);
+        let typedef = all
+            .iter()
+            .find_map(|it| declared_name(&it.declarator(word)?.declarator.node));
+        Ok(match typedef.filter(|it| self.source.unit.is_type(it)) {
+            Some(name) => Some(Meaning::Type(self.typedef(name)?)),
+            None => (self.enumerator(&all, word)?).map(|(value, _)| Meaning::Constant(value)),
+        })
+    }
+
+    /// For the operand of `sizeof` or `typeof`. `Pixel[3]` and `UINT(32)` read as expressions, but
+    /// may be types whose size depends on the numbers.
+    pub(super) fn type_or_type_of(&mut self, operand: &'a Node<Expression>) -> Lowered<Type> {
+        let (ty, mut core, mut numbers) = (self.type_of(operand)?, operand, Vec::new());
+        if !ty.is_opaque() {
+            return Ok(ty);
+        }
+        while let Expression::BinaryOperator(binary) = &core.node
+            && binary.node.operator.node == BinaryOperator::Index
+        {
+            numbers.push((&*binary.node.rhs, true));
+            core = &binary.node.lhs;
+        }
+        let name = match (&core.node, named_call(&core.node)) {
+            (Expression::Identifier(name), _) => &*name.node.name,
+            (_, Some((name, arguments))) if convention::may_be_macro(name) => {
+                numbers.extend(arguments.iter().map(|it| (it, false)));
+                name
+            }
+            _ => return Ok(ty),
+        };
+        if numbers.is_empty() || self.is_declared(name)? {
+            return Ok(ty);
+        }
+        let mut key = self.type_key(&ty);
+        for (number, is_length) in numbers {
+            let term = match is_length {
+                true => self.array_length(number)?,
+                false => self.constant(number)?.term,
+            };
+            let terms = &self.shared.terms;
+            if !terms.has_placeholder(term) && !terms.has_object(term) {
+                key += &format!(" {term:?}");
+            }
+        }
+        Ok(Type::opaque(&key).qualified_like(&ty))
     }
 
     /// Whether the expression is a local variable, if not the same one in each configuration.

@@ -13,7 +13,7 @@ use crate::c::{Namespace, marker};
 use crate::flow::graph::SiteId;
 use crate::flow::types::Type;
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     let parts = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
     parts.filter(|word| !word.is_empty())
 }

@@ -63,6 +63,19 @@ impl<'a> Scopes<'a> {
         self.floor == self.depth()
     }
 
+    /// The value of the innermost name that is spelled so, if it is a constant.
+    pub fn constant(&self, name: &str) -> Option<crate::value::Term> {
+        match &self
+            .bindings
+            .get(&(Namespace::Ordinary, name))?
+            .last()?
+            .meaning
+        {
+            Meaning::Constant(value) => Some(value.term),
+            _ => None,
+        }
+    }
+
     pub fn open(&mut self) {
         self.blocks.push(Block::default());
     }
@@ -170,7 +183,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn local_meaning(
         &mut self,
         space: Namespace,
-        name: &'a str,
+        name: &str,
     ) -> Lowered<Option<Meaning>> {
         let Some(bindings) = self.scopes.bindings.get(&(space, name)) else {
             return Ok(None);

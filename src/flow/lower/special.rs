@@ -36,9 +36,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => return Ok(None),
         };
-        let is_declared = self.local_meaning(Namespace::Ordinary, name)?.is_some()
-            || self.global(name)?.is_some();
-        Ok((!is_declared).then_some(inner))
+        Ok((!self.is_declared(name)?).then_some(inner))
     }
 
     /// Lowers a call of an undeclared name, if that name is special.

@@ -171,13 +171,16 @@ impl<'a> Lowerer<'a, '_> {
                 TypeSpecifier::Enum(enumeration) => {
                     self.enum_type(&enumeration.node, specifiers)?
                 }
+                TypeSpecifier::TypedefName(name) if convention::is_made(&name.node.name) => {
+                    self.made_type(name)?
+                }
                 TypeSpecifier::TypedefName(name) => self.typedef(&name.node.name)?,
                 TypeSpecifier::Atomic(name) => {
                     qualify(self.type_name(&name.node)?, [&TypeQualifier::Atomic])
                 }
                 TypeSpecifier::TypeOf(of) => match &of.node {
                     TypeOf::Type(name) => self.type_name(&name.node)?,
-                    TypeOf::Expression(expression) => self.type_of(expression)?,
+                    TypeOf::Expression(expression) => self.type_or_type_of(expression)?,
                 },
                 TypeSpecifier::TS18661Float(float) => {
                     Kind::Float(format!("{float:?}").into()).into()
@@ -260,7 +263,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn typedef(&mut self, name: &'a str) -> Lowered<Type> {
+    pub(super) fn typedef(&mut self, name: &'a str) -> Lowered<Type> {
         match self.local_meaning(Namespace::Ordinary, name)? {
             Some(Meaning::Type(ty)) => Ok(ty),
             _ => self.file_typedef(name),

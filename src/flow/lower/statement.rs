@@ -3,18 +3,23 @@
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+use super::config::named_call;
+use super::function::Frame;
 use super::pragma::parallel_pragma;
 use super::test::Fork;
 use super::{Lowered, Lowerer, Value};
-use crate::c::Condition;
+use crate::c::{Condition, marker};
 use crate::flow::code::{Instruction, Label};
-use crate::flow::types::Kind;
+use crate::flow::convention;
+use crate::flow::types::{Kind, Type};
 
 /// Where `break` or `continue` goes, and how many blocks stay open there.
 #[derive(Clone, Copy)]
 pub(super) struct Exit {
     pub label: Label,
     pub depth: usize,
+    /// It is that of a macro from outside which may be no loop, so that the jump may go further.
+    pub is_in_doubt: bool,
 }
 
 struct Loop<'a> {
@@ -33,6 +38,14 @@ pub(super) fn arm_of(choice: &IfStatement, holds: bool) -> Option<&Node<Statemen
     } else {
         choice.else_statement.as_deref()
     }
+}
+
+/// Whether a loop's test is a macro from outside that may as well stand for an `if`.
+fn may_be_no_loop(test: &Expression) -> bool {
+    let Some((marker::EACH, [head])) = named_call(test) else {
+        return false;
+    };
+    named_call(&head.node).is_none_or(|(name, _)| !convention::is_loop(name))
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -74,7 +87,7 @@ impl<'a> Lowerer<'a, '_> {
             Statement::Expression(None) => Ok(()),
             Statement::Expression(Some(expression)) => {
                 self.here = self.site(expression.span);
-                self.discard(expression)
+                self.discard_or_jump(expression)
             }
             Statement::If(choice) => self.if_statement(&choice.node),
             Statement::While(turn) => self.repeat(
@@ -105,19 +118,8 @@ impl<'a> Lowerer<'a, '_> {
                 self.statement(&labeled.node.statement)
             }
             Statement::Goto(name) => self.goto(&name.node.name, statement.span),
-            Statement::Break | Statement::Continue => {
-                let exits = if statement.node == Statement::Break {
-                    &self.frame().breaks
-                } else {
-                    &self.frame().continues
-                };
-                let Some(&exit) = exits.last() else {
-                    return self.fail(statement.span, "break or continue outside a loop");
-                };
-                self.run_cleanups(self.scopes.cleanups_from(exit.depth))?;
-                self.jump(exit.label);
-                Ok(())
-            }
+            Statement::Break => self.exit(statement.span, |frame| &frame.breaks),
+            Statement::Continue => self.exit(statement.span, |frame| &frame.continues),
             Statement::Return(value) => {
                 self.here = self.site(statement.span);
                 let value = value.as_ref().map(|value| self.value(value)).transpose()?;
@@ -128,6 +130,38 @@ impl<'a> Lowerer<'a, '_> {
                 self.assembly(&asm.node)
             }
         }
+    }
+
+    /// Jumps to the innermost of the `exits`, or to any that it may be.
+    fn exit(&mut self, span: Span, exits: impl for<'f> Fn(&'f Frame) -> &'f [Exit]) -> Lowered<()> {
+        for at in (0..exits(self.frame()).len()).rev() {
+            let exit = exits(self.frame())[at];
+            let further = (exit.is_in_doubt && at > 0).then(|| {
+                let (fork, site) = (
+                    self.fork(),
+                    self.new_site(span, "(the macro is a loop)", None),
+                );
+                let is_loop = self.effect("is a loop", &[], Type::int(), site);
+                let is_loop = self.truth(&is_loop);
+                self.branch(
+                    is_loop,
+                    Fork {
+                        end: fork.otherwise,
+                        ..fork
+                    },
+                    |_| site,
+                );
+                self.place(fork.then);
+                fork.otherwise
+            });
+            self.run_cleanups(self.scopes.cleanups_from(exit.depth))?;
+            self.jump(exit.label);
+            match further {
+                Some(label) => self.place(label),
+                None => return Ok(()),
+            }
+        }
+        self.fail(span, "break or continue outside a loop")
     }
 
     fn block<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
@@ -207,9 +241,7 @@ impl<'a> Lowerer<'a, '_> {
                         },
                     ) => this.value_of(arm),
                     // The value comes from a statement before the choice, and is not followed.
-                    _ => Ok(this
-                        .temporary(crate::flow::types::Type::opaque("earlier statement"))
-                        .1),
+                    _ => Ok(this.temporary(Type::opaque("earlier statement")).1),
                 })
             }
             _ => self.statement(statement).map(|()| self.nothing()),
@@ -293,8 +325,14 @@ impl<'a> Lowerer<'a, '_> {
         })?;
         self.place(body);
         let depth = self.scopes.depth();
-        self.frame().breaks.push(Exit { label: end, depth });
-        self.frame().continues.push(Exit { label: next, depth });
+        let is_in_doubt = turn.before.is_some_and(|it| may_be_no_loop(&it.node));
+        let exit = |label| Exit {
+            label,
+            depth,
+            is_in_doubt,
+        };
+        self.frame().breaks.push(exit(end));
+        self.frame().continues.push(exit(next));
         let lowered = self.body_of(turn.body);
         self.frame().breaks.pop();
         self.frame().continues.pop();

@@ -171,7 +171,11 @@ impl<'a> Lowerer<'a, '_> {
             self.frame().cases.insert(written.span.start, case);
         }
         self.jump(end);
-        self.frame().breaks.push(Exit { label: end, depth });
+        self.frame().breaks.push(Exit {
+            label: end,
+            depth,
+            is_in_doubt: false,
+        });
         let lowered = self.statement(&switch.statement);
         self.frame().breaks.pop();
         self.place(end);
