@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::pair::Pair;
 
 /// Equal ids mean equal bytes, across trees too. Caches are keyed by it.
@@ -40,6 +42,15 @@ pub struct Changes {
     pub files: Vec<Pair<Option<String>>>,
     /// The paths of the other changed files, which are not read unless C code includes them.
     pub not_c: Vec<String>,
+    /// `None` unless pathspecs leave out a changed file that may be C.
+    pub selection: Option<Selection>,
+}
+
+pub struct Selection {
+    /// The changed files that may be C, and that the pathspecs do not match.
+    pub left_out: Vec<String>,
+    /// Every file of the new version that they match, changed or not.
+    pub paths: FxHashSet<String>,
 }
 
 pub fn is_c(path: &str) -> bool {

@@ -8,12 +8,13 @@ use rustc_hash::FxHashSet;
 use super::Cache;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
-use super::piece::{Node, Piece};
+use super::piece::{Binding, Node, Piece, Token, each_token};
 use super::preprocess::{Failure, Table};
 use super::readings::{Order, Questions};
 use super::repair::Sort;
 use super::site::Site;
-use super::text::{Shape, Verb};
+use super::text::{Kind, Lexer, Shape, Verb};
+use super::vocabulary::Vocabulary;
 use crate::memo::Memo;
 
 /// The hash of one expansion, and the entries that declare the names in it.
@@ -139,7 +140,18 @@ impl Fingerprints {
                 Some(text) => reader.body(arena.alloc_str(text))?,
                 None => site.expand(&mut reader, with_body)?,
             };
-            Ok(Arc::new(Spelling::of(&pieces)))
+            let mut spelling = Spelling::of(&pieces);
+            for name in handed_out(&pieces) {
+                questions.inspect(|it| it.note_other());
+                if index.sort(table, name.text) != Sort::Outside {
+                    continue;
+                }
+                let words = Vocabulary::new(table, [name.text].into_iter());
+                let macros = words.hashes().filter(|&it| table.mentions(it));
+                let meanings = macros.map(|it| table.meaning_when(it, name.time));
+                spelling.hash = Digest(spelling.hash).set(meanings).0;
+            }
+            Ok(Arc::new(spelling))
         };
         match entry.shape {
             _ if !site.is_live(table) => Ok(Arc::default()),
@@ -168,6 +180,19 @@ impl Fingerprints {
             }
         }
     }
+}
+
+/// The macros that are named and not called. In `LIST(ENTRY)`, one from outside may expand them.
+fn handed_out<'a>(pieces: &[Piece<'a>]) -> Vec<Token<'a>> {
+    let (mut found, mut previous) = (Vec::new(), "");
+    each_token(pieces, &mut |token| {
+        let is_macro = matches!(token.binding, Binding::To(_));
+        if is_macro && !matches!(previous, "." | "->") {
+            found.push(*token);
+        }
+        previous = token.text;
+    });
+    found
 }
 
 #[derive(Default)]
@@ -218,6 +243,10 @@ impl<'a> Speller<'a> {
                         "" | ")" => &[Namespace::Ordinary, Namespace::Tag],
                         _ => &[Namespace::Ordinary],
                     };
+                    if token.kind == Kind::Pragma {
+                        let words = Lexer::words(token.text);
+                        self.names.extend(words.map(|it| (Namespace::Ordinary, it)));
+                    }
                     self.names
                         .extend(spaces.iter().map(|&space| (space, token.text)));
                     token.text

@@ -98,11 +98,6 @@ impl Unit {
         self.table.is_macro(hash::of(name))
     }
 
-    /// Whether some `#define` of it has parameters.
-    pub fn takes_arguments(&self, name: &str) -> bool {
-        self.table.takes_arguments(name)
-    }
-
     /// A hash of its own tokens and conditions at the end of the unit, if it is a macro.
     pub fn macro_meaning(&self, name: &str) -> Option<u64> {
         self.is_macro(name).then(|| self.table.final_meaning(name))

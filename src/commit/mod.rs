@@ -75,7 +75,8 @@ impl Analyzer {
     pub fn analyze(&self, changes: &Changes, progress: Progress) -> Findings {
         let mut findings = summary::nothing_found(changes);
         let may_be_included = |it: &String| may_be_c(it) || sources::is_given(it, &self.options);
-        if changes.files.is_empty() && !changes.not_c.iter().any(may_be_included) {
+        let has_c = !changes.files.is_empty() || changes.selection.is_some();
+        if !has_c && !changes.not_c.iter().any(may_be_included) {
             return findings;
         }
         let mut sources = Sources::read(changes, &self.cache, &self.options);
@@ -90,6 +91,9 @@ impl Analyzer {
         let mut functions = read_ahead::during(&edits, &sources, &search, compare);
         let mut users = Users::new(outside::causes(&edits, &judge, &search));
         for effort in [Effort::Likely, Effort::Everywhere] {
+            if effort == Effort::Everywhere {
+                users.extend(outside::left_out(changes, &sources, &search));
+            }
             users.examine(&mut functions, &judge, &search, effort);
             helpers::excuse(&mut functions, &judge, &search, effort);
             findings.other_changes = users.changes(&functions, &search, &sources);

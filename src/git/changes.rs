@@ -10,7 +10,7 @@ use super::snapshot::{Edits, File, Snapshot};
 use super::status::Status;
 use super::{Error, ObjectId, Repository, path, renames};
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, ReadError, Tree, is_c};
+use crate::tree::{Changes, ReadError, Selection, Tree, is_c, may_be_c};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Version {
@@ -48,28 +48,40 @@ impl Repository {
     pub fn changes(&self, comparison: &Comparison) -> Result<Changes, Error> {
         let snapshots = self.snapshots(comparison.versions)?;
         let mut paths = Snapshot::paths_that_may_differ(snapshots.as_ref())?;
-        if !comparison.pathspecs.is_empty() {
-            let selected = self.selected_paths(comparison)?;
-            paths.retain(|path| selected.contains(path));
-        }
-        let (mut files, mut not_c) = (Vec::new(), Vec::new());
+        let pathspecs = &comparison.pathspecs;
+        let selected =
+            (!pathspecs.is_empty()).then(|| selected_paths(comparison.versions, pathspecs));
+        let selected = selected.transpose()?;
+        let is_selected = |path: &str| selected.as_ref().is_none_or(|it| it.contains(path));
+        paths.retain(|path| is_selected(path) || may_be_c(path));
+        let (mut files, mut not_c, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
         for path in paths {
             let found = Pair::try_from_fn(|side| snapshots[side].file(&path))?;
             if !File::differs(&found)? {
                 continue;
             }
-            if is_c(&path) {
+            if !is_selected(&path) {
+                left_out.push(path);
+            } else if is_c(&path) {
                 files.push(found.map(|file| file.exists().then(|| path.clone())));
             } else {
                 not_c.push(path);
             }
         }
+        let whole = Pair {
+            old: Version::Empty,
+            ..comparison.versions
+        };
+        let paths = (!left_out.is_empty()).then(|| selected_paths(whole, pathspecs));
         let trees = snapshots.map(|snapshot| Arc::new(snapshot) as Arc<dyn Tree>);
         Ok(Changes {
             labels: comparison.versions.map(Version::label),
             files: renames::join(files, &trees),
             trees,
             not_c,
+            selection: paths
+                .transpose()?
+                .map(|paths| Selection { left_out, paths }),
         })
     }
 
@@ -109,27 +121,30 @@ impl Repository {
         };
         Ok(Snapshot::new(self.objects.clone(), root, edits))
     }
+}
 
-    /// Git does the matching, so that every kind of pathspec magic means what it does there.
-    fn selected_paths(&self, comparison: &Comparison) -> Result<FxHashSet<String>, Error> {
-        let Pair { old, new } = comparison.versions;
-        let git = match (old, new) {
-            (Version::Index, _) => Git::new("diff-files"),
-            (_, Version::WorkingTree) => Git::new("diff-index").arg(name_for_git(old)?),
-            (_, Version::Index) => Git::new("diff-index")
-                .arg("--cached")
-                .arg(name_for_git(old)?),
-            _ => Git::new("diff-tree")
-                .arg("-r")
-                .args([name_for_git(old)?, name_for_git(new)?]),
-        };
-        let output = git
-            .args(["-z", "--name-only", "--no-renames", "--"])
-            .args(&comparison.pathspecs)
-            .output()?;
-        let paths = records(&output, 0).map(|bytes| path::to_text(bytes).into_owned());
-        Ok(paths.collect())
-    }
+/// Git does the matching, so that every kind of pathspec magic means what it does there.
+fn selected_paths(
+    versions: Pair<Version>,
+    pathspecs: &[OsString],
+) -> Result<FxHashSet<String>, Error> {
+    let Pair { old, new } = versions;
+    let git = match (old, new) {
+        (Version::Index, _) => Git::new("diff-files"),
+        (_, Version::WorkingTree) => Git::new("diff-index").arg(name_for_git(old)?),
+        (_, Version::Index) => Git::new("diff-index")
+            .arg("--cached")
+            .arg(name_for_git(old)?),
+        _ => Git::new("diff-tree")
+            .arg("-r")
+            .args([name_for_git(old)?, name_for_git(new)?]),
+    };
+    let output = git
+        .args(["-z", "--name-only", "--no-renames", "--"])
+        .args(pathspecs)
+        .output()?;
+    let paths = records(&output, 0).map(|bytes| path::to_text(bytes).into_owned());
+    Ok(paths.collect())
 }
 
 fn name_for_git(stored: Version) -> Result<String, Error> {

@@ -45,6 +45,7 @@ fn compare_folders(roots: Pair<&Path>, labels: Pair<String>) -> Result<Changes, 
         files: renames::join(files, &trees),
         trees,
         not_c,
+        selection: None,
     })
 }
 
@@ -79,6 +80,7 @@ fn compare_files(given: Pair<&Path>, labels: Pair<String>) -> Result<Changes, Er
         trees,
         files,
         not_c: Vec::new(),
+        selection: None,
     })
 }
 

@@ -129,6 +129,24 @@ fn a_pathspec_does_not_hide_headers() {
 }
 
 #[test]
+fn a_header_that_is_left_out_still_changes_its_selected_users() {
+    let repo = Repo::new();
+    let user = |name| format!("#include \"all.h\"\nint {name}(void) {{ return N; }}\n");
+    repo.write("a.c", user("a")).write("b.c", user("b"));
+    repo.write("c.c", "#include \"all.h\"\n".to_owned() + &function("c", 0));
+    repo.write("vendor/all.h", "#include \"n.h\"\n");
+    repo.write("vendor/n.h", "#define N 4\n").commit("old");
+    repo.write("vendor/n.h", "#define N 5\n");
+    check(&repo, &["a.c"], "a changed");
+    repo.commit("new");
+    check(&repo, &["HEAD^!", "a.c"], "a changed");
+    assert_eq!(repo.json(&["HEAD^!", "a.c"])["verdict"], "changed");
+    assert_eq!(repo.json(&["HEAD^!", "c.c"])["verdict"], "equivalent");
+    repo.write(".trace-diff.yml", "exclude: [vendor/**, b.c]\n");
+    check(&repo, &["HEAD^!"], "a changed");
+}
+
+#[test]
 fn renamed_files_with_spaces_and_accents() {
     let repo = Repo::new();
     let same: String = (0..5).map(|n| function(&format!("same{n}"), n)).collect();

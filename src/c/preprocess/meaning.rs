@@ -199,7 +199,7 @@ impl Table {
         self.meaning_when(name, self.now())
     }
 
-    fn meaning_when(&self, name: u64, time: u32) -> u64 {
+    pub fn meaning_when(&self, name: u64, time: u32) -> u64 {
         let add = |digest: Digest, meaning: Meaning| match meaning {
             Meaning::Macro(event) => digest.text(self.operand(event)),
             _ => digest.number(self.key(meaning)),

@@ -6,7 +6,8 @@ use super::definition::Definition;
 use super::table::{Inclusion, RegionId};
 use super::{Failure, Reader, Table};
 use crate::c::Condition;
-use crate::c::piece::{Binding, Piece, Token};
+use crate::c::hash::{self, Digest};
+use crate::c::piece::{self, Binding, Piece, Token, each_token};
 use crate::c::text::{Kind, Lexeme, Lexer, Verb, one_line};
 
 /// A conditional being read: what came before it, and its branches so far.
@@ -194,9 +195,13 @@ impl<'a> Reader<'a> {
     ) -> Result<(), Failure> {
         let directive = inclusion.file.directives[index];
         let operand = directive.operand(&inclusion.file.source.text);
-        let line = |text| &*self.arena.alloc_str(&one_line(text));
+        let arena = self.arena;
+        let line = |text| &*arena.alloc_str(&one_line(text));
         match directive.verb {
-            Verb::Pragma => pieces.push(Piece::Token(token.spelled(Kind::Pragma, line(operand)))),
+            Verb::Pragma => {
+                let text = self.pragma(line(operand), token.time)?;
+                pieces.push(Piece::Token(token.spelled(Kind::Pragma, text)));
+            }
             Verb::Error => pieces.push(Piece::Token(token.spelled(Kind::Error, "#error"))),
             Verb::Include if inclusion.children(index).next().is_none() => {
                 pieces.push(Piece::Token(token.spelled(Kind::Other, line(token.text))));
@@ -214,6 +219,20 @@ impl<'a> Reader<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// OpenMP and OpenACC expand macros. The words of all configurations then stand side by side.
+    fn pragma(&mut self, text: &'a str, time: u32) -> Result<&'a str, Failure> {
+        let has_macro = || Lexer::words(text).any(|it| self.table.mentions(hash::of(it)));
+        if !matches!(Lexer::words(text).next(), Some("omp" | "acc")) || !has_macro() {
+            return Ok(text);
+        }
+        let uses = self.uses.len();
+        let (pieces, mut words) = (self.line(text, time)?, String::new());
+        self.uses.truncate(uses);
+        each_token(&pieces, &mut |token| words.extend([token.text, " "]));
+        let digest = piece::digest(&pieces, Digest::default());
+        Ok(self.arena.alloc_str(&format!("{words}{}", digest.0)))
     }
 
     fn test_between(&self, outer: RegionId, inner: RegionId) -> Condition {

@@ -220,14 +220,6 @@ impl Table {
         })
     }
 
-    pub fn takes_arguments(&self, name: &str) -> bool {
-        let mut events = self.history(hash::of(name), u32::MAX);
-        events.any(|event| {
-            let rest = self.operand(event).trim_start().strip_prefix(name);
-            rest.is_some_and(|it| it.starts_with('('))
-        })
-    }
-
     /// The words in the bodies of the name's definitions, other than parameters.
     pub fn body_words(&self, name: &str) -> impl Iterator<Item = &str> {
         let events = self.history(hash::of(name), u32::MAX);

@@ -1,7 +1,7 @@
 //! Finds the static functions that may be excused, and all their users.
 
 use super::Uses;
-use crate::c::ItemKind;
+use crate::c::{ItemKind, Namespace, is_macro_like};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, acts_alone, compare_at};
 use crate::commit::judge::{Judge, guarded};
@@ -139,25 +139,32 @@ fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> boo
 
 /// As `DEVICE_ATTR_RO(temp)` names `temp_show`.
 fn may_be_pasted_outside(side: Side, helper: &Definition, judge: &Judge) -> bool {
-    let (name, file) = (helper.name(), &helper.file);
-    let is_part = |word: &str| {
-        name.strip_prefix(word)
-            .is_some_and(|rest| rest.starts_with('_'))
-            || name
-                .strip_suffix(word)
-                .is_some_and(|rest| rest.ends_with('_'))
+    let (name, file) = (format!("_{}_", helper.name()), &helper.file);
+    let Some(unit) = judge.unit(side, &helper.path) else {
+        return true;
     };
-    let mut calls = file.items().iter().filter(|it| it.kind == ItemKind::Other);
-    calls.any(|item| {
-        let mut words = file.code(item).filter(|it| *it != "static");
-        let is_outside = |word: &str| {
-            judge
-                .unit(side, &helper.path)
-                .is_none_or(|it| !it.is_macro(word))
-        };
-        words
-            .next()
-            .is_some_and(|callee| words.any(is_part) && is_outside(callee))
+    let is_part = |word: &str| {
+        word.len() + 2 < name.len() && name.contains(word) && name.contains(&format!("_{word}_"))
+    };
+    let is_unknown = |word: &str| unit.lookup(Namespace::Ordinary, word).is_empty();
+    file.items().iter().any(|item| match item.kind {
+        ItemKind::Other => {
+            let mut words = file.code(item).filter(|it| *it != "static");
+            (words.next()).is_some_and(|callee| words.any(is_part) && !unit.is_macro(callee))
+        }
+        // Here the part must be a word that nothing declares, or it is just an argument.
+        ItemKind::Data | ItemKind::Function if file.code(item).any(is_part) => {
+            let tokens = Vec::from_iter(file.code(item));
+            let is_bare = |word: &str| {
+                let mut uses = tokens.windows(2).filter(|it| it[1] == word);
+                uses.all(|it| it[0] == "(") && !unit.is_macro(word) && is_unknown(word)
+            };
+            tokens.windows(4).any(|it| {
+                matches!(*it, [callee, "(", word, ")" | ","]
+                    if is_macro_like(callee) && is_part(word) && !unit.is_macro(callee) && is_bare(word))
+            })
+        }
+        _ => false,
     })
 }
 

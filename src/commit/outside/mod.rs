@@ -5,6 +5,7 @@ mod data;
 mod enums;
 mod files;
 mod includes;
+mod left_out;
 mod linkage;
 mod macros;
 mod members;
@@ -27,6 +28,7 @@ pub use constructors::reordered as reordered_constructors;
 pub use data::{
     compare as compare_initialisers, is_same as is_same_data, means_the_same as is_same_initialiser,
 };
+pub use left_out::cause as left_out;
 pub use probe::{Probe, Probes, observe};
 pub use types::keeps_layout;
 

@@ -118,7 +118,14 @@ impl<'a> Search<'a> {
     }
 
     pub fn sieved<'p>(&self, side: Side, paths: impl Iterator<Item = &'p String>) -> Scope {
-        let paths = Vec::from_iter(paths.filter(|it| !self.sources.options.exclude.matches(it)));
+        let exclude = &self.sources.options.exclude;
+        self.all_sieved(
+            side,
+            Vec::from_iter(paths.filter(|it| !exclude.matches(it))),
+        )
+    }
+
+    fn all_sieved(&self, side: Side, paths: Vec<&String>) -> Scope {
         let tree = &*self.sources.trees[side];
         let sieved = |path: &String| Some((path.clone(), Some(self.sieves.get(tree, path)?)));
         let files: Vec<_> = paths.into_par_iter().filter_map(sieved).collect();
@@ -181,6 +188,19 @@ impl<'a> Search<'a> {
     /// As [`Self::includers`], by text alone.
     pub fn may_include(&self, side: Side, path: &str) -> Vec<String> {
         naming(path, &self.tree(side))
+    }
+
+    /// The files that may include any of these, directly or through others, excluded ones too.
+    pub fn may_reach(&self, side: Side, files: &[&str]) -> BTreeSet<String> {
+        let scope = self.all_sieved(side, Vec::from_iter(self.sources.trees[side].c_paths()));
+        let (mut reached, mut pending) = (BTreeSet::new(), Vec::new());
+        pending.extend(files.iter().flat_map(|it| naming(it, &scope)));
+        while let Some(path) = pending.pop() {
+            if reached.insert(path.clone()) {
+                pending.extend(naming(&path, &scope));
+            }
+        }
+        reached
     }
 
     pub fn changed(&self, side: Side) -> Scope {

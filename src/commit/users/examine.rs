@@ -1,7 +1,7 @@
 //! Decides whether one unedited definition has another meaning.
 
 use super::suspects::Suspect;
-use crate::c::{ItemKind, Namespace};
+use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin};
 use crate::commit::judge::{AS_WRITTEN, Judge};
@@ -40,9 +40,6 @@ pub fn outcome(
         Some(host) => host.as_ref().map(String::as_str),
         None => both.map(|it| it.path.as_str()),
     };
-    if !named.is_empty() && hands_out_changed_macro(both.new, units.new, &named, judge) {
-        return Outcome::Carried;
-    }
     let is_alike = || named.is_empty() || judge.is_alike_in(units, both, suspect.depth);
     if !is_rebound(both, &causes, judge) && is_alike() {
         return Outcome::Same;
@@ -74,33 +71,6 @@ pub fn outcome(
         }
         _ => Outcome::Carried,
     }
-}
-
-/// As in `LIST(ENTRY)`, where only a macro from outside expands `ENTRY`, so that no hash shows it.
-fn hands_out_changed_macro(
-    user: &Definition,
-    unit: &str,
-    causes: &[&&Cause],
-    judge: &Judge,
-) -> bool {
-    let Some(unit) = judge.unit(Side::New, unit) else {
-        return false;
-    };
-    let is_changed = |name: &str| {
-        let causes = causes.iter().filter(|it| it.effect != Effect::Respelled);
-        let mut words = causes.flat_map(|it| &it.words);
-        words.any(|word| unit.may_make(&[name], &word.text))
-    };
-    let is_left = |name: &str| {
-        unit.lookup(Namespace::Ordinary, name).is_empty()
-            && user.may_expand_so(&unit, |tokens| tokens.iter().any(|it| it == name))
-    };
-    user.tokens().windows(3).any(|it| {
-        matches!(it, ["(" | ",", _, ")" | ","])
-            && unit.takes_arguments(it[1])
-            && is_changed(it[1])
-            && is_left(it[1])
-    })
 }
 
 /// No proof of a user can clear a cause that counts by itself, so less is spent on one.

@@ -50,6 +50,11 @@ impl Users {
         }
     }
 
+    pub fn extend(&mut self, causes: impl IntoIterator<Item = Cause>) {
+        self.causes.extend(causes);
+        self.functions.resize(self.causes.len(), BTreeSet::new());
+    }
+
     pub fn examine(
         &mut self,
         functions: &mut Functions,

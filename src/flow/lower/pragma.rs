@@ -38,7 +38,8 @@ impl<'a> Lowerer<'a, '_> {
         self.bare_statement(pragma)?;
         let site = self.here;
         self.frame().pragma = Some(site);
-        self.share("clauses", text, site)
+        let constants = self.source.unit.meanings_in(text);
+        self.share(&format!("clauses {constants:x}"), text, site)
     }
 
     pub(super) fn governed(

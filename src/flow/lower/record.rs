@@ -188,7 +188,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut resolved = text;
         for index in 0..count {
             let ty = self.resolve_member(id, index)?;
-            resolved = digest(&(resolved, self.type_key(&ty)));
+            resolved = digest(&(resolved, self.deep_type_key(&ty)));
         }
         self.records.all[id.0].name = format!("struct {resolved:x}");
         Ok(Kind::Record(id).into())
