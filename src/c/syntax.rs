@@ -15,6 +15,7 @@ use super::text::one_line;
 use super::{Condition, Enumerators, File};
 use crate::memo::Memo;
 
+#[derive(Clone)]
 pub struct Syntax {
     /// When this is the code that is compiled.
     pub condition: Condition,

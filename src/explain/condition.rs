@@ -189,11 +189,11 @@ impl<'a> Explainer<'a> {
             };
             if !conjuncts
                 .iter()
-                .any(|other| wording.written.contains(&other.text))
+                .any(|other| wording.written().contains(&other.text))
             {
                 *given = self.prover.bdds.and(*given, decision.guard.signed(holds));
                 conjuncts.push(Conjunct {
-                    text: wording.written[usize::from(holds)].clone(),
+                    text: wording.written()[usize::from(holds)].clone(),
                     latest: atoms[atoms.len() - 1],
                     site: Some(site),
                 });

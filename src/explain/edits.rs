@@ -61,7 +61,7 @@ impl<'a> Explainer<'a> {
 
     /// Whether the function tests the pointer somewhere, but not on this path.
     fn may_be_null(&mut self, address: Term, path: Bdd) -> bool {
-        let pointer = self.prover.terms.split_fields(address).0;
+        let pointer = self.prover.terms.base(address);
         let is_null = self.prover.terms.not(pointer);
         let is_tested = self
             .trace

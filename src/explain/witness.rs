@@ -53,7 +53,7 @@ impl Explainer<'_> {
             })?;
         let site = self.program.node(decision.side, decision.node).site;
         let text = match &self.program.site(site).wording {
-            Some(wording) => wording.written[usize::from(decision.guard == guard)].clone(),
+            Some(wording) => wording.written()[usize::from(decision.guard == guard)].clone(),
             None => {
                 let (var, low, high) = self
                     .prover

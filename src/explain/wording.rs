@@ -142,18 +142,18 @@ impl Explainer<'_> {
         };
         let expansion = |site: Option<SiteId>| {
             site.and_then(|site| self.program.site(site).wording.as_ref())
-                .map(|wording| &wording.expanded)
+                .map(|wording| wording.expanded())
         };
         let words = match wordings.ambiguous.get(&site.text) {
             _ if !origin.reads_only_arguments && self.prover.is_known_on_entry(atom) => spelled(),
             Some(sites) if expansion(sites.old) != expansion(sites.new) => {
-                Some(oriented(&wording.expanded))
+                Some(oriented(wording.expanded()))
             }
             Some(_) if self.prover.is_known_on_entry(atom) => spelled(),
             _ => None,
         };
         Some(Phrase {
-            words: words.unwrap_or_else(|| oriented(&wording.written)),
+            words: words.unwrap_or_else(|| oriented(wording.written())),
             site: Some(origin.site),
         })
     }

@@ -101,15 +101,16 @@ pub struct Code {
 }
 
 impl Code {
+    #[inline]
     pub fn successors(&self, at: usize) -> impl Iterator<Item = usize> + use<> {
-        let targets = match &self.instructions[at].0 {
-            Instruction::Jump(label) => [Some(self.labels[label.0]), None],
+        let (targets, count) = match &self.instructions[at].0 {
+            Instruction::Jump(label) => ([self.labels[label.0], 0], 1),
             Instruction::Branch {
                 then, otherwise, ..
-            } => [then, otherwise].map(|label| Some(self.labels[label.0])),
-            Instruction::Event(event) if event.kind.ends_run() => [None, None],
-            _ => [Some(at + 1), None],
+            } => ([self.labels[then.0], self.labels[otherwise.0]], 2),
+            Instruction::Event(event) if event.kind.ends_run() => ([0, 0], 0),
+            _ => ([at + 1, 0], 1),
         };
-        targets.into_iter().flatten()
+        (0..count).map(move |index: usize| targets[index])
     }
 }

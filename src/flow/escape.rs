@@ -5,9 +5,10 @@ use smallvec::SmallVec;
 
 use super::Shared;
 use super::code::{Code, Instruction, Object};
+use super::edges::Edges;
 use super::graph::{EventKind, SiteId};
 use super::positions::{Positions, reach};
-use crate::value::{Access, Field, Op, Root, Shape, Term, Terms};
+use crate::value::{Access, Field, Op, Root, Shape, Term, TermSet, Terms};
 
 /// A variable that is in memory for a part of its life.
 pub struct Escape {
@@ -56,9 +57,8 @@ impl Escapes {
         {
             return Some((object, vec![element]));
         }
-        let (base, fields) = terms.split_fields(address);
-        let index = object_of(code, terms, base)?;
-        let object = &code.objects[index];
+        let index = object_of(code, terms, terms.base(address))?;
+        let (object, fields) = (&code.objects[index], terms.split_fields(address).1);
         let reached = fields.iter().try_fold(object.access, |outer, field| {
             (field.exclusive && field.record == outer.ty).then_some(field.access)
         })?;
@@ -89,7 +89,7 @@ impl Escapes {
             pending.remove(0);
             visit(object, false);
         }
-        let mut seen = FxHashSet::default();
+        let mut seen = TermSet::default();
         while let Some(term) = pending.pop() {
             if let Some((Op::Load(access), &[address, _])) = terms.application(term)
                 && let Some((object, _)) = self.direct(code, terms, address, access)
@@ -98,12 +98,11 @@ impl Escapes {
             } else if let Some(object) = object_of(code, terms, term) {
                 visit(object, true);
             } else {
-                pending.extend(
-                    terms
-                        .operands(term)
-                        .into_iter()
-                        .filter(|&operand| terms.has_object(operand) && seen.insert(operand)),
-                );
+                terms.shape(term).each_operand(|operand| {
+                    if terms.has_object(operand) && seen.insert(operand) {
+                        pending.push(operand);
+                    }
+                });
             }
         }
     }
@@ -111,6 +110,9 @@ impl Escapes {
     fn uses(&self, code: &Code, terms: &Terms) -> Vec<Uses> {
         let mut uses = vec![Uses::default(); code.objects.len()];
         for (at, (instruction, _)) in code.instructions.iter().enumerate() {
+            if !instruction.terms().iter().any(|&it| terms.has_object(it)) {
+                continue;
+            }
             self.mentions(code, terms, instruction, &mut |object, exposes| {
                 uses[object].all.push(at);
                 uses[object].exposers.extend(exposes.then_some(at));
@@ -139,10 +141,7 @@ impl Uses {
         let is_after = |at: usize| store <= at && at < object.scope.end;
         let before = |at: usize| {
             let goes_on = at != store && is_after(at);
-            edges.predecessors[at]
-                .iter()
-                .copied()
-                .filter(move |_| goes_on)
+            edges.predecessors(at).filter(move |_| goes_on)
         };
         reach(&self.all, before).iter().all(is_after)
     }
@@ -182,13 +181,14 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     };
     let mut uses = escapes.uses(code, &shared.terms);
     let is_lent = Vec::from_iter(uses.iter().map(|it| !it.exposers.is_empty()));
+    // Forwarding moves no edge.
+    let mut edges = is_lent.contains(&true).then(|| Edges::of(code));
     if !code.returns_twice
-        && uses.iter().any(|uses| !uses.exposers.is_empty())
-        && forward_addresses(code, &uses, &mut shared.terms)
+        && let Some(edges) = &edges
+        && forward_addresses(code, edges, &uses, &mut shared.terms)
     {
         uses = escapes.uses(code, &shared.terms);
     }
-    let mut edges = None;
     for (index, (object, uses)) in code.objects.iter().zip(uses).enumerate() {
         let is_pinned = object.is_pinned || code.returns_twice;
         if is_lent[index]
@@ -236,9 +236,8 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
                 })
             }),
             needed: reach(&uses.all, |at| {
-                edges.predecessors[at]
-                    .iter()
-                    .copied()
+                edges
+                    .predecessors(at)
                     .filter(is_alive)
                     .filter(|&before| !starts_life(before))
             }),
@@ -278,31 +277,9 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     escapes
 }
 
-pub struct Edges {
-    pub predecessors: Vec<SmallVec<[usize; 2]>>,
-    backward: Vec<(usize, usize)>,
-}
-
-impl Edges {
-    pub fn of(code: &Code) -> Edges {
-        let mut edges = Edges {
-            predecessors: vec![SmallVec::new(); code.instructions.len()],
-            backward: Vec::new(),
-        };
-        for from in 0..code.instructions.len() {
-            for to in code.successors(from) {
-                edges.predecessors[to].push(from);
-                edges.backward.extend((to <= from).then_some((from, to)));
-            }
-        }
-        edges
-    }
-}
-
 /// Replaces each pointer that only ever holds one variable's address by that address. So an
 /// out-parameter of an inlined helper exposes nothing.
-fn forward_addresses(code: &mut Code, uses: &[Uses], terms: &mut Terms) -> bool {
-    let edges = Edges::of(code);
+fn forward_addresses(code: &mut Code, edges: &Edges, uses: &[Uses], terms: &mut Terms) -> bool {
     let only_stores: FxHashMap<usize, (&Object, &Uses)> = (code.objects.iter().zip(uses))
         .filter(|(object, uses)| {
             uses.stores.len() == 1 && uses.exposers.is_empty() && !object.is_pinned
@@ -323,12 +300,12 @@ fn forward_addresses(code: &mut Code, uses: &[Uses], terms: &mut Terms) -> bool 
         }
         let address = instruction.terms().last().copied().filter(|&value| {
             matches!(
-                terms.op(terms.split_fields(value).0),
+                terms.op(terms.base(value)),
                 Some(Op::Address(Root::Object(_), _))
             )
         });
         let Some(address) = address else { continue };
-        let Some(Op::Address(_, pointer)) = terms.op(terms.split_fields(address).0) else {
+        let Some(Op::Address(_, pointer)) = terms.op(terms.base(address)) else {
             continue;
         };
         let holder = match instruction {
@@ -340,7 +317,7 @@ fn forward_addresses(code: &mut Code, uses: &[Uses], terms: &mut Terms) -> bool 
                 if let EventKind::Store(access) = event.kind
                     && let Some((object, uses)) = only_stores.get(&at)
                     && (event.args[0], access) == (object.address, object.access)
-                    && uses.all_follow(at, object, &edges) =>
+                    && uses.all_follow(at, object, edges) =>
             {
                 terms.apply(Op::Load(access), &[event.args[0], memory])
             }

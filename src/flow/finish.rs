@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Instruction};
-use super::escape::Edges;
+use super::edges::Edges;
 use super::graph::{Captured, EventKind, Graph, Node, NodeId, Step};
 use super::positions::{Positions, reach};
 use super::promote::{Loan, Promoted};
@@ -14,12 +14,14 @@ use crate::value::{Local, Terms};
 /// For each instruction that can run, a number that it shares with those on a cycle with it.
 fn components(code: &Code) -> Vec<Option<usize>> {
     let count = code.instructions.len();
-    let (mut order, mut is_seen) = (Vec::new(), vec![false; count]);
-    let mut stack = vec![(0, code.successors(0))];
+    let (mut order, mut is_seen) = (Vec::with_capacity(count), vec![false; count]);
+    let (mut stack, mut goes_back) = (Vec::with_capacity(count), false);
+    stack.push((0, code.successors(0)));
     is_seen[0] = true;
-    while let Some((_, successors)) = stack.last_mut() {
+    while let Some((at, successors)) = stack.last_mut() {
         match successors.next() {
             Some(next) => {
+                goes_back |= next <= *at;
                 if !std::mem::replace(&mut is_seen[next], true) {
                     stack.push((next, code.successors(next)));
                 }
@@ -27,14 +29,16 @@ fn components(code: &Code) -> Vec<Option<usize>> {
             None => order.extend(stack.pop().map(|(at, _)| at)),
         }
     }
-    let (mut components, mut pending) = (vec![None; count], Vec::new());
-    let predecessors = Edges::of(code).predecessors;
+    if !goes_back {
+        return Vec::from_iter((0..count).map(|at| is_seen[at].then_some(at)));
+    }
+    let (mut components, mut pending, edges) = (vec![None; count], Vec::new(), Edges::of(code));
     for &root in order.iter().rev() {
         pending.push(root);
         while let Some(at) = pending.pop() {
             if is_seen[at] && components[at].is_none() {
                 components[at] = Some(root);
-                pending.extend(&predecessors[at]);
+                pending.extend(edges.predecessors(at));
             }
         }
     }
@@ -128,15 +132,13 @@ pub fn graph(
             }
         }
     }
-    let mut latches_after = FxHashMap::<usize, Vec<usize>>::default();
-    layout
-        .loops
-        .iter()
-        .for_each(|(&head, &last)| latches_after.entry(last).or_default().push(head));
+    // The one that ends first comes last, and of several that end together the innermost.
+    let mut loop_ends = Vec::from_iter(layout.loops.iter().map(|(&head, &last)| (last, head)));
+    loop_ends.sort_unstable_by_key(|&(last, head)| (std::cmp::Reverse(last), head));
 
     // First the nodes in order, then their edges.
     let (mut nodes, mut first, mut own, mut latches) = (
-        Vec::<Node>::with_capacity(count),
+        Vec::<Node>::with_capacity(count / 2),
         Vec::with_capacity(count + 1),
         Vec::with_capacity(count),
         FxHashMap::default(),
@@ -159,9 +161,7 @@ pub fn graph(
             }
             own.push((at, nodes.len() - 1));
         }
-        let mut heads = latches_after.remove(&at).unwrap_or_default();
-        heads.sort_unstable();
-        for head in heads.into_iter().rev() {
+        while let Some((_, head)) = loop_ends.pop_if(|it| it.0 == at) {
             latches.insert(head, nodes.len());
             nodes[first[head]].step = Step::Head { latch: nodes.len() };
             nodes.push(Node {

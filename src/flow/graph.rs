@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::wording::Wording;
 use crate::findings::Place;
 use crate::value::{Access, Args, IntType, Local, Name, Term};
 
@@ -24,11 +25,6 @@ pub struct Site {
     pub is_inlined: bool,
     /// For a test: how to say that it fails and that it holds.
     pub wording: Option<Box<Wording>>,
-}
-
-pub struct Wording {
-    pub written: [String; 2],
-    pub expanded: [String; 2],
 }
 
 impl Site {

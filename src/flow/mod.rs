@@ -6,6 +6,7 @@
 
 mod code;
 mod convention;
+mod edges;
 mod escape;
 mod finish;
 mod graph;
@@ -16,6 +17,7 @@ mod positions;
 mod promote;
 mod prototype;
 mod types;
+mod wording;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

@@ -52,7 +52,11 @@ pub fn reach<Next: Iterator<Item = usize>>(
     let (mut reached, mut pending) = (Positions::default(), starts.to_vec());
     pending.retain(|&start| reached.insert(start));
     while let Some(at) = pending.pop() {
-        pending.extend(next(at).filter(|&next| reached.insert(next)));
+        for next in next(at) {
+            if reached.insert(next) {
+                pending.push(next);
+            }
+        }
     }
     reached
 }

@@ -72,7 +72,7 @@ impl Hazards {
 impl Walk<'_> {
     pub(super) fn risk(&mut self, state: &State, side: Side, hazard: Term) {
         let terms = &mut self.prover.terms;
-        let whole = terms.split_fields(hazard).0;
+        let whole = terms.base(hazard);
         if self.goal == Goal::Observe || matches!(terms.op(whole), Some(Op::Address(..))) {
             return;
         }

@@ -68,7 +68,7 @@ impl Walk<'_> {
                 && self.may_point_into(address, new.object)
             {
                 let terms = &mut self.prover.terms;
-                let args = [terms.int(new.object.into()), terms.split_fields(address).0];
+                let args = [terms.int(new.object.into()), terms.base(address)];
                 let hazard = terms.opaque(OUTLIVED, IntType::ANY, &args);
                 self.risk(state, side, hazard);
             }

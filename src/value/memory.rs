@@ -1,5 +1,7 @@
 //! Addresses, loads, and structs held as values.
 
+use smallvec::SmallVec;
+
 use super::{IntType, Linear, Name, Op, Shape, Term, Terms};
 
 /// How many stores a load looks back over.
@@ -98,12 +100,12 @@ impl Terms {
     }
 
     /// The struct members within which an access lies for certain, innermost first.
-    fn enclosing_fields(&self, (mut address, mut access): (Term, Access)) -> Vec<Field> {
-        let mut fields = Vec::new();
+    fn enclosing_fields(&self, (mut address, mut access): (Term, Access)) -> SmallVec<[Field; 4]> {
+        let mut fields = SmallVec::new();
         while let Some((Op::Field(field), &[base])) = self.application(address) {
             if !field.exclusive {
                 // Two structs of one type can overlap inside a union.
-                return Vec::new();
+                return SmallVec::new();
             }
             if field.access.ty != access.ty {
                 break;
@@ -138,7 +140,15 @@ impl Terms {
         }
     }
 
-    /// The address without the members that it selects, and those members, outermost first.
+    /// The address without the members that it selects.
+    pub fn base(&self, mut address: Term) -> Term {
+        while let Some((Op::Field(_), &[base])) = self.application(address) {
+            address = base;
+        }
+        address
+    }
+
+    /// Its base, and those members, outermost first.
     pub fn split_fields(&self, mut address: Term) -> (Term, Vec<Field>) {
         let mut fields = Vec::new();
         while let Some((Op::Field(field), &[base])) = self.application(address) {

@@ -16,7 +16,7 @@ mod table;
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::logic::{Bdd, Interned};
@@ -24,7 +24,7 @@ pub use int::{IntType, Range};
 pub use memory::{Access, Field, Root};
 pub use order::gcd;
 pub use sum::Linear;
-pub use table::TermTable;
+pub use table::{TermSet, TermTable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term(u32);
@@ -222,12 +222,11 @@ impl Terms {
 
     /// The term and those of its subterms that `enter` leads to, each once.
     pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> SmallVec<[Term; FEW]> {
-        let (mut found, mut seen, mut next) = (smallvec![term], FxHashSet::default(), 0);
+        let (mut found, mut seen, mut next) = (smallvec![term], TermSet::default(), 0);
         while let Some(&term) = SmallVec::as_slice(&found).get(next) {
             if enter(term) {
                 self.shape(term).each_operand(|operand| {
-                    let few = &found[..found.len().min(FEW)];
-                    if !few.contains(&operand) && (few.len() < FEW || seen.insert(operand)) {
+                    if seen.insert(operand) {
                         found.push(operand);
                     }
                 });

@@ -46,6 +46,12 @@ impl Terms {
         if left == right {
             return self.int(1);
         }
+        // The commonest case by far, to which all of the following would come.
+        if let Shape::Apply(..) | Shape::Choice(..) = self.shape(left)
+            && let Some(value) = self.constant(right)
+        {
+            return self.equals_constant(left, value);
+        }
         let difference = Linear::of(&[(left, 1), (right, -1)]);
         let common = [left, right]
             .into_iter()
@@ -134,9 +140,8 @@ impl Terms {
             .iter()
             .fold(0, |divisor, &(_, factor)| gcd(divisor, factor.abs()))
             .max(1);
-        linear
-            .parts
-            .iter_mut()
+        (linear.parts.iter_mut())
+            .filter(|_| scale > 1)
             .for_each(|(_, factor)| *factor /= scale);
         let constant = std::mem::take(&mut linear.constant);
         (self.sum(None, linear), scale, -constant)
@@ -173,5 +178,10 @@ fn leads_negative(linear: &Linear) -> bool {
 }
 
 pub fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
+    match b {
+        0 => a,
+        // To divide 128 bits is slow.
+        1 => 1,
+        _ => gcd(b, a % b),
+    }
 }

@@ -1,7 +1,11 @@
-//! A map from terms that is filled and emptied many times, and hashes nothing.
+//! Collections of terms for the inner loops, where a hash table would cost more than the work.
 
-use super::Term;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
+use super::{FEW, Term};
+
+/// A map that is filled and emptied many times.
 pub struct TermTable<V> {
     /// By term. An entry of an earlier round is absent.
     entries: Vec<(u32, Option<V>)>,
@@ -48,5 +52,27 @@ impl<V: Copy> TermTable<V> {
         if self.round == 0 {
             self.entries.clear();
         }
+    }
+}
+
+/// A set that is nearly always small.
+#[derive(Default)]
+pub struct TermSet {
+    few: SmallVec<[Term; FEW]>,
+    others: FxHashSet<Term>,
+}
+
+impl TermSet {
+    /// Whether it is new.
+    #[inline]
+    pub fn insert(&mut self, term: Term) -> bool {
+        if self.few.contains(&term) {
+            return false;
+        }
+        if self.few.len() == FEW {
+            return self.others.insert(term);
+        }
+        self.few.push(term);
+        true
     }
 }

@@ -250,6 +250,15 @@ impl Iterator for Lexer<'_> {
 
 /// `text` with its comments dropped and its blanks collapsed.
 pub fn one_line(text: &str) -> String {
+    // Without these bytes it has no comment, digraph or blank other than a space.
+    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') & !matches!(byte, b'/' | b'%' | b':');
+    let bytes = text.as_bytes();
+    if bytes.iter().fold(true, |all, &it| all & is_plain(it))
+        && !bytes.windows(2).fold(false, |any, it| any | (it == b"  "))
+        && !(text.starts_with(' ') || text.ends_with(' '))
+    {
+        return text.to_owned();
+    }
     let mut line = String::with_capacity(text.len());
     for lexeme in Lexer::line(text) {
         if lexeme.spaced && !line.is_empty() {

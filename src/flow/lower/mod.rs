@@ -32,6 +32,7 @@ mod statement;
 mod switch;
 mod test;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use lang_c::span::Span;
@@ -106,6 +107,8 @@ struct Lowerer<'a, 's> {
     /// Those in which the current code exists.
     configuration: Bdd,
     sites: FxHashMap<(usize, u32, u32), SiteId>,
+    /// By the address of each tree, a copy that outlives the lowering.
+    syntaxes: FxHashMap<usize, Rc<Syntax>>,
     /// The statement or test being lowered.
     here: SiteId,
     /// An expression that reports show as the whole assignment of which it is the value.
@@ -160,6 +163,7 @@ pub fn lower<'a>(
         present: Bdd::TRUE,
         configuration: Bdd::TRUE,
         sites: FxHashMap::default(),
+        syntaxes: FxHashMap::default(),
         here: SiteId(0),
         assigned_value: None,
         is_ignoring: false,

@@ -63,7 +63,7 @@ impl<'a> Lowerer<'a, '_> {
                     && !place.ty.is_const
                     && !matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_))
             }) {
-                let base = this.terms().split_fields(place.address).0;
+                let base = this.terms().base(place.address);
                 match this.object_at(base) {
                     Some(_) if !may_assign => {}
                     Some(_) if !place.ty.is_volatile => {
@@ -126,7 +126,7 @@ impl<'a> Lowerer<'a, '_> {
             };
             match (event.kind, &*event.args) {
                 (EventKind::Store(access), &[address, _])
-                    if let Some(object) = self.object_at(terms.split_fields(address).0) =>
+                    if let Some(object) = self.object_at(terms.base(address)) =>
                 {
                     let is_step = object < objects && is_read(address);
                     found.steps.extend(is_step.then_some((address, access)));

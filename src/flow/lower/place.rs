@@ -119,7 +119,7 @@ impl<'a> Lowerer<'a, '_> {
             );
             return self.effect(&name, &[address], ty, site);
         }
-        let (base, _) = self.terms().split_fields(address);
+        let base = self.terms().base(address);
         let start = match self.shared.terms.shape(base) {
             Shape::Sum(_, linear) if let [(start, 1)] = *linear.parts => start,
             _ => base,

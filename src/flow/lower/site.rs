@@ -5,7 +5,8 @@ use lang_c::span::{Node, Span};
 
 use super::Lowerer;
 use crate::c::Origin;
-use crate::flow::graph::{Site, SiteId, Wording};
+use crate::flow::graph::{Site, SiteId};
+use crate::flow::wording::{Form, Wording};
 
 /// A comparison's operator where it fails and where it holds.
 pub(super) fn comparison_words(operator: &BinaryOperator) -> Option<[&'static str; 2]> {
@@ -18,45 +19,6 @@ pub(super) fn comparison_words(operator: &BinaryOperator) -> Option<[&'static st
         BinaryOperator::NotEquals => ["==", "!="],
         _ => return None,
     })
-}
-
-/// Whether `text` needs brackets to be the operand of `!`, or else of a comparison.
-fn needs_brackets(text: &str, of_negation: bool) -> bool {
-    let (mut depth, mut quote, mut previous) = (0, None, ' ');
-    let mut letters = text.char_indices().peekable();
-    while let Some((index, letter)) = letters.next() {
-        let second =
-            |&(_, next): &(usize, char)| matches!((letter, next), ('-' | '>', '>') | ('<', '<'));
-        let letter = match letters.next_if(second) {
-            Some(_) if letter == '-' => '.',
-            Some(_) => '+',
-            None => letter,
-        };
-        match (quote, letter) {
-            (Some(open), _) if letter == open && previous != '\\' => quote = None,
-            (Some(_), _) => {}
-            (_, '"' | '\'') => quote = Some(letter),
-            (_, '(' | '[' | '{') => depth += 1,
-            (_, ')' | ']' | '}') => depth -= 1,
-            (_, '&' | '|' | '^' | '=' | '?' | '<' | '>' | ',') if depth == 0 && index > 0 => {
-                return true;
-            }
-            (_, '+' | '-' | '*' | '/' | '%') if depth == 0 && index > 0 && of_negation => {
-                return true;
-            }
-            _ => {}
-        }
-        previous = if previous == '\\' { ' ' } else { letter };
-    }
-    false
-}
-
-fn operand(text: &str, of_negation: bool) -> String {
-    if needs_brackets(text, of_negation) {
-        format!("({text})")
-    } else {
-        text.to_owned()
-    }
 }
 
 impl Lowerer<'_, '_> {
@@ -131,26 +93,11 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// The text as written and as expanded. A part of a macro's body has only the latter.
-    fn spellings(&self, span: Span) -> [String; 2] {
+    fn worded_site(&mut self, span: Span, form: Form) -> SiteId {
         let syntax = self.source.syntax;
-        let (origin, expanded) = (syntax.origin(span), syntax.expanded(span));
-        [
-            if origin.inside_macro {
-                expanded.clone()
-            } else {
-                syntax.written(&origin)
-            },
-            expanded,
-        ]
-    }
-
-    fn worded_site(&mut self, span: Span, [written, expanded]: [[String; 2]; 2]) -> SiteId {
-        self.new_site(
-            span,
-            &written[1].clone(),
-            Some(Wording { written, expanded }),
-        )
+        let copy = self.syntaxes.entry(std::ptr::from_ref(syntax).addr());
+        let wording = Wording::new(copy.or_insert_with(|| syntax.clone().into()).clone(), form);
+        self.new_site(span, &wording.text(), Some(wording))
     }
 
     /// The site of `left OPERATOR right`, which stands at `span`.
@@ -158,20 +105,10 @@ impl Lowerer<'_, '_> {
         &mut self,
         span: Span,
         left: Span,
-        operators: [&str; 2],
+        operators: [&'static str; 2],
         right: Span,
     ) -> SiteId {
-        let (left, right) = (self.spellings(left), self.spellings(right));
-        let words = |form: usize| {
-            operators.map(|operator| {
-                format!(
-                    "{} {operator} {}",
-                    operand(&left[form], false),
-                    operand(&right[form], false)
-                )
-            })
-        };
-        self.worded_site(span, [words(0), words(1)])
+        self.worded_site(span, Form::Comparison(left, operators, right))
     }
 
     /// `is_ordered` says that a comparison's operands cannot be NaN, so that it can be turned round.
@@ -194,7 +131,6 @@ impl Lowerer<'_, '_> {
                 );
             }
         }
-        let words = |text: String| [format!("!{}", operand(&text, true)), operand(&text, false)];
-        self.worded_site(test.span, self.spellings(test.span).map(words))
+        self.worded_site(test.span, Form::Whole(test.span))
     }
 }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Output, Promoter, hidden};
 use crate::flow::code::{Code, Instruction, Label};
-use crate::flow::escape::{Edges, Escape};
+use crate::flow::edges::Edges;
+use crate::flow::escape::Escape;
 use crate::flow::graph::{Event, EventKind, Variable};
 use crate::flow::positions::{Positions, reach};
 use crate::value::{IntType, Local, Op, Term};
@@ -24,7 +25,7 @@ pub fn entries<'a>(escape: &'a Escape, edges: &'a Edges) -> impl Iterator<Item =
     let targets = escape.exposed().filter(|&to| escape.needed.contains(to));
     targets.flat_map(move |to| {
         // A branch whose two ways meet at once is listed twice.
-        let sources = edges.predecessors[to].chunk_by(usize::eq).map(|it| it[0]);
+        let sources = edges.predecessors(to);
         sources
             .filter(|&from| !escape.is_exposed_at(from))
             .map(move |from| (from, to))
@@ -100,7 +101,7 @@ impl Promoter<'_> {
             self.by_flag(object, [vec![store], vec![assignment]], at, output);
             return Some(Instruction::Skip);
         }
-        Some(self.instruction(at, loaded))
+        Some(self.instruction(at, &mut loaded))
     }
 
     /// Reads each of the open variables into a temporary, and returns those by the loads.

@@ -11,10 +11,11 @@ use rustc_hash::FxHashMap;
 
 use super::Shared;
 use super::code::{Code, Instruction, Label};
-use super::escape::{Edges, Escape, Escapes, object_of};
+use super::edges::Edges;
+use super::escape::{Escape, Escapes, object_of};
 use super::graph::{Event, EventKind, SiteId, Variable};
 use super::pairing::Identities;
-use crate::value::{Args, Field, IntType, Op, Root, Term, Terms};
+use crate::value::{Field, IntType, Op, Root, Term, Terms};
 use late::{Late, entries};
 pub use loan::Loan;
 
@@ -94,9 +95,15 @@ pub fn promote(
         late: FxHashMap::default(),
         is_early: false,
     };
-    let mut instructions: Vec<Instruction> = (0..code.instructions.len())
-        .map(|at| promoter.instruction(at, FxHashMap::default()))
-        .collect();
+    let mut done = FxHashMap::default();
+    let promoted = |at| {
+        // With no variable in memory, a term means the same everywhere.
+        if !escapes.all.is_empty() && !done.is_empty() {
+            done.clear();
+        }
+        promoter.instruction(at, &mut done)
+    };
+    let mut instructions = Vec::from_iter((0..code.instructions.len()).map(promoted));
     promoter.mark_open_orders(&mut instructions);
     promoter.assemble(instructions)
 }
@@ -146,12 +153,10 @@ impl Promoter<'_> {
         let result = match direct.filter(|&(object, _)| self.is_private(object, at)) {
             Some((object, fields)) => self.member(object, fields),
             None => {
-                let operands: Args = self
-                    .terms
-                    .operands(term)
-                    .into_iter()
-                    .map(|operand| self.term(operand, at, done))
-                    .collect();
+                let mut operands = self.terms.operands(term);
+                for operand in &mut operands {
+                    *operand = self.term(*operand, at, done);
+                }
                 let rebuilt = self.terms.rebuild(term, &operands);
                 match self.may_decay(term) {
                     true => {
@@ -189,7 +194,7 @@ impl Promoter<'_> {
     }
 
     /// `done` holds the terms that are replaced already.
-    fn instruction(&mut self, at: usize, mut done: FxHashMap<Term, Term>) -> Instruction {
+    fn instruction(&mut self, at: usize, done: &mut FxHashMap<Term, Term>) -> Instruction {
         let mut instruction = self.code.instructions[at].0.clone();
         if let Instruction::Declare(local) = instruction {
             let index = self
@@ -221,14 +226,14 @@ impl Promoter<'_> {
                 self.escapes.direct(self.code, self.terms, args[0], *access)
             && self.is_private(object, at)
         {
-            let (whole, value) = (self.local(object), self.term(args[1], at, &mut done));
+            let (whole, value) = (self.local(object), self.term(args[1], at, done));
             return Instruction::Assign(
                 self.code.objects[object].local,
                 self.updated(whole, &fields, value),
             );
         }
         for term in instruction.terms_mut() {
-            *term = self.term(*term, at, &mut done);
+            *term = self.term(*term, at, done);
         }
         instruction
     }
@@ -303,7 +308,12 @@ impl Promoter<'_> {
 
     /// Lays the instructions out again, with the publications between them.
     fn assemble(mut self, instructions: Vec<Instruction>) -> Promoted {
-        let (mut publications, mut moved) = (self.publications(), Vec::new());
+        let mut publications = self.publications();
+        let mut moved = Vec::with_capacity(instructions.len() + 1);
+        let mut is_source = vec![false; instructions.len()];
+        publications
+            .keys()
+            .for_each(|&(from, _)| is_source[from] = true);
         let mut output = Output {
             instructions: self.statics(),
             added_labels: Vec::new(),
@@ -318,6 +328,10 @@ impl Promoter<'_> {
                     .unwrap_or(instruction);
             }
             let site = self.code.instructions[at].1;
+            if !is_source[at] {
+                output.instructions.push((instruction, site));
+                continue;
+            }
             let falls_through = !matches!(
                 instruction,
                 Instruction::Jump(_) | Instruction::Branch { .. }

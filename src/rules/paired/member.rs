@@ -82,7 +82,7 @@ impl<'r> Member<'r> {
         let (Op::Load(_), &[address, _]) = terms.application(plain(terms, value))? else {
             return None;
         };
-        let base = plain(terms, terms.split_fields(address).0);
+        let base = plain(terms, terms.base(address));
         let owners = match terms.shape(base) {
             Shape::Sum(_, sum) => sum
                 .parts

@@ -202,7 +202,7 @@ impl Object {
 
 /// The function's own variable, if the address is that of one or of its member.
 pub fn variable(terms: &Terms, address: Term) -> Option<Term> {
-    let base = terms.split_fields(address).0;
+    let base = terms.base(address);
     matches!(terms.op(base), Some(Op::Address(Root::Object(_), _))).then_some(base)
 }
 
