@@ -76,17 +76,37 @@ impl Fingerprints {
         let mut seen: FxHashSet<Site> = own.reaches.iter().copied().collect();
         let (mut pending, mut digests) = (own.reaches, Vec::new());
         while let Some(next) = pending.pop() {
-            let print = self
-                .declarations
-                .get(next, || self.print(table, index, next, false).map(Arc::new));
-            let print = print.map_err(|failure| Failure {
-                at: None,
-                ..failure
-            })?;
+            let print = self.declaration(table, index, next)?;
             digests.push(print.digest.0);
             pending.extend(print.reaches.iter().filter(|&&site| seen.insert(site)));
         }
         Ok(own.digest.set(digests.into_iter()).0)
+    }
+
+    /// Whether [`Self::of`] would come to one of the `goals`. The nearest declarations go first.
+    pub fn reaches(&self, table: &Table, index: &Index, site: Site, goals: &[Site]) -> bool {
+        let mut queue = (self.print(table, index, site, true)).map_or(Vec::new(), |it| it.reaches);
+        let (mut seen, mut next) = (FxHashSet::from_iter(queue.iter().copied()), 0);
+        while !goals.iter().any(|it| seen.contains(it)) {
+            let print = queue
+                .get(next)
+                .map(|&it| self.declaration(table, index, it));
+            let Some(Ok(print)) = print else {
+                return false;
+            };
+            queue.extend(print.reaches.iter().filter(|&&it| seen.insert(it)));
+            next += 1;
+        }
+        true
+    }
+
+    fn declaration(&self, table: &Table, index: &Index, site: Site) -> Result<Arc<Print>, Failure> {
+        let print = || self.print(table, index, site, false).map(Arc::new);
+        let print = self.declarations.get(site, print);
+        print.map_err(|failure| Failure {
+            at: None,
+            ..failure
+        })
     }
 
     fn print(

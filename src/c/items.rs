@@ -10,7 +10,7 @@ use super::piece::each_token;
 use super::preprocess::Failure;
 use super::site::Site;
 use super::vocabulary::Vocabulary;
-use super::{Condition, Item, Unit, Unreadable, external};
+use super::{Condition, Item, Namespace, Unit, Unreadable, external};
 
 impl Unit {
     /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
@@ -18,6 +18,14 @@ impl Unit {
         self.print(item, |site| {
             self.fingerprints.of(&self.table, self.index(), site, true)
         })
+    }
+
+    /// Whether its fingerprint covers a struct, union or enum with one of these tags.
+    pub fn reaches_tag(&self, item: &Item, tags: &[&str]) -> bool {
+        let mentions = tags.iter().flat_map(|it| self.live(Namespace::Tag, it));
+        let goals = Vec::from_iter(mentions.map(|it| it.site));
+        let reaches = |site| (self.fingerprints).reaches(&self.table, self.index(), site, &goals);
+        !goals.is_empty() && self.sites(item).any(reaches)
     }
 
     /// Equal in two units only if the item itself expands alike.

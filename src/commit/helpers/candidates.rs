@@ -139,13 +139,12 @@ fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> boo
 
 /// As `DEVICE_ATTR_RO(temp)` names `temp_show`.
 fn may_be_pasted_outside(side: Side, helper: &Definition, judge: &Judge) -> bool {
-    let (name, file) = (format!("_{}_", helper.name()), &helper.file);
+    let (name, file) = (helper.name(), &helper.file);
     let Some(unit) = judge.unit(side, &helper.path) else {
         return true;
     };
-    let is_part = |word: &str| {
-        word.len() + 2 < name.len() && name.contains(word) && name.contains(&format!("_{word}_"))
-    };
+    let parts = parts_of(name);
+    let is_part = |word: &str| parts.contains(&word);
     let is_unknown = |word: &str| unit.lookup(Namespace::Ordinary, word).is_empty();
     file.items().iter().any(|item| match item.kind {
         ItemKind::Other => {
@@ -166,6 +165,15 @@ fn may_be_pasted_outside(side: Side, helper: &Definition, judge: &Judge) -> bool
         }
         _ => false,
     })
+}
+
+/// Each shorter run of the name that starts and ends at an underscore or at an end.
+fn parts_of(name: &str) -> Vec<&str> {
+    let gaps = || name.match_indices('_').map(|(at, _)| at);
+    let starts = [0].into_iter().chain(gaps().map(|at| at + 1));
+    let from = |start| (gaps().chain([name.len()])).filter_map(move |end| name.get(start..end));
+    let shorter = starts.flat_map(from).filter(|it| it.len() < name.len());
+    shorter.collect()
 }
 
 /// Whether it expands to the word in some configuration. One that cannot be read may.

@@ -4,7 +4,7 @@ use super::suspects::Suspect;
 use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin};
-use crate::commit::judge::{AS_WRITTEN, Judge};
+use crate::commit::judge::{AS_WRITTEN, Depth, Judge, guarded};
 use crate::commit::outside::{Cause, Effect, is_same_initialiser, keeps_layout};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
@@ -40,7 +40,11 @@ pub fn outcome(
         Some(host) => host.as_ref().map(String::as_str),
         None => both.map(|it| it.path.as_str()),
     };
-    let is_alike = || named.is_empty() || judge.is_alike_in(units, both, suspect.depth);
+    let is_alike = || {
+        named.is_empty()
+            || !reaches_changed_type(suspect, units.new, &causes, judge)
+                && judge.is_alike_in(units, both, suspect.depth)
+    };
     if !is_rebound(both, &causes, judge) && is_alike() {
         return Outcome::Same;
     }
@@ -71,6 +75,23 @@ pub fn outcome(
         }
         _ => Outcome::Carried,
     }
+}
+
+/// Such a function is bound to hash differently, and the way to the type is short where hashing is long.
+fn reaches_changed_type(suspect: &Suspect, unit: &str, causes: &[&Cause], judge: &Judge) -> bool {
+    let (function, changes) = (&suspect.both.new, causes.iter().map(|it| &it.change));
+    let changed = changes.filter(|it| it.kind == "type" && it.verdict == Verdict::Changed);
+    let tags = Vec::from_iter(changed.map(|it| it.name.as_str()));
+    let reaches = || {
+        Some(
+            judge
+                .unit(Side::New, unit)?
+                .reaches_tag(function.first(), &tags),
+        )
+    };
+    function.kind() == ItemKind::Function
+        && suspect.depth == Depth::Declarations
+        && guarded(reaches) == Ok(Some(true))
 }
 
 /// No proof of a user can clear a cause that counts by itself, so less is spent on one.

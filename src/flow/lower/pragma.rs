@@ -38,7 +38,7 @@ impl<'a> Lowerer<'a, '_> {
         self.bare_statement(pragma)?;
         let site = self.here;
         self.frame().pragma = Some(site);
-        let constants = self.source.unit.meanings_in(text);
+        let constants = self.source.unit.meanings_in(text.trim_matches('"'));
         self.share(&format!("clauses {constants:x}"), text, site)
     }
 

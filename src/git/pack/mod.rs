@@ -154,9 +154,10 @@ impl Reader {
         let mut inflates =
             |input: &[u8]| self.decompressor.zlib_decompress(input, &mut data) == Ok(size);
         // The entry does not say where it ends. Source shrinks to less than half, and nothing grows by much.
+        let is_source = matches!(entry, Entry::Whole(ObjectKind::Blob));
         let lengths = [size / 2, size + size / 8].map(|it| it + FIRST_READ);
         let is_whole = size < FIRST_READ && inflates(rest)
-            || lengths.into_iter().any(|length| {
+            || lengths[usize::from(!is_source)..].iter().any(|&length| {
                 self.input.resize(length.max(self.input.len()), 0);
                 read_at(&pack.data, start, &mut self.input[..length]).is_some_and(&mut inflates)
             });
