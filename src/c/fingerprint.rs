@@ -29,7 +29,7 @@ struct Print {
 pub struct Spelling {
     hash: u64,
     has_braces: bool,
-    /// The names that it may look up, each once, with a blank after each.
+    /// The names that it may look up, with a blank after each.
     ordinary: String,
     tags: String,
 }
@@ -170,6 +170,10 @@ impl Fingerprints {
                 let macros = words.hashes().filter(|&it| table.mentions(it));
                 let meanings = macros.map(|it| table.meaning_when(it, name.time));
                 spelling.hash = Digest(spelling.hash).set(meanings).0;
+                for word in table.reached_from(name.text) {
+                    spelling.ordinary.extend([word, " "]);
+                    spelling.tags.extend([word, " "]);
+                }
             }
             Ok(Arc::new(spelling))
         };

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::Unit;
 use super::preprocess::Table;
-use super::text::Lexer;
 use super::words::{is_among, is_capitals};
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
@@ -129,7 +128,7 @@ impl Unit {
         let (mut tests, mut known) = (BTreeMap::<_, Vec<u64>>::new(), FxHashMap::default());
         for (inclusion, operand, number) in self.table.tests() {
             let file = (inclusion != Table::MAIN).then(|| &*self.table.inclusions[inclusion].path);
-            for word in self.reached_from(operand) {
+            for word in self.table.reached_from(operand) {
                 for &headers in known
                     .entry(word)
                     .or_insert_with(|| headers_with(word))
@@ -145,16 +144,5 @@ impl Unit {
         }
         tests.retain(|_, it| !it.is_empty());
         tests
-    }
-
-    /// The words of a test, and of the macros that it expands.
-    fn reached_from<'u>(&'u self, test: &'u str) -> BTreeSet<&'u str> {
-        let (mut words, mut pending) = (BTreeSet::new(), Vec::from_iter(Lexer::words(test)));
-        while let Some(word) = pending.pop() {
-            if words.insert(word) {
-                pending.extend(self.table.body_words(word));
-            }
-        }
-        words
     }
 }

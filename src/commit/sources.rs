@@ -75,10 +75,15 @@ impl<'a> Sources<'a> {
         let changed = (!not_c.is_empty()).then(|| search.changed(Side::New));
         let is_included = |path: &&String| {
             let side = self.trees.new.id(path).map_or(Side::Old, |_| Side::New);
-            let scope = may_be_c(path).then(|| search.tree(side));
+            // One header may spell the name in a macro, for the `#include` of another file.
+            let in_tree = || {
+                let files = search.may_reach(side, &[path]);
+                files.iter().any(|it| self.unit_has(side, it, path))
+            };
             let includes = |it: &Scope| !search.includers_among(side, path, it).is_empty();
-            let changed = changed.iter().filter(|_| side == Side::New);
-            is_given(path, self.options) || scope.iter().chain(changed).any(includes)
+            is_given(path, self.options)
+                || side == Side::New && changed.iter().any(includes)
+                || may_be_c(path) && in_tree()
         };
         let included = not_c.iter().filter(is_included);
         let where_present =

@@ -8,6 +8,9 @@ use super::objects::Objects;
 use super::{Error, ObjectId, path};
 use crate::pair::Pair;
 
+/// No system can check out a longer one. In a damaged pack, a folder can hold itself.
+const LONGEST_PATH: usize = 4_096;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     File,
@@ -58,6 +61,14 @@ impl Child {
 
     fn is_folder(&self) -> bool {
         self.entry.mode == Mode::Folder
+    }
+
+    /// As [`Self::open`], for a walk that has come to `prefix`.
+    fn enter(&self, prefix: &str, objects: &Objects) -> Result<&Folder, Error> {
+        match prefix.len() {
+            ..LONGEST_PATH => self.open(objects),
+            _ => Err(Error::BadObject(self.entry.id)),
+        }
     }
 
     fn open(&self, objects: &Objects) -> Result<&Folder, Error> {
@@ -130,7 +141,9 @@ impl Folder {
         for (name, child) in self.named() {
             if child.is_folder() {
                 let prefix = [prefix, name, "/"].concat();
-                child.open(objects)?.list(&prefix, wanted, objects, paths)?;
+                child
+                    .enter(&prefix, objects)?
+                    .list(&prefix, wanted, objects, paths)?;
             } else if wanted(name) {
                 paths.push([prefix, name].concat());
             }
@@ -156,7 +169,7 @@ impl Folder {
             }
             if present().any(Child::is_folder) {
                 let inner = Pair::try_from_fn(|side| match children[side] {
-                    Some(child) if child.is_folder() => child.open(objects),
+                    Some(child) if child.is_folder() => child.enter(prefix, objects),
                     _ => Ok(&EMPTY),
                 })?;
                 Folder::differences(inner, &format!("{prefix}{name}/"), objects, paths)?;

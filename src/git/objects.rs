@@ -94,6 +94,10 @@ impl Objects {
     }
 
     fn read_with_library(&self, id: ObjectId) -> Option<Object> {
+        // The pack may be damaged, and libgit2 crashes on an offset past its end.
+        if self.packs.as_ref().is_some_and(|it| it.lists(id)) {
+            return None;
+        }
         let idle = lock(&self.databases).pop();
         let database = idle.or_else(|| self.open_database())?;
         let found = database.read(git2::Oid::from_bytes(id.as_bytes()).ok()?);

@@ -119,11 +119,15 @@ impl Includes {
         if !request.is_quoted && is_system(name) {
             return Some(Vec::from_iter(other("include")));
         }
-        let mut folders = std::iter::successors(Some(parent(from)), |folder| {
+        let own = parent(from);
+        let mut folders = std::iter::successors(Some(own), |folder| {
             (!folder.is_empty()).then(|| parent(folder))
         });
-        let found =
-            folders.find_map(|folder| other(folder).or_else(|| other(&join(folder, "include")?)));
+        // For `<x.h>`, the file's own folder comes last.
+        let above = |folder: &str| (folder != own).then(|| other(folder)).flatten();
+        let found = folders
+            .find_map(|folder| above(folder).or_else(|| other(&join(folder, "include")?)))
+            .or_else(|| other(own));
         found.map(|found| vec![found])
     }
 

@@ -3,6 +3,7 @@
 //! Time is counted in events. The table only grows, so it answers for any moment, and the test of
 //! an `#if` can wait until somebody asks.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -233,6 +234,17 @@ impl Table {
                     .filter(|token| definition.parameter(token).is_none());
                 Vec::from_iter(own.map(|token| token.text))
             })
+    }
+
+    /// The words of a line, and of the macros that it may expand.
+    pub fn reached_from<'t>(&'t self, line: &'t str) -> BTreeSet<&'t str> {
+        let (mut words, mut pending) = (BTreeSet::new(), Vec::from_iter(Lexer::words(line)));
+        while let Some(word) = pending.pop() {
+            if words.insert(word) {
+                pending.extend(self.body_words(word));
+            }
+        }
+        words
     }
 
     /// The name of each macro that some `#define` has, once. Include guards are left out.

@@ -48,7 +48,6 @@ impl<'a> Host<'a> {
         let is_shared = |path: &&String| {
             let old = sources.counterpart(Side::New, path);
             old.is_some_and(|old| sources.unit_has(Side::Old, self.paths.old, old))
-                && !sources.options.exclude.matches(path)
         };
         let files = sources.files_of_unit(Side::New, self.paths.new);
         let all = files.iter().filter(is_shared);

@@ -1,10 +1,12 @@
 //! Finds the static functions that may be excused, and all their users.
 
 use super::Uses;
-use crate::c::{ItemKind, Namespace, is_macro_like};
+use super::hidden::{expands_to, is_named_in_assembly, may_be_pasted_outside, pasting};
+use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, acts_alone, compare_at};
-use crate::commit::judge::{Judge, guarded};
+use crate::commit::inclusions::unseen_user;
+use crate::commit::judge::Judge;
 use crate::commit::search::{Effort, Search};
 use crate::commit::sources::is_header;
 use crate::commit::tokens::is_word;
@@ -90,7 +92,9 @@ fn users(
         let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0
             || is_named_in_assembly(side, helper, search)
-            || keeps_its_name(edit) && may_be_pasted_outside(side, helper, judge)
+            || keeps_its_name(edit)
+                && (may_be_pasted_outside(side, helper, judge)
+                    || unseen_user(side, helper, judge).is_some())
         {
             return None;
         }
@@ -123,85 +127,6 @@ fn users(
     }
     let most = judge.sources.options.limits.get(Limit::Users);
     (unedited.old.max(unedited.new) <= most).then_some(users)
-}
-
-fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> bool {
-    let names_it = |text: &str| {
-        let mut words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
-        text.starts_with('"') && words.any(|it| it == helper.name())
-    };
-    search.index(side, &helper.path).is_some_and(|index| {
-        let keywords = ["asm", "__asm", "__asm__"].into_iter();
-        let mut users = keywords.flat_map(|it| index.mentioning(it));
-        users.any(|at| index.definition(at).tokens().into_iter().any(names_it))
-    })
-}
-
-/// As `DEVICE_ATTR_RO(temp)` names `temp_show`.
-fn may_be_pasted_outside(side: Side, helper: &Definition, judge: &Judge) -> bool {
-    let (name, file) = (helper.name(), &helper.file);
-    let Some(unit) = judge.unit(side, &helper.path) else {
-        return true;
-    };
-    let parts = parts_of(name);
-    let is_part = |word: &str| parts.contains(&word);
-    let is_unknown = |word: &str| unit.lookup(Namespace::Ordinary, word).is_empty();
-    file.items().iter().any(|item| match item.kind {
-        ItemKind::Other => {
-            let mut words = file.code(item).filter(|it| *it != "static");
-            (words.next()).is_some_and(|callee| words.any(is_part) && !unit.is_macro(callee))
-        }
-        // Here the part must be a word that nothing declares, or it is just an argument.
-        ItemKind::Data | ItemKind::Function if file.code(item).any(is_part) => {
-            let tokens = Vec::from_iter(file.code(item));
-            let is_bare = |word: &str| {
-                let mut uses = tokens.windows(2).filter(|it| it[1] == word);
-                uses.all(|it| it[0] == "(") && !unit.is_macro(word) && is_unknown(word)
-            };
-            tokens.windows(4).any(|it| {
-                matches!(*it, [callee, "(", word, ")" | ","]
-                    if is_macro_like(callee) && is_part(word) && !unit.is_macro(callee) && is_bare(word))
-            })
-        }
-        _ => false,
-    })
-}
-
-/// Each shorter run of the name that starts and ends at an underscore or at an end.
-fn parts_of(name: &str) -> Vec<&str> {
-    let gaps = || name.match_indices('_').map(|(at, _)| at);
-    let starts = [0].into_iter().chain(gaps().map(|at| at + 1));
-    let from = |start| (gaps().chain([name.len()])).filter_map(move |end| name.get(start..end));
-    let shorter = starts.flat_map(from).filter(|it| it.len() < name.len());
-    shorter.collect()
-}
-
-/// Whether it expands to the word in some configuration. One that cannot be read may.
-fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool {
-    let holds = || {
-        let unit = judge.unit(side, &user.path)?;
-        Some(user.may_expand_so(&unit, |tokens| tokens.iter().any(|it| it == word)))
-    };
-    guarded(holds).ok().flatten().unwrap_or(true)
-}
-
-/// The definitions beside the helper whose macros paste its name together from parts.
-fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
-    let (name, unit) = (helper.name(), judge.unit(side, &helper.path));
-    let mut all = search.all_in(side, &helper.path);
-    all.retain(|user| {
-        let is_code = matches!(
-            user.kind(),
-            ItemKind::Function | ItemKind::Data | ItemKind::Other
-        );
-        is_code
-            && !user.tokens().contains(&name)
-            && unit
-                .as_ref()
-                .is_none_or(|unit| user.has_includes() || unit.may_make(&user.tokens(), name))
-            && expands_to(side, user, name, judge)
-    });
-    all
 }
 
 /// An unchanged file that includes a `.c` file can go on using only a name that both versions have.

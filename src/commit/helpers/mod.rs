@@ -5,6 +5,7 @@
 //! user that needs its own helpers in turn, until nothing more is dropped.
 
 mod candidates;
+mod hidden;
 mod prospects;
 
 use std::collections::{BTreeMap, BTreeSet};

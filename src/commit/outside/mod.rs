@@ -17,6 +17,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::definition::{Definition, Edit, Link};
+use super::inclusions::unseen_user;
 use super::judge::{Judge, guarded};
 use super::search::{Effort, Search, Sense, Word};
 use super::sources::{Sources, is_header};
@@ -278,6 +279,14 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         if is_edited_call && !cause.words.is_empty() {
             cause = cause.redefining(false);
         }
+    }
+    let (side, definition) = edit.latest();
+    if cause.effect == Effect::Meaning
+        && cause.change.is_harmless()
+        && let Some(file) = unseen_user(side, definition, setting.judge)
+    {
+        cause.change.detail += &format!("; {file} is not in the repository, and may use it");
+        cause = cause.changed();
     }
     vec![cause]
 }

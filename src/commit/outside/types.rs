@@ -1,9 +1,11 @@
 //! Changes to typedefs, and types that came, went or moved.
 
+use std::sync::Arc;
+
 use super::members::{self, named_members, points_to_array};
 use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, became, enums, fate, paths};
-use crate::c::Namespace;
+use crate::c::{Namespace, Unit};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::judge::{Depth, Judge};
@@ -102,7 +104,17 @@ pub fn keeps_layout(units: Pair<&str>, record: &Definition, judge: &Judge) -> bo
         ))
     };
     let body = String::from_iter(record.names().into_iter().map(size));
-    Probe::new(units, &body).is_proved(judge)
+    // No probe sees the members that a macro from outside makes of `LIST(MEMBER)`.
+    let hands_out_a_macro = |unit: Arc<Unit>| {
+        let is_argument = |it: &[String]| {
+            matches!((&*it[0], &*it[2]), ("(" | ",", ")" | ",")) && unit.is_macro(&it[1])
+        };
+        record.may_expand_so(&unit, |tokens| tokens.windows(3).any(is_argument))
+    };
+    !judge
+        .unit(Side::New, units.new)
+        .is_none_or(hands_out_a_macro)
+        && Probe::new(units, &body).is_proved(judge)
 }
 
 pub fn is_forward_declaration(definition: &Definition) -> bool {

@@ -117,15 +117,10 @@ impl<'a> Search<'a> {
         paths.into_iter().map(|it| (it.to_owned(), None)).collect()
     }
 
+    /// An excluded header stays, as it is a part of each unit that includes it.
     pub fn sieved<'p>(&self, side: Side, paths: impl Iterator<Item = &'p String>) -> Scope {
         let exclude = &self.sources.options.exclude;
-        self.all_sieved(
-            side,
-            Vec::from_iter(paths.filter(|it| !exclude.matches(it))),
-        )
-    }
-
-    fn all_sieved(&self, side: Side, paths: Vec<&String>) -> Scope {
+        let paths = Vec::from_iter(paths.filter(|it| is_header(it) || !exclude.matches(it)));
         let tree = &*self.sources.trees[side];
         let sieved = |path: &String| Some((path.clone(), Some(self.sieves.get(tree, path)?)));
         let files: Vec<_> = paths.into_par_iter().filter_map(sieved).collect();
@@ -167,10 +162,11 @@ impl<'a> Search<'a> {
             (true, Effort::Likely | Effort::Nearby) => self.files(self.sources.changed_paths(side)),
             (true, Effort::Everywhere) => self.tree(side),
             (false, _) => {
-                let includers = match effort {
-                    Effort::Everywhere => self.includers(side, home),
-                    _ => self.includers_among(side, home, &self.changed(side)),
+                let scope = match effort {
+                    Effort::Everywhere => self.tree(side),
+                    _ => self.changed(side),
                 };
+                let includers = climb(&[home], |path| self.includers_among(side, path, &scope));
                 let mut paths = self.sources.files_of_unit(side, home);
                 for includer in includers {
                     paths.extend(self.sources.files_of_unit(side, &includer));
@@ -190,17 +186,10 @@ impl<'a> Search<'a> {
         naming(path, &self.tree(side))
     }
 
-    /// The files that may include any of these, directly or through others, excluded ones too.
+    /// The files that may include any of these, directly or through others.
     pub fn may_reach(&self, side: Side, files: &[&str]) -> BTreeSet<String> {
-        let scope = self.all_sieved(side, Vec::from_iter(self.sources.trees[side].c_paths()));
-        let (mut reached, mut pending) = (BTreeSet::new(), Vec::new());
-        pending.extend(files.iter().flat_map(|it| naming(it, &scope)));
-        while let Some(path) = pending.pop() {
-            if reached.insert(path.clone()) {
-                pending.extend(naming(&path, &scope));
-            }
-        }
-        reached
+        let scope = self.tree(side);
+        climb(files, |path| naming(path, &scope))
     }
 
     pub fn changed(&self, side: Side) -> Scope {
@@ -372,6 +361,18 @@ impl<'a> Search<'a> {
         }
         Vec::from_iter(words)
     }
+}
+
+/// All that `above` leads to from the files, in any number of steps.
+fn climb(files: &[&str], above: impl Fn(&str) -> Vec<String>) -> BTreeSet<String> {
+    let mut pending = Vec::from_iter(files.iter().flat_map(|it| above(it)));
+    let mut reached = BTreeSet::new();
+    while let Some(path) = pending.pop() {
+        if reached.insert(path.clone()) {
+            pending.extend(above(&path));
+        }
+    }
+    reached
 }
 
 /// The files of the scope that may spell the name of the one at `path` as an `#include` does.

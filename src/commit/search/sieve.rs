@@ -40,7 +40,9 @@ impl Key {
     pub fn of_include(name: &str) -> Key {
         let stem = &name.as_bytes()[..name.rfind('.').unwrap_or(0)];
         let start = stem.iter().rposition(|&byte| !is_in_word(byte));
-        Key::of(&name.as_bytes()[start.map_or(0, |at| at + 1)..])
+        let last = &name[start.map_or(0, |at| at + 1)..];
+        // A name such as `c++.h` has only its ending.
+        Key::of(last.trim_start_matches('.').as_bytes())
     }
 }
 
@@ -171,6 +173,7 @@ mod tests {
         assert!(sieve.may_hold(Key::of_include("my-conn.c")));
         assert!(!sieve.may_hold(Key::of(b"LIMIT")));
         assert!(!sieve.may_hold(Key::of_include("my-conn.h")));
+        assert!(Sieve::new(b"#include <c++.h>").may_hold(Key::of_include("c++.h")));
     }
 
     #[test]

@@ -5,6 +5,7 @@
 
 mod examine;
 mod suspects;
+mod unreached;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -68,6 +69,11 @@ impl Users {
         }
         for (cause, user) in &found.edited {
             self.take_edited(*cause, user, functions);
+        }
+        if effort == Effort::Everywhere {
+            for (cause, path) in found.files() {
+                unreached::check(&mut self.causes[cause], path, judge, search);
+            }
         }
         let most = judge.sources.options.limits.get(Limit::Users);
         let hashed = if effort == Effort::Likely {

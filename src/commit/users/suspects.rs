@@ -43,6 +43,18 @@ pub struct Suspects {
     pub unreadable: Vec<usize>,
 }
 
+impl Suspects {
+    /// Each cause, with each file that holds a user of it.
+    pub fn files(&self) -> BTreeSet<(usize, &str)> {
+        let edited = self.edited.iter().map(|(cause, it)| (*cause, &*it.path));
+        let unedited = self.unedited.iter().flat_map(|suspect| {
+            let path = suspect.both.new.path.as_str();
+            suspect.causes.iter().map(move |&cause| (cause, path))
+        });
+        edited.chain(unedited).collect()
+    }
+}
+
 pub fn find(causes: &[Cause], judge: &Judge, search: &Search, effort: Effort) -> Suspects {
     let needs_tree = |cause: &Cause| {
         let mut homes = cause.homes.iter();

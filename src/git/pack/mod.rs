@@ -3,7 +3,7 @@
 //! libgit2 and gitoxide map whole packs into memory. For the few hundred scattered objects of one
 //! commit, the page faults then cost more than inflating does, and double the memory of a run.
 //!
-//! This is only a short cut. It gives up on whatever is not plain, and libgit2 then has its turn.
+//! This is only a short cut. It gives up on whatever is not plain, and libgit2 or git then has its turn.
 
 mod delta;
 mod index;
@@ -68,12 +68,20 @@ impl Packs {
         }
     }
 
-    pub fn read(&self, id: ObjectId) -> Option<Object> {
+    fn find(&self, id: ObjectId) -> Option<(&Pack, u64)> {
         let id = id.as_bytes().try_into().ok()?;
-        let (pack, offset) = self.all.iter().find_map(|(path, pack)| {
+        self.all.iter().find_map(|(path, pack)| {
             let pack = pack.get_or_init(|| Pack::open(path)).as_ref()?;
             Some((pack, pack.index.find(id)?))
-        })?;
+        })
+    }
+
+    pub fn lists(&self, id: ObjectId) -> bool {
+        self.find(id).is_some()
+    }
+
+    pub fn read(&self, id: ObjectId) -> Option<Object> {
+        let (pack, offset) = self.find(id)?;
         let idle = lock(&self.idle).pop();
         let mut reader = idle.unwrap_or_default();
         let object = reader.object(pack, offset);
