@@ -50,9 +50,12 @@ fn life(variable: &Captured) -> impl PartialEq {
         exposed,
         is_given,
         aftermath,
+        reborn,
         is_stored,
     } = variable;
-    (object, scope, exposed, is_given, aftermath, is_stored)
+    (
+        object, scope, exposed, is_given, aftermath, reborn, is_stored,
+    )
 }
 
 /// The old local for each new one, if those that the same nodes assign match one to one.

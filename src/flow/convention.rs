@@ -19,7 +19,14 @@ pub fn may_be_macro(name: &str) -> bool {
 /// Whether it is a macro that waits, retries or takes a lock, and evaluates its arguments after that.
 pub fn evaluates_late(name: &str) -> bool {
     let is_sign = |part| matches!(part, "WAIT" | "UNTIL" | "WHILE" | "RETRY" | "LOCKED");
-    name.starts_with("wait_event") || is_capitals(name) && name.split('_').any(is_sign)
+    name.starts_with("wait_event")
+        || polls(name)
+        || is_capitals(name) && name.split('_').any(is_sign)
+}
+
+/// As `readl_poll_timeout(address, value, test, ..)` of Linux, which assigns `value` until `test` holds.
+fn polls(name: &str) -> bool {
+    name.contains("_poll_timeout")
 }
 
 /// Whether a macro that governs a statement says that it is a loop.
@@ -197,7 +204,10 @@ pub fn may_assign_arguments(name: &str) -> bool {
         || name.starts_with("FD_")
         || name.starts_with("S_IS")
         || is_among(READERS, name);
-    is_among(WRITERS, name) || name.ends_with("lock_irqsave") || (is_capitals(name) && !only_reads)
+    is_among(WRITERS, name)
+        || name.ends_with("lock_irqsave")
+        || polls(name)
+        || (is_capitals(name) && !only_reads)
 }
 
 /// Whether a name from outside may do something else for an equal value of another type.

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::captured::Captured;
 use super::code::{Code, Instruction};
 use super::edges::Edges;
-use super::graph::{Captured, EventKind, Graph, Node, NodeId, Step};
-use super::positions::{Positions, reach};
-use super::promote::{Loan, Promoted};
+use super::graph::{Graph, Node, NodeId, Step};
+use super::promote::Promoted;
 use crate::value::{Local, Terms};
 
 /// For each instruction that can run, a number that it shares with those on a cycle with it.
@@ -194,7 +194,7 @@ pub fn graph(
             .iter()
             .filter(|&&at| layout.is_kept(at))
             .map(|&at| own[own.partition_point(|&(kept, _)| kept < at)].1);
-        captured(&nodes, &loan, scope, &Vec::from_iter(captures))
+        Captured::new(&nodes, &loan, scope, &Vec::from_iter(captures))
     });
     let captured = captured.collect();
     Graph {
@@ -202,34 +202,6 @@ pub fn graph(
         nodes,
         captured,
         publishes_early: is_early,
-    }
-}
-
-fn captured(nodes: &[Node], loan: &Loan, scope: Range<NodeId>, captures: &[NodeId]) -> Captured {
-    let sorted = |nodes: Positions| Vec::from_iter(nodes.iter());
-    let within = |node: NodeId| nodes[node].successors().filter(|next| scope.contains(next));
-    let beyond = |node: NodeId| {
-        nodes[node]
-            .successors()
-            .filter(|next| !scope.contains(next))
-    };
-    let is_call = |node: NodeId| {
-        nodes[node]
-            .event()
-            .is_some_and(|it| matches!(it.kind, EventKind::Call(_)))
-    };
-    let starts = Vec::from_iter(captures.iter().copied().flat_map(within));
-    let exits = Vec::from_iter(scope.clone().flat_map(beyond));
-    Captured {
-        object: loan.identity,
-        site: loan.site,
-        exposed: sorted(reach(&starts, within)),
-        is_given: !captures.is_empty(),
-        aftermath: sorted(reach(&exits, |node| {
-            beyond(node).filter(move |_| !is_call(node))
-        })),
-        is_stored: loan.is_stored,
-        scope,
     }
 }
 

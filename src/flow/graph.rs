@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::captured::Captured;
 use super::wording::Wording;
 use crate::findings::Place;
 use crate::value::{Access, Args, IntType, Local, Name, Term};
@@ -128,22 +129,6 @@ impl EventKind {
             EventKind::Return | EventKind::Abort | EventKind::Blocked | EventKind::Absent
         )
     }
-}
-
-/// A variable whose address has left the function's hands.
-pub struct Captured {
-    /// The same for both versions of the variable.
-    pub object: u32,
-    pub site: SiteId,
-    pub scope: Range<NodeId>,
-    /// The nodes before which the address may have been given out, sorted.
-    pub exposed: Vec<NodeId>,
-    /// Some path gives the address to something that may keep it.
-    pub is_given: bool,
-    /// The nodes from the end of its life to the next call, sorted.
-    pub aftermath: Vec<NodeId>,
-    /// The address is also kept in a variable, so the function itself may use it late.
-    pub is_stored: bool,
 }
 
 impl Node {

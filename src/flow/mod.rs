@@ -4,6 +4,7 @@
 //! as long as nothing else can reach them. The versions meet only to agree on names: for terms,
 //! parameters, members, and the variables that stay in memory.
 
+mod captured;
 mod code;
 mod convention;
 mod edges;
@@ -30,8 +31,9 @@ use crate::limits::{Exceeded, Limit};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::value::{Name, Term, Terms};
+pub use captured::Captured;
 pub use convention::is_promise;
-pub use graph::{Captured, Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
+pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use lower::declared_name;
 pub use prototype::{Passed, Prototype};
 pub use types::Model;

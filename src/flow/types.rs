@@ -109,7 +109,12 @@ const LONGEST_NAME: usize = 120;
 
 pub fn bounded_name(name: &str) -> Rc<str> {
     if name.len() > LONGEST_NAME {
-        format!("#{:x}", crate::c::digest(&name)).into()
+        let mark = if name.contains(TO_VOLATILE) {
+            TO_VOLATILE
+        } else {
+            ""
+        };
+        format!("#{:x}{mark}", crate::c::digest(&name)).into()
     } else {
         name.into()
     }

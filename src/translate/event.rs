@@ -153,7 +153,8 @@ impl<'a> Walk<'a> {
         }
         match (events.new.kind, &*args.new) {
             (EventKind::Store(access), &[address, value]) => {
-                self.risk(&state, Side::Old, address);
+                let extent = self.prover.terms.extent(access, address);
+                self.risk(&state, Side::Old, extent);
                 state.memory = self
                     .prover
                     .terms

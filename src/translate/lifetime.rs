@@ -3,23 +3,25 @@
 use super::state::State;
 use super::trace::only;
 use super::{EditKind, Walk};
-use crate::flow::EventKind;
+use crate::flow::{Captured, EventKind, NodeId};
 use crate::pair::Side;
 use crate::value::{IntType, Op, Root, Shape, Term};
 
 /// The name of the hazard `(variable, address)`: that the address lies in the dead variable.
 const OUTLIVED: &str = "outlived";
 
+fn has(sorted: &[NodeId], node: NodeId) -> bool {
+    sorted.binary_search(&node).is_ok()
+}
+
 impl Walk<'_> {
     /// Code that was given a variable's address may use it for as long as the old variable lived.
     pub(super) fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
         let graphs = &self.program.graphs;
-        for new in graphs
-            .new
-            .captured
-            .iter()
-            .filter(|new| !new.scope.contains(&state.at.new))
-        {
+        let at = state.at;
+        let is_past_a_life =
+            |new: &&Captured| !new.scope.contains(&at.new) || has(&new.reborn, at.new);
+        for new in graphs.new.captured.iter().filter(is_past_a_life) {
             let Some(old) = graphs
                 .old
                 .captured
@@ -35,10 +37,16 @@ impl Walk<'_> {
                     .flat_map(|&arg| terms.subterms(arg, |term| terms.has_object(term)))
                     .any(is_own)
             };
-            let is_call = matches!(kind, EventKind::Call(_));
-            let is_late = match old.exposed.binary_search(&state.at.old) {
-                Ok(_) => is_call || old.is_stored && is_used(),
-                Err(_) => is_call && old.scope.contains(&state.at.old) && is_used(),
+            let is_call = match kind {
+                EventKind::Effect(name) => terms.text(name).starts_with("asm"),
+                _ => matches!(kind, EventKind::Call(_)),
+            };
+            let is_late = match (has(&old.exposed, at.old), new.scope.contains(&at.new)) {
+                (true, false) => is_call || old.is_stored && is_used(),
+                (false, false) => is_call && old.scope.contains(&at.old) && is_used(),
+                // Where both lives may be old or young, nothing tells the versions apart.
+                (true, true) => is_call && !(has(&old.reborn, at.old) && has(&new.exposed, at.new)),
+                (false, true) => false,
             };
             if is_late {
                 self.edit(
@@ -64,7 +72,11 @@ impl Walk<'_> {
                     .find(|it| it.object == new.object),
                 Side::New => Some(new),
             };
-            if own.is_some_and(|it| it.aftermath.binary_search(&state.at[side]).is_ok())
+            // In a later life, its own name stands for that one.
+            let is_by_name = |it: &Captured| {
+                it.scope.contains(&state.at[side]) && self.prover.terms.root(address).is_some()
+            };
+            if own.is_some_and(|it| has(&it.aftermath, state.at[side]) && !is_by_name(it))
                 && self.may_point_into(address, new.object)
             {
                 let terms = &mut self.prover.terms;

@@ -169,6 +169,17 @@ impl Terms {
         outermost.map_or(address, |it| self.whole(it.record, it.pointer, address))
     }
 
+    /// What must be valid for an access to a scalar: where a narrow one fits, a wider one may not.
+    pub fn extent(&mut self, access: Access, address: Term) -> Term {
+        let size = match (self.allocated_with(address), access.bytes) {
+            (record, _) if record != address => return record,
+            (_, Some(1)) => return address,
+            (_, Some(bytes)) => self.name(&format!("{bytes} bytes")),
+            (_, None) => access.ty,
+        };
+        self.whole(size, IntType::unsigned(64), address)
+    }
+
     /// All of a struct, as a member of itself: where one struct fits, a larger one may not.
     pub fn whole(&mut self, record: Name, pointer: IntType, address: Term) -> Term {
         let access = Access {

@@ -178,3 +178,39 @@ fn a_shallow_clone_compares_what_it_has() {
         "git fetch --unshallow",
     );
 }
+
+/// Packs the repository, and has the index give another offset for the object.
+fn misplace(repo: &Repo, object: &str, offset: impl Fn(&dyn Fn(&str) -> u32) -> u32) {
+    const HEAD: usize = 8 + 4 * 256;
+    repo.git(&["gc", "-q"]);
+    let files = fs::read_dir(repo.root().join(".git/objects/pack")).unwrap();
+    let mut paths = files.map(|it| it.unwrap().path());
+    let path = paths.find(|it| it.extension().unwrap() == "idx").unwrap();
+    let mut index = fs::read(&path).unwrap();
+    let ids = repo.git(&["cat-file", "--batch-all-objects", "--batch-check"]);
+    let place = |name: &str| {
+        let id = repo.git(&["rev-parse", name]);
+        let rank = ids.lines().position(|it| it.starts_with(id.trim()));
+        HEAD + 24 * ids.lines().count() + 4 * rank.unwrap()
+    };
+    let wrong = offset(&|name| u32::from_be_bytes(index[place(name)..][..4].try_into().unwrap()));
+    index[place(object)..][..4].copy_from_slice(&wrong.to_be_bytes());
+    fs::remove_file(&path).unwrap();
+    fs::write(&path, index).unwrap();
+}
+
+#[test]
+fn an_index_that_points_past_its_pack() {
+    let repo = Repo::with_change(&function("a", 0), &function("a", 1));
+    repo.write("b.c", function("b", 0)).commit("add b");
+    misplace(&repo, "HEAD:b.c", |_| 0x7000_0000);
+    check_error(&repo, &["HEAD^!"], "git fsck");
+}
+
+#[test]
+fn an_index_that_makes_a_folder_hold_itself() {
+    let repo = Repo::with_change(&function("a", 0), &function("a", 1));
+    repo.write("lib/b.c", function("b", 0)).commit("add b");
+    misplace(&repo, "HEAD:lib", |offset_of| offset_of("HEAD^{tree}"));
+    check_error(&repo, &["HEAD^!"], "git fsck");
+}

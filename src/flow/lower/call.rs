@@ -359,6 +359,10 @@ impl<'a> Lowerer<'a, '_> {
         // That of a function with a name is an attribute, whose change counts by itself.
         if callee.name.is_none() {
             classes += &callee.signature.convention;
+            // Room for a struct may be passed ahead of the arguments.
+            if let Kind::Record(_) = callee.signature.result.kind {
+                classes += &self.type_key(&callee.signature.result);
+            }
         }
         // Where a prototype changes and its function does not, the callee reads other bits.
         let may_be_misdeclared = !self.request.watching

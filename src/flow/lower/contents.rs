@@ -11,10 +11,20 @@ impl Lowerer<'_, '_> {
         self.holds(ty, |_, part| part.is_volatile)
     }
 
+    /// Whether it points to something volatile, or holds or returns a pointer that does.
+    pub(super) fn leads_to_volatile(&mut self, ty: &Type) -> bool {
+        let mut targets = std::iter::successors(ty.pointee(), |it| it.pointee());
+        targets.any(|it| self.holds_volatile(it))
+            || self.holds(ty, |_, part| {
+                part.innermost().is_volatile && !part.is_volatile
+            })
+    }
+
+    /// A type from outside may.
     pub(super) fn holds_union(&mut self, ty: &Type) -> bool {
         self.holds(ty, |this, part| match part.kind {
-            Kind::Record(record) => this.body(record).is_some_and(|body| body.is_union),
-            _ => false,
+            Kind::Record(record) => this.body(record).is_none_or(|body| body.is_union),
+            _ => part.is_opaque(),
         })
     }
 

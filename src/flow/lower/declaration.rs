@@ -165,6 +165,12 @@ impl<'a> Lowerer<'a, '_> {
                 .has(StorageClassSpecifier::ThreadLocal)
                 .then(|| "thread".to_owned()),
         );
+        marks.extend(self.aligning_typedefs(specifiers));
+        // Configurations may mark one variable in different ways.
+        let Object { layout, access, .. } = self.code.objects[object];
+        if twin.is_some() && (!marks.is_empty() || layout != access.ty) {
+            marks.push(format!("{:?}", self.configuration));
+        }
         // `strchr` or the like can hand back a pointer through which it is written.
         marks.extend((is_static && is_constant_text).then(|| "const".to_owned()));
         // One in a `section` takes effect by being there, once for each place that spells it.
@@ -193,6 +199,24 @@ impl<'a> Lowerer<'a, '_> {
         }
         self.note_cleanups(name, &location, specifiers, &attributes);
         Ok(())
+    }
+
+    /// The text of each typedef of file scope among the specifiers that sets an alignment.
+    fn aligning_typedefs(&self, specifiers: &Specifiers<'a>) -> Vec<String> {
+        let mut texts = Vec::new();
+        for ty in &specifiers.types {
+            let TypeSpecifier::TypedefName(name) = &ty.node else {
+                continue;
+            };
+            let declarations = self
+                .source
+                .unit
+                .lookup(Namespace::Ordinary, &name.node.name);
+            let all = declarations.iter().flat_map(|it| &it.variants);
+            let aligning = all.filter(|it| it.has_text(" aligned ") || it.has_text(" __aligned"));
+            texts.extend(aligning.map(|it| String::from_iter(it.all_words())));
+        }
+        texts
     }
 
     /// Notes what runs when the variable's block ends, or what a name from outside may make run.

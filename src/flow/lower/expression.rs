@@ -35,6 +35,11 @@ pub(super) enum Need {
     Target,
 }
 
+fn is_element_of_member(expression: &Expression) -> bool {
+    matches!(expression, Expression::BinaryOperator(it)
+        if it.node.operator.node == BinaryOperator::Index && matches!(it.node.lhs.node, Expression::Member(_)))
+}
+
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn value(&mut self, expression: &'a Node<Expression>) -> Lowered<Value> {
         Ok(match self.evaluate(expression, Need::Value)? {
@@ -58,7 +63,8 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         };
         // The only reason to read such a member for nothing is that it is a device's register.
-        location.ty.is_volatile |= self.is_outside_member(&location);
+        location.ty.is_volatile |= self.is_outside_member(&location)
+            || location.ty.is_opaque() && is_element_of_member(&expression.node);
         if location.ty.is_volatile {
             self.read(&location, expression.span);
         }

@@ -199,10 +199,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Int(ty) => ty.bits < 8,
             kind => matches!(kind, Kind::SomeInt(name) if name.contains(':')),
         });
-        let to_volatile = |(_, ty): &(u64, Type)| {
-            std::iter::successors(ty.pointee(), |it| it.pointee()).any(|it| self.holds_volatile(it))
-        };
-        let target = if types.iter().any(to_volatile) {
+        let target = if types.iter().any(|(_, ty)| self.leads_to_volatile(ty)) {
             TO_VOLATILE
         } else {
             ""

@@ -9,6 +9,12 @@ use super::specifier::Specifiers;
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 
+/// A hash of the words that may tell apart two integer types of one width and sign.
+pub(super) fn twins_among<'w>(words: impl Iterator<Item = &'w str>) -> u64 {
+    let is_type = |it: &&str| matches!(*it, "long" | "signed") || it.ends_with("_t");
+    crate::c::digest(&Vec::from_iter(words.filter(is_type)))
+}
+
 impl<'a> Lowerer<'a, '_> {
     /// For code that is compared by its text, as the arguments of attributes are.
     pub(super) fn text_key(&self, span: Span) -> String {

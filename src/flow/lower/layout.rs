@@ -38,6 +38,13 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    pub(super) fn attribute_keys(&self, member: &Member) -> Vec<String> {
+        let declarator = member.declarator.and_then(|it| it.declarator.as_ref());
+        let specifiers = Specifiers::of_type(&member.field.specifiers);
+        let attributes = specifiers.attributes(declarator.map(|it| &it.node));
+        Vec::from_iter(attributes.iter().map(|(_, it)| self.attribute_key(it)))
+    }
+
     fn record_layout(&mut self, record: RecordId) -> Lowered<u64> {
         if let Some(known) = self.records.all[record.0].layout {
             return Ok(known);
@@ -51,17 +58,8 @@ impl Lowerer<'_, '_> {
         for index in 0..self.members(record).len() {
             let ty = self.member_type(record, index)?;
             let member = self.members(record)[index].clone();
-            let declarator = member
-                .declarator
-                .and_then(|declarator| declarator.declarator.as_ref());
-            let attributes = Specifiers::of_type(&member.field.specifiers)
-                .attributes(declarator.map(|declarator| &declarator.node));
-            let attributes: Vec<String> = self.in_file_scope(member.source, |this| {
-                Ok(attributes
-                    .iter()
-                    .map(|(_, attribute)| this.attribute_key(attribute))
-                    .collect())
-            })?;
+            let attributes =
+                self.in_file_scope(member.source, |this| Ok(this.attribute_keys(&member)))?;
             let name = member
                 .name
                 .map(|name| self.member_identity(record, index, name));

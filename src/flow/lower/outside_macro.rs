@@ -146,8 +146,17 @@ impl<'a> Lowerer<'a, '_> {
         if ty != Type::opaque(&name.node.name) {
             return Ok(ty);
         }
-        let mut key = name.node.name.clone();
-        for word in words(&self.source.syntax.expanded(name.span)).skip(1) {
+        let meanings = self.meanings_of(words(&self.source.syntax.expanded(name.span)).skip(1))?;
+        Ok(Type::opaque(&format!("{}{meanings}", name.node.name)))
+    }
+
+    /// A key for the constants, types and variables among words that are not lowered.
+    pub(super) fn meanings_of<'w>(
+        &mut self,
+        words: impl Iterator<Item = &'w str>,
+    ) -> Lowered<String> {
+        let mut key = String::new();
+        for word in words {
             self.note_use(word);
             key += &match self.meaning(word)? {
                 Some(Meaning::Constant(value)) => format!(" {:?}", value.term),
@@ -157,7 +166,7 @@ impl<'a> Lowerer<'a, '_> {
                 _ => continue,
             };
         }
-        Ok(Type::opaque(&key))
+        Ok(key)
     }
 
     /// What the word means in a block, or as a type or an enumerator of file scope.

@@ -83,7 +83,11 @@ impl<'a> Lowerer<'a, '_> {
             Operand::Place(location) => location,
             Operand::Value(value) => {
                 let domain = self.pointer_domain();
-                let name = format!("place of {}", self.type_key(&value.ty));
+                let mut name = format!("place of {}", self.type_key(&value.ty));
+                // A struct that a call returns lives only to the end of its statement.
+                if let Kind::Record(_) = value.ty.kind {
+                    name += &format!(" in {:?}", self.shared.sites[self.here.0].text);
+                }
                 Location {
                     address: self.terms().opaque(&name, domain, &[value.term]),
                     ty: value.ty,
@@ -127,11 +131,13 @@ impl<'a> Lowerer<'a, '_> {
         // A fixed place in a named object cannot fault.
         if !matches!(self.terms().op(start), Some(Op::Address(..))) {
             let pointer = self.pointer_domain();
-            let part = match ty.kind {
-                Kind::Record(_) => self.terms().whole(access.ty, pointer, address),
-                _ => address,
+            let allocated = match ty.kind {
+                Kind::Record(_) => {
+                    let whole = self.terms().whole(access.ty, pointer, address);
+                    self.terms().allocated_with(whole)
+                }
+                _ => self.terms().extent(access, address),
             };
-            let allocated = self.terms().allocated_with(part);
             self.risk(allocated);
         }
         let memory = self.terms().leaf(Op::Memory);

@@ -18,8 +18,8 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     parts.filter(|word| !word.is_empty())
 }
 
-/// The text of the pragma, if the statement is one of these.
-pub(super) fn parallel_pragma(statement: &Statement) -> Option<&str> {
+/// The text of the statement, if it is a pragma.
+pub(super) fn pragma_text(statement: &Statement) -> Option<&str> {
     let Statement::Expression(Some(expression)) = statement else {
         return None;
     };
@@ -29,17 +29,20 @@ pub(super) fn parallel_pragma(statement: &Statement) -> Option<&str> {
     let Expression::StringLiteral(pieces) = &argument.node else {
         return None;
     };
-    let text = pieces.node.first()?;
-    matches!(words(text).next()?, "omp" | "acc").then_some(text)
+    pieces.node.first().map(String::as_str)
 }
 
 impl<'a> Lowerer<'a, '_> {
+    /// Any other pragma may stand between one of these and its statement.
     pub(super) fn pragma(&mut self, pragma: &'a Node<Statement>, text: &'a str) -> Lowered<()> {
         self.bare_statement(pragma)?;
+        if !matches!(words(text).next(), Some("omp" | "acc")) {
+            return Ok(());
+        }
         let site = self.here;
         self.frame().pragma = Some(site);
-        let constants = self.source.unit.meanings_in(text.trim_matches('"'));
-        self.share(&format!("clauses {constants:x}"), text, site)
+        let meanings = self.meanings_of(words(text))?;
+        self.share(&format!("clauses{meanings}"), text, site)
     }
 
     pub(super) fn governed(

@@ -188,7 +188,9 @@ impl<'a> Lowerer<'a, '_> {
         let mut resolved = text;
         for index in 0..count {
             let ty = self.resolve_member(id, index)?;
-            resolved = digest(&(resolved, self.deep_type_key(&ty)));
+            let member = self.members(id)[index].clone();
+            let attributes = self.attribute_keys(&member);
+            resolved = digest(&(resolved, self.deep_type_key(&ty), member.unit, attributes));
         }
         self.records.all[id.0].name = format!("struct {resolved:x}");
         Ok(Kind::Record(id).into())

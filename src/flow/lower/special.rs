@@ -5,6 +5,7 @@ use lang_c::span::{Node, Span};
 
 use super::config::named_call;
 use super::expression::Need;
+use super::key::twins_among;
 use super::scope::Meaning;
 use super::test::Fork;
 use super::{Location, Lowered, Lowerer, Value};
@@ -72,8 +73,10 @@ impl<'a> Lowerer<'a, '_> {
                 return Ok(None);
             }
             ("assert", [test]) => self.require(test, span, Some(name))?,
-            ("__builtin_constant_p" | "__builtin_types_compatible_p", _) => {
-                self.compile_time(name, arguments, Type::int())?
+            ("__builtin_constant_p", _) => self.compile_time(name, arguments, Type::int())?,
+            ("__builtin_types_compatible_p", _) => {
+                let types = twins_among(self.source.syntax.spelled(span).split(' '));
+                self.compile_time(&format!("{name} {types:x}"), arguments, Type::int())?
             }
             ("offsetof", _) => self.compile_time(name, arguments, self.pointer_domain().into())?,
             (marker::ELVIS, [first, second]) => self.elvis(first, second)?,

@@ -5,7 +5,7 @@ use lang_c::span::{Node, Span};
 
 use super::config::named_call;
 use super::function::Frame;
-use super::pragma::parallel_pragma;
+use super::pragma::pragma_text;
 use super::test::Fork;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Condition, marker};
@@ -51,7 +51,7 @@ fn may_be_no_loop(test: &Expression) -> bool {
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
         self.check_size(statement.span)?;
-        if let Some(text) = parallel_pragma(&statement.node) {
+        if let Some(text) = pragma_text(&statement.node) {
             return self.pragma(statement, text);
         }
         let is_choice = matches!(&statement.node, Statement::If(it) if self.choice(&it.node.condition.node).is_some());

@@ -4,6 +4,7 @@ use lang_c::ast::*;
 use lang_c::span::Node;
 
 use super::expression::{Need, Operand};
+use super::key::twins_among;
 use super::operator::are_ordered;
 use super::site::comparison_words;
 use super::{Lowered, Lowerer, Value};
@@ -325,15 +326,15 @@ impl<'a> Lowerer<'a, '_> {
             arms.push((own, arm));
         }
         // Keys do not tell `long` from `long long`, or `char` from `signed char`.
+        let may_have_twin = ty.is_integer() || key.ends_with("64");
         match (&*matches, arms.iter().find(|(own, _)| own.is_empty())) {
-            (&[arm], default) if default.is_none() || key == "i32" || !ty.is_integer() => {
+            (&[arm], default) if default.is_none() || key == "i32" || !may_have_twin => {
                 self.evaluate(arm, need)
             }
             ([], Some(&(_, arm))) if is_certain && !key.contains('<') => self.evaluate(arm, need),
             _ => {
                 let syntax = self.source.syntax;
-                let is_type = |it: &&str| matches!(*it, "long" | "signed") || it.ends_with("_t");
-                let types = crate::c::digest(&Vec::from_iter(syntax.all_words().filter(is_type)));
+                let types = twins_among(syntax.all_words());
                 let subject = format!("{types:x} {}", syntax.expanded(selection.span));
                 self.any_association(&format!("{key} {subject}"), &arms)
                     .map(Operand::Value)

@@ -19,6 +19,8 @@ pub struct Loan {
     /// The instructions after which other code may have kept the address.
     pub captures: Vec<usize>,
     pub is_stored: bool,
+    /// Its life may start more than once.
+    pub is_in_loop: bool,
 }
 
 /// The values that an instruction puts somewhere, or gives to other code.
@@ -88,6 +90,7 @@ impl Promoter<'_> {
             scope: moved[object.block_start]..moved[object.scope.end],
             captures: Vec::new(),
             is_stored: false,
+            is_in_loop: escape.is_in_loop,
         };
         // A member of unknown type is taken for an array only where it is used as a pointer.
         let enters = |term| terms.has_object(term) && !matches!(terms.op(term), Some(Op::Load(_)));
@@ -96,6 +99,10 @@ impl Promoter<'_> {
                 (Op::Load(access), &[member, _]) if access.domain == IntType::ANY => Some(member),
                 _ => None,
             },
+            // So is a whole variable, which is read in this way only if nothing assigns it.
+            (Op::Load(access), &[whole, _]) if access == object.access && !object.is_assigned => {
+                (access.domain == IntType::ANY).then_some(whole)
+            }
             _ => None,
         };
         let own = Some(Root::Object(object.local.0));

@@ -1,0 +1,68 @@
+//! Where other code may hold the address of a variable, during its life and after it.
+
+use std::ops::Range;
+
+use super::graph::{EventKind, Node, NodeId, SiteId};
+use super::positions::reach;
+use super::promote::Loan;
+
+/// A variable whose address has left the function's hands.
+pub struct Captured {
+    /// The same for both versions of the variable.
+    pub object: u32,
+    pub site: SiteId,
+    pub scope: Range<NodeId>,
+    /// The nodes before which the address may have been given out, sorted.
+    pub exposed: Vec<NodeId>,
+    /// Some path gives the address to something that may keep it.
+    pub is_given: bool,
+    /// The nodes from the end of its life to the next call, sorted.
+    pub aftermath: Vec<NodeId>,
+    /// The nodes of a later life, as on a loop's next turn, that come before it is given out again. Sorted.
+    pub reborn: Vec<NodeId>,
+    /// The address is also kept in a variable, so the function itself may use it late.
+    pub is_stored: bool,
+}
+
+impl Captured {
+    /// `captures` are the nodes that give the address out, sorted.
+    pub(super) fn new(
+        nodes: &[Node],
+        loan: &Loan,
+        scope: Range<NodeId>,
+        captures: &[NodeId],
+    ) -> Self {
+        let next = |node: NodeId| nodes[node].successors();
+        let within = |node: NodeId| next(node).filter(|it| scope.contains(it));
+        let beyond = |node: NodeId| next(node).filter(|it| !scope.contains(it));
+        let is_capture = |node: NodeId| captures.binary_search(&node).is_ok();
+        let is_call = |node: NodeId| {
+            nodes[node]
+                .event()
+                .is_some_and(|it| matches!(it.kind, EventKind::Call(_)))
+        };
+
+        let starts = Vec::from_iter(captures.iter().copied().flat_map(within));
+        let exposed = Vec::from_iter(reach(&starts, within).iter());
+        let exits = Vec::from_iter(scope.clone().flat_map(beyond));
+        let aftermath = reach(&exits, |node| {
+            next(node).filter(move |_| !is_call(node) && !is_capture(node))
+        });
+        let lent = exposed.iter().chain(captures).filter(|_| loan.is_in_loop);
+        let ends = Vec::from_iter(lent.copied().flat_map(beyond));
+        let later = reach(&ends, |node| next(node).filter(move |_| !is_capture(node)));
+        Captured {
+            object: loan.identity,
+            site: loan.site,
+            exposed,
+            is_given: !captures.is_empty(),
+            aftermath: aftermath.iter().collect(),
+            reborn: later
+                .iter()
+                .filter(|&it| scope.contains(&it) && !is_capture(it))
+                .collect(),
+            is_stored: loan.is_stored,
+            scope,
+        }
+    }
+}
