@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::definition::Definition;
 use super::namesakes;
 use super::search::{Scope, Search, Sieves};
-use crate::c::{Cache, File, Unreadable, Version};
+use crate::c::{Cache, File, ItemKind, Unreadable, Version};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::tree::{Changes, Tree, may_be_c};
@@ -75,10 +75,15 @@ impl<'a> Sources<'a> {
         let changed = (!not_c.is_empty()).then(|| search.changed(Side::New));
         let is_included = |path: &&String| {
             let side = self.trees.new.id(path).map_or(Side::Old, |_| Side::New);
-            // One header may spell the name in a macro, for the `#include` of another file.
+            // A namesake may stand in its way here, and a macro may hold the name for another file.
             let in_tree = || {
                 let files = search.may_reach(side, &[path]);
-                files.iter().any(|it| self.unit_has(side, it, path))
+                let asks = |it: &Definition| {
+                    it.kind() == ItemKind::Include && file_name(it.name()) == file_name(path)
+                };
+                let spells = |it: &String| self.definitions(side, it).iter().any(asks);
+                search.may_include(side, path).iter().any(spells)
+                    || files.iter().any(|it| self.unit_has(side, it, path))
             };
             let includes = |it: &Scope| !search.includers_among(side, path, it).is_empty();
             is_given(path, self.options)

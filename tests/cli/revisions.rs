@@ -134,6 +134,7 @@ fn a_header_that_is_left_out_still_changes_its_selected_users() {
     let user = |name| format!("#include \"all.h\"\nint {name}(void) {{ return N; }}\n");
     repo.write("a.c", user("a")).write("b.c", user("b"));
     repo.write("c.c", "#include \"all.h\"\n".to_owned() + &function("c", 0));
+    repo.write("d.c", "#include SIZES\nint d(void) { return N; }\n");
     repo.write("vendor/all.h", "#include \"n.h\"\n");
     repo.write("vendor/n.h", "#define N 4\n").commit("old");
     repo.write("vendor/n.h", "#define N 5\n");
@@ -142,6 +143,7 @@ fn a_header_that_is_left_out_still_changes_its_selected_users() {
     check(&repo, &["HEAD^!", "a.c"], "a changed");
     assert_eq!(repo.json(&["HEAD^!", "a.c"])["verdict"], "changed");
     assert_eq!(repo.json(&["HEAD^!", "c.c"])["verdict"], "equivalent");
+    check(&repo, &["HEAD^!", "-D", "SIZES=<n.h>", "d.c"], "d changed");
     repo.write(".trace-diff.yml", "exclude: [vendor/**, b.c]\n");
     check(&repo, &["HEAD^!"], "a changed");
 }

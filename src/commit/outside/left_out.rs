@@ -7,6 +7,9 @@ use crate::findings::Place;
 use crate::pair::Side;
 use crate::tree::{Changes, is_c, may_be_c};
 
+/// So few selected files are all read, as an `#include` need not spell its file.
+const FEW: usize = 64;
+
 /// One cause for all of them, which applies to the whole of each selected file that includes one.
 /// To find those reads the whole tree.
 pub fn cause(changes: &Changes, sources: &Sources, search: &Search) -> Option<Cause> {
@@ -24,7 +27,9 @@ pub fn cause(changes: &Changes, sources: &Sources, search: &Search) -> Option<Ca
     let is_selected = |path: &String| {
         is_c(path) && !exclude.matches(path) && selection.is_none_or(|it| it.paths.contains(path))
     };
-    let includers = search.may_reach(Side::New, &left_out).into_iter();
+    let mut includers = search.may_reach(Side::New, &left_out);
+    let few = selection.filter(|it| it.paths.len() <= FEW);
+    includers.extend(few.into_iter().flat_map(|it| it.paths.iter().cloned()));
     let with_included = |path: String| {
         let includes = |file: &&&str| {
             Side::BOTH
@@ -34,6 +39,7 @@ pub fn cause(changes: &Changes, sources: &Sources, search: &Search) -> Option<Ca
         Some((*left_out.iter().find(includes)?, path))
     };
     let (included, homes): (Vec<_>, _) = includers
+        .into_iter()
         .filter(is_selected)
         .filter_map(with_included)
         .unzip();

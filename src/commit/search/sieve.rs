@@ -101,7 +101,9 @@ impl Sieve {
         let mut previous = 0..0;
         each_word(bytes, |word| {
             sieve.insert(Key::within(bytes, word.clone()));
-            if matches!(bytes.get(word.end), Some(b'"' | b'>')) && word.start == previous.end + 1 {
+            if matches!(bytes.get(word.end), Some(b'"' | b'>' | b')'))
+                && word.start == previous.end + 1
+            {
                 sieve.insert(Key::within(bytes, previous.start..word.end));
             }
             previous = word;
