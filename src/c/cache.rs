@@ -6,6 +6,7 @@ use super::File;
 use super::fingerprint::Spelling;
 use super::index::Expansion;
 use super::long_enum::LongEnums;
+use super::preprocess::Prefixes;
 use super::readings::Readings;
 use super::syntax::Expanded;
 use super::text::Flaw;
@@ -24,6 +25,7 @@ type Slot = Arc<OnceLock<Result<Arc<File>, Flaw>>>;
 
 pub struct Cache {
     files: Generations<ContentId, Slot>,
+    pub(super) prefixes: Arc<Prefixes>,
     pub(super) long_enums: LongEnums,
     pub(super) expansions: Readings<Arc<Expansion>>,
     pub(super) spellings: Readings<Arc<Spelling>>,
@@ -34,6 +36,7 @@ impl Default for Cache {
     fn default() -> Self {
         Cache {
             files: Generations::new(GENERATION_BYTES),
+            prefixes: Arc::default(),
             long_enums: LongEnums::default(),
             expansions: Readings::new(GENERATION_EXPANDED),
             spellings: Readings::new(GENERATION_EXPANDED),

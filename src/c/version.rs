@@ -35,7 +35,7 @@ type Slot<T> = Arc<OnceLock<Result<Arc<T>, Unreadable>>>;
 
 pub struct Version {
     tree: Arc<dyn Tree>,
-    cache: Arc<Cache>,
+    pub(super) cache: Arc<Cache>,
     pub(super) options: Arc<Options>,
     pub(super) includes: Includes,
     /// `-D` and `-U`, as a file that every unit starts with.

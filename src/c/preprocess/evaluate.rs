@@ -33,18 +33,19 @@ pub(super) fn test(table: &Table, region: &Region, reached: &Condition) -> Condi
             let line = reader.line(operand, region.time);
             match line.and_then(|line| reader.truth(&nodes(&line), operand)) {
                 Ok(test) => Context::new(reached).simplify(&test),
-                Err(_) => unreadable(table, region, operand),
+                Err(_) => unreadable(region, operand),
             }
         }
     }
 }
 
-/// A test that cannot be expanded equals another only after the very same files.
-fn unreadable(table: &Table, region: &Region, operand: &str) -> Condition {
-    let events = table.events[..region.time as usize].iter();
-    let files = events.map(|event| table.inclusions[event.inclusion as usize].file.id);
+/// A test that cannot be expanded equals another only after the very same directives.
+fn unreadable(region: &Region, operand: &str) -> Condition {
     let text = one_line(operand);
-    let key = files.fold(Digest::default().text(&text), Digest::number).0;
+    let key = Digest(region.prefix.0)
+        .text(&text)
+        .number(region.time.into())
+        .0;
     Condition::keyed(text, key)
 }
 

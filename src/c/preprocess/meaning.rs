@@ -40,14 +40,15 @@ impl Table {
         if event.action == Action::Define && *self.condition(event.region) == Condition::True {
             return Lookup::One(Meaning::Macro(last));
         }
-        let included = self.outside[..self.outside.partition_point(|&at| at <= time)].last();
+        let included = self.outside[..self.outside.partition_point(|&at| at < time)].last();
         let included = included.copied().filter(|_| {
             let mut events = self.history(name, time).take(64);
             events.any(|event| self.events[event as usize].action == Action::Undefine)
         });
         let included = included.unwrap_or(0).min(last + 1);
         let meanings = self.meanings.get((last, included), || {
-            self.merge(self.candidates(name, time, included))
+            let work_out = || self.merge(self.candidates(name, time, included));
+            (self.prefixes.meanings).get(event.prefix, (last, included), work_out)
         });
         match *meanings {
             [(_, meaning)] => Lookup::One(meaning),
@@ -73,7 +74,7 @@ impl Table {
                 Action::Undefine if event.inclusion > 0 && index < included => {
                     found.push((condition, Meaning::Outside))
                 }
-                Action::Undefine | Action::Pragma => found.push((condition, Meaning::Undefined)),
+                Action::Undefine | Action::Other => found.push((condition, Meaning::Undefined)),
                 Action::Restore(then) => match self.look_up(name, then) {
                     Lookup::One(meaning) => found.push((condition, meaning)),
                     Lookup::Several(earlier) => {

@@ -12,6 +12,7 @@ mod evaluate;
 mod expand;
 mod include;
 mod meaning;
+mod prefixes;
 mod read;
 mod reader;
 mod standard;
@@ -20,5 +21,6 @@ mod table;
 mod walk;
 
 pub use include::{Includes, Request};
+pub use prefixes::Prefixes;
 pub use reader::{Failure, Reader, Stop};
 pub use table::Table;

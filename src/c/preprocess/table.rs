@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::definition::Definition;
 use super::evaluate;
 use super::meaning::Meanings;
+use super::prefixes::{Prefix, Prefixes};
 use crate::c::hash::{self, Digest};
 use crate::c::text::{Directive, Lexer};
 use crate::c::{Condition, File};
@@ -22,6 +23,7 @@ const LARGEST_CONDITION: usize = 200;
 
 pub struct Table {
     pub options: Arc<Options>,
+    pub(super) prefixes: Arc<Prefixes>,
     /// The command line, the unit's own file, then each visit to a header.
     pub inclusions: Vec<Inclusion>,
     pub(super) events: Vec<Event>,
@@ -70,6 +72,7 @@ pub(super) struct Event {
     pub region: RegionId,
     /// The event before it with the same name.
     pub previous: Option<u32>,
+    pub prefix: Prefix,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,7 +83,8 @@ pub(super) enum Action {
     Undefine,
     /// `#pragma pop_macro`: the name means what it did at this time.
     Restore(u32),
-    Pragma,
+    /// `#pragma pack`, or the `#include` of a header from outside.
+    Other,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,9 +103,11 @@ pub(super) struct Region {
     pub inclusion: u32,
     pub directive: u32,
     pub time: u32,
+    pub prefix: Prefix,
     pub logic: OnceLock<Logic>,
 }
 
+#[derive(Clone)]
 pub(super) struct Logic {
     /// Its own test, which may count on the enclosing ones holding and the earlier ones failing.
     pub test: Condition,
@@ -148,7 +154,7 @@ impl Table {
 
     pub(super) fn logic(&self, id: RegionId) -> &Logic {
         let region = &self.regions[id.0 as usize];
-        region.logic.get_or_init(|| {
+        let work_out = || {
             let reached = match region.sibling {
                 Some(sibling) => &self.logic(sibling).passed,
                 None => &self.logic(region.parent).taken,
@@ -157,7 +163,8 @@ impl Table {
                 Condition::False => Logic::new(reached, Condition::False),
                 _ => Logic::new(reached, evaluate::test(self, region, reached)),
             }
-        })
+        };
+        (region.logic).get_or_init(|| self.prefixes.logic.get(region.prefix, id.0, work_out))
     }
 
     pub(super) fn condition(&self, region: RegionId) -> &Condition {
@@ -297,3 +304,5 @@ impl Table {
 
 /// The name under which `#pragma pack` lines are events.
 pub(super) const PACK: u64 = 1;
+/// That of headers from outside.
+pub(super) const OUTSIDE: u64 = 2;

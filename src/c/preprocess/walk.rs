@@ -6,7 +6,10 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::include::Request;
-use super::table::{Action, Event, Inclusion, Logic, Outside, PACK, Region, RegionId, Step};
+use super::prefixes::Prefix;
+use super::table::{
+    Action, Event, Inclusion, Logic, OUTSIDE, Outside, PACK, Region, RegionId, Step,
+};
 use super::{Reader, Table};
 use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
@@ -18,6 +21,7 @@ use crate::limits::{Exceeded, Limit};
 struct Walk<'v> {
     version: &'v Version,
     table: Table,
+    prefix: Prefix,
     depth: usize,
     visited: usize,
     /// The times of the open `#pragma push_macro` lines of each name.
@@ -36,6 +40,7 @@ impl Table {
     pub fn new(version: &Version, path: &str, file: Arc<File>) -> Result<Table, Unreadable> {
         let table = Table {
             options: version.options.clone(),
+            prefixes: version.cache.prefixes.clone(),
             inclusions: Vec::new(),
             events: Vec::with_capacity(1024),
             latest: FxHashMap::with_capacity_and_hasher(1024, Default::default()),
@@ -49,6 +54,7 @@ impl Table {
         let mut walk = Walk {
             version,
             table,
+            prefix: Prefix::default(),
             depth: 0,
             visited: 0,
             pushed: FxHashMap::default(),
@@ -77,6 +83,9 @@ impl Walk<'_> {
         region: RegionId,
     ) -> Result<(), Unreadable> {
         let inclusion = self.table.inclusions.len();
+        if inclusion != Table::MAIN {
+            self.note(Digest(file.id).text(&path), region);
+        }
         let mut steps = Vec::with_capacity(file.directives.len() + 1);
         steps.push(Step {
             time: self.table.now(),
@@ -94,6 +103,9 @@ impl Walk<'_> {
             region,
         };
         while let Some(&directive) = file.directives.get(here.directive as usize) {
+            if inclusion == Table::MAIN && directive.verb != Verb::Include {
+                self.note_own(directive, here);
+            }
             let around = steps[directive.opener as usize].region;
             match directive.verb {
                 Verb::If => {
@@ -146,6 +158,32 @@ impl Walk<'_> {
         Ok(())
     }
 
+    /// Adds to the prefix what the earlier part of it does not settle.
+    fn note(&mut self, news: Digest, region: RegionId) {
+        let counts = [self.table.events.len(), self.table.regions.len()].map(|it| it as u64);
+        let parts = [self.prefix.0, region.0.into(), counts[0], counts[1]];
+        self.prefix = Prefix(parts.into_iter().fold(news, Digest::number).0);
+    }
+
+    /// The unit's own file counts by its directives, so that edits to its code keep the prefix.
+    fn note_own(&mut self, directive: Directive, here: Position) {
+        let Inclusion { path, file, .. } = &self.table.inclusions[Table::MAIN];
+        let (text, token) = (&file.source.text, directive.token as usize);
+        let mut news = Digest(directive.verb as u64).text(file.lexemes[token].text(text));
+        // A long condition is named by the place of a definition.
+        if directive.verb == Verb::Define {
+            news = news.text(path).number(file.line(token).into());
+        }
+        self.note(news, here.region);
+    }
+
+    /// An event, so that what comes before it has an earlier time.
+    fn outside(&mut self, here: Position) {
+        self.note(Digest(OUTSIDE), here.region);
+        self.table.outside.push(self.table.now());
+        self.event(OUTSIDE, Action::Other, here);
+    }
+
     fn event(&mut self, name: u64, action: Action, here: Position) {
         let previous = self
             .table
@@ -162,6 +200,7 @@ impl Walk<'_> {
             directive,
             region,
             previous,
+            prefix: self.prefix,
         });
     }
 
@@ -172,12 +211,14 @@ impl Walk<'_> {
             inclusion: here.inclusion,
             directive: here.directive,
             time: self.table.now(),
+            prefix: self.prefix,
             logic: OnceLock::new(),
         });
         RegionId(self.table.regions.len() as u32 - 1)
     }
 
     fn settled(&mut self, parent: RegionId, logic: Logic) -> RegionId {
+        self.note(logic.test.form(Digest::default()), parent);
         let id = self.branch(
             Position {
                 inclusion: 0,
@@ -257,7 +298,7 @@ impl Walk<'_> {
         let name = hash::of(argument.trim_matches('"'));
         match word {
             Some("once") => self.event(file, Action::Guard, here),
-            Some("pack") => self.event(PACK, Action::Pragma, here),
+            Some("pack") => self.event(PACK, Action::Other, here),
             Some("push_macro") => self.pushed.entry(name).or_default().push(self.table.now()),
             Some("pop_macro") => {
                 if let Some(time) = self.pushed.entry(name).or_default().pop() {
@@ -289,7 +330,7 @@ impl Walk<'_> {
             .and_then(|line| reader.configurations(&line));
         let names = names.unwrap_or_default().into_iter();
         let names: Vec<_> = names.map(|(when, name)| (when, spelling(&name))).collect();
-        self.table.outside.push(self.table.now());
+        self.outside(here);
         for (when, name) in names {
             if let Some(request) = Request::parse(&name, is_next) {
                 let region = self.within(here.region, when);
@@ -310,7 +351,7 @@ impl Walk<'_> {
                 region: here.region,
                 regions: self.table.regions.len(),
             });
-            self.table.outside.push(now);
+            self.outside(here);
         }
         // Equally good matches are configurations too.
         let mut earlier_failed = Condition::True;

@@ -1,7 +1,9 @@
 //! The ways to use a helper that no search for its name finds.
 
-use crate::c::{Item, ItemKind, Namespace, is_keyword, is_macro_like};
-use crate::commit::definition::{Definition, expansions};
+use std::collections::BTreeSet;
+
+use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like};
+use crate::commit::definition::Definition;
 use crate::commit::judge::{Judge, guarded};
 use crate::commit::search::Search;
 use crate::commit::tokens::is_word;
@@ -23,57 +25,62 @@ pub fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) ->
 }
 
 /// As `DEVICE_ATTR_RO(temp)` names `temp_show`.
-pub fn may_be_pasted_outside(side: Side, helper: &Definition, judge: &Judge) -> bool {
-    let (name, file) = (helper.name(), &helper.file);
-    let Some(unit) = judge.unit(side, &helper.path) else {
+pub fn may_be_pasted_outside(
+    side: Side,
+    helper: &Definition,
+    judge: &Judge,
+    search: &Search,
+) -> bool {
+    let path = &helper.path;
+    let Some((unit, index)) = judge.unit(side, path).zip(search.index(side, path)) else {
         return true;
     };
-    let parts = parts_of(name);
-    let is_part = |word: &str| {
-        let is_an_end = || name.starts_with(word) || name.ends_with(word);
-        parts.contains(&word) || (SHORTEST_END..name.len()).contains(&word.len()) && is_an_end()
-    };
-    let is_unknown =
-        |word: &str| !unit.is_macro(word) && unit.lookup(Namespace::Ordinary, word).is_empty();
-    let holds_part = |item: &&Item| file.code(item).any(is_part);
-    let is_code = |item: &&Item| {
-        matches!(
-            item.kind,
-            ItemKind::Other | ItemKind::Data | ItemKind::Function
-        )
-    };
-    let mut items = file.items().iter().filter(is_code).filter(holds_part);
-    items.any(|item| {
-        if item.kind == ItemKind::Other {
-            let takes_part = |tokens: &Vec<String>| {
-                let mut words = tokens.iter().filter(|it| *it != "static");
-                words
-                    .next()
-                    .is_some_and(|it| is_word(it) && is_unknown(it) && !is_keyword(it))
-                    && words.any(|it| is_part(it))
-            };
-            return expansions(file, item, &unit).iter().any(takes_part);
-        }
-        // Here the part must be a word that nothing declares, or it is just an argument.
-        let tokens = Vec::from_iter(file.code(item));
-        let is_bare = |word: &str| {
-            let mut uses = tokens.windows(3).filter(|it| it[1] == word);
-            uses.all(|it| matches!(*it, ["(" | ",", _, ")" | ","])) && is_unknown(word)
-        };
-        let is_outside_macro =
-            |it: &[&str]| it[1] == "(" && is_macro_like(it[0]) && is_unknown(it[0]);
-        tokens.iter().any(|it| is_part(it) && is_bare(it))
-            && tokens.windows(2).any(is_outside_macro)
+    parts_of(helper.name()).into_iter().any(|part| {
+        let mut users = index.mentioning(part).map(|at| index.definition(at));
+        users.any(|user| hands_out(&user, part, &unit))
     })
 }
 
-/// Each shorter run of the name that starts and ends at an underscore or at an end.
-fn parts_of(name: &str) -> Vec<&str> {
+/// The shorter runs of the name from underscore to underscore, and its longer starts and ends.
+fn parts_of(name: &str) -> BTreeSet<&str> {
     let gaps = || name.match_indices('_').map(|(at, _)| at);
     let starts = [0].into_iter().chain(gaps().map(|at| at + 1));
     let from = |start| (gaps().chain([name.len()])).filter_map(move |end| name.get(start..end));
-    let shorter = starts.flat_map(from).filter(|it| it.len() < name.len());
-    shorter.collect()
+    let cuts = (1..name.len()).filter_map(|at| name.split_at_checked(at));
+    let ends = cuts
+        .flat_map(<[&str; 2]>::from)
+        .filter(|it| it.len() >= SHORTEST_END);
+    let parts = starts.flat_map(from).chain(ends);
+    parts
+        .filter(|it| (1..name.len()).contains(&it.len()))
+        .collect()
+}
+
+/// Whether the definition may give the word to a macro from outside.
+fn hands_out(user: &Definition, word: &str, unit: &Unit) -> bool {
+    let is_unknown = |word: &str| {
+        is_word(word)
+            && !is_keyword(word)
+            && !unit.is_macro(word)
+            && unit.lookup(Namespace::Ordinary, word).is_empty()
+    };
+    match user.kind() {
+        ItemKind::Other => user.expansions(unit).any(|tokens| {
+            let mut words = tokens.iter().filter(|it| *it != "static");
+            words.next().is_some_and(|it| is_unknown(it)) && words.any(|it| it == word)
+        }),
+        // Here it must be a word that nothing declares, or it is just an argument.
+        ItemKind::Data | ItemKind::Function => {
+            let tokens = user.tokens();
+            let mut uses = tokens.windows(3).filter(|it| it[1] == word).peekable();
+            let is_call = |it: &[&str]| it[1] == "(" && is_macro_like(it[0]) && is_unknown(it[0]);
+            uses.peek().is_some()
+                && uses.all(|it| matches!(*it, ["(" | ",", _, ")" | ","]))
+                && is_unknown(word)
+                && tokens.windows(2).any(is_call)
+        }
+        _ => false,
+    }
 }
 
 /// Whether it expands to the word in some configuration. One that cannot be read may.

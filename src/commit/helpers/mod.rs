@@ -28,13 +28,14 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
         .iter()
         .any(|it| differs_for_good(it, judge));
     loop {
-        let mut needs: Uses = BTreeMap::new();
+        let mut used = Uses::new();
         for (&helper, users) in &uses {
-            for &user in users.iter().filter(|user| !uses.contains_key(user)) {
-                needs.entry(user).or_default().insert(helper);
+            for &user in users {
+                used.entry(user).or_default().insert(helper);
             }
         }
-        let mut trials = Vec::from_iter(needs.keys().map(|&user| (user, inlined(user, &uses))));
+        let outermost = || used.keys().filter(|user| !uses.contains_key(user));
+        let mut trials = Vec::from_iter(outermost().map(|&user| (user, inlined(user, &used))));
         trials.retain(|(user, helpers)| {
             let entry = &functions.entries[*user];
             let needed = needed(entry, helpers, functions);
@@ -57,21 +58,14 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
             size(user) + helpers.iter().map(size).sum::<usize>()
         });
         let is_waiting = |user: &usize| trials.iter().any(|trial| trial.0 == *user);
-        let dropped = needs
-            .keys()
+        let dropped = outermost()
             .filter(|user| !is_waiting(user))
             .flat_map(|&user| {
                 let entry = &functions.entries[user];
-                let reached = inlined(user, &uses);
-                needed(
-                    entry,
-                    if entry.is_proved() {
-                        &reached
-                    } else {
-                        &needs[&user]
-                    },
-                    functions,
-                )
+                match entry.is_proved() {
+                    true => needed(entry, &inlined(user, &used), functions),
+                    false => needed(entry, &used[&user], functions),
+                }
             });
         let dropped = BTreeSet::from_iter(dropped);
         if dropped.is_empty() && trials.is_empty() {
@@ -93,16 +87,12 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
     }
 }
 
-/// The candidates that a function uses, directly or through others.
-fn inlined(user: usize, uses: &Uses) -> BTreeSet<usize> {
-    let mut reached = BTreeSet::new();
-    let mut pending = vec![user];
+/// The candidates that a function uses, directly or through others. `used` has the direct ones of each.
+fn inlined(user: usize, used: &Uses) -> BTreeSet<usize> {
+    let (mut reached, mut pending) = (BTreeSet::new(), vec![user]);
     while let Some(user) = pending.pop() {
-        let used = uses.iter().filter(|(_, users)| users.contains(&user));
-        pending.extend(
-            used.map(|(&helper, _)| helper)
-                .filter(|&it| reached.insert(it)),
-        );
+        let helpers = used.get(&user).into_iter().flatten();
+        pending.extend(helpers.filter(|&&it| reached.insert(it)));
     }
     reached
 }

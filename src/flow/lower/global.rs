@@ -1,6 +1,7 @@
 //! The functions, variables and constants of file scope, as all their declarations describe them.
 
 use lang_c::ast::*;
+use rustc_hash::FxHashSet;
 
 use super::file_scope::Found;
 use super::{Lowered, Lowerer, Value};
@@ -8,8 +9,6 @@ use crate::c::{Namespace, Syntax, Unit};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
-
-const DEEPEST_TYPEDEF: usize = 4;
 
 /// A function or variable that the repository declares.
 #[derive(Clone)]
@@ -58,25 +57,28 @@ pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
 
 /// Whether the compiler may assume more of a call than of the same code in its place.
 pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
+    let mut seen = FxHashSet::default();
     declarations.iter().any(|found| {
         let declarator = found.declarator(name).map(|it| &it.declarator.node);
         let mut attributes = found.specifiers().attributes(declarator).into_iter();
         attributes.any(|(name, _)| convention::may_be_promise(name))
-            || has_promising_type(found.source.unit, found.source.syntax, DEEPEST_TYPEDEF)
+            || has_promising_type(found.source.unit, found.source.syntax, &mut seen)
     })
 }
 
 /// Whether the declaration has a `restrict` or a `[static N]`, itself or through typedefs.
-fn has_promising_type(unit: &Unit, syntax: &Syntax, depth: usize) -> bool {
-    let promises = |name: &str| {
-        let declarations = unit.lookup(Namespace::Ordinary, name);
-        let mut others = (declarations.iter().flat_map(|it| &it.variants))
-            .filter(|it| !it.has_code_of(syntax) && !it.has_text("{"));
-        others.any(|it| has_promising_type(unit, it, depth - 1))
+fn has_promising_type(unit: &Unit, syntax: &Syntax, seen: &mut FxHashSet<String>) -> bool {
+    let mut promises = |name: &str| {
+        unit.is_type(name) && seen.insert(name.to_owned()) && {
+            let declarations = unit.lookup(Namespace::Ordinary, name);
+            let mut all = declarations.iter().flat_map(|it| &it.variants);
+            all.any(|it| !it.has_text("{") && has_promising_type(unit, it, seen))
+        }
     };
-    let mut words = syntax.all_words();
     syntax.has_text("[ static ")
-        || words.any(|it| it == "restrict" || depth > 0 && unit.is_type(it) && promises(it))
+        || syntax
+            .all_words()
+            .any(|it| it == "restrict" || promises(it))
 }
 
 impl<'a> Lowerer<'a, '_> {
