@@ -242,3 +242,17 @@ fn a_function_that_cannot_be_expanded_may_use_a_helper() {
     let report = report(&repo, &["--limit", "expansion=200"]);
     assert_eq!(report["verdict"], "changed");
 }
+
+#[test]
+fn a_helper_is_inlined_past_typedefs_that_all_name_each_other() {
+    let mut types = "typedef int t0;\n".to_owned();
+    for level in 1..5 {
+        let parameters = vec![format!("t{}", level - 1); 400].join(", ");
+        types += &format!("typedef int (*t{level})({parameters});\n");
+    }
+    let old = format!("{types}int f(t4 run) {{ return run != 0; }}\n");
+    let helper = "static int is_set(t4 run) { return run != 0; }";
+    let new = format!("{types}{helper}\nint f(t4 run) {{ return is_set(run); }}\n");
+    let report = report(&Repo::with_change(&old, &new), &[]);
+    assert_eq!(report["verdict"], "equivalent");
+}

@@ -20,6 +20,7 @@ use super::site::Site;
 use super::text::{Entry, Kind, Name, Shape};
 use super::vocabulary::Vocabulary;
 use super::{Cache, File, external, hash, words};
+use crate::memo::Memo;
 
 /// An expansion of more tokens than this waits. To tell what it could hold costs about as much.
 const LONG: usize = 10_000;
@@ -111,6 +112,7 @@ pub struct Index {
     declaring: FxHashMap<u64, bool>,
     /// Function definitions by the hash of their names as written.
     written: FxHashMap<u64, SmallVec<[Site; 1]>>,
+    diagnostics: Memo<u64, Option<bool>>,
 }
 
 /// What [`Mention::part`] holds for a declaration.
@@ -240,20 +242,18 @@ impl Index {
     /// Whether the function is declared so that the compiler complains of any call to it. `None` if
     /// it is not declared.
     pub fn is_diagnostic(&self, table: &Table, name: &str) -> Option<bool> {
-        self.mentions(table, Namespace::Ordinary, name)
-            .map(|mention| {
-                let (arena, mut recent, mut is_marked) = (Bump::new(), [""; 3], false);
-                let pieces = mention
-                    .site
-                    .expand(&mut mention.site.reader(table, &arena), false);
-                each_token(&pieces.unwrap_or_default(), &mut |token| {
-                    is_marked |= recent == ["__attribute__", "(", "("]
-                        && matches!(token.text.trim_matches('_'), "warning" | "error");
-                    recent = [recent[1], recent[2], token.text];
-                });
-                is_marked
-            })
-            .max()
+        let is_marked = |Mention { site, .. }: &Mention| {
+            let (arena, mut recent, mut is_marked) = (Bump::new(), [""; 3], false);
+            let pieces = site.expand(&mut site.reader(table, &arena), false);
+            each_token(&pieces.unwrap_or_default(), &mut |token| {
+                is_marked |= recent == ["__attribute__", "(", "("]
+                    && matches!(token.text.trim_matches('_'), "warning" | "error");
+                recent = [recent[1], recent[2], token.text];
+            });
+            is_marked
+        };
+        let mentions = self.mentions(table, Namespace::Ordinary, name);
+        (self.diagnostics).get(hash::of(name), || mentions.map(is_marked).max())
     }
 }
 

@@ -10,7 +10,7 @@ use super::words::{is_among, is_capitals};
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
 /// start or end.
-const TESTED: [(&str, &str); 13] = [
+const TESTED: [(&str, &str); 20] = [
     (
         "config.h ../config.h autoconf.h",
         "HAVE_* ENABLE_* USE_* WITH_* CONFIG_* SIZEOF_* WORDS_BIGENDIAN",
@@ -34,8 +34,18 @@ const TESTED: [(&str, &str); 13] = [
         "SIZE_MAX UINT* INT8_* INT16_* INT32_* INT64_* INTPTR_*",
     ),
     ("stdio.h", "BUFSIZ EOF SEEK_*"),
+    ("sys/ioctl.h termios.h", "TIOC* FION* SIOC*"),
+    (
+        "sys/mman.h",
+        "MAP_ANON* MAP_FAILED MAP_NORESERVE MAP_POPULATE MAP_STACK MADV_*",
+    ),
     ("sys/param.h", "MAXPATHLEN BSD"),
+    ("sys/resource.h", "RLIMIT_* RUSAGE_*"),
+    ("sys/stat.h", "S_I* UTIME_*"),
     ("sys/socket.h", "SO_* SOCK_* MSG_* AF_* PF_*"),
+    ("syslog.h", "LOG_AUTHPRIV LOG_FTP LOG_PERROR"),
+    ("termios.h", "CRTSCTS IUTF8 B57600 B115200 B230400"),
+    ("time.h", "CLOCK_MONOTONIC* CLOCK_REALTIME* CLOCK_BOOTTIME"),
     ("unistd.h", "_POSIX_* _SC_* _PC_*"),
 ];
 

@@ -1,5 +1,6 @@
 //! One version of a repository, read as C.
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, OnceLock};
 
 use super::preprocess::{Includes, Table};
@@ -40,6 +41,8 @@ pub struct Version {
     pub(super) includes: Includes,
     /// `-D` and `-U`, as a file that every unit starts with.
     pub(super) command_line: Arc<File>,
+    /// In any table so far.
+    pub(super) most_events: AtomicUsize,
     units: Generations<String, Slot<Unit>>,
     /// Kept when a unit is dropped.
     included: Memo<String, Arc<[Arc<str>]>>,
@@ -64,6 +67,7 @@ impl Version {
             cache,
             options: Arc::new(options.clone()),
             command_line: Arc::new(File::new(hash::of(&lines), Source::new(&lines))),
+            most_events: AtomicUsize::new(0),
             units: Generations::new(GENERATION_UNITS),
             included: Memo::default(),
         }

@@ -20,6 +20,7 @@ const SYSTEM_NAMES: &str = "aio alloca assert complex conio cpio crypt ctype dir
     spawn stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn \
     string strings syslog tchar term termios tgmath threads time uchar unistd util utime utmp utmpx \
     wchar wctype windows winsock2 wordexp ws2tcpip";
+const SAMPLE_FOLDERS: &str = "contrib demo doc example fuzz port sample test";
 const SYSTEM_FOLDERS: [&str; 6] = ["sys/", "arpa/", "net/", "netinet/", "bits/", "machine/"];
 
 #[derive(Clone, Copy)]
@@ -155,14 +156,9 @@ impl Includes {
         let mut found: Vec<&str> = namesakes
             .map(|&index| paths[index].as_str())
             .filter(|&path| path != from && path.ends_with(&ending))
+            .filter(|path| !is_a_sample(&path[..path.len() - ending.len()], from))
             .collect();
-        let rank = |path: &str| {
-            let shared = path
-                .split('/')
-                .zip(from.split('/'))
-                .take_while(|(a, b)| a == b);
-            (shared.count(), std::cmp::Reverse(path.matches('/').count()))
-        };
+        let rank = |path: &str| shared_folders(path, from);
         let best = found.iter().map(|path| rank(path)).max();
         found.retain(|path| Some(rank(path)) == best);
         if found.len() > TIES {
@@ -171,6 +167,17 @@ impl Includes {
             found
         }
     }
+}
+
+fn shared_folders(path: &str, other: &str) -> usize {
+    let pairs = path.split('/').zip(other.split('/'));
+    pairs.take_while(|(a, b)| a == b).count()
+}
+
+/// A library's tests and ports have their own copy of a header that each of its users supplies.
+fn is_a_sample(folder: &str, from: &str) -> bool {
+    let mut apart = folder.split('/').skip(shared_folders(folder, from));
+    apart.any(|it| is_among(SAMPLE_FOLDERS, it.strip_suffix('s').unwrap_or(it)))
 }
 
 fn is_system(name: &str) -> bool {

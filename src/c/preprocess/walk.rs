@@ -1,5 +1,6 @@
 //! Visits the directives of a unit and its headers, and fills the table.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
@@ -38,13 +39,18 @@ struct Position {
 
 impl Table {
     pub fn new(version: &Version, path: &str, file: Arc<File>) -> Result<Table, Unreadable> {
+        // Growing a table costs as much as filling it, and the units of a project are much alike.
+        let events = version
+            .most_events
+            .load(Ordering::Relaxed)
+            .clamp(1 << 10, 1 << 14);
         let table = Table {
             options: version.options.clone(),
             prefixes: version.cache.prefixes.clone(),
             inclusions: Vec::new(),
-            events: Vec::with_capacity(1024),
-            latest: FxHashMap::with_capacity_and_hasher(1024, Default::default()),
-            regions: Vec::new(),
+            events: Vec::with_capacity(events),
+            latest: FxHashMap::with_capacity_and_hasher(events / 2, Default::default()),
+            regions: Vec::with_capacity(events / 2),
             outside: Vec::new(),
             outside_by_name: FxHashMap::default(),
             meanings: Default::default(),
@@ -71,6 +77,7 @@ impl Table {
             RegionId::ALWAYS,
         )?;
         walk.file(path.into(), file, RegionId::ALWAYS)?;
+        (version.most_events).fetch_max(walk.table.events.len(), Ordering::Relaxed);
         Ok(walk.table)
     }
 }

@@ -138,13 +138,14 @@ fn body(definition: &Definition, variant: usize) -> Vec<&str> {
     from_name.skip(1).collect()
 }
 
-/// The first variant of each version that the other lacks.
+/// The first variant of each version that the other lacks, or else has in another place.
 fn differing_bodies(both: Pair<&Definition>) -> Pair<String> {
     let bodies = both.map(|it| Vec::from_iter((0..it.positions.len()).map(|at| body(it, at))));
+    let is_paired = bodies.old.len() == bodies.new.len();
     Pair::from_fn(|side| {
-        let own = bodies[side]
-            .iter()
-            .find(|it| !bodies[side.other()].contains(it));
+        let (own, others) = (&bodies[side], &bodies[side.other()]);
+        let in_place = || own.iter().zip(others).find(|(a, b)| is_paired && a != b);
+        let own = (own.iter().find(|it| !others.contains(it))).or_else(|| Some(in_place()?.0));
         let mut tokens = own.map_or(&[][..], Vec::as_slice);
         if arity(both[side]).is_some() {
             let parameters = tokens.iter().position(|token| *token == ")");
