@@ -256,3 +256,41 @@ fn a_helper_is_inlined_past_typedefs_that_all_name_each_other() {
     let report = report(&Repo::with_change(&old, &new), &[]);
     assert_eq!(report["verdict"], "equivalent");
 }
+
+#[test]
+fn long_users_count_as_several_once_the_change_counts() {
+    let repo = Repo::new();
+    let steps = "put(LIMIT);".repeat(1_000);
+    let users = (0..40).map(|n| format!("void user{n}(void) {{ {steps} }}\n"));
+    let head = "#include \"limits.h\"\nvoid put(int);\n".to_owned();
+    repo.write("users.c", head + &String::from_iter(users));
+    for value in ["1", "(1)", "2"] {
+        repo.write("limits.h", format!("#define LIMIT {value}\n"));
+        repo.commit(value);
+    }
+    let compared = |commit| {
+        let report = repo.json(&["--limit", "users=40", "--limit", "explained=0", commit]);
+        report["functions"].as_array().unwrap().len()
+    };
+    assert_eq!((compared("HEAD~1^!"), compared("HEAD^!")), (40, 32));
+}
+
+#[test]
+fn headers_that_include_each_other_in_four_copies_are_read() {
+    let repo = Repo::new();
+    for (port, level) in (0..4).flat_map(|port| (0..4).map(move |level| (port, level))) {
+        let others =
+            (0..4).map(|it| format!("#ifdef USE{it}_{port}\n#include \"h{it}.h\"\n#endif\n"));
+        let body = String::from_iter(others);
+        let guarded = format!("#ifndef H{level}\n#define H{level}\n{body}#endif\n");
+        repo.write(&format!("board{port}_{level}/h{level}.h"), guarded);
+    }
+    for value in [1, 2] {
+        repo.write(
+            "a.c",
+            format!("#include \"h0.h\"\nint f(void) {{ return {value}; }}\n"),
+        );
+        repo.commit("a version");
+    }
+    assert_ne!(report(&repo, &[])["verdict"], "equivalent");
+}

@@ -18,10 +18,10 @@ pub enum Condition {
 /// A question that only a build can answer.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
+    /// Equal keys mean equal truth, across units and versions. It comes first, as it is quick to compare.
+    pub key: u64,
     /// `defined(USE_TLS)`, `VERSION > 3`.
     pub text: String,
-    /// Equal keys mean equal truth, across units and versions.
-    pub key: u64,
 }
 
 /// Longer lists are not searched for repeats.

@@ -3,8 +3,8 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, OnceLock};
 
-use super::preprocess::{Includes, Table};
-use super::text::{Flaw, Kind, Shape, Source};
+use super::preprocess::{Includes, Request, Table};
+use super::text::{Flaw, Kind, Shape, Source, Verb};
 use super::{Cache, File, Unit, hash};
 use crate::findings::Place;
 use crate::limits::Limit;
@@ -105,6 +105,41 @@ impl Version {
             let unit = self.unit(path);
             unit.iter().flat_map(|it| it.includes()).cloned().collect()
         })
+    }
+
+    /// Whether a directive of the one file may lead straight to the other. It builds no unit.
+    pub fn may_ask_for(&self, from: &str, path: &str) -> bool {
+        let Ok(file) = self.file(from) else {
+            return false;
+        };
+        let name = path.rsplit('/').next().unwrap_or(path);
+        file.directives.iter().any(|directive| {
+            let (word, operand) = (
+                directive.word(&file.source.text),
+                directive.operand(&file.source.text),
+            );
+            let request = || Request::parse(operand, word == "include_next");
+            match directive.verb {
+                Verb::Include if let Some(request) = request() => {
+                    request.name.ends_with(name)
+                        && (self.includes.resolve(from, request).iter()).any(|it| *it.0 == *path)
+                }
+                Verb::Include => true,
+                Verb::Define => operand.contains(name),
+                _ => false,
+            }
+        })
+    }
+
+    /// The names in its `#include` lines that lead to no file of the repository.
+    pub fn unresolved_includes(&self, path: &str) -> Vec<String> {
+        let Ok(file) = self.file(path) else {
+            return Vec::new();
+        };
+        let lines = file.directives.iter().filter(|it| it.verb == Verb::Include);
+        let requests = lines.filter_map(|it| Request::parse(it.operand(&file.source.text), false));
+        let unresolved = requests.filter(|&it| self.includes.resolve(path, it).is_empty());
+        unresolved.map(|it| it.name.to_owned()).collect()
     }
 
     pub(super) fn load(&self, path: &str, id: Option<ContentId>) -> Result<Arc<File>, Unreadable> {

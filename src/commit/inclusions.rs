@@ -2,7 +2,7 @@
 
 use super::definition::Definition;
 use super::judge::Judge;
-use super::sources::{file_name, is_header};
+use super::sources::is_header;
 use super::tokens::{is_word, nesting};
 use crate::c::{Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
 use crate::pair::{Pair, Side};
@@ -35,10 +35,9 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
 pub fn unseen_user<'d>(side: Side, definition: &'d Definition, judge: &Judge) -> Option<&'d str> {
     let Definition { path, file, .. } = definition;
     let is_unseen = |item: &&Item| {
-        let is_meant = |it: &String| file_name(it) == file_name(&item.name);
         item.kind == ItemKind::Include
             && file.text(item).ends_with('"')
-            && !judge.sources.files_of_unit(side, path).iter().any(is_meant)
+            && (judge.sources.versions[side].unresolved_includes(path)).contains(&item.name)
     };
     let mut later = file.items()[definition.positions[0]..].iter();
     Some(&later.find(is_unseen)?.name)

@@ -63,6 +63,8 @@ pub struct Comparison {
     /// What only one version calls or stores. No proof is likely unless a helper of the other does.
     pub strays: Pair<BTreeSet<String>>,
     pub parting: Option<Parting>,
+    /// Of the new version's graph.
+    pub nodes: usize,
 }
 
 pub fn compare(subjects: &Pair<Subject>, context: &Context) -> Comparison {
@@ -70,6 +72,7 @@ pub fn compare(subjects: &Pair<Subject>, context: &Context) -> Comparison {
     let comparison = search::best_attempt(request, context).map(|attempt| Comparison {
         strays: prospects::strays(&attempt, &request),
         parting: Parting::of(&attempt),
+        nodes: attempt.program.graphs.new.nodes.len(),
         ..conclude(attempt, context)
     });
     comparison.unwrap_or_else(|Failure(reason)| Comparison {
@@ -93,6 +96,7 @@ impl Comparison {
             inlined: Pair::default(),
             strays: Pair::default(),
             parting: None,
+            nodes: 0,
         }
     }
 }

@@ -20,7 +20,7 @@ const SYSTEM_NAMES: &str = "aio alloca assert complex conio cpio crypt ctype dir
     spawn stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn \
     string strings syslog tchar term termios tgmath threads time uchar unistd util utime utmp utmpx \
     wchar wctype windows winsock2 wordexp ws2tcpip";
-const SAMPLE_FOLDERS: &str = "contrib demo doc example fuzz port sample test";
+const SAMPLE_FOLDERS: &str = "contrib demo doc example fuzz port sample template test";
 const SYSTEM_FOLDERS: [&str; 6] = ["sys/", "arpa/", "net/", "netinet/", "bits/", "machine/"];
 
 #[derive(Clone, Copy)]
@@ -70,7 +70,7 @@ impl Includes {
     }
 
     /// The files that `request` may mean in the file `from`. None means a header from outside.
-    pub(super) fn resolve(&self, from: &str, request: Request) -> Matches {
+    pub fn resolve(&self, from: &str, request: Request) -> Matches {
         let anywhere = || {
             let paths = self.best_matches(from, &request.name.replace('\\', "/"));
             paths
@@ -176,8 +176,9 @@ fn shared_folders(path: &str, other: &str) -> usize {
 
 /// A library's tests and ports have their own copy of a header that each of its users supplies.
 fn is_a_sample(folder: &str, from: &str) -> bool {
-    let mut apart = folder.split('/').skip(shared_folders(folder, from));
-    apart.any(|it| is_among(SAMPLE_FOLDERS, it.strip_suffix('s').unwrap_or(it)))
+    let apart = folder.split('/').skip(shared_folders(folder, from));
+    let mut words = apart.flat_map(|it| it.split(['_', '-']));
+    words.any(|it| is_among(SAMPLE_FOLDERS, it.strip_suffix('s').unwrap_or(it)))
 }
 
 fn is_system(name: &str) -> bool {

@@ -119,15 +119,25 @@ pub(super) struct Logic {
 impl Logic {
     pub fn new(reached: &Condition, test: Condition) -> Logic {
         let both = |test: Condition| {
-            let text = test.clone();
-            Condition::all_of([reached.clone(), test])
-                .at_most(LARGEST_CONDITION, || format!("{} && ...", text.spelling()))
+            let all = Condition::all_of([reached.clone(), test.clone()]);
+            all.at_most(LARGEST_CONDITION, || abbreviation(&test))
         };
         Logic {
             taken: both(test.clone()),
             passed: both(test.negated()),
             test,
         }
+    }
+}
+
+/// For a long condition that ends in this test, whose own atoms may be abbreviations.
+fn abbreviation(test: &Condition) -> String {
+    const MOST_ATOMS: usize = 20;
+    const LONGEST: usize = 200;
+    let text = (test.size() <= MOST_ATOMS).then(|| test.spelling());
+    match text.filter(|it| it.len() <= LONGEST) {
+        Some(text) => text + " && ...",
+        None => "...".to_owned(),
     }
 }
 

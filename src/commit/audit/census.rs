@@ -3,6 +3,8 @@
 //! What a header defines is there once for each unit that includes it, and a unit may come, go, or
 //! find another file for an `#include`, with no edit to any line of code.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::about_file;
@@ -146,6 +148,39 @@ pub fn of_stale_include(file: &ChangedFile, judge: &Judge, search: &Search) -> O
     })?;
     let detail = format!("its #include of {} finds another file", file_name(old));
     Some(about_file(stale, detail, Verdict::Changed))
+}
+
+/// A header that came or went, and an `#include` that stayed which only a build can lead to it.
+pub fn of_unresolved_include(
+    file: &ChangedFile,
+    judge: &Judge,
+    search: &Search,
+) -> Option<OtherChange> {
+    let sources = judge.sources;
+    let mut sides = Side::BOTH
+        .into_iter()
+        .filter(|_| file.paths.old != file.paths.new);
+    sides.find_map(|side| {
+        let header = file.paths[side].as_deref().filter(|it| is_header(it))?;
+        let may_mean_it = |path: &String| {
+            let mut names = sources.versions[side].unresolved_includes(path).into_iter();
+            let other = sources.counterpart(side, path);
+            let others = other.map(|it| sources.versions[side.other()].unresolved_includes(it));
+            names.any(|name| {
+                Path::new(header).ends_with(&name)
+                    && others.as_ref().is_some_and(|it| it.contains(&name))
+            })
+        };
+        let asker = search
+            .may_include(Side::New, header)
+            .into_iter()
+            .find(may_mean_it)?;
+        let detail = format!(
+            "its #include of {} may find another file",
+            file_name(header)
+        );
+        Some(about_file(&asker, detail, Verdict::Changed))
+    })
 }
 
 /// Whether the new version of the file has an `#include` with the header's name.

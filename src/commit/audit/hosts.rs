@@ -46,7 +46,7 @@ pub fn choose(
     let (mut seen, mut includers) = (homes.clone(), Vec::new());
     let mut headers = VecDeque::from_iter(homes.iter().filter(|it| is_included(it)).cloned());
     while let Some(header) = headers.pop_front() {
-        for path in search.may_include(Side::New, &header) {
+        for path in search.askers(Side::New, &header).iter().cloned() {
             match seen.insert(path.clone()) {
                 true if is_header(&path) => headers.push_back(path),
                 true => includers.push(path),

@@ -72,7 +72,10 @@ pub fn audit(
     changes.extend(moves.into_iter().flatten());
     changes.extend(asked_for(judge, search));
     let of_files = judge.map(&judge.sources.files, |file| {
-        let stale = || census::of_stale_include(file, judge, search);
+        let stale = || {
+            census::of_stale_include(file, judge, search)
+                .or_else(|| census::of_unresolved_include(file, judge, search))
+        };
         let constructors = || Some(reordered_constructors(file, edits, judge)?.change);
         checked(file.path(), || {
             order::reordered(file, judge)

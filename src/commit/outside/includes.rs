@@ -11,12 +11,16 @@ use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let (side, definition) = edit.latest();
-    of_includer(
-        Cause::new(edit, fate(edit)),
-        side,
-        &definition.path,
-        setting,
-    )
+    let (path, name) = (&definition.path, definition.name());
+    let unresolved = || setting.judge.sources.versions[side].unresolved_includes(path);
+    let mut cause = Cause::new(edit, fate(edit));
+    // Unlike a header, such a file is there for what it defines.
+    if (name.ends_with(".c") || name.ends_with(".inc")) && unresolved().iter().any(|it| it == name)
+    {
+        cause.change.detail += ", and is code from outside the repository";
+        cause = cause.changed();
+    }
+    of_includer(cause, side, path, setting)
 }
 
 /// Makes the cause one of other includes in the file at `path`.

@@ -1,5 +1,7 @@
 //! Changes to macros.
 
+use std::collections::BTreeSet;
+
 use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, fate, paths};
 use crate::c::{ItemKind, steers_outside};
@@ -138,10 +140,11 @@ fn body(definition: &Definition, variant: usize) -> Vec<&str> {
     from_name.skip(1).collect()
 }
 
-/// The first variant of each version that the other lacks, or else has in another place.
+/// The first variant of each version that the other lacks, or else the one in the place of that.
 fn differing_bodies(both: Pair<&Definition>) -> Pair<String> {
     let bodies = both.map(|it| Vec::from_iter((0..it.positions.len()).map(|at| body(it, at))));
-    let is_paired = bodies.old.len() == bodies.new.len();
+    let is_paired = bodies.old.len() == bodies.new.len()
+        && BTreeSet::from_iter(&bodies.old) != BTreeSet::from_iter(&bodies.new);
     Pair::from_fn(|side| {
         let (own, others) = (&bodies[side], &bodies[side.other()]);
         let in_place = || own.iter().zip(others).find(|(a, b)| is_paired && a != b);

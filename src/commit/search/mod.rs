@@ -2,6 +2,7 @@
 //! and types. It errs towards finding too much: fingerprints and proofs sort the rest out.
 
 mod handles;
+mod includers;
 mod index;
 mod sieve;
 mod word;
@@ -15,9 +16,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::Definition;
 use super::sources::{Sources, file_name, is_header};
 use crate::c::ItemKind;
-use crate::memo::lock;
+use crate::memo::{Memo, lock};
 use crate::pair::{Pair, Side};
 use crate::tree::is_c;
+use includers::naming;
 use index::Index;
 pub use sieve::Sieves;
 use sieve::{Key, Sieve};
@@ -41,6 +43,7 @@ pub struct Search<'a> {
     sieves: &'a Sieves,
     indexes: Pair<Mutex<FxHashMap<String, Option<Arc<Index>>>>>,
     trees: Pair<Mutex<Option<Scope>>>,
+    askers: Pair<Memo<String, Arc<[String]>>>,
 }
 
 #[derive(Default)]
@@ -71,6 +74,7 @@ impl<'a> Search<'a> {
             sieves,
             indexes: Pair::default(),
             trees: Pair::default(),
+            askers: Pair::default(),
         }
     }
 
@@ -166,7 +170,7 @@ impl<'a> Search<'a> {
                     Effort::Everywhere => self.tree(side),
                     _ => self.changed(side),
                 };
-                let includers = climb(&[home], |path| self.includers_among(side, path, &scope));
+                let includers = self.all_includers_among(side, home, &scope);
                 let mut paths = self.sources.files_of_unit(side, home);
                 for includer in includers {
                     paths.extend(self.sources.files_of_unit(side, &includer));
@@ -176,33 +180,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The files that include the one at `path` by name. This reads the whole tree.
-    pub fn includers(&self, side: Side, path: &str) -> Vec<String> {
-        self.includers_among(side, path, &self.tree(side))
-    }
-
-    /// As [`Self::includers`], by text alone.
-    pub fn may_include(&self, side: Side, path: &str) -> Vec<String> {
-        naming(path, &self.tree(side))
-    }
-
-    /// The files that may include any of these, directly or through others.
-    pub fn may_reach(&self, side: Side, files: &[&str]) -> BTreeSet<String> {
-        let scope = self.tree(side);
-        climb(files, |path| naming(path, &scope))
-    }
-
     pub fn changed(&self, side: Side) -> Scope {
         let paths = Vec::from_iter(self.sources.changed_paths(side).map(str::to_owned));
         self.sieved(side, paths.iter())
-    }
-
-    pub fn includers_among(&self, side: Side, path: &str, scope: &Scope) -> Vec<String> {
-        let includes = |file: &String| file != path && self.sources.unit_has(side, file, path);
-        naming(path, scope)
-            .into_par_iter()
-            .filter(includes)
-            .collect()
     }
 
     /// The definitions in `scope` that depend on any of the words.
@@ -361,25 +341,6 @@ impl<'a> Search<'a> {
         }
         Vec::from_iter(words)
     }
-}
-
-/// All that `above` leads to from the files, in any number of steps.
-fn climb(files: &[&str], above: impl Fn(&str) -> Vec<String>) -> BTreeSet<String> {
-    let mut pending = Vec::from_iter(files.iter().flat_map(|it| above(it)));
-    let mut reached = BTreeSet::new();
-    while let Some(path) = pending.pop() {
-        if reached.insert(path.clone()) {
-            pending.extend(above(&path));
-        }
-    }
-    reached
-}
-
-/// The files of the scope that may spell the name of the one at `path` as an `#include` does.
-fn naming(path: &str, scope: &Scope) -> Vec<String> {
-    let key = Key::of_include(file_name(path));
-    let files = scope.iter().filter(|(_, sieve)| may_hold(sieve, key));
-    files.map(|(file, _)| file.clone()).collect()
 }
 
 fn may_hold(sieve: &Option<Arc<Sieve>>, key: Key) -> bool {

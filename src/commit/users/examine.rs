@@ -1,5 +1,8 @@
 //! Decides whether one unedited definition has another meaning.
 
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
+
 use super::suspects::Suspect;
 use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
@@ -12,6 +15,8 @@ use crate::findings::Verdict;
 use crate::limits::Limit;
 use crate::options::Options;
 use crate::pair::{Pair, Side};
+
+const FEW_HOSTS: usize = 8;
 
 pub enum Outcome {
     Same,
@@ -136,28 +141,34 @@ fn host(user: &Definition, cause: &Cause, judge: &Judge, search: &Search) -> Opt
     let both_paths = |path: &str| {
         let old = sources.counterpart(Side::New, path)?;
         // What a unit has only just begun to include has no old meaning there.
-        let user = sources.counterpart(Side::New, &user.path)?;
-        sources
-            .unit_has(Side::Old, old, user)
-            .then(|| Pair { old, new: path }.map(str::to_owned))
+        let old_user = sources.counterpart(Side::New, &user.path)?;
+        (sources.unit_has(Side::New, path, &user.path)
+            && sources.unit_has(Side::Old, old, old_user))
+        .then(|| Pair { old, new: path }.map(str::to_owned))
     };
     let includes_user = |home: &&String| sources.unit_has(Side::New, home, &user.path);
     if let Some(home) = cause.homes.iter().find(includes_user) {
         let paths = both_paths(home);
-        if paths.is_some() || search.includers(Side::New, home).is_empty() {
+        if paths.is_some() || search.askers(Side::New, home).is_empty() {
             return paths;
         }
     }
-    let mut includers = vec![user.path.clone()];
-    let mut next = 0;
-    while let Some(path) = includers.get(next).cloned() {
-        if let Some(paths) = sees_cause(&path).then(|| both_paths(&path)).flatten() {
+    let homes = Vec::from_iter(cause.homes.iter().map(String::as_str));
+    let (mut askers, mut next) = (vec![user.path.clone()], 0);
+    let mut seen = BTreeSet::from_iter(askers.clone());
+    // Only where many units would be read in vain is it worth finding all that can have the cause.
+    let reaching = LazyCell::new(|| search.may_reach(Side::New, &homes));
+    while let Some(path) = askers.get(next).cloned() {
+        let may_see = next < FEW_HOSTS || homes.contains(&&*path) || reaching.contains(&path);
+        if let Some(paths) = (may_see && sees_cause(&path))
+            .then(|| both_paths(&path))
+            .flatten()
+        {
             return Some(paths);
         }
         if is_header(&path) {
-            let mut more = search.includers(Side::New, &path);
-            more.retain(|it| !includers.contains(it));
-            includers.extend(more);
+            let above = search.askers(Side::New, &path);
+            askers.extend(above.iter().filter(|&it| seen.insert(it.clone())).cloned());
         }
         next += 1;
     }

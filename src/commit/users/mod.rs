@@ -27,6 +27,8 @@ const HASHED_FOR_A_PROOF: usize = 50;
 const HASHED_OTHERWISE: usize = 2;
 /// Suspects that are examined together. Few enough that their units stay in the cache.
 const BATCH: usize = 32;
+/// Few functions have more, unless their macros are long.
+const NODES_PER_USER: usize = 500;
 
 pub struct Users {
     pub causes: Vec<Cause>,
@@ -38,6 +40,8 @@ pub struct Users {
     carried: BTreeMap<Spot, OtherChange>,
     /// How many unedited functions were not proved.
     changed: usize,
+    /// In those that were compared.
+    nodes: usize,
 }
 
 impl Users {
@@ -48,6 +52,7 @@ impl Users {
             moved: BTreeSet::new(),
             carried: BTreeMap::new(),
             changed: 0,
+            nodes: 0,
         }
     }
 
@@ -71,9 +76,7 @@ impl Users {
             self.take_edited(*cause, user, functions);
         }
         if effort == Effort::Everywhere {
-            for (cause, path) in found.files() {
-                unreached::check(&mut self.causes[cause], path, judge, search);
-            }
+            unreached::check(&mut self.causes, &found, judge, search);
         }
         let most = judge.sources.options.limits.get(Limit::Users);
         let hashed = if effort == Effort::Likely {
@@ -88,10 +91,16 @@ impl Users {
         for suspect in known {
             self.blame(suspect, functions);
         }
-        let mut next = 0;
+        let (before, mut next) = (self.moved.len(), 0);
         loop {
             let left = fresh.len().min(most.saturating_mul(hashed)) - next;
-            let size = most.saturating_sub(self.moved.len()).min(BATCH).min(left);
+            // At the rate so far.
+            let will_run_out =
+                (self.moved.len() - before) * fresh.len() > most.saturating_mul(next);
+            let size = most
+                .saturating_sub(self.spent(will_run_out))
+                .min(BATCH)
+                .min(left);
             if size == 0 {
                 break;
             }
@@ -100,6 +109,15 @@ impl Users {
         }
         for &cause in fresh[next..].iter().flat_map(|it| &it.causes) {
             self.causes[cause].change.unexamined += 1;
+        }
+    }
+
+    /// Once no proof is at stake, long users count as several.
+    fn spent(&self, will_run_out: bool) -> usize {
+        let counts = |it: &Cause| it.change.verdict == Verdict::Changed;
+        match will_run_out || self.changed > 0 || self.causes.iter().any(counts) {
+            true => self.moved.len().max(self.nodes / NODES_PER_USER),
+            false => self.moved.len(),
         }
     }
 
@@ -122,6 +140,7 @@ impl Users {
                 Outcome::Known => {}
                 Outcome::Compared(entry) => {
                     self.changed += usize::from(!entry.is_proved());
+                    self.nodes += entry.outcome.nodes;
                     functions.push(*entry);
                 }
                 Outcome::Carried => {

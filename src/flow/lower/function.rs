@@ -112,11 +112,15 @@ impl<'a> Lowerer<'a, '_> {
         let ExternalDeclaration::FunctionDefinition(definition) = self.source.syntax.root() else {
             return self.fail(Span::span(0, 0), "not a function");
         };
-        let head = self.site(Span::span(
-            definition.span.start,
-            definition.node.declarator.span.end,
-        ));
-        self.here = head;
+        let heading = Span::span(definition.span.start, definition.node.declarator.span.end);
+        let head = self.site(heading);
+        // An `#if` that opens the body must not pass for the one around the function.
+        let text = self
+            .shared
+            .terms
+            .text(self.shared.sites[head.0].text)
+            .to_owned();
+        self.here = self.new_site(heading, &text, None);
         let exists = self.configuration_term(variant);
         self.branch(exists, fork, |_| head);
         self.place(fork.then);
