@@ -276,7 +276,7 @@ fn long_users_count_as_several_once_the_change_counts() {
 }
 
 #[test]
-fn headers_that_include_each_other_in_four_copies_are_read() {
+fn headers_that_include_each_other_in_four_copies_meet_a_limit() {
     let repo = Repo::new();
     for (port, level) in (0..4).flat_map(|port| (0..4).map(move |level| (port, level))) {
         let others =
@@ -292,5 +292,7 @@ fn headers_that_include_each_other_in_four_copies_are_read() {
         );
         repo.commit("a version");
     }
-    assert_ne!(report(&repo, &[])["verdict"], "equivalent");
+    let report = report(&repo, &["--limit", "configurations=40"]);
+    let reason = report["functions"][0]["reason"].as_str().unwrap();
+    assert!(reason.contains("--limit configurations=N"), "{reason}");
 }

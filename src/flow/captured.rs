@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::graph::{EventKind, Node, NodeId, SiteId};
+use super::graph::{EventKind, Node, NodeId, SiteId, Step};
 use super::positions::reach;
 use super::promote::Loan;
 
@@ -31,6 +31,7 @@ impl Captured {
         loan: &Loan,
         scope: Range<NodeId>,
         captures: &[NodeId],
+        cycles: &[Range<NodeId>],
     ) -> Self {
         let next = |node: NodeId| nodes[node].successors();
         let within = |node: NodeId| next(node).filter(|it| scope.contains(it));
@@ -48,9 +49,13 @@ impl Captured {
         let aftermath = reach(&exits, |node| {
             next(node).filter(move |_| !is_call(node) && !is_capture(node))
         });
-        let lent = exposed.iter().chain(captures).filter(|_| loan.is_in_loop);
-        let ends = Vec::from_iter(lent.copied().flat_map(beyond));
-        let later = reach(&ends, |node| next(node).filter(move |_| !is_capture(node)));
+        let cycle = cycles.get(cycles.partition_point(|it| it.end <= scope.start));
+        let may_return =
+            |node: NodeId| cycle.is_some_and(|it| it.start < scope.end && it.contains(&node));
+        let ends = Vec::from_iter(exposed.iter().chain(captures).copied().flat_map(beyond));
+        let later = reach(&ends, |node| {
+            next(node).filter(move |_| may_return(node) && !is_capture(node))
+        });
         Captured {
             object: loan.identity,
             site: loan.site,
@@ -65,4 +70,19 @@ impl Captured {
             scope,
         }
     }
+}
+
+/// The runs of nodes that loops cover, in order. A path that leaves one never comes back.
+pub(super) fn cycles(nodes: &[Node]) -> Vec<Range<NodeId>> {
+    let mut cycles = Vec::<Range<NodeId>>::new();
+    for (head, node) in nodes.iter().enumerate() {
+        match (&node.step, cycles.last_mut()) {
+            (&Step::Head { latch }, Some(last)) if head < last.end => {
+                last.end = last.end.max(latch + 1)
+            }
+            (&Step::Head { latch }, _) => cycles.push(head..latch + 1),
+            _ => {}
+        }
+    }
+    cycles
 }

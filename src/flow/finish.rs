@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::captured::Captured;
+use super::captured::{Captured, cycles};
 use super::code::{Code, Instruction};
 use super::edges::Edges;
 use super::graph::{Graph, Node, NodeId, Step};
@@ -187,6 +187,7 @@ pub fn graph(
             );
         }
     }
+    let cycles = cycles(&nodes);
     let captured = loans.into_iter().map(|loan| {
         let scope = first[loan.scope.start]..first[loan.scope.end];
         let captures = loan
@@ -194,7 +195,7 @@ pub fn graph(
             .iter()
             .filter(|&&at| layout.is_kept(at))
             .map(|&at| own[own.partition_point(|&(kept, _)| kept < at)].1);
-        Captured::new(&nodes, &loan, scope, &Vec::from_iter(captures))
+        Captured::new(&nodes, &loan, scope, &Vec::from_iter(captures), &cycles)
     });
     let captured = captured.collect();
     Graph {

@@ -10,6 +10,7 @@ mod checks;
 mod definition;
 mod evaluate;
 mod expand;
+mod guards;
 mod include;
 mod meaning;
 mod prefixes;

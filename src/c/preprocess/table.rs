@@ -316,3 +316,20 @@ impl Table {
 pub(super) const PACK: u64 = 1;
 /// That of headers from outside.
 pub(super) const OUTSIDE: u64 = 2;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn abbreviations_of_abbreviations_stay_short() {
+        let atoms = (0..LARGEST_CONDITION).map(|it| Condition::question(format!("A{it}")));
+        let reached = Condition::any_of(atoms);
+        let mut test = Condition::question("B".to_owned());
+        for _ in 0..20 {
+            let Logic { taken, passed, .. } = Logic::new(&reached, test);
+            test = Condition::any_of([taken, passed]);
+        }
+        assert!(test.spelling().len() < 1_000);
+    }
+}

@@ -12,16 +12,15 @@ use super::table::{
     Action, Event, Inclusion, Logic, OUTSIDE, Outside, PACK, Region, RegionId, Step,
 };
 use super::{Reader, Table};
-use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
 use crate::c::piece::spelling;
 use crate::c::text::{Directive, Lexer, Verb};
 use crate::c::{Condition, File, Unreadable, Version};
 use crate::limits::{Exceeded, Limit};
 
-struct Walk<'v> {
-    version: &'v Version,
-    table: Table,
+pub(super) struct Walk<'v> {
+    pub version: &'v Version,
+    pub table: Table,
     prefix: Prefix,
     depth: usize,
     visited: usize,
@@ -31,10 +30,10 @@ struct Walk<'v> {
 
 /// Where the walk is in one file.
 #[derive(Clone, Copy)]
-struct Position {
-    inclusion: u32,
-    directive: u32,
-    region: RegionId,
+pub(super) struct Position {
+    pub inclusion: u32,
+    pub directive: u32,
+    pub region: RegionId,
 }
 
 impl Table {
@@ -239,64 +238,8 @@ impl Walk<'_> {
         id
     }
 
-    fn within(&mut self, parent: RegionId, test: Condition) -> RegionId {
+    pub(super) fn within(&mut self, parent: RegionId, test: Condition) -> RegionId {
         self.settled(parent, Logic::new(self.table.condition(parent), test))
-    }
-
-    fn guard(&mut self, here: Position, name: u64, end: u32, file: &File) -> RegionId {
-        match self.first_visit(name, here.region) {
-            Condition::False if file.directives[end as usize].verb == Verb::Endif => {
-                RegionId::NEVER
-            }
-            test => self.within(here.region, test),
-        }
-    }
-
-    /// The guard in `#ifndef X_H`, `#include "x.h"`, `#endif`, if it is that header's own.
-    fn outer_guard(&self, here: Position, file: &File) -> Option<u64> {
-        let text = &file.source.text;
-        let [test, include, ..] = file.directives[here.directive as usize..] else {
-            return None;
-        };
-        if include.verb != Verb::Include
-            || test.word(text) != "ifndef"
-            || test.next != here.directive + 2
-        {
-            return None;
-        }
-        let name = hash::of(Lexer::words(test.operand(text)).next()?);
-        let from = &self.table.inclusions[here.inclusion as usize].path;
-        let [(path, id)] = &*self
-            .version
-            .includes
-            .resolve(from, Request::parse(include.operand(text), false)?)
-        else {
-            return None;
-        };
-        let guard = *self
-            .version
-            .load(path, Some(*id))
-            .ok()?
-            .directives
-            .first()?;
-        (guard.verb == Verb::Guard && guard.name == name).then_some(name)
-    }
-
-    /// When, within `region`, the guard `name` is not yet defined.
-    fn first_visit(&self, name: u64, region: RegionId) -> Condition {
-        let table = &self.table;
-        let Some(&last) = table.latest.get(&name) else {
-            return Condition::True;
-        };
-        let last = table.events[last as usize];
-        let mut enclosing = std::iter::successors(Some(region), |&id| {
-            (id != RegionId::ALWAYS).then(|| table.regions[id.0 as usize].parent)
-        });
-        if last.action == Action::Guard && enclosing.any(|id| id == last.region) {
-            return Condition::False;
-        }
-        let defined = table.when_defined(name, table.now(), || Condition::False);
-        Context::new(table.condition(region)).simplify(&defined.negated())
     }
 
     fn pragma(&mut self, here: Position, operand: &str, file: u64) {
@@ -410,9 +353,12 @@ impl Walk<'_> {
         self.visited += file.directives.len() + 1;
         self.depth += 1;
         let limits = &self.table.options.limits;
+        // Each is under another condition, and makes the next harder to decide.
+        let visits = guard.map_or(0, |it| self.table.history(it.name, u32::MAX).count());
         let within = limits
             .check(Limit::IncludeDepth, self.depth)
-            .and(limits.check(Limit::Expansion, self.visited));
+            .and(limits.check(Limit::Expansion, self.visited))
+            .and(limits.check(Limit::Configurations, visits + 1));
         within.map_err(|exceeded| self.failure(here, exceeded))?;
         let child = self.table.inclusions.len() as u32;
         self.table.inclusions[here.inclusion as usize]

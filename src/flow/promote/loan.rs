@@ -19,8 +19,6 @@ pub struct Loan {
     /// The instructions after which other code may have kept the address.
     pub captures: Vec<usize>,
     pub is_stored: bool,
-    /// Its life may start more than once.
-    pub is_in_loop: bool,
 }
 
 /// The values that an instruction puts somewhere, or gives to other code.
@@ -90,7 +88,6 @@ impl Promoter<'_> {
             scope: moved[object.block_start]..moved[object.scope.end],
             captures: Vec::new(),
             is_stored: false,
-            is_in_loop: escape.is_in_loop,
         };
         // A member of unknown type is taken for an array only where it is used as a pointer.
         let enters = |term| terms.has_object(term) && !matches!(terms.op(term), Some(Op::Load(_)));
