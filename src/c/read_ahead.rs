@@ -40,7 +40,7 @@ impl ReadAhead<'_> {
         for request in lines.filter_map(|it| Request::parse(it.operand(&file.source.text), false)) {
             match includes.resolve_nearby(path, request) {
                 Some(matches) => {
-                    for (path, id) in matches.iter().cloned() {
+                    for (path, id) in matches.files.iter().cloned() {
                         if lock(&self.seen).insert(id) {
                             scope.spawn(move |scope| self.header(&path, id, scope));
                         }

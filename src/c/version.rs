@@ -122,7 +122,8 @@ impl Version {
             match directive.verb {
                 Verb::Include if let Some(request) = request() => {
                     request.name.ends_with(name)
-                        && (self.includes.resolve(from, request).iter()).any(|it| *it.0 == *path)
+                        && (self.includes.resolve(from, request).files.iter())
+                            .any(|it| *it.0 == *path)
                 }
                 Verb::Include => true,
                 Verb::Define => operand.contains(name),
@@ -131,14 +132,14 @@ impl Version {
         })
     }
 
-    /// The names in its `#include` lines that lead to no file of the repository.
+    /// The names in its `#include` lines that may lead out of the repository.
     pub fn unresolved_includes(&self, path: &str) -> Vec<String> {
         let Ok(file) = self.file(path) else {
             return Vec::new();
         };
         let lines = file.directives.iter().filter(|it| it.verb == Verb::Include);
         let requests = lines.filter_map(|it| Request::parse(it.operand(&file.source.text), false));
-        let unresolved = requests.filter(|&it| self.includes.resolve(path, it).is_empty());
+        let unresolved = requests.filter(|&it| self.includes.resolve(path, it).may_be_outside);
         unresolved.map(|it| it.name.to_owned()).collect()
     }
 

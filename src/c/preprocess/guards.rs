@@ -31,11 +31,9 @@ impl Walk<'_> {
         }
         let name = hash::of(Lexer::words(test.operand(text)).next()?);
         let from = &self.table.inclusions[here.inclusion as usize].path;
-        let [(path, id)] = &*self
-            .version
-            .includes
-            .resolve(from, Request::parse(include.operand(text), false)?)
-        else {
+        let request = Request::parse(include.operand(text), false)?;
+        let matches = self.version.includes.resolve(from, request);
+        let ([(path, id)], false) = (&*matches.files, matches.may_be_outside) else {
             return None;
         };
         let guard = *self

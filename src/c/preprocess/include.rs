@@ -9,7 +9,7 @@ use crate::c::words::is_among;
 use crate::memo::Memo;
 use crate::tree::{ContentId, Tree};
 
-/// With more equally good matches than this, the header counts as one from outside.
+/// So many equally good matches can be configurations.
 const TIES: usize = 4;
 
 /// Headers of the C library and the platforms. A file elsewhere with such a name is a stand-in.
@@ -20,7 +20,7 @@ const SYSTEM_NAMES: &str = "aio alloca assert complex conio cpio crypt ctype dir
     spawn stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn \
     string strings syslog tchar term termios tgmath threads time uchar unistd util utime utmp utmpx \
     wchar wctype windows winsock2 wordexp ws2tcpip";
-const SAMPLE_FOLDERS: &str = "contrib demo doc example fuzz port sample template test";
+const SAMPLE_FOLDERS: &str = "demo doc example fuzz sample template test";
 const SYSTEM_FOLDERS: [&str; 6] = ["sys/", "arpa/", "net/", "netinet/", "bits/", "machine/"];
 
 #[derive(Clone, Copy)]
@@ -47,7 +47,22 @@ impl<'a> Request<'a> {
     }
 }
 
-pub type Matches = Arc<[(Arc<str>, ContentId)]>;
+#[derive(Clone)]
+pub struct Matches {
+    /// Each is a configuration.
+    pub files: Arc<[(Arc<str>, ContentId)]>,
+    /// So is a header from outside. With no files, that is the only one.
+    pub may_be_outside: bool,
+}
+
+impl Matches {
+    fn new(files: Vec<(Arc<str>, ContentId)>, are_only_some: bool) -> Matches {
+        Matches {
+            may_be_outside: are_only_some || files.is_empty(),
+            files: files.into(),
+        }
+    }
+}
 
 pub struct Includes {
     tree: Arc<dyn Tree>,
@@ -69,22 +84,16 @@ impl Includes {
         }
     }
 
-    /// The files that `request` may mean in the file `from`. None means a header from outside.
+    /// The files that `request` may mean in the file `from`.
     pub fn resolve(&self, from: &str, request: Request) -> Matches {
-        let anywhere = || {
-            let paths = self.best_matches(from, &request.name.replace('\\', "/"));
-            paths
-                .into_iter()
-                .filter_map(|it| self.existing(it))
-                .collect()
-        };
+        let anywhere = || self.best_matches(from, &request.name.replace('\\', "/"));
         self.resolve_nearby(from, request)
             .unwrap_or_else(|| self.far.get(Includes::key(from, request), anywhere))
     }
 
     /// The same, unless it takes a list of the whole tree.
     pub fn resolve_nearby(&self, from: &str, request: Request) -> Option<Matches> {
-        let search = || self.search(from, request).map(Matches::from);
+        let search = || self.search(from, request).map(|it| Matches::new(it, false));
         self.near.get(Includes::key(from, request), search)
     }
 
@@ -124,16 +133,16 @@ impl Includes {
         let mut folders = std::iter::successors(Some(own), |folder| {
             (!folder.is_empty()).then(|| parent(folder))
         });
-        // For `<x.h>`, the file's own folder comes last.
+        // For `<x.h>`, only the build knows whether the file's own folder comes first.
         let above = |folder: &str| (folder != own).then(|| other(folder)).flatten();
-        let found = folders
-            .find_map(|folder| above(folder).or_else(|| other(&join(folder, "include")?)))
-            .or_else(|| other(own));
-        found.map(|found| vec![found])
+        let higher = folders.find_map(|it| above(it).or_else(|| other(&join(it, "include")?)));
+        let mut found = Vec::from_iter(other(own).into_iter().chain(higher));
+        found.dedup();
+        (!found.is_empty()).then_some(found)
     }
 
     /// The paths that end in `name` and lie nearest to `from`.
-    fn best_matches(&self, from: &str, name: &str) -> Vec<&str> {
+    fn best_matches(&self, from: &str, name: &str) -> Matches {
         let paths = self.tree.c_paths();
         let by_name = self.by_name.get_or_init(|| {
             let mut by_name: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
@@ -156,16 +165,22 @@ impl Includes {
         let mut found: Vec<&str> = namesakes
             .map(|&index| paths[index].as_str())
             .filter(|&path| path != from && path.ends_with(&ending))
-            .filter(|path| !is_a_sample(&path[..path.len() - ending.len()], from))
             .collect();
         let rank = |path: &str| shared_folders(path, from);
         let best = found.iter().map(|path| rank(path)).max();
         found.retain(|path| Some(rank(path)) == best);
+        let is_sample = |path: &&str| is_a_sample(&path[..path.len() - ending.len()], from);
+        let are_only_some = found.len() > TIES || found.iter().any(is_sample);
         if found.len() > TIES {
-            Vec::new()
-        } else {
-            found
+            let depth = |path: &str| path.matches('/').count();
+            let least = found.iter().map(|it| depth(it)).min();
+            found.retain(|it| Some(depth(it)) == least);
         }
+        let few = found.iter().filter(|_| found.len() <= TIES);
+        Matches::new(
+            few.filter_map(|it| self.existing(it)).collect(),
+            are_only_some,
+        )
     }
 }
 
@@ -174,7 +189,7 @@ fn shared_folders(path: &str, other: &str) -> usize {
     pairs.take_while(|(a, b)| a == b).count()
 }
 
-/// A library's tests and ports have their own copy of a header that each of its users supplies.
+/// A library's tests and examples have their own copy of a header that each of its users supplies.
 fn is_a_sample(folder: &str, from: &str) -> bool {
     let apart = folder.split('/').skip(shared_folders(folder, from));
     let mut words = apart.flat_map(|it| it.split(['_', '-']));

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::include::Request;
+use super::include::{Matches, Request};
 use super::prefixes::Prefix;
 use super::table::{
     Action, Event, Inclusion, Logic, OUTSIDE, Outside, PACK, Region, RegionId, Step,
@@ -292,28 +292,21 @@ impl Walk<'_> {
 
     fn request(&mut self, here: Position, request: Request) -> Result<(), Unreadable> {
         let from = &self.table.inclusions[here.inclusion as usize].path;
-        let matches = self.version.includes.resolve(from, request);
-        if matches.is_empty() {
-            let now = self.table.now();
-            let earlier = self.table.outside_by_name.entry(hash::of(request.name));
-            earlier.or_default().push(Outside {
-                time: now,
-                region: here.region,
-                regions: self.table.regions.len(),
-            });
-            self.outside(here);
-        }
-        // Equally good matches are configurations too.
+        let Matches {
+            files,
+            may_be_outside,
+        } = self.version.includes.resolve(from, request);
+        let choices = files.len() + usize::from(may_be_outside);
         let mut earlier_failed = Condition::True;
-        for (index, (path, id)) in matches.iter().enumerate() {
+        for (index, (path, id)) in files.iter().enumerate() {
             if *self.table.condition(here.region) == Condition::False {
                 break;
             }
             let mut region = here.region;
-            if matches.len() > 1 {
+            if choices > 1 {
                 let text = format!("__has_include(\"{path}\")");
                 let key = Digest::default().text(request.name).text(path).0;
-                let test = if index + 1 < matches.len() {
+                let test = if index + 1 < choices {
                     Condition::keyed(text, key)
                 } else {
                     Condition::True
@@ -326,6 +319,16 @@ impl Walk<'_> {
             }
             let file = self.version.load(path, Some(*id))?;
             self.enter(Position { region, ..here }, path, file)?;
+        }
+        if may_be_outside {
+            let include = Outside {
+                time: self.table.now(),
+                region: here.region,
+                regions: self.table.regions.len(),
+            };
+            let earlier = self.table.outside_by_name.entry(hash::of(request.name));
+            earlier.or_default().push(include);
+            self.outside(here);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like};
 use crate::commit::definition::Definition;
 use crate::commit::judge::{Judge, guarded};
 use crate::commit::search::Search;
-use crate::commit::tokens::is_word;
+use crate::commit::tokens::{is_word, nesting};
 use crate::pair::Side;
 
 /// A shorter word matches the start or the end of a name by chance.
@@ -64,23 +64,40 @@ fn hands_out(user: &Definition, word: &str, unit: &Unit) -> bool {
             && !unit.is_macro(word)
             && unit.lookup(Namespace::Ordinary, word).is_empty()
     };
-    match user.kind() {
-        ItemKind::Other => user.expansions(unit).any(|tokens| {
-            let mut words = tokens.iter().filter(|it| *it != "static");
-            words.next().is_some_and(|it| is_unknown(it)) && words.any(|it| it == word)
-        }),
-        // Here it must be a word that nothing declares, or it is just an argument.
-        ItemKind::Data | ItemKind::Function => {
-            let tokens = user.tokens();
-            let mut uses = tokens.windows(3).filter(|it| it[1] == word).peekable();
-            let is_call = |it: &[&str]| it[1] == "(" && is_macro_like(it[0]) && is_unknown(it[0]);
-            uses.peek().is_some()
-                && uses.all(|it| matches!(*it, ["(" | ",", _, ")" | ","]))
-                && is_unknown(word)
-                && tokens.windows(2).any(is_call)
-        }
-        _ => false,
+    let is_call_with_it = |tokens: &[&str]| {
+        let mut words = tokens.iter().filter(|it| !is_keyword(it));
+        words.next().is_some_and(|it| is_unknown(it)) && words.any(|it| *it == word)
+    };
+    let tokens = user.tokens();
+    if user.kind() == ItemKind::Other {
+        let borrowed =
+            |it: &Vec<String>| is_call_with_it(&Vec::from_iter(it.iter().map(String::as_str)));
+        return is_call_with_it(&tokens) || user.expansions(unit).any(|it| borrowed(&it));
     }
+    // Here it must be a word that nothing declares. In a function, a later argument is mostly a member.
+    let is_argument = |at: usize| {
+        let is_in_place =
+            tokens[at - 1] == "(" || tokens[at - 1] == "," && user.kind() == ItemKind::Data;
+        is_in_place && matches!(tokens.get(at + 1), Some(&(")" | ",")))
+    };
+    let is_outside_macro = |at: usize| {
+        callee_around(&tokens[..at]).is_some_and(|it| is_macro_like(it) && is_unknown(it))
+    };
+    let uses = Vec::from_iter((1..tokens.len()).filter(|&at| tokens[at] == word));
+    matches!(user.kind(), ItemKind::Data | ItemKind::Function)
+        && uses.iter().all(|&at| is_argument(at))
+        && is_unknown(word)
+        && uses.into_iter().any(is_outside_macro)
+}
+
+/// The token before the innermost bracket that is open at the end.
+fn callee_around<'t>(tokens: &[&'t str]) -> Option<&'t str> {
+    let mut depth = 0;
+    let open = tokens.iter().rposition(|it| {
+        depth += nesting(it);
+        depth > 0
+    });
+    tokens[..open?].last().copied()
 }
 
 /// Whether it expands to the word in some configuration. One that cannot be read may.

@@ -27,7 +27,7 @@ pub fn cause(changes: &Changes, sources: &Sources, search: &Search) -> Option<Ca
     let is_selected = |path: &String| {
         is_c(path) && !exclude.matches(path) && selection.is_none_or(|it| it.paths.contains(path))
     };
-    let mut includers = search.may_reach(Side::New, &left_out);
+    let mut includers = search.may_lead_to(Side::New, &left_out);
     let few = selection.filter(|it| it.paths.len() <= FEW);
     includers.extend(few.into_iter().flat_map(|it| it.paths.iter().cloned()));
     let with_included = |path: String| {

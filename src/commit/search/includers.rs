@@ -28,6 +28,12 @@ impl Search<'_> {
         climb(files, |path| self.askers(side, path).to_vec())
     }
 
+    /// As [`Self::may_reach`], by the sieve alone. So it passes through excluded files, and starts from removed ones.
+    pub fn may_lead_to(&self, side: Side, files: &[&str]) -> BTreeSet<String> {
+        let scope = self.all_sieved(side, Vec::from_iter(self.sources.trees[side].c_paths()));
+        climb(files, |path| naming(path, &scope))
+    }
+
     /// The files that include it themselves.
     pub fn includers(&self, side: Side, path: &str) -> Vec<String> {
         self.includers_among(side, path, &self.tree(side))

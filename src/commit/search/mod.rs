@@ -124,7 +124,11 @@ impl<'a> Search<'a> {
     /// An excluded header stays, as it is a part of each unit that includes it.
     pub fn sieved<'p>(&self, side: Side, paths: impl Iterator<Item = &'p String>) -> Scope {
         let exclude = &self.sources.options.exclude;
-        let paths = Vec::from_iter(paths.filter(|it| is_header(it) || !exclude.matches(it)));
+        let paths = paths.filter(|it| is_header(it) || !exclude.matches(it));
+        self.all_sieved(side, paths.collect())
+    }
+
+    fn all_sieved(&self, side: Side, paths: Vec<&String>) -> Scope {
         let tree = &*self.sources.trees[side];
         let sieved = |path: &String| Some((path.clone(), Some(self.sieves.get(tree, path)?)));
         let files: Vec<_> = paths.into_par_iter().filter_map(sieved).collect();

@@ -36,9 +36,14 @@ fn may_be_forced(header: &str, user: &str, judge: &Judge, search: &Search) -> bo
     let old = sources.counterpart(Side::New, user);
     let is_seen = sources.unit_has(Side::New, user, header)
         || old.is_some_and(|it| sources.unit_has(Side::Old, it, header));
+    // No flag overrides a namesake that stands beside the file which names it.
+    let has_its_own = |path: &str| {
+        let folder = path.strip_suffix(file_name(path)).unwrap_or_default();
+        (sources.trees.new.id(&[folder, file_name(header)].concat())).is_some()
+    };
     let is_named = || {
         let naming = search.may_include(Side::New, header);
-        (naming.iter()).any(|it| sources.unit_has(Side::New, user, it))
+        (naming.iter()).any(|it| !has_its_own(it) && sources.unit_has(Side::New, user, it))
     };
     !is_seen && (is_named() || search.askers(Side::New, header).is_empty())
 }
