@@ -1,5 +1,7 @@
 //! Finds what comes or goes with an included file, and matters even if the unit never names it.
 
+use std::cell::LazyCell;
+
 use super::definition::Definition;
 use super::judge::Judge;
 use super::sources::is_header;
@@ -34,10 +36,11 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
 /// A generated file that is included after the definition, and so may use it unseen.
 pub fn unseen_user<'d>(side: Side, definition: &'d Definition, judge: &Judge) -> Option<&'d str> {
     let Definition { path, file, .. } = definition;
+    let unresolved = LazyCell::new(|| judge.sources.versions[side].unresolved_includes(path));
     let is_unseen = |item: &&Item| {
         item.kind == ItemKind::Include
             && file.text(item).ends_with('"')
-            && (judge.sources.versions[side].unresolved_includes(path)).contains(&item.name)
+            && unresolved.contains(&item.name)
     };
     let mut later = file.items()[definition.positions[0]..].iter();
     Some(&later.find(is_unseen)?.name)
