@@ -28,6 +28,7 @@ mod readings;
 mod repair;
 mod settings;
 mod site;
+mod suppliers;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -194,6 +194,11 @@ fn row(name: &str) -> Option<(Behaviour, &'static str)> {
     ROWS.get(name).copied()
 }
 
+/// Whether it is among the functions of the C library that are listed here.
+pub fn is_library_function(name: &str) -> bool {
+    row(name).is_some()
+}
+
 pub fn behaviour(name: &str) -> Option<Behaviour> {
     row(name).map(|(behaviour, _)| behaviour)
 }

@@ -21,7 +21,7 @@ const SYSTEM_NAMES: &str = "aio alloca assert complex conio cpio crypt ctype dir
     string strings syslog tchar term termios tgmath threads time uchar unistd util utime utmp utmpx \
     wchar wctype windows winsock2 wordexp ws2tcpip";
 const SAMPLE_FOLDERS: &str = "demo doc example fuzz sample template test";
-const SYSTEM_FOLDERS: [&str; 6] = ["sys/", "arpa/", "net/", "netinet/", "bits/", "machine/"];
+const SYSTEM_FOLDERS: [&str; 5] = ["sys/", "arpa/", "net/", "netinet/", "machine/"];
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -53,12 +53,15 @@ pub struct Matches {
     pub files: Arc<[(Arc<str>, ContentId)]>,
     /// So is a header from outside. With no files, that is the only one.
     pub may_be_outside: bool,
+    /// Some matches are left out, as there are too many.
+    pub has_many_copies: bool,
 }
 
 impl Matches {
-    fn new(files: Vec<(Arc<str>, ContentId)>, are_only_some: bool) -> Matches {
+    fn new(files: Vec<(Arc<str>, ContentId)>) -> Matches {
         Matches {
-            may_be_outside: are_only_some || files.is_empty(),
+            may_be_outside: files.is_empty(),
+            has_many_copies: false,
             files: files.into(),
         }
     }
@@ -93,7 +96,7 @@ impl Includes {
 
     /// The same, unless it takes a list of the whole tree.
     pub fn resolve_nearby(&self, from: &str, request: Request) -> Option<Matches> {
-        let search = || self.search(from, request).map(|it| Matches::new(it, false));
+        let search = || self.search(from, request).map(Matches::new);
         self.near.get(Includes::key(from, request), search)
     }
 
@@ -170,17 +173,18 @@ impl Includes {
         let best = found.iter().map(|path| rank(path)).max();
         found.retain(|path| Some(rank(path)) == best);
         let is_sample = |path: &&str| is_a_sample(&path[..path.len() - ending.len()], from);
-        let are_only_some = found.len() > TIES || found.iter().any(is_sample);
-        if found.len() > TIES {
+        let has_many_copies = found.len() > TIES;
+        let are_only_some = has_many_copies || found.iter().any(is_sample);
+        if has_many_copies {
             let depth = |path: &str| path.matches('/').count();
             let least = found.iter().map(|it| depth(it)).min();
             found.retain(|it| Some(depth(it)) == least);
         }
         let few = found.iter().filter(|_| found.len() <= TIES);
-        Matches::new(
-            few.filter_map(|it| self.existing(it)).collect(),
-            are_only_some,
-        )
+        let mut matches = Matches::new(few.filter_map(|it| self.existing(it)).collect());
+        matches.may_be_outside |= are_only_some;
+        matches.has_many_copies = has_many_copies;
+        matches
     }
 }
 
@@ -196,7 +200,7 @@ fn is_a_sample(folder: &str, from: &str) -> bool {
     words.any(|it| is_among(SAMPLE_FOLDERS, it.strip_suffix('s').unwrap_or(it)))
 }
 
-fn is_system(name: &str) -> bool {
+pub(super) fn is_system(name: &str) -> bool {
     let stem = name.strip_suffix(".h").unwrap_or(name);
     SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder)) || is_among(SYSTEM_NAMES, stem)
 }

@@ -168,34 +168,6 @@ impl Table {
         Some(self.meaning_when(hash::of(name), *time?))
     }
 
-    pub fn includes_outside(&self, header: &str) -> bool {
-        self.outside_by_name.contains_key(&hash::of(header))
-    }
-
-    /// Each `#if` or `#elif`: its inclusion, its test, and its number.
-    pub fn tests(&self) -> impl Iterator<Item = (usize, &str, usize)> {
-        self.regions
-            .iter()
-            .enumerate()
-            .filter_map(|(number, region)| {
-                let (directive, text) = self.directive(region.inclusion, region.directive);
-                let test = (region.inclusion as usize, directive.operand(text), number);
-                directive.is_conditional().then_some(test)
-            })
-    }
-
-    /// A hash of when any of the headers was included before the test with this number, if that is reached.
-    pub fn included_before(&self, headers: &str, test: usize) -> Option<u64> {
-        let reached = self.condition(self.regions[test].parent);
-        let all = headers
-            .split(' ')
-            .filter_map(|it| self.outside_by_name.get(&hash::of(it)))
-            .flatten();
-        let earlier = all.filter(|it| it.regions <= test);
-        let when = Condition::any_of(earlier.map(|it| self.condition(it.region).clone()));
-        (*reached != Condition::False).then(|| Context::new(reached).simplify(&when).key())
-    }
-
     pub fn meaning_at_end(&self, name: u64) -> u64 {
         self.meaning_when(name, self.now())
     }

@@ -13,6 +13,7 @@ mod expand;
 mod guards;
 mod include;
 mod meaning;
+mod outside;
 mod prefixes;
 mod read;
 mod reader;
@@ -22,6 +23,7 @@ mod table;
 mod walk;
 
 pub use include::{Includes, Request};
+pub use outside::OutsideHeader;
 pub use prefixes::Prefixes;
 pub use reader::{Failure, Reader, Stop};
 pub use table::Table;

@@ -44,8 +44,8 @@ pub struct Table {
 pub(super) struct Outside {
     pub time: u32,
     pub region: RegionId,
-    /// How many regions were opened before it.
-    pub regions: usize,
+    /// The repository has more headers of its name than are read.
+    pub has_many_copies: bool,
 }
 
 /// One visit to a file.
@@ -191,7 +191,7 @@ impl Table {
         (file.directives[index as usize], &file.source.text)
     }
 
-    /// What follows `#define` or `#pragma`.
+    /// What follows `#define`, `#include` or `#pragma`.
     pub(super) fn operand(&self, event: u32) -> &str {
         let event = self.events[event as usize];
         let (directive, text) = self.directive(event.inclusion, event.directive);

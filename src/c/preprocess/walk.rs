@@ -295,6 +295,7 @@ impl Walk<'_> {
         let Matches {
             files,
             may_be_outside,
+            has_many_copies,
         } = self.version.includes.resolve(from, request);
         let choices = files.len() + usize::from(may_be_outside);
         let mut earlier_failed = Condition::True;
@@ -324,7 +325,7 @@ impl Walk<'_> {
             let include = Outside {
                 time: self.table.now(),
                 region: here.region,
-                regions: self.table.regions.len(),
+                has_many_copies,
             };
             let earlier = self.table.outside_by_name.entry(hash::of(request.name));
             earlier.or_default().push(include);

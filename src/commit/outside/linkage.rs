@@ -11,6 +11,7 @@ use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
 use crate::commit::statics::is_constant;
 use crate::commit::tokens::{list, uses_at_file_scope};
+use crate::flow::is_library_function;
 use crate::pair::{Pair, Side};
 
 /// What an edit to a function changes besides its body.
@@ -75,6 +76,9 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
             "now exported under a name that {} exports too",
             rival.path
         ));
+    }
+    if is_library_function(name) {
+        return Some("now exported under a name of the C library".to_owned());
     }
     let users = search
         .symbol_users(Side::Old, name, &search.tree(Side::Old))
