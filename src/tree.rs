@@ -53,6 +53,13 @@ pub struct Selection {
     pub paths: FxHashSet<String>,
 }
 
+/// What a build's template of a C file has after that file's name.
+pub const TEMPLATES: [&str; 3] = [".in", ".cmake", ".cmake.in"];
+
+pub fn is_template(path: &str) -> bool {
+    (TEMPLATES.iter()).any(|it| path.strip_suffix(it).is_some_and(is_c))
+}
+
 pub fn is_c(path: &str) -> bool {
     matches!(ending(path), "c" | "h" | "inc" | "inl")
 }
@@ -63,7 +70,7 @@ pub fn may_be_c(path: &str) -> bool {
         "def", "defs", "gen", "hh", "hpp", "hxx", "i", "ic", "ipp", "list", "lst", "tab", "tbl",
         "x", "xbm", "xpm",
     ];
-    is_c(path) || ENDINGS.contains(&ending(path))
+    is_c(path) || ENDINGS.contains(&ending(path)) || is_template(path)
 }
 
 fn ending(path: &str) -> &str {

@@ -235,6 +235,8 @@ impl Index {
         let mentions = self.mentions(table, Namespace::Ordinary, name);
         mentions.fold(Sort::Outside, |sort, mention| match (sort, mention.role) {
             (Sort::Type, _) | (_, Role::Typedef) => Sort::Type,
+            // `RETURNS(size_t) (f)(void)` looks like a declaration of it.
+            _ if words::is_standard_type(name) => sort,
             _ => Sort::Value,
         })
     }

@@ -45,3 +45,6 @@ pub const RESULT: &str = "__tdf_result";
 pub const UNREAD: &str = "__tdf_unread";
 /// Opens a name that stands for every definition of a macro for part of a string.
 pub const FORMAT: &str = "__tdf_format_";
+/// Ends a string that quotes what a macro from outside expands to. As it is no ASCII, nothing is
+/// known of that string but its spelling.
+pub const UNEXPANDED: char = '…';

@@ -47,6 +47,7 @@ pub use hash::{digest, of as hash_of};
 pub use index::Namespace;
 pub use outside::steers_outside;
 pub use parse::magnitude;
+pub use preprocess::is_sample;
 pub use syntax::{Origin, Syntax};
 pub use text::{File, Item, ItemKind};
 pub use unit::{Declaration, Unit};

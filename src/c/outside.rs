@@ -41,6 +41,11 @@ impl Unit {
                 "headers outside the repository now see another {name}"
             ));
         }
+        if let Some(name) = suppliers::unlike_undef(tables) {
+            return Some(format!(
+                "an #if finds {name} after an #undef in only one version"
+            ));
+        }
         let is_in_one = |(header, _): &&(&str, &str)| {
             old.table.includes_outside(header) != self.table.includes_outside(header)
         };

@@ -31,6 +31,8 @@ pub enum Binding {
     Open,
     /// None, now or later.
     Never,
+    /// None of the repository's. The build or a header from outside may have one.
+    Outside,
     /// The definition with this index.
     To(u32),
 }

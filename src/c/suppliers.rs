@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::preprocess::{OutsideHeader, Table};
+use super::preprocess::{Moment, OutsideHeader, Precedence, Table};
 use super::words::{is_capitals, is_name};
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
@@ -78,60 +78,126 @@ struct Question<'t> {
     is_after_undef: bool,
 }
 
+struct Answers<'t> {
+    table: &'t Table,
+    all: BTreeMap<Question<'t>, Vec<Precedence<'t>>>,
+}
+
+impl<'t> Answers<'t> {
+    fn new(table: &'t Table) -> Self {
+        let all = BTreeMap::new();
+        Answers { table, all }
+    }
+
+    fn note(
+        &mut self,
+        word: &'t str,
+        at: Moment,
+        is_after_undef: bool,
+        answer: Option<Precedence<'t>>,
+    ) {
+        let question = Question {
+            word,
+            file: self.table.header_at(at),
+            is_after_undef,
+        };
+        if let Some(answer) = answer {
+            self.all.entry(question).or_default().push(answer);
+        }
+    }
+}
+
 /// A header, and a macro that it may give to an `#if` in one version only. The name of a header whose
 /// copies are too many to read stands for the macros that they test.
 pub fn unlike(tables: [&Table; 2]) -> Option<(&str, &str)> {
-    let headers = BTreeSet::from_iter(tables.iter().flat_map(|it| it.outside_headers()));
     let placings = tables.map(Table::outside_placings);
     let has_moved = |it: &&str| placings[0].get(it) != placings[1].get(it);
-    let mut moved = suppliers(&headers).filter_map(|supplier| {
+    let mut moved = suppliers(tables).filter_map(|supplier| {
         let header = supplier.headers.iter().copied().find(has_moved)?;
         Some((header, supplier))
     });
     moved.find_map(|(header, supplier)| {
-        let [old, new] = tables.map(|it| supplier.answers(it));
-        let differs = |(question, new): &(Question, Vec<u64>)| {
-            old.get(question).is_some_and(|old| !are_alike(old, new))
-        };
-        Some((header, new.into_iter().find(differs)?.0.word))
+        Some((header, first_unlike(tables.map(|it| supplier.answers(it)))?))
     })
 }
 
-fn are_alike(old: &[u64], new: &[u64]) -> bool {
+/// A macro that an `#if` finds after an `#undef` in one version only. Once a header from outside has
+/// come between, the macro is open in both, but need not be the same.
+pub fn unlike_undef(tables: [&Table; 2]) -> Option<&str> {
+    let [old, new] = tables.map(Table::undone_macros);
+    let names = old.keys().chain(new.keys()).copied();
+    let names = BTreeSet::from_iter(names.filter(|it| old.get(it) != new.get(it)));
+    names.first()?;
+    first_unlike(tables.map(|table| {
+        let mut answers = Answers::new(table);
+        for (word, at) in open_words(table, |it| names.contains(it)) {
+            answers.note(word, at, false, table.undone_before(word, at));
+        }
+        answers
+    }))
+}
+
+/// Each wanted macro that the repository leaves open where an `#if` asks for it.
+fn open_words(
+    table: &Table,
+    is_wanted: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = (&str, Moment)> {
+    let words = table.tests().flat_map(|(operand, at)| {
+        let words = table.reached_from(operand).into_iter();
+        words.map(move |word| (word, at))
+    });
+    words.filter(move |&(word, at)| is_wanted(word) && table.may_be_outside(word, at))
+}
+
+fn first_unlike<'t>([old, new]: [Answers<'t>; 2]) -> Option<&'t str> {
+    let differs = |(question, new): &(Question, Vec<Precedence>)| {
+        (old.all.get(question)).is_some_and(|old| !are_alike(old, new))
+    };
+    Some(new.all.into_iter().find(differs)?.0.word)
+}
+
+fn are_alike(old: &[Precedence], new: &[Precedence]) -> bool {
+    let are_among = |some: &[Precedence], all: &[Precedence]| {
+        some.iter().all(|one| all.iter().any(|it| it.is_like(one)))
+    };
     match old.len() == new.len() {
-        true => old == new,
+        true => old.iter().zip(new).all(|(old, new)| old.is_like(new)),
         // Where tests came or went, there is no telling which is which.
-        false => BTreeSet::from_iter(old) == BTreeSet::from_iter(new),
+        false => are_among(old, new) && are_among(new, old),
     }
 }
 
-fn suppliers<'t>(headers: &BTreeSet<OutsideHeader<'t>>) -> impl Iterator<Item = Supplier<'t>> {
-    let listed = TESTED.iter().map(|&(headers, macros)| Supplier {
-        gives: Gives::Listed(macros),
-        headers: headers.split(' ').collect(),
-    });
-    let others = Vec::from_iter(headers.iter().filter(|it| !it.is_system));
-    let mut libraries = BTreeMap::<_, BTreeSet<_>>::new();
-    for OutsideHeader { name, .. } in &others {
-        let library = name.split(['/', '.', '_', '-']).next().unwrap_or(name);
-        libraries.entry(library).or_default().insert(*name);
+fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
+    let (mut libraries, mut own) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
+    for [table, other] in [tables, [tables[1], tables[0]]] {
+        for header in table.outside_headers().filter(|it| !it.is_system) {
+            let library = header.name.split(['/', '.', '_', '-']).next();
+            let names = libraries.entry(library.unwrap_or_default()).or_default();
+            names.insert(header.name);
+            own.extend(may_give_anything(&header, table, other).then_some(header.name));
+        }
     }
-    let named = libraries.into_iter().map(|(library, headers)| Supplier {
-        gives: Gives::Named(library),
-        headers,
-    });
-    let own = others.into_iter().filter(|it| may_give_anything(it));
-    let own = Vec::from_iter(own.map(|it| Supplier {
-        gives: Gives::Anything,
-        headers: BTreeSet::from([it.name]),
-    }));
-    listed.chain(named).chain(own)
+    let listed = TESTED.map(|(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
+    let named = (libraries.into_iter()).map(|(library, names)| (Gives::Named(library), names));
+    let own = (own.into_iter()).map(|name| (Gives::Anything, BTreeSet::from([name])));
+    let all = listed.into_iter().chain(named).chain(own);
+    all.map(|(gives, headers)| Supplier { gives, headers })
 }
 
 /// A header in quotes is the project's own: generated, or in a submodule. So are a C library's `bits`.
-fn may_give_anything(header: &OutsideHeader) -> bool {
-    let name = header.name.to_ascii_lowercase();
-    header.is_quoted || name.starts_with("bits/") || SETTINGS.iter().any(|it| name.contains(it))
+/// One that an unedited header includes is there for that header's sake.
+fn may_give_anything(header: &OutsideHeader, table: &Table, other: &Table) -> bool {
+    let (name, includer) = (
+        header.name.to_ascii_lowercase(),
+        &table.inclusions[header.includer],
+    );
+    let is_edited = || {
+        let mut others = other.inclusions.iter();
+        others.any(|it| it.path == includer.path && it.file.id != includer.file.id)
+    };
+    let is_own = header.is_quoted || name.starts_with("bits/");
+    SETTINGS.iter().any(|it| name.contains(it))
+        || is_own && (header.includer == Table::MAIN || is_edited())
 }
 
 impl Gives<'_> {
@@ -158,34 +224,24 @@ fn matches(pattern: &str, word: &str) -> bool {
 }
 
 impl Supplier<'_> {
-    /// For each place that may ask for one of its macros: a hash of when it came before.
-    fn answers<'t>(&self, table: &'t Table) -> BTreeMap<Question<'t>, Vec<u64>> {
-        let mut answers = BTreeMap::<_, Vec<u64>>::new();
-        let mut note = |word, at, is_after_undef, answer: Option<u64>| {
-            let question = Question {
-                word,
-                file: table.header_at(at),
-                is_after_undef,
-            };
-            if let Some(answer) = answer {
-                answers.entry(question).or_default().push(answer);
-            }
-        };
-        for (operand, at) in table.tests() {
-            let words = table.reached_from(operand).into_iter();
-            for word in words.filter(|it| self.gives.has(it) && table.may_be_outside(it, at)) {
-                let since = |time| table.included_between(&self.headers, time, at);
-                note(word, at, false, since(0));
-                let undone = table.last_undef(word, at);
-                note(word, at, true, undone.and_then(since));
-            }
+    /// For each place that may ask for one of its macros: when it came before.
+    fn answers<'t>(&self, table: &'t Table) -> Answers<'t> {
+        let mut answers = Answers::new(table);
+        for (word, at) in open_words(table, |it| self.gives.has(it)) {
+            let since = |time| table.included_between(&self.headers, time, at);
+            answers.note(word, at, false, since(0));
+            answers.note(word, at, true, table.last_undef(word, at).and_then(since));
         }
         for (header, at) in table
             .unread_headers()
             .filter(|_| self.gives == Gives::Anything)
         {
-            let answer = table.included_between(&self.headers, 0, at);
-            note(header, at, false, answer);
+            answers.note(
+                header,
+                at,
+                false,
+                table.included_between(&self.headers, 0, at),
+            );
         }
         answers
     }

@@ -90,6 +90,10 @@ impl Unit {
         self.table.includes_outside(header)
     }
 
+    pub fn has_computed_include(&self) -> bool {
+        self.table.has_computed_include()
+    }
+
     pub fn is_type(&self, name: &str) -> bool {
         self.index().sort(&self.table, name) == Sort::Type
     }

@@ -176,6 +176,14 @@ pub fn is_leading_attribute(word: &str) -> bool {
     is_among("WEAK SEC SECTION ALIGN ALIGNED", last) && !word.contains("DEFINE")
 }
 
+/// A type of the C library, whose name no program gives to a variable.
+pub fn is_standard_type(word: &str) -> bool {
+    const STEMS: &str = "size ssize ptrdiff off time intptr uintptr int8 int16 int32 int64 uint8 \
+        uint16 uint32 uint64";
+    word.strip_suffix("_t")
+        .is_some_and(|it| is_among(STEMS, it))
+}
+
 /// A name from outside that is a type by convention.
 pub fn is_type_like(word: &str) -> bool {
     let stem = word

@@ -2,15 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{glance, identity};
-use crate::explain::unlike_heads;
 use crate::findings::Verdict;
 use crate::flow::{self, Event, EventKind, Failure, Model, NodeId, Program, Request, Step};
 use crate::limits::{Exceeded, Limit, Limits};
 use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
-use crate::translate::{Edit, EditKind, Goal, Sort, Trace, translate};
+use crate::translate::{Edit, EditKind, Extent, Goal, Sort, Trace, translate};
 use crate::value::Root;
 
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
@@ -22,12 +20,23 @@ pub const MOST_DEAD_SORTS: usize = 2;
 /// A function with more nodes than this is long.
 const LONG: usize = 150;
 
+/// A walk of a smaller graph is quick even if it remembers every test.
+const LONG_TWIN: usize = 100;
+
 pub struct Attempt {
     pub program: Program,
     pub prover: Prover,
     pub trace: Trace,
     pub model: Model,
     pub goal: Goal,
+    budget: usize,
+}
+
+fn extent(request: &Request) -> Extent {
+    match request.options.relation_details {
+        true => Extent::Whole,
+        false => Extent::Needed,
+    }
 }
 
 impl Attempt {
@@ -36,7 +45,7 @@ impl Attempt {
         goal: Goal,
         mut limits: Limits,
     ) -> Result<Result<Attempt, Exceeded>, Failure> {
-        let (program, mut terms) = flow::build(request)?;
+        let (program, terms) = flow::build(request)?;
         let budget = if request.options.brief {
             limits.get(Limit::Explanation)
         } else {
@@ -47,21 +56,10 @@ impl Attempt {
                     PROOF_SHARE
                 }
         };
-        // A relation is made from the trace of the attempt that is reported.
-        let may_be_reported = request.model == Model::ALL[0] || unlike_heads(&program).is_some();
-        let needs_trace = request.options.solutions > 0 && may_be_reported;
-        let walked = if !needs_trace && identity::holds(&program, &mut terms) {
-            Some((
-                Prover::new(std::mem::take(&mut terms), budget),
-                Trace::default(),
-            ))
-        } else if request.options.relation_details {
+        if request.options.relation_details {
             // A relation has to cover every path, and name every test.
             limits.set(Limit::Detour, usize::MAX);
-            None
-        } else {
-            glance::proof(&program, &terms, budget, limits)
-        };
+        }
         let is_hurried = request.options.hurried
             && goal == Goal::Explain
             && program.graphs.new.nodes.len() > LONG;
@@ -69,21 +67,47 @@ impl Attempt {
         if is_hurried {
             limits.set(Limit::Precision, 0);
         }
-        let walked = walked.map(Ok).unwrap_or_else(|| {
-            let mut prover = Prover::new(terms, budget);
-            let mut trace = translate(&program, &mut prover, goal, &limits)?;
+        let mut prover = Prover::new(terms, budget);
+        let walked = translate(&program, &mut prover, goal, extent(request), &limits);
+        Ok(walked.map(|mut trace| {
             if is_hurried && !trace.is_proof() {
                 trace.cut_short = Some(limits.exceeded(Limit::Explained));
             }
-            Ok((prover, trace))
-        });
-        Ok(walked.map(|(prover, trace)| Attempt {
-            program,
-            prover,
-            trace,
-            model: request.model,
-            goal,
+            Attempt {
+                program,
+                prover,
+                trace,
+                model: request.model,
+                goal,
+                budget,
+            }
         }))
+    }
+
+    /// Walks once more if paths were left early, as a relation holds all that the versions do.
+    pub fn make_whole(&mut self) -> Result<(), Exceeded> {
+        let Trace {
+            goal, mut limits, ..
+        } = self.trace;
+        if self.trace.is_partial && self.trace.cut_short.is_none() {
+            // Graphs that are twins from the start take the same way at every test.
+            if self.trace.passages.is_empty() && self.program.graphs.new.nodes.len() >= LONG_TWIN {
+                limits.set(Limit::Precision, 0);
+            }
+            self.prover = Prover::new(std::mem::take(&mut self.prover.terms), self.budget);
+            let whole = translate(
+                &self.program,
+                &mut self.prover,
+                goal,
+                Extent::Whole,
+                &limits,
+            )?;
+            if whole.is_proof() != self.trace.is_proof() {
+                return Err(self.trace.limits.exceeded(Limit::Precision));
+            }
+            self.trace = whole;
+        }
+        self.trace.cut_short.map_or(Ok(()), Err)
     }
 
     /// If following every path costs too much, finds only the first difference on each.
@@ -125,7 +149,8 @@ impl Attempt {
             let spare = attempt
                 .prover
                 .withhold(limits.get(Limit::Logic) / PROOF_SHARE);
-            let trace = translate(&attempt.program, &mut attempt.prover, Goal::Prove, limits);
+            let (program, prover) = (&attempt.program, &mut attempt.prover);
+            let trace = translate(program, prover, Goal::Prove, extent(request), limits);
             if attempt.prover.is_exhausted() {
                 // What a spent prover has remembered is worthless, so the edits are found afresh.
                 return Attempt::walk_or_locate(request, goal);

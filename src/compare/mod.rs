@@ -1,8 +1,6 @@
 //! Compares the two versions of one function.
 
 mod attempt;
-mod glance;
-mod identity;
 mod inlining;
 mod parting;
 mod prospects;
@@ -15,6 +13,7 @@ use crate::c::Unit;
 use crate::explain::Explainer;
 use crate::findings::{Difference, Verdict};
 use crate::flow::{EventKind, Failure, Model};
+use crate::limits::Limit;
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::relation::{self, Solution};
@@ -101,7 +100,7 @@ impl Comparison {
     }
 }
 
-fn conclude(attempt: Attempt, context: &Context) -> Comparison {
+fn conclude(mut attempt: Attempt, context: &Context) -> Comparison {
     let (options, verdict) = (context.options, attempt.verdict(context.options.mode));
     let is_absence = |(side, node)| {
         attempt
@@ -109,21 +108,8 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
             .is_some_and(|it| it.kind == EventKind::Absent)
     };
     let is_only_absent = !attempt.trace.is_proof() && attempt.edited().all(is_absence);
-    let Attempt {
-        program,
-        mut prover,
-        trace,
-        model,
-        ..
-    } = attempt;
-    let usage = program.usage.as_ref();
-    prover.withhold(
-        options
-            .limits
-            .get(crate::limits::Limit::Explanation)
-            .saturating_mul(4),
-    );
-    let mut explainer = Explainer::new(&program, &mut prover, &trace);
+    let model = attempt.model;
+    let mut explainer = explainer(&mut attempt, options);
     let mut differences = if verdict.is_proof() {
         Vec::new()
     } else if options.brief {
@@ -139,9 +125,9 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
         signature.remark = Some(format!("the signature changed {}", model.description));
     }
 
+    let usage = attempt.program.usage.as_ref();
     let mut notes = inlining_notes(usage.map(|usage| &usage.inlined), context);
     notes.extend(signature.is_some().then(|| "signature changed".to_owned()));
-    let tests = (options.solutions > 0).then(|| explainer.test_symbols());
     Comparison {
         notes,
         ignored: usage
@@ -154,19 +140,29 @@ fn conclude(attempt: Attempt, context: &Context) -> Comparison {
         signature_changed: signature.is_some(),
         is_only_absent,
         differences: signature.into_iter().chain(differences).collect(),
-        relations: tests.map_or_else(Vec::new, |tests| {
-            if let Some(limit) = trace.cut_short {
-                return vec![Solution::cut_short(limit)];
-            }
-            relation::synthesize(
-                &translate::product(&program, prover, &trace, tests),
-                options,
-            )
-        }),
         relies_on: usage.map(|usage| usage.relies_on.clone()),
         inlined: usage.map(|usage| usage.inlined.clone()),
+        relations: relations(attempt, options),
         ..Comparison::bare(verdict)
     }
+}
+
+fn explainer<'a>(attempt: &'a mut Attempt, options: &Options) -> Explainer<'a> {
+    let most = options.limits.get(Limit::Explanation).saturating_mul(4);
+    attempt.prover.withhold(most);
+    Explainer::new(&attempt.program, &mut attempt.prover, &attempt.trace)
+}
+
+fn relations(mut attempt: Attempt, options: &Options) -> Vec<Solution> {
+    if options.solutions == 0 {
+        return Vec::new();
+    }
+    if let Err(limit) = attempt.make_whole() {
+        return vec![Solution::cut_short(limit)];
+    }
+    let tests = explainer(&mut attempt, options).test_symbols();
+    let product = translate::product(&attempt.program, attempt.prover, &attempt.trace, tests);
+    relation::synthesize(&product, options)
 }
 
 fn inlining_notes(inlined: Pair<&BTreeSet<String>>, context: &Context) -> Vec<String> {

@@ -12,7 +12,7 @@ use crate::limits::Limit;
 use crate::logic::{Bdd, Var};
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
-use crate::translate::{Act, Carried, Goal, Passage, Trace, translate};
+use crate::translate::{Act, Carried, Extent, Goal, Passage, Trace, translate};
 use crate::value::{Op, Term};
 
 /// By what a walk's budget is divided.
@@ -177,7 +177,7 @@ pub fn watch<R>(
         definer: &definer,
     })?;
     let mut prover = Prover::new(terms, limits.get(Limit::Logic));
-    let trace = translate(&program, &mut prover, Goal::Observe, &limits)?;
+    let trace = translate(&program, &mut prover, Goal::Observe, Extent::Whole, &limits)?;
     let steps = Pair::from_fn(|side| match side {
         Side::Old if versions.is_alone => Vec::new(),
         _ => steps(side, &program, &prover, &trace, versions.is_alone),

@@ -2,7 +2,7 @@
 
 use super::forget::Forgets;
 use super::{Edit, Goal, Walk};
-use crate::limits::{Exceeded, Limit};
+use crate::limits::{Exceeded, Limit, Limits};
 use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::prover::Prover;
@@ -12,12 +12,17 @@ const WORK_PER_NODE: usize = 32;
 /// The budget for precision is given once more for each of so many nodes.
 const NODES_PER_PRECISION: usize = 625;
 
+/// Settled paths are left once this fraction of the precision is spent. Until then they are walked,
+/// as their tests help to word the conditions of other paths.
+const PRECISION_BEFORE_LEAVING: usize = 8;
+
 /// Values are forgotten after this many times the work after which tests are.
 const PATIENCE_WITH_VALUES: usize = 8;
 
 pub struct Budget {
     is_only_locating: bool,
     steps: usize,
+    spent: usize,
     /// Includes the work that any walk of these graphs may need.
     explanation: usize,
     precision: usize,
@@ -34,6 +39,7 @@ impl Budget {
         Budget {
             is_only_locating: walk.goal == Goal::Locate,
             steps: 0,
+            spent: 0,
             explanation: walk
                 .trace
                 .limits
@@ -46,6 +52,11 @@ impl Budget {
         }
     }
 
+    /// Whether to ask if the next state is settled. The first is, if the graphs are one.
+    pub fn leaves_paths(&self, limits: &Limits) -> bool {
+        self.steps == 0 || self.spent >= limits.get(Limit::Precision) / PRECISION_BEFORE_LEAVING
+    }
+
     pub fn charge_step(&mut self, walk: &mut Walk) -> Result<(), Exceeded> {
         let limits = walk.trace.limits;
         self.steps += 1;
@@ -54,6 +65,7 @@ impl Budget {
             return Err(limits.exceeded(Limit::Logic));
         }
         let spent = self.fuel_at_start - walk.prover.fuel() - self.withheld.iter().sum::<usize>();
+        self.spent = spent;
         let forgets = match walk.goal {
             Goal::Prove | Goal::Observe => Forgets::Nothing,
             _ if spent / PATIENCE_WITH_VALUES >= self.precision => Forgets::TestsAndValues,

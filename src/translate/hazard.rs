@@ -98,6 +98,13 @@ impl Walk<'_> {
         }
     }
 
+    /// Whether the new version may have taken a risk on these paths that the old one has yet to.
+    pub(super) fn may_owe(&mut self, paths: Bdd) -> bool {
+        let Hazards { open, owed, .. } = &self.hazards;
+        let mut debts = open.iter().map(|&(at, left)| left.unwrap_or(owed[at].path));
+        debts.any(|it| self.prover.bdds.overlap(it, paths))
+    }
+
     /// A later turn comes after the calls of the earlier ones.
     pub(super) fn start_hazards_of_turn(&mut self, state: &State) {
         let has_call = |side: Side| {

@@ -24,6 +24,7 @@ mod product;
 mod schedule;
 mod state;
 mod trace;
+mod twins;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -43,9 +44,10 @@ pub use product::product;
 use state::State;
 pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Trace};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {
     /// Realign after each difference, and find them all.
+    #[default]
     Explain,
     /// Follow each path only as far as its first difference.
     Locate,
@@ -53,6 +55,14 @@ pub enum Goal {
     Prove,
     /// Realign as to explain, but leave each version its own values, so that rules can watch them.
     Observe,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// Each path to its end, as relations and rules need.
+    Whole,
+    /// A path may be left where it can show no more edits.
+    Needed,
 }
 
 struct Walk<'a> {
@@ -66,6 +76,7 @@ struct Walk<'a> {
     assignments: Vec<blame::Assignment>,
     hazards: hazard::Hazards,
     loops: loops::Loops,
+    twins: Option<twins::Twins<'a>>,
     /// The number of each lone event's result.
     lone_events: FxHashMap<(Side, EventKind, Args), u32>,
     symbols: u32,
@@ -79,6 +90,7 @@ pub fn translate(
     program: &Program,
     prover: &mut Prover,
     goal: Goal,
+    extent: Extent,
     limits: &Limits,
 ) -> Result<Trace, Exceeded> {
     let mut lives = vec![None; program.variables.len()];
@@ -94,6 +106,7 @@ pub fn translate(
         forgets: Forgets::Nothing,
         waiting: BTreeMap::new(),
         trace: Trace {
+            goal,
             limits: *limits,
             ..Trace::default()
         },
@@ -101,6 +114,7 @@ pub fn translate(
         assignments: Vec::new(),
         hazards: hazard::Hazards::default(),
         loops: loops::Loops::default(),
+        twins: (extent == Extent::Needed).then(|| twins::Twins::new(program)),
         lone_events: FxHashMap::default(),
         symbols: 0,
         lives,
@@ -120,7 +134,10 @@ pub fn translate(
     });
     let mut budget = Budget::new(&walk);
     while let Some((_, state)) = walk.waiting.pop_first() {
-        walk.step(state);
+        match budget.leaves_paths(limits) && walk.is_settled(&state) {
+            true => walk.trace.is_partial = true,
+            false => walk.step(state),
+        }
         budget.charge_step(&mut walk)?;
         if goal == Goal::Prove && walk.trace.edits.iter().any(|edit| edit.path != Bdd::FALSE) {
             break;

@@ -16,6 +16,9 @@ pub struct Trace {
     pub decisions: Vec<Decision>,
     /// In the order in which they run. None means that the versions are equivalent.
     pub edits: Vec<Edit>,
+    pub goal: super::Goal,
+    /// Some paths were left where they could show no more edits.
+    pub is_partial: bool,
     pub limits: crate::limits::Limits,
     /// The budget past which some paths were not followed to their end. Each of those has an edit.
     pub cut_short: Option<crate::limits::Exceeded>,

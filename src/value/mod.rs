@@ -237,12 +237,13 @@ impl Terms {
     }
 
     /// The locals that a flow graph's term reads.
-    pub fn locals(&self, term: Term) -> impl Iterator<Item = Local> {
+    pub fn locals(&self, term: Term) -> impl Iterator<Item = Local> + use<> {
         let subterms = self.subterms(term, |term| self.has_placeholder(term));
-        subterms.into_iter().filter_map(|term| match self.op(term) {
+        let locals = subterms.iter().filter_map(|&term| match self.op(term) {
             Some(Op::Local(local, _)) => Some(local),
             _ => None,
-        })
+        });
+        SmallVec::<[Local; 4]>::from_iter(locals).into_iter()
     }
 
     pub fn reads_memory(&self, term: Term) -> bool {

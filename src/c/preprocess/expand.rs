@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
 
     fn name(&mut self, mut token: Token<'a>, stream: &mut Stream<'a>) -> Result<(), Failure> {
         let meaning = match token.binding {
-            Binding::Never => Meaning::Outside,
+            Binding::Never | Binding::Outside => Meaning::Outside,
             Binding::To(_) if self.is_expanding(&token)? => Meaning::Outside,
             Binding::To(event) => Meaning::Macro(event),
             Binding::Open if self.in_test && token.text == "defined" => {
@@ -180,7 +180,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The hash of a name that is about to be looked up.
-    fn asked(&self, name: &str) -> u64 {
+    pub(super) fn asked(&self, name: &str) -> u64 {
         let name = hash::of(name);
         self.questions.inspect(|it| it.note_macro(name));
         name
@@ -205,6 +205,12 @@ impl<'a> Reader<'a> {
                 ..token
             },
             Meaning::Undefined if self.in_test => token.spelled(Kind::Number, "0"),
+            Meaning::Outside if matches!(token.binding, Binding::Open | Binding::Outside) => {
+                Token {
+                    binding: Binding::Outside,
+                    ..token
+                }
+            }
             _ => Token {
                 binding: Binding::Never,
                 ..token

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::c::hash::{self, Digest};
 use crate::c::words::is_among;
 use crate::memo::Memo;
-use crate::tree::{ContentId, Tree};
+use crate::tree::{ContentId, TEMPLATES, Tree};
 
 /// So many equally good matches can be configurations.
 const TIES: usize = 4;
@@ -21,6 +21,9 @@ const SYSTEM_NAMES: &str = "aio alloca assert complex conio cpio crypt ctype dir
     string strings syslog tchar term termios tgmath threads time uchar unistd util utime utmp utmpx \
     wchar wctype windows winsock2 wordexp ws2tcpip";
 const SAMPLE_FOLDERS: &str = "demo doc example fuzz sample template test";
+const PORT_FOLDERS: &str = "aix amiga android beos borland cygwin darwin djgpp dos freebsd haiku ios \
+    mac macos macosx mingw msdos msvc netbsd netware nmake openbsd os2 os400 osx qnx solaris symbian \
+    vc vcbuild visualc vms vs vxworks watcom win win32 win64 wince windows winrt xcode zos";
 const SYSTEM_FOLDERS: [&str; 5] = ["sys/", "arpa/", "net/", "netinet/", "machine/"];
 
 #[derive(Clone, Copy)]
@@ -172,9 +175,17 @@ impl Includes {
         let rank = |path: &str| shared_folders(path, from);
         let best = found.iter().map(|path| rank(path)).max();
         found.retain(|path| Some(rank(path)) == best);
-        let is_sample = |path: &&str| is_a_sample(&path[..path.len() - ending.len()], from);
+        let is_special = |path: &&str| {
+            let folder = &path[..=path.len() - ending.len()];
+            is_sample(folder, from) || is_of_a_port(folder, from)
+        };
+        let has_template = || {
+            let mut names = TEMPLATES.iter().map(|it| [file_name(name), it].concat());
+            names.any(|it| by_name.contains_key(&hash::of(&it)))
+        };
         let has_many_copies = found.len() > TIES;
-        let are_only_some = has_many_copies || found.iter().any(is_sample);
+        let are_only_some =
+            has_many_copies || found.iter().any(is_special) || is_system(name) || has_template();
         if has_many_copies {
             let depth = |path: &str| path.matches('/').count();
             let least = found.iter().map(|it| depth(it)).min();
@@ -193,11 +204,21 @@ fn shared_folders(path: &str, other: &str) -> usize {
     pairs.take_while(|(a, b)| a == b).count()
 }
 
-/// A library's tests and examples have their own copy of a header that each of its users supplies.
-fn is_a_sample(folder: &str, from: &str) -> bool {
-    let apart = folder.split('/').skip(shared_folders(folder, from));
-    let mut words = apart.flat_map(|it| it.split(['_', '-']));
-    words.any(|it| is_among(SAMPLE_FOLDERS, it.strip_suffix('s').unwrap_or(it)))
+/// The words in the names of those folders of the path that `from` is not in.
+fn words_apart<'p>(path: &'p str, from: &str) -> impl Iterator<Item = &'p str> {
+    let apart = parent(path).split('/').skip(shared_folders(path, from));
+    apart.flat_map(|it| it.split(['_', '-']))
+}
+
+/// Whether the file lies among tests or examples that `from` is not in. A library's have their own
+/// copy of a header that each of its users supplies.
+pub fn is_sample(path: &str, from: &str) -> bool {
+    words_apart(path, from).any(|it| is_among(SAMPLE_FOLDERS, it.strip_suffix('s').unwrap_or(it)))
+}
+
+/// A port has its own copy of a header that other builds generate, or find installed.
+fn is_of_a_port(path: &str, from: &str) -> bool {
+    words_apart(path, from).any(|it| is_among(PORT_FOLDERS, &it.to_ascii_lowercase()))
 }
 
 pub(super) fn is_system(name: &str) -> bool {

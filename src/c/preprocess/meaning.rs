@@ -7,6 +7,7 @@ use super::{Table, definition};
 use crate::c::Condition;
 use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
+use crate::c::text::Lexer;
 
 /// A longer account of when a macro is defined reads worse than `defined(NAME)`.
 const LARGEST_DERIVATION: usize = 3;
@@ -66,6 +67,10 @@ impl Table {
             let is_last = condition == Condition::True;
             match event.action {
                 _ if condition == Condition::False => {}
+                // `#define wide_t ...` is there for a documentation tool.
+                Action::Define if self.is_placeholder(index) => {
+                    found.push((condition, Meaning::Outside))
+                }
                 Action::Define => found.push((condition, Meaning::Macro(index))),
                 Action::Guard => {
                     initial = Meaning::Undefined;
@@ -93,6 +98,11 @@ impl Table {
         }
         found.push((Condition::True, initial));
         found
+    }
+
+    fn is_placeholder(&self, event: u32) -> bool {
+        let line = self.operand(event);
+        line.ends_with("...") && Lexer::words(line).count() == 2
     }
 
     /// Drops the candidates that never apply, and joins those that are spelled alike.

@@ -22,8 +22,8 @@ mod substitute;
 mod table;
 mod walk;
 
-pub use include::{Includes, Request};
-pub use outside::OutsideHeader;
+pub use include::{Includes, Request, is_sample};
+pub use outside::{Moment, OutsideHeader, Precedence};
 pub use prefixes::Prefixes;
 pub use reader::{Failure, Reader, Stop};
 pub use table::Table;

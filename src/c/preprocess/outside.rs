@@ -4,17 +4,41 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::include::{Request, is_system};
 use super::meaning::{Lookup, Meaning};
-use super::table::{Action, Outside, RegionId, Table};
+use super::table::{Action, Event, Outside, RegionId, Table};
 use crate::c::Condition;
 use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
+use crate::c::text::Lexer;
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct OutsideHeader<'t> {
     pub name: &'t str,
     pub is_quoted: bool,
     /// Of the C library or a platform.
     pub is_system: bool,
+    /// The inclusion that asks for it.
+    pub includer: usize,
+}
+
+/// When some directive came before a place.
+pub struct Precedence<'t> {
+    reached: &'t Condition,
+    holds: Condition,
+    /// A hash of `holds`, given `reached`.
+    key: u64,
+}
+
+impl Precedence<'_> {
+    /// Whether the directive came before both places or neither, wherever both are reached.
+    pub fn is_like(&self, other: &Precedence) -> bool {
+        let is_alike_where_both_are = || {
+            let (mut context, both) = (Context::new(self.reached), other.reached);
+            context.decide(both) != Some(false) && {
+                context.assume(both);
+                context.simplify(&self.holds).key() == context.simplify(&other.holds).key()
+            }
+        };
+        self.key == other.key || is_alike_where_both_are()
+    }
 }
 
 /// The place of a directive in a unit.
@@ -30,18 +54,33 @@ impl Table {
         self.outside_by_name.contains_key(&hash::of(header))
     }
 
-    /// Those that an `#include` spells, in no order.
+    /// Whether an `#include MACRO` may lead out of the repository.
+    pub fn has_computed_include(&self) -> bool {
+        let mut all = self.outside_by_name.values().flatten();
+        all.any(|it| Request::parse(self.operand(it.time), false).is_none())
+    }
+
+    /// In no order. The macro of an `#include MACRO` stands for a name in quotes.
     pub fn outside_headers(&self) -> impl Iterator<Item = OutsideHeader<'_>> {
-        self.spelled_outside().map(|(request, _)| OutsideHeader {
+        self.spelled_outside().map(|(request, it)| OutsideHeader {
             name: request.name,
             is_quoted: request.is_quoted,
             is_system: is_system(request.name),
+            includer: self.events[it.time as usize].inclusion as usize,
         })
     }
 
     fn spelled_outside(&self) -> impl Iterator<Item = (Request<'_>, &Outside)> {
         let all = self.outside_by_name.values().flatten();
-        all.filter_map(|it| Some((Request::parse(self.operand(it.time), false)?, it)))
+        all.map(|it| {
+            let operand = self.operand(it.time);
+            let computed = Request {
+                name: operand.trim(),
+                is_quoted: true,
+                is_next: false,
+            };
+            (Request::parse(operand, false).unwrap_or(computed), it)
+        })
     }
 
     /// For each of those, a hash of when it is included, and of the tests and includes before it.
@@ -112,19 +151,59 @@ impl Table {
         events.find(|&it| self.events[it as usize].action == Action::Undefine)
     }
 
-    /// A hash of when any of the headers was included from the time `since` on, if `at` is reached.
+    /// When any of the headers was included from the time `since` on. `None` if `at` is never reached.
     pub fn included_between(
         &self,
         headers: &BTreeSet<&str>,
         since: u32,
         at: Moment,
-    ) -> Option<u64> {
-        let reached = self.condition(at.around);
+    ) -> Option<Precedence<'_>> {
         let all = (headers.iter()).filter_map(|it| self.outside_by_name.get(&hash::of(it)));
         let earlier = all
             .flatten()
             .filter(|it| (since..at.time).contains(&it.time));
-        let when = Condition::any_of(earlier.map(|it| self.condition(it.region).clone()));
-        (*reached != Condition::False).then(|| Context::new(reached).simplify(&when).key())
+        self.precedence(earlier.map(|it| it.region), at)
+    }
+
+    /// Each macro that an `#undef` leaves undefined, with a hash of when.
+    pub fn undone_macros(&self) -> BTreeMap<&str, u64> {
+        let mut all = BTreeMap::new();
+        for time in (0..self.now()).filter(|&it| self.is_lasting_undef(it)) {
+            let name = Lexer::words(self.operand(time)).next();
+            let when: &mut u64 = all.entry(name.unwrap_or_default()).or_default();
+            let condition = self.condition(self.events[time as usize].region);
+            *when = Digest(*when).number(condition.key()).0;
+        }
+        all
+    }
+
+    /// When such an `#undef` came, and then a header from outside that may have undone it.
+    pub fn undone_before(&self, name: &str, at: Moment) -> Option<Precedence<'_>> {
+        let included = self.outside[..self.outside.partition_point(|&it| it < at.time)].last();
+        let earlier = self.history(hash::of(name), included.copied().unwrap_or(0));
+        let undefs = earlier.filter(|&it| self.is_lasting_undef(it));
+        self.precedence(undefs.map(|it| self.events[it as usize].region), at)
+    }
+
+    /// Not one that only makes way for the `#define` after it.
+    fn is_lasting_undef(&self, time: u32) -> bool {
+        let event = self.events[time as usize];
+        let makes_way = |next: &Event| next.previous == Some(time) && next.region == event.region;
+        event.action == Action::Undefine
+            && !self.events.get(time as usize + 1).is_some_and(makes_way)
+    }
+
+    fn precedence(
+        &self,
+        regions: impl Iterator<Item = RegionId>,
+        at: Moment,
+    ) -> Option<Precedence<'_>> {
+        let reached = self.condition(at.around);
+        let holds = Condition::any_of(regions.map(|it| self.condition(it).clone()));
+        (*reached != Condition::False).then(|| Precedence {
+            key: Context::new(reached).simplify(&holds).key(),
+            reached,
+            holds,
+        })
     }
 }

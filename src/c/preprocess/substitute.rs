@@ -3,9 +3,12 @@
 use std::ops::Range;
 
 use super::definition::Definition;
+use super::meaning::{Lookup, Meaning};
 use super::{Failure, Reader, Stop};
-use crate::c::piece::{Fork, Piece, Token, each_token, first_choice};
+use crate::c::piece::{Binding, Fork, Piece, Token, each_token, first_choice};
 use crate::c::text::{Kind, Lexer};
+use crate::c::words::is_capitals;
+use crate::c::{Condition, marker};
 
 /// One use of a macro.
 pub struct Call<'c, 'a> {
@@ -221,8 +224,9 @@ impl<'a> Reader<'a> {
         if let Some(choice) = first_choice(pieces) {
             return Err(Stop::Split(choice.fork.clone()));
         }
-        let mut text = String::from('"');
+        let (mut text, mut is_open) = (String::from('"'), false);
         each_token(pieces, &mut |token| {
+            is_open |= may_have_expanded(token);
             if token.spaced && text.len() > 1 {
                 text.push(' ');
             }
@@ -233,9 +237,33 @@ impl<'a> Reader<'a> {
                 _ => text.push_str(token.text),
             }
         });
+        text.extend(is_open.then_some(marker::UNEXPANDED));
         text.push('"');
         self.spend(text.len() / 8)?;
         Ok(self.arena.alloc_str(&text))
+    }
+
+    /// `IS_ENABLED(x)` pastes the value of a setting, to find a macro such as `PLACEHOLDER_1`.
+    fn value_to_paste(&mut self, start: &str, setting: &Token<'a>) -> Result<&'a str, Stop> {
+        for value in ["1", "0"] {
+            let name = self.asked(&[start, value].concat());
+            if matches!(
+                self.table.look_up(name, setting.time),
+                Lookup::One(Meaning::Outside)
+            ) {
+                continue;
+            }
+            let has_it = Condition::question(match value {
+                "1" => format!("{} == 1", setting.text),
+                _ => format!("defined({0}) && !{0}", setting.text),
+            });
+            match self.context.decide(&has_it) {
+                Some(true) => return Ok(value),
+                Some(false) => {}
+                None => return Err(Stop::Split(self.fork(has_it))),
+            }
+        }
+        Ok(setting.text)
     }
 
     /// Joins the piece at `right` to the one before it.
@@ -249,7 +277,12 @@ impl<'a> Reader<'a> {
         if let Some(choice) = first_choice(pair) {
             return Err(Stop::Split(choice.fork.clone()));
         }
-        let text = [pair[0].text(), pair[1].text()].concat();
+        let text = match pair {
+            [left, Piece::Token(right)] if may_have_expanded(right) => {
+                [left.text(), self.value_to_paste(left.text(), right)?].concat()
+            }
+            _ => [pair[0].text(), pair[1].text()].concat(),
+        };
         self.spend(text.len() / 8)?;
         // Two tokens that make no one token stay as they are, as compilers that accept them do.
         let joined = Lexer::line(&text)
@@ -264,6 +297,11 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether it stands in an argument that was expanded, and may be a macro from outside.
+fn may_have_expanded(token: &Token) -> bool {
+    token.binding == Binding::Outside && is_capitals(token.text)
 }
 
 fn change_each<'a>(pieces: &mut [Piece<'a>], change: &mut impl FnMut(&mut Token<'a>)) {

@@ -15,7 +15,7 @@ use super::{Reader, Table};
 use crate::c::hash::{self, Digest};
 use crate::c::piece::spelling;
 use crate::c::text::{Directive, Lexer, Verb};
-use crate::c::{Condition, File, Unreadable, Version};
+use crate::c::{Condition, File, Unreadable, Version, marker};
 use crate::limits::{Exceeded, Limit};
 
 pub(super) struct Walk<'v> {
@@ -190,6 +190,17 @@ impl Walk<'_> {
         self.event(OUTSIDE, Action::Other, here);
     }
 
+    fn named_outside(&mut self, here: Position, name: &str, has_many_copies: bool) {
+        let include = Outside {
+            time: self.table.now(),
+            region: here.region,
+            has_many_copies,
+        };
+        let earlier = self.table.outside_by_name.entry(hash::of(name));
+        earlier.or_default().push(include);
+        self.outside(here);
+    }
+
     fn event(&mut self, name: u64, action: Action, here: Position) {
         let previous = self
             .table
@@ -279,12 +290,15 @@ impl Walk<'_> {
             .line(directive.operand(text), self.table.now())
             .and_then(|line| reader.configurations(&line));
         let names = names.unwrap_or_default().into_iter();
-        let names: Vec<_> = names.map(|(when, name)| (when, spelling(&name))).collect();
+        let spelled = |name: &[_]| spelling(name).replace(marker::UNEXPANDED, "");
+        let names: Vec<_> = names.map(|(when, name)| (when, spelled(&name))).collect();
         self.outside(here);
         for (when, name) in names {
-            if let Some(request) = Request::parse(&name, is_next) {
-                let region = self.within(here.region, when);
-                self.request(Position { region, ..here }, request)?;
+            let region = self.within(here.region, when);
+            let here = Position { region, ..here };
+            match Request::parse(&name, is_next) {
+                Some(request) => self.request(here, request)?,
+                None => self.named_outside(here, directive.operand(text).trim(), false),
             }
         }
         Ok(())
@@ -322,14 +336,7 @@ impl Walk<'_> {
             self.enter(Position { region, ..here }, path, file)?;
         }
         if may_be_outside {
-            let include = Outside {
-                time: self.table.now(),
-                region: here.region,
-                has_many_copies,
-            };
-            let earlier = self.table.outside_by_name.entry(hash::of(request.name));
-            earlier.or_default().push(include);
-            self.outside(here);
+            self.named_outside(here, request.name, has_many_copies);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::order::opens_region;
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::{linkage, markings};
+use crate::commit::declared::{linkage, marked_elsewhere, markings};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
 use crate::commit::tokens::is_word;
@@ -69,7 +69,8 @@ pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> boo
             let all = markings(unit, name).into_iter();
             Vec::from_iter(all.filter(|it| it.acts_alone()))
         });
-        all.old == all.new
+        let units = units.as_ref().map(|it| &**it);
+        all.old == all.new && marked_elsewhere(units, Pair::from_fn(|_| name)).is_none()
     })
 }
 

@@ -64,7 +64,7 @@ fn has_storage(syntax: &Syntax, wanted: StorageClassSpecifier) -> bool {
         .any(|it| matches!(it, DeclarationSpecifier::StorageClass(own) if own.node == wanted))
 }
 
-fn is_static(syntax: &Syntax) -> bool {
+pub(super) fn is_static(syntax: &Syntax) -> bool {
     has_storage(syntax, StorageClassSpecifier::Static)
 }
 

@@ -1,6 +1,6 @@
 //! The attributes of a name, and whatever else marks it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lang_c::ast::{
     Attribute, Extension, FunctionDeclarator, FunctionSpecifier, InitDeclarator, Initializer,
@@ -9,9 +9,10 @@ use lang_c::ast::{
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
-use super::linkage::inlining;
-use crate::c::{Namespace, Syntax, Unit};
+use super::linkage::{inlining, is_static};
+use crate::c::{Condition, Namespace, Syntax, Unit};
 use crate::flow::{declared_name, is_promise};
+use crate::pair::{Pair, Side};
 
 /// Attributes that steer only warnings and code generation.
 const HINTS: &[&str] = &[
@@ -64,24 +65,70 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
     }));
     for declaration in unit.lookup(Namespace::Ordinary, name).iter() {
         for syntax in &declaration.variants {
-            let found = &mut found;
-            Markings {
-                unit,
-                name,
-                syntax,
-                found,
-            }
-            .visit_external_declaration(syntax.root(), &Span::none());
+            found.append(&mut of_variant(unit, name, syntax));
         }
     }
     found
+}
+
+fn of_variant(unit: &Unit, name: &str, syntax: &Syntax) -> BTreeSet<Marking> {
+    let mut markings = Markings {
+        unit,
+        name,
+        syntax,
+        found: BTreeSet::new(),
+    };
+    markings.visit_external_declaration(syntax.root(), &Span::none());
+    markings.found
+}
+
+/// `static`, or an attribute that acts alone, which both versions give in different configurations.
+pub fn marked_elsewhere(units: Pair<&Unit>, names: Pair<&str>) -> Option<String> {
+    let all = Pair::from_fn(|side| conditions(units[side], names[side]));
+    all.new.marked.keys().find_map(|text| {
+        let when = Pair::try_from_fn(|side| all[side].marked.get(text).ok_or(())).ok()?;
+        // These define the name, so it matters even where only one version declares it.
+        let defines = ["alias(", "ifunc("].iter().any(|it| text.starts_with(it));
+        let carries_over = |side: Side| {
+            let lacks_it = (!defines).then(|| all[side.other()].declared.negated());
+            let excused = lacks_it.into_iter().chain([when[side.other()].clone()]);
+            when[side].implies(&Condition::any_of(excused))
+        };
+        (when.old != when.new && !Side::BOTH.into_iter().all(carries_over)).then(|| text.clone())
+    })
+}
+
+struct Conditions {
+    declared: Condition,
+    marked: BTreeMap<String, Condition>,
+}
+
+fn conditions(unit: &Unit, name: &str) -> Conditions {
+    let declarations = unit.lookup(Namespace::Ordinary, name);
+    let variants = || declarations.iter().flat_map(|it| &it.variants);
+    let mut marked = BTreeMap::<_, Vec<_>>::new();
+    for syntax in variants() {
+        let marks = of_variant(unit, name, syntax).into_iter();
+        let texts = marks.filter(Marking::acts_alone).map(|it| it.text);
+        for text in texts.chain(is_static(syntax).then(|| "static".to_owned())) {
+            marked
+                .entry(text)
+                .or_default()
+                .push(syntax.condition.clone());
+        }
+    }
+    let marked = marked.into_iter();
+    Conditions {
+        declared: Condition::any_of(variants().map(|it| it.condition.clone())),
+        marked: BTreeMap::from_iter(marked.map(|(text, all)| (text, Condition::any_of(all)))),
+    }
 }
 
 struct Markings<'a> {
     unit: &'a Unit,
     name: &'a str,
     syntax: &'a Syntax,
-    found: &'a mut BTreeSet<Marking>,
+    found: BTreeSet<Marking>,
 }
 
 impl Markings<'_> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::{Linkage, Marking, linkage, markings, prototypes};
+use crate::commit::declared::{Linkage, Marking, linkage, marked_elsewhere, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
@@ -198,7 +198,15 @@ fn remarked(
         .map(|(it, fate)| format!("attribute {} {fate}", it.text));
     let cause = Cause::new(edit, list(&Vec::from_iter(details)));
     let counts = changes.iter().any(|(marking, _)| !marking.is_hint());
-    (!changes.is_empty()).then(|| cause.changed_if(counts))
+    let elsewhere = || {
+        let units = setting
+            .judge
+            .units(Pair::try_from_fn(|side| paths[side].ok_or(())).ok()?)?;
+        let text = marked_elsewhere(units.as_ref().map(|it| &**it), names)?;
+        Some(Cause::new(edit, format!("{text} in other configurations")).changed())
+    };
+    let elsewhere = (!counts).then(elsewhere).flatten();
+    elsewhere.or_else(|| (!changes.is_empty()).then(|| cause.changed_if(counts)))
 }
 
 /// A prototype or an `extern` variable.

@@ -1,12 +1,16 @@
 //! Macros that came or went in a header, and may act where no hash of a user shows it.
 
+use std::sync::Arc;
+
 use super::suspects::Suspects;
+use crate::c::is_sample;
 use crate::commit::judge::Judge;
 use crate::commit::outside::{Cause, Effect};
 use crate::commit::search::Search;
 use crate::commit::sources::{file_name, is_header};
 use crate::findings::Verdict;
 use crate::pair::Side;
+use crate::tree::is_template;
 
 /// Makes each such cause count.
 pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Search) {
@@ -17,11 +21,22 @@ pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Sea
     for (at, cause) in causes.iter_mut().enumerate().filter(is_open) {
         let mut users = all.range((at, "")..(at + 1, "")).map(|it| it.1);
         let headers = || cause.homes.iter().filter(|it| is_header(it));
-        let is_missed = |user: &&str| headers().any(|it| may_be_forced(it, user, judge, search));
+        let is_missed = |user: &&str| {
+            let name = &cause.change.name;
+            headers().any(|it| {
+                may_be_forced(it, user, judge, search)
+                    || is_setting_for(name, it, user, judge, search)
+            })
+        };
         let remark = match users.find(is_missed) {
             Some(user) => format!("{user} uses it, and its build may include this file"),
             None if headers().any(|it| is_for_a_library(cause, it, search)) => {
                 "nothing here uses it, so code outside the repository may".to_owned()
+            }
+            None if let Some(template) =
+                headers().next().and_then(|_| using_template(cause, judge)) =>
+            {
+                format!("{template} uses it")
             }
             None => continue,
         };
@@ -46,6 +61,37 @@ fn may_be_forced(header: &str, user: &str, judge: &Judge, search: &Search) -> bo
         (naming.iter()).any(|it| !has_its_own(it) && sources.unit_has(Side::New, user, it))
     };
     !is_seen && (is_named() || search.askers(Side::New, header).is_empty())
+}
+
+/// Whether the build may give the header to a unit that uses the macro and has no definition of it:
+/// by an `#include MACRO`, or by a flag where only tests and samples include the header.
+fn is_setting_for(name: &str, header: &str, user: &str, judge: &Judge, search: &Search) -> bool {
+    let is_for_samples =
+        || (search.askers(Side::New, header).iter()).all(|it| is_sample(it, header));
+    let may_get_it = |side: Side| {
+        judge.unit(side, user).is_some_and(|unit| {
+            !unit.is_macro(name)
+                && !judge.sources.unit_has(side, user, header)
+                && (unit.has_computed_include() || is_for_samples())
+        })
+    };
+    !is_header(user) && Side::BOTH.into_iter().all(may_get_it)
+}
+
+/// A template of a generated file that spells the macro's name. Its code is not read.
+fn using_template<'s>(cause: &Cause, judge: &'s Judge) -> Option<&'s String> {
+    let (tree, name) = (&judge.sources.trees.new, cause.change.name.as_str());
+    let uses_it = |bytes: Arc<[u8]>| {
+        let is_use = |line: &str| {
+            let words = Vec::from_iter(line.split(|it: char| !it.is_alphanumeric() && it != '_'));
+            let is_own =
+                |it: &[&str]| matches!(it[0], "undef" | "define" | "cmakedefine") && it[1] == name;
+            words.contains(&name) && !words.windows(2).any(is_own)
+        };
+        String::from_utf8_lossy(&bytes).lines().any(is_use)
+    };
+    let mut templates = tree.c_paths().iter().filter(|it| is_template(it));
+    templates.find(|it| tree.read(it).is_ok_and(uses_it))
 }
 
 /// Whether it is a new setting in a header such as `FreeRTOSConfig.h`, and nothing else names it.
