@@ -34,6 +34,17 @@ fn reports_are_as_expected() {
 }
 
 #[test]
+fn short_cuts_hide_no_change() {
+    each_case(|case| {
+        let is_meant = case.verdict == "changed" && case.option("args").is_none();
+        match is_meant && report::in_haste(case)?["verdict"] == "equivalent" {
+            true => Err("FALSE PROOF with --limit precision=0".to_owned()),
+            false => Ok(()),
+        }
+    });
+}
+
+#[test]
 fn each_version_equals_itself() {
     each_case(|case| {
         ["old", "new"].into_iter().try_for_each(|side| {

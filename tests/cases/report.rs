@@ -16,6 +16,12 @@ pub fn of_change(case: &Case) -> Result<Value, String> {
     compare(&case.files("old"), &case.files("new"), &args)
 }
 
+/// With the short cuts that are meant for long functions, taken from the first step.
+pub fn in_haste(case: &Case) -> Result<Value, String> {
+    let args = ["--limit", "precision=0"].map(str::to_owned);
+    compare(&case.files("old"), &case.files("new"), &args)
+}
+
 /// Compares a version with itself. Equal tokens would never reach the prover, so the copy's blocks
 /// start with an empty statement.
 pub fn of_padding(case: &Case, side: &str) -> Result<Value, String> {

@@ -22,24 +22,28 @@ pub enum Answer {
     Crashed(String),
 }
 
-pub fn ask(samples: &[Sample]) -> Vec<Answer> {
-    match (report(samples), samples) {
+/// Makes the walk take, from its first step, the short cuts that are meant for long functions.
+pub const IN_HASTE: &[&str] = &["--limit", "precision=0"];
+
+pub fn ask(samples: &[Sample], flags: &[&str]) -> Vec<Answer> {
+    match (report(samples, flags), samples) {
         (Ok(report), _) => answers(&report, samples.len()),
         (Err(error), [_]) => vec![Answer::Crashed(error)],
         (Err(_), _) => samples
             .chunks(samples.len().div_ceil(2))
-            .flat_map(ask)
+            .flat_map(|half| ask(half, flags))
             .collect(),
     }
 }
 
-fn report(samples: &[Sample]) -> Result<Value, String> {
+fn report(samples: &[Sample], flags: &[&str]) -> Result<Value, String> {
     let folder = tempfile::tempdir().unwrap();
     write_trees(folder.path(), (0..).zip(samples));
     let binary =
         env::var_os("TRACE_DIFF_BINARY").unwrap_or(env!("CARGO_BIN_EXE_git-trace-diff").into());
     let output = Command::new(std::path::absolute(&binary).unwrap())
         .args(["--no-index", "old", "new", "--format", "json"])
+        .args(flags)
         .current_dir(folder.path())
         .output()
         .unwrap_or_else(|error| panic!("cannot run {binary:?}: {error}"));

@@ -10,6 +10,7 @@ use crate::tool::{self, Answer};
 pub struct Trial {
     pub sample: Sample,
     pub answer: Answer,
+    is_proved_in_haste: bool,
     pub runs: Runs,
     /// Whether the reported conditions rule out any input.
     pub has_condition: bool,
@@ -29,7 +30,8 @@ pub enum Fault {
 }
 
 pub fn run(samples: Vec<Sample>) -> Vec<Trial> {
-    let answers = tool::ask(&samples);
+    let answers = tool::ask(&samples, &[]);
+    let mut in_haste = tool::ask(&samples, tool::IN_HASTE).into_iter();
     let condition = |(answer, sample): (&Answer, &Sample)| match answer {
         Answer::Changed(conditions) => condition::testable(conditions, sample),
         _ => None,
@@ -40,6 +42,7 @@ pub fn run(samples: Vec<Sample>) -> Vec<Trial> {
     rows.map(|(((sample, answer), runs), condition)| Trial {
         sample,
         answer,
+        is_proved_in_haste: matches!(in_haste.next(), Some(Answer::Proved)),
         runs,
         has_condition: condition.is_some(),
     })
@@ -54,6 +57,7 @@ impl Trial {
     pub fn fault(&self) -> Option<Fault> {
         Some(match (&self.answer, &self.runs) {
             (Answer::Proved, _) if self.differs() => Fault::FalseProof,
+            _ if self.is_proved_in_haste && self.differs() => Fault::FalseProof,
             (Answer::Crashed(_), _) => Fault::Crash,
             _ if self.sample.keeps && self.differs() => Fault::WrongRewrite,
             (_, Runs::Unexplained(_)) => Fault::Unexplained,
@@ -75,6 +79,7 @@ impl Trial {
     pub fn describe(&self) -> String {
         let answer = match &self.answer {
             Answer::Proved => "proved".to_owned(),
+            _ if self.is_proved_in_haste => format!("proved with {}", tool::IN_HASTE.join(" ")),
             Answer::Changed(conditions) => format!("changed when {}", conditions.join("; ")),
             Answer::Unknown(reason) => format!("unknown: {reason}"),
             Answer::Crashed(error) => format!("crashed: {}", error.trim()),
