@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::File;
 use super::fingerprint::Spelling;
 use super::index::Expansion;
+use super::items::Declared;
 use super::long_enum::LongEnums;
 use super::preprocess::Prefixes;
 use super::readings::Readings;
@@ -28,6 +29,7 @@ pub struct Cache {
     pub(super) prefixes: Arc<Prefixes>,
     pub(super) long_enums: LongEnums,
     pub(super) expansions: Readings<Arc<Expansion>>,
+    pub(super) names: Readings<Declared>,
     pub(super) spellings: Readings<Arc<Spelling>>,
     pub(super) variants: Readings<Vec<Arc<Expanded>>>,
 }
@@ -39,6 +41,7 @@ impl Default for Cache {
             prefixes: Arc::default(),
             long_enums: LongEnums::default(),
             expansions: Readings::new(GENERATION_EXPANDED),
+            names: Readings::new(GENERATION_EXPANDED),
             spellings: Readings::new(GENERATION_EXPANDED),
             variants: Readings::new(GENERATION_PARSED),
         }

@@ -1,6 +1,8 @@
 //! What an item of one of its files comes to in a unit.
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 
@@ -8,9 +10,13 @@ use super::declarator::Role;
 use super::hash::Digest;
 use super::piece::each_token;
 use super::preprocess::Failure;
+use super::readings::Order;
+use super::repair::Sort;
 use super::site::Site;
 use super::vocabulary::Vocabulary;
 use super::{Condition, Item, Namespace, Unit, Unreadable, external};
+
+pub(super) type Declared = Arc<[(String, Role)]>;
 
 impl Unit {
     /// Equal in two units only if the item, and each declaration that it reaches, expand alike.
@@ -49,18 +55,38 @@ impl Unit {
 
     /// The names that the item declares once its macros are expanded.
     pub fn declared_by(&self, item: &Item, with_functions: bool) -> BTreeSet<String> {
-        let (arena, mut names) = (Bump::new(), BTreeSet::new());
+        let mut names = BTreeSet::new();
         for site in self.sites(item) {
+            let all = self.names_at(site);
+            let own = all
+                .iter()
+                .filter(|it| with_functions || it.1 != Role::Function);
+            names.extend(own.map(|it| it.0.clone()));
+        }
+        names
+    }
+
+    fn names_at(&self, site: Site) -> Declared {
+        let order = Order {
+            table: &self.table,
+            site,
+            with_body: false,
+            manner: 0,
+            sort: &|_| Sort::Outside,
+        };
+        let Ok(names) = self.cache.names.get(order, |questions| {
+            let (arena, mut names) = (Bump::new(), Vec::new());
             let mut reader = site.reader(&self.table, &arena);
+            reader.questions = Some(questions);
             // An item that cannot be expanded is reported for that.
             let _ = site.each_external(&mut reader, false, &mut |_, list| {
-                let own = external::names(list)
-                    .into_iter()
-                    .filter(|it| with_functions || it.1 != Role::Function);
-                names.extend(own.map(|(name, _)| name.text.to_owned()));
+                let all = external::names(list).into_iter();
+                names.extend(all.map(|(name, role)| (name.text.to_owned(), role)));
+                names.dedup();
                 Ok(())
             });
-        }
+            Ok::<_, Infallible>(names.into())
+        });
         names
     }
 

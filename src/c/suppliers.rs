@@ -3,7 +3,10 @@
 //! Nothing says what such a header defines, so its name does. Most edits to includes would be in
 //! doubt if every header could define every macro.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
 
 use super::preprocess::{Moment, OutsideHeader, Precedence, Table};
 use super::words::{is_capitals, is_name};
@@ -112,12 +115,11 @@ impl<'t> Answers<'t> {
 pub fn unlike(tables: [&Table; 2]) -> Option<(&str, &str)> {
     let placings = tables.map(Table::outside_placings);
     let has_moved = |it: &&str| placings[0].get(it) != placings[1].get(it);
-    let mut moved = suppliers(tables).filter_map(|supplier| {
+    let words = LazyCell::new(|| tables.map(tested_words));
+    suppliers(tables).find_map(|supplier| {
         let header = supplier.headers.iter().copied().find(has_moved)?;
-        Some((header, supplier))
-    });
-    moved.find_map(|(header, supplier)| {
-        Some((header, first_unlike(tables.map(|it| supplier.answers(it)))?))
+        let answers = [0, 1].map(|it| supplier.answers(tables[it], &words[it]));
+        Some((header, first_unlike(answers)?))
     })
 }
 
@@ -130,23 +132,29 @@ pub fn unlike_undef(tables: [&Table; 2]) -> Option<&str> {
     names.first()?;
     first_unlike(tables.map(|table| {
         let mut answers = Answers::new(table);
-        for (word, at) in open_words(table, |it| names.contains(it)) {
+        let is_open = |&(word, at): &_| names.contains(word) && table.may_be_outside(word, at);
+        for (word, at) in tested_words(table).into_iter().filter(is_open) {
             answers.note(word, at, false, table.undone_before(word, at));
         }
         answers
     }))
 }
 
-/// Each wanted macro that the repository leaves open where an `#if` asks for it.
-fn open_words(
-    table: &Table,
-    is_wanted: impl Fn(&str) -> bool,
-) -> impl Iterator<Item = (&str, Moment)> {
-    let words = table.tests().flat_map(|(operand, at)| {
-        let words = table.reached_from(operand).into_iter();
-        words.map(move |word| (word, at))
-    });
-    words.filter(move |&(word, at)| is_wanted(word) && table.may_be_outside(word, at))
+/// Each word that an `#if` may ask for, by itself or through macros.
+fn tested_words(table: &Table) -> Vec<(&str, Moment)> {
+    let (mut all, mut known) = (Vec::new(), FxHashMap::default());
+    for (operand, at) in table.tests() {
+        let words = known
+            .entry(operand)
+            .or_insert_with(|| table.reached_from(operand));
+        all.extend(
+            words
+                .iter()
+                .filter(|it| is_name(it))
+                .map(|&word| (word, at)),
+        );
+    }
+    all
 }
 
 fn first_unlike<'t>([old, new]: [Answers<'t>; 2]) -> Option<&'t str> {
@@ -210,7 +218,7 @@ impl Gives<'_> {
             }
             Gives::Named(library) => (word.split_once('_'))
                 .is_some_and(|(start, _)| !start.is_empty() && start.eq_ignore_ascii_case(library)),
-            Gives::Anything => is_name(word) && word != "defined" && !word.starts_with('_'),
+            Gives::Anything => word != "defined" && !word.starts_with('_'),
         }
     }
 }
@@ -225,9 +233,10 @@ fn matches(pattern: &str, word: &str) -> bool {
 
 impl Supplier<'_> {
     /// For each place that may ask for one of its macros: when it came before.
-    fn answers<'t>(&self, table: &'t Table) -> Answers<'t> {
+    fn answers<'t>(&self, table: &'t Table, words: &[(&'t str, Moment)]) -> Answers<'t> {
         let mut answers = Answers::new(table);
-        for (word, at) in open_words(table, |it| self.gives.has(it)) {
+        let is_open = |&(word, at): &_| self.gives.has(word) && table.may_be_outside(word, at);
+        for (word, at) in words.iter().copied().filter(is_open) {
             let since = |time| table.included_between(&self.headers, time, at);
             answers.note(word, at, false, since(0));
             answers.note(word, at, true, table.last_undef(word, at).and_then(since));

@@ -26,7 +26,7 @@ type Outcome = Result<Arc<Function>, Unreadable>;
 pub struct Unit {
     pub(super) table: Table,
     index: OnceLock<Index>,
-    cache: Arc<Cache>,
+    pub(super) cache: Arc<Cache>,
     pub(super) fingerprints: Fingerprints,
     functions: Memo<(u64, Reading), Option<Outcome>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
@@ -84,6 +84,20 @@ impl Unit {
     pub fn may_spell(&self, word: &str) -> bool {
         let mut files = self.table.inclusions.iter();
         files.any(|it| it.file.source.text.contains(word))
+    }
+
+    /// As [`Self::may_spell`] for the end of a word, but only where an attribute can stand: in a list
+    /// or a directive. Comments speak of constructors far more often than code declares one.
+    pub fn may_spell_in_list(&self, ending: &str) -> bool {
+        self.table.inclusions.iter().any(|visit| {
+            let text = &visit.file.source.text;
+            memchr::memmem::find_iter(text.as_bytes(), ending).any(|at| {
+                let before =
+                    text[..at].trim_end_matches(|it: char| it.is_alphanumeric() || it == '_');
+                let line = before.rsplit('\n').next().unwrap_or_default();
+                before.trim_end().ends_with(['(', ',', '[', ':', '/']) || line.contains('#')
+            })
+        })
     }
 
     pub fn includes_outside(&self, header: &str) -> bool {

@@ -11,20 +11,46 @@ pub struct Captured {
     /// The same for both versions of the variable.
     pub object: u32,
     pub site: SiteId,
-    pub scope: Range<NodeId>,
+    scope: Range<NodeId>,
     /// The nodes before which the address may have been given out, sorted.
-    pub exposed: Vec<NodeId>,
+    exposed: Vec<NodeId>,
     /// Some path gives the address to something that may keep it.
     pub is_given: bool,
     /// The nodes from the end of its life to the next call, sorted.
-    pub aftermath: Vec<NodeId>,
+    aftermath: Vec<NodeId>,
     /// The nodes of a later life, as on a loop's next turn, that come before it is given out again. Sorted.
-    pub reborn: Vec<NodeId>,
+    reborn: Vec<NodeId>,
     /// The address is also kept in a variable, so the function itself may use it late.
     pub is_stored: bool,
 }
 
+/// Where a node lies in the life of a variable.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Stage {
+    pub is_in_scope: bool,
+    pub is_exposed: bool,
+    pub is_reborn: bool,
+    pub is_aftermath: bool,
+}
+
 impl Captured {
+    #[inline]
+    pub fn stage(&self, node: NodeId) -> Stage {
+        // A long function has many variables, and each is far from most nodes.
+        let has = |sorted: &[NodeId]| {
+            sorted.first().is_some_and(|&first| first <= node)
+                && sorted.last() >= Some(&node)
+                && sorted.binary_search(&node).is_ok()
+        };
+        let is_in_scope = self.scope.contains(&node);
+        Stage {
+            is_in_scope,
+            is_exposed: is_in_scope && has(&self.exposed),
+            is_reborn: is_in_scope && has(&self.reborn),
+            is_aftermath: has(&self.aftermath),
+        }
+    }
+
     /// `captures` are the nodes that give the address out, sorted.
     pub(super) fn new(
         nodes: &[Node],

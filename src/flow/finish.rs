@@ -264,10 +264,9 @@ fn lives(nodes: &[Node], terms: &Terms) -> FxHashMap<Local, Range<NodeId>> {
                 .iter()
                 .any(|&(head, from)| head < life.start && life.start <= from)
         };
-        if life.len() > 1
-            && earliest[life.clone()]
-                .iter()
-                .any(|&source| source + 1 < life.start)
+        if earliest[life.clone()]
+            .iter()
+            .any(|&source| source + 1 < life.start)
             && is_in_loop()
         {
             widened.insert(local);

@@ -187,6 +187,8 @@ struct Shared {
 pub struct Program {
     pub graphs: Pair<Graph>,
     pub usage: Pair<Usage>,
+    /// For each captured variable of the new version, the position of the old version's.
+    old_captured: Vec<Option<usize>>,
     pub sites: Vec<Site>,
     pub variables: Vec<Variable>,
     pub argument_names: FxHashMap<Term, String>,
@@ -199,6 +201,13 @@ pub struct Program {
 impl Program {
     pub fn node(&self, side: Side, node: NodeId) -> &Node {
         &self.graphs[side].nodes[node]
+    }
+
+    /// Each captured variable of the new version, after the old version's.
+    pub fn captured(&self) -> impl Iterator<Item = (Option<&Captured>, &Captured)> {
+        let old = self.old_captured.iter();
+        let old = old.map(|at| at.map(|at| &self.graphs.old.captured[at]));
+        old.zip(&self.graphs.new.captured)
     }
 
     pub fn site(&self, site: SiteId) -> &Site {
@@ -251,6 +260,13 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
         );
         finish::graph(promoted, &shared.terms)
     });
+    let old = graphs.old.captured.iter().enumerate().rev();
+    let old = FxHashMap::from_iter(old.map(|(at, it)| (it.object, at)));
+    let old_captured = graphs
+        .new
+        .captured
+        .iter()
+        .map(|it| old.get(&it.object).copied());
     let Shared {
         terms,
         sites,
@@ -260,6 +276,7 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
     } = shared;
     Ok((
         Program {
+            old_captured: old_captured.collect(),
             graphs,
             usage,
             sites,

@@ -3,33 +3,21 @@
 use super::state::State;
 use super::trace::only;
 use super::{EditKind, Walk};
-use crate::flow::{Captured, EventKind, NodeId};
-use crate::pair::Side;
+use crate::flow::EventKind;
+use crate::pair::{Pair, Side};
 use crate::value::{IntType, Op, Root, Shape, Term};
 
 /// The name of the hazard `(variable, address)`: that the address lies in the dead variable.
 const OUTLIVED: &str = "outlived";
 
-fn has(sorted: &[NodeId], node: NodeId) -> bool {
-    sorted.binary_search(&node).is_ok()
-}
-
 impl Walk<'_> {
     /// Code that was given a variable's address may use it for as long as the old variable lived.
     pub(super) fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
-        let graphs = &self.program.graphs;
-        let at = state.at;
-        let is_past_a_life =
-            |new: &&Captured| !new.scope.contains(&at.new) || has(&new.reborn, at.new);
-        for new in graphs.new.captured.iter().filter(is_past_a_life) {
-            let Some(old) = graphs
-                .old
-                .captured
-                .iter()
-                .find(|old| old.object == new.object)
-            else {
+        for (old, new) in self.program.captured() {
+            let Some(old) = old.filter(|it| it.stage(state.at.old).is_in_scope) else {
                 continue;
             };
+            let (was, is) = (old.stage(state.at.old), new.stage(state.at.new));
             let terms = &self.prover.terms;
             let is_own = |term: Term| matches!(terms.op(term), Some(Op::Address(Root::Object(object), _)) if object == old.object);
             let is_used = || {
@@ -41,11 +29,11 @@ impl Walk<'_> {
                 EventKind::Effect(name) => terms.text(name).starts_with("asm"),
                 _ => matches!(kind, EventKind::Call(_)),
             };
-            let is_late = match (has(&old.exposed, at.old), new.scope.contains(&at.new)) {
+            let is_late = match (was.is_exposed, is.is_in_scope) {
                 (true, false) => is_call || old.is_stored && is_used(),
-                (false, false) => is_call && old.scope.contains(&at.old) && is_used(),
+                (false, false) => is_call && is_used(),
                 // Where both lives may be old or young, nothing tells the versions apart.
-                (true, true) => is_call && !(has(&old.reborn, at.old) && has(&new.exposed, at.new)),
+                (true, true) => is.is_reborn && is_call && !(was.is_reborn && is.is_exposed),
                 (false, true) => false,
             };
             if is_late {
@@ -62,21 +50,15 @@ impl Walk<'_> {
     /// An access after a variable's life is safe if the old version also makes it after that life.
     /// Past the next call there is nothing to check, as the old life must have ended by then.
     pub(super) fn risk_dead_variables(&mut self, state: &State, side: Side, address: Term) {
-        let graphs = &self.program.graphs;
-        for new in graphs.new.captured.iter().filter(|it| it.is_given) {
-            let own = match side {
-                Side::Old => graphs
-                    .old
-                    .captured
-                    .iter()
-                    .find(|it| it.object == new.object),
-                Side::New => Some(new),
-            };
+        for (old, new) in self.program.captured().filter(|it| it.1.is_given) {
+            let own = Pair {
+                old,
+                new: Some(new),
+            }[side]
+                .map(|it| it.stage(state.at[side]));
             // In a later life, its own name stands for that one.
-            let is_by_name = |it: &Captured| {
-                it.scope.contains(&state.at[side]) && self.prover.terms.root(address).is_some()
-            };
-            if own.is_some_and(|it| has(&it.aftermath, state.at[side]) && !is_by_name(it))
+            let is_by_name = || self.prover.terms.root(address).is_some();
+            if own.is_some_and(|it| it.is_aftermath && !(it.is_in_scope && is_by_name()))
                 && self.may_point_into(address, new.object)
             {
                 let terms = &mut self.prover.terms;

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Walk;
 use super::state::State;
-use crate::flow::{Captured, Event, NodeId, Program, Step};
+use crate::flow::{Event, NodeId, Program, Step};
 use crate::pair::{Pair, Side};
 use crate::value::{Local, Name, Op, Term, Terms};
 
@@ -24,8 +24,6 @@ pub struct Twins<'a> {
     /// What terms of the new version are in the old one's locals.
     renamed: FxHashMap<Term, Term>,
     names: Pair<FxHashSet<Name>>,
-    /// Each captured variable of the new version, with the old one's.
-    captured: Vec<(Option<&'a Captured>, &'a Captured)>,
 }
 
 /// The pairs that one question meets for the first time.
@@ -67,15 +65,12 @@ impl<'a> Twins<'a> {
     pub fn new(program: &'a Program) -> Self {
         let graphs = program.graphs.as_ref();
         let name = |local: &Local| program.variables[local.0 as usize].name;
-        let old = FxHashMap::from_iter(graphs.old.captured.iter().rev().map(|it| (it.object, it)));
-        let captured = graphs.new.captured.iter();
         Twins {
             program,
             known: FxHashMap::default(),
             partners: vec![None; program.variables.len()],
             renamed: FxHashMap::default(),
             names: graphs.map(|it| it.lives.keys().filter_map(name).collect()),
-            captured: Vec::from_iter(captured.map(|it| (old.get(&it.object).copied(), it))),
         }
     }
 
@@ -160,18 +155,9 @@ impl<'a> Twins<'a> {
 
     /// Whether the check of lifetimes can find nothing here.
     fn have_same_lives(&self, at: Pair<NodeId>) -> bool {
-        let stage = |variable: &Captured, node: NodeId| {
-            let has = |sorted: &[NodeId]| sorted.binary_search(&node).is_ok();
-            let marks = (has(&variable.exposed), has(&variable.reborn));
-            (
-                has(&variable.aftermath),
-                variable.scope.contains(&node),
-                marks,
-            )
-        };
-        self.captured.iter().all(|&(old, new)| match old {
-            Some(old) => stage(old, at.old) == stage(new, at.new),
-            None => !stage(new, at.new).0,
+        self.program.captured().all(|(old, new)| match old {
+            Some(old) => old.stage(at.old) == new.stage(at.new),
+            None => !new.stage(at.new).is_aftermath,
         })
     }
 

@@ -93,7 +93,8 @@ fn users(
         if found.unreadable > 0
             || is_named_in_assembly(side, helper, search)
             || keeps_its_name(edit)
-                && (may_be_pasted_outside(side, helper, judge, search)
+                && (effort == Effort::Everywhere
+                    && may_be_pasted_outside(side, helper, judge, search)
                     || unseen_user(side, helper, judge).is_some())
         {
             return None;

@@ -23,7 +23,7 @@ pub fn reordered(file: &ChangedFile, edits: &[Edit], judge: &Judge) -> Option<Ca
     let (path, sources) = (file.paths.old.as_ref()?, judge.sources);
     let unit = judge
         .unit(Side::Old, path)
-        .filter(|it| it.may_spell(STEM))?;
+        .filter(|it| it.may_spell_in_list(STEM))?;
     let all = sources.definitions(Side::Old, path);
     let first = ["constructor", "destructor"].into_iter().find_map(|mark| {
         let marked = all

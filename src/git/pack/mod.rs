@@ -24,6 +24,8 @@ use index::Index;
 
 /// Each takes two file descriptors. The largest ones are read.
 const MOST_PACKS: usize = 16;
+/// Git follows no longer chain of folders that borrow from each other.
+const MOST_BORROWERS: usize = 5;
 /// Bytes in an object, and in all the deltas that lead to it. A damaged pack can claim any size.
 const LARGEST: usize = 16 << 20;
 /// Git makes no longer chain of deltas.
@@ -57,7 +59,10 @@ enum Entry {
 impl Packs {
     /// `objects` is the object folder of a SHA-1 repository.
     pub fn new(objects: &Path) -> Packs {
-        let files = fs::read_dir(objects.join("pack")).into_iter().flatten();
+        let folders = with_lenders(objects).into_iter();
+        let files = folders
+            .flat_map(|it| fs::read_dir(it.join("pack")))
+            .flatten();
         let paths = files.flatten().map(|it| it.path());
         let mut paths = Vec::from_iter(paths.filter(|it| it.extension() == Some("idx".as_ref())));
         paths.sort_by_cached_key(|it| Reverse(it.metadata().map_or(0, |it| it.len())));
@@ -88,6 +93,20 @@ impl Packs {
         lock(&self.idle).push(reader);
         object
     }
+}
+
+/// The object folder, and those that it borrows from, as after `git clone --shared` or `--reference`.
+fn with_lenders(objects: &Path) -> Vec<PathBuf> {
+    let (mut folders, mut next) = (vec![objects.to_owned()], 0);
+    while let Some(folder) = folders.get(next).filter(|_| next < MOST_BORROWERS).cloned() {
+        let list = fs::read_to_string(folder.join("info/alternates")).unwrap_or_default();
+        let paths = list.lines().filter(|it| !it.starts_with(['#', '"']));
+        for path in paths.flat_map(|it| folder.join(it).canonicalize()) {
+            folders.extend((!folders.contains(&path)).then_some(path));
+        }
+        next += 1;
+    }
+    folders
 }
 
 impl Pack {

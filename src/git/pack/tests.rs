@@ -96,6 +96,18 @@ fn reads_deltas_by_offset_and_by_id() {
 }
 
 #[test]
+fn reads_borrowed_packs() {
+    let (lender, clone) = (repository(10, 0), TempDir::new().unwrap());
+    let source = lender.path().to_str().unwrap();
+    git(
+        clone.path(),
+        &["clone", "-q", "--bare", "--shared", source, "."],
+        b"",
+    );
+    check(&clone);
+}
+
+#[test]
 fn reads_offsets_of_64_bits() {
     let repository = repository(10, 0);
     fs::remove_file(pack_file(&repository, "idx")).unwrap();
