@@ -29,7 +29,7 @@ pub trait Tree: Send + Sync {
 
     fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError>;
 
-    /// Every path for which [`may_be_c`] holds, sorted. Listed on first use.
+    /// Every path for which [`is_listed`] holds, sorted. Listed on first use.
     fn c_paths(&self) -> &[String];
 }
 
@@ -56,8 +56,13 @@ pub struct Selection {
 /// What a build's template of a C file has after that file's name.
 pub const TEMPLATES: [&str; 3] = [".in", ".cmake", ".cmake.in"];
 
-pub fn is_template(path: &str) -> bool {
-    (TEMPLATES.iter()).any(|it| path.strip_suffix(it).is_some_and(is_c))
+/// Whether it is a template or assembly, which may use macros but is not read as C.
+pub fn is_unread_user(path: &str) -> bool {
+    ending(path) == "S" || (TEMPLATES.iter()).any(|it| path.strip_suffix(it).is_some_and(is_c))
+}
+
+pub fn is_listed(path: &str) -> bool {
+    may_be_c(path) || is_unread_user(path)
 }
 
 pub fn is_c(path: &str) -> bool {
@@ -70,7 +75,7 @@ pub fn may_be_c(path: &str) -> bool {
         "def", "defs", "gen", "hh", "hpp", "hxx", "i", "ic", "ipp", "list", "lst", "tab", "tbl",
         "x", "xbm", "xpm",
     ];
-    is_c(path) || ENDINGS.contains(&ending(path)) || is_template(path)
+    is_c(path) || ENDINGS.contains(&ending(path))
 }
 
 fn ending(path: &str) -> &str {

@@ -9,11 +9,28 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::preprocess::{Moment, OutsideHeader, Precedence, Table};
-use super::words::{is_capitals, is_name};
+use super::words::is_name;
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
 /// start or end.
-const TESTED: [(&str, &str); 20] = [
+const TESTED: &[(&str, &str)] = &[
+    ("assert.h", "assert static_assert"),
+    ("dirent.h", "DT_* _DIRENT_*"),
+    (
+        "features.h assert.h ctype.h errno.h fcntl.h inttypes.h limits.h signal.h stdint.h stdio.h \
+        stdlib.h string.h sys/param.h sys/stat.h sys/types.h time.h unistd.h",
+        "__GLIBC* __UCLIBC*",
+    ),
+    ("linux/fs.h sys/mount.h", "BLK* FS_IOC* FICLONE* MS_* MNT_*"),
+    ("math.h", "NAN INFINITY M_PI* isnan isinf isfinite signbit"),
+    ("netdb.h", "AI_* NI_* EAI_*"),
+    ("poll.h sys/poll.h", "POLL*"),
+    ("sys/prctl.h linux/prctl.h", "PR_*"),
+    (
+        "sys/syscall.h syscall.h asm/unistd.h linux/unistd.h",
+        "SYS_* __NR_*",
+    ),
+    ("sys/wait.h", "WCOREDUMP WIFCONTINUED WEXITSTATUS"),
     (
         "config.h ../config.h autoconf.h",
         "HAVE_* ENABLE_* USE_* WITH_* CONFIG_* SIZEOF_* WORDS_BIGENDIAN",
@@ -65,7 +82,7 @@ struct Supplier<'t> {
 enum Gives<'t> {
     /// The macros of a row of [`TESTED`].
     Listed(&'static str),
-    /// Those that start with the name of its library, as `OPENSSL_NO_EC` does.
+    /// Those that start with its name or its library's, as `OPENSSL_NO_EC` does.
     Named(&'t str),
     /// Any that the compiler does not.
     Anything,
@@ -179,16 +196,20 @@ fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
     let (mut libraries, mut own) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
     for [table, other] in [tables, [tables[1], tables[0]]] {
         for header in table.outside_headers().filter(|it| !it.is_system) {
-            let library = header.name.split(['/', '.', '_', '-']).next();
-            let names = libraries.entry(library.unwrap_or_default()).or_default();
-            names.insert(header.name);
+            let file = header.name.rsplit('/').next().unwrap_or_default();
+            for library in [header.name, file].map(|it| it.split(['/', '.', '_', '-']).next()) {
+                let names = libraries.entry(library.unwrap_or_default()).or_default();
+                names.insert(header.name);
+            }
             own.extend(may_give_anything(&header, table, other).then_some(header.name));
         }
     }
-    let listed = TESTED.map(|(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
+    let listed = TESTED
+        .iter()
+        .map(|&(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
     let named = (libraries.into_iter()).map(|(library, names)| (Gives::Named(library), names));
     let own = (own.into_iter()).map(|name| (Gives::Anything, BTreeSet::from([name])));
-    let all = listed.into_iter().chain(named).chain(own);
+    let all = listed.chain(named).chain(own);
     all.map(|(gives, headers)| Supplier { gives, headers })
 }
 
@@ -213,9 +234,7 @@ impl Gives<'_> {
         match self {
             // The build gives it, to say that there is a `config.h`.
             _ if word == "HAVE_CONFIG_H" => false,
-            Gives::Listed(macros) => {
-                is_capitals(word) && macros.split(' ').any(|it| matches(it, word))
-            }
+            Gives::Listed(macros) => macros.split(' ').any(|it| matches(it, word)),
             Gives::Named(library) => (word.split_once('_'))
                 .is_some_and(|(start, _)| !start.is_empty() && start.eq_ignore_ascii_case(library)),
             Gives::Anything => word != "defined" && !word.starts_with('_'),

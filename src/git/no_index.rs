@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Error, ObjectId, path, renames};
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, ContentId, ReadError, Tree, is_c, may_be_c};
+use crate::tree::{Changes, ContentId, ReadError, Tree, is_c, is_listed};
 
 pub fn changes(given: Pair<&Path>) -> Result<Changes, Error> {
     let labels = given.map(|path| path.display().to_string());
@@ -185,7 +185,7 @@ impl Tree for DiskTree {
     }
 
     fn c_paths(&self) -> &[String] {
-        let c_paths = self.files.keys().filter(|path| may_be_c(path));
+        let c_paths = self.files.keys().filter(|path| is_listed(path));
         self.c_paths.get_or_init(|| c_paths.cloned().collect())
     }
 }

@@ -11,7 +11,7 @@ use super::folder::{Entry, Folder, Mode};
 use super::objects::{ObjectKind, Objects};
 use super::working_file::WorkingFile;
 use crate::pair::Pair;
-use crate::tree::{ContentId, ReadError, Tree, may_be_c};
+use crate::tree::{ContentId, ReadError, Tree, is_listed};
 
 /// What a version has at a path.
 #[derive(Clone)]
@@ -85,10 +85,10 @@ impl Snapshot {
 
     fn list_c_paths(&self) -> Result<Vec<String>, Error> {
         let mut paths = Vec::new();
-        self.root.list("", may_be_c, &self.objects, &mut paths)?;
+        self.root.list("", is_listed, &self.objects, &mut paths)?;
         paths.retain(|path| !self.edits.contains_key(path));
         let edited = self.edits.iter();
-        let edited = edited.filter(|(path, file)| may_be_c(path) && file.exists());
+        let edited = edited.filter(|(path, file)| is_listed(path) && file.exists());
         paths.extend(edited.map(|(path, _)| path.clone()));
         paths.sort();
         Ok(paths)

@@ -18,10 +18,15 @@ use crate::c::text::{Directive, Lexer, Verb};
 use crate::c::{Condition, File, Unreadable, Version, marker};
 use crate::limits::{Exceeded, Limit};
 
+/// A header inside itself defines its macros once more, and each visit then costs more than the last.
+const LEVELS_PER_RECURSION: usize = 8;
+
 pub(super) struct Walk<'v> {
     pub version: &'v Version,
     pub table: Table,
     prefix: Prefix,
+    /// The headers that are being visited.
+    open: Vec<u64>,
     depth: usize,
     visited: usize,
     /// The times of the open `#pragma push_macro` lines of each name.
@@ -60,6 +65,7 @@ impl Table {
             version,
             table,
             prefix: Prefix::default(),
+            open: Vec::new(),
             depth: 0,
             visited: 0,
             pushed: FxHashMap::default(),
@@ -362,7 +368,12 @@ impl Walk<'_> {
             test => self.within(here.region, test),
         };
         self.visited += file.directives.len() + 1;
-        self.depth += 1;
+        let levels = match self.open.contains(&file.id) {
+            true => LEVELS_PER_RECURSION,
+            false => 1,
+        };
+        self.open.push(file.id);
+        self.depth += levels;
         let limits = &self.table.options.limits;
         // Each is under another condition, and makes the next harder to decide.
         let visits = guard.map_or(0, |it| self.table.history(it.name, u32::MAX).count());
@@ -376,7 +387,8 @@ impl Walk<'_> {
             .children
             .push((here.directive, child));
         self.file(path.clone(), file, region)?;
-        self.depth -= 1;
+        self.open.pop();
+        self.depth -= levels;
         Ok(())
     }
 

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::suspects::Suspects;
-use crate::c::is_sample;
+use crate::c::{ItemKind, is_sample};
 use crate::commit::judge::Judge;
 use crate::commit::outside::{Cause, Effect};
 use crate::commit::search::Search;
 use crate::commit::sources::{file_name, is_header};
 use crate::findings::Verdict;
-use crate::pair::Side;
-use crate::tree::is_template;
+use crate::pair::{Pair, Side};
+use crate::tree::is_unread_user;
 
 /// Makes each such cause count.
 pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Search) {
@@ -33,10 +33,11 @@ pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Sea
             None if headers().any(|it| is_for_a_library(cause, it, search)) => {
                 "nothing here uses it, so code outside the repository may".to_owned()
             }
-            None if let Some(template) =
-                headers().next().and_then(|_| using_template(cause, judge)) =>
+            None if let Some(user) = headers()
+                .next()
+                .and_then(|_| unread_user(cause, judge, search)) =>
             {
-                format!("{template} uses it")
+                format!("{user} uses it")
             }
             None => continue,
         };
@@ -78,8 +79,8 @@ fn is_setting_for(name: &str, header: &str, user: &str, judge: &Judge, search: &
     !is_header(user) && Side::BOTH.into_iter().all(may_get_it)
 }
 
-/// A template of a generated file that spells the macro's name. Its code is not read.
-fn using_template<'s>(cause: &Cause, judge: &'s Judge) -> Option<&'s String> {
+/// A file of assembly, or a template of a generated file, that uses the macro.
+fn unread_user(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
     let (tree, name) = (&judge.sources.trees.new, cause.change.name.as_str());
     let uses_it = |bytes: Arc<[u8]>| {
         let is_use = |line: &str| {
@@ -90,25 +91,53 @@ fn using_template<'s>(cause: &Cause, judge: &'s Judge) -> Option<&'s String> {
         };
         String::from_utf8_lossy(&bytes).lines().any(is_use)
     };
-    let mut templates = tree.c_paths().iter().filter(|it| is_template(it));
-    templates.find(|it| tree.read(it).is_ok_and(uses_it))
+    let scope = search.sieved(
+        Side::New,
+        tree.c_paths().iter().filter(|it| is_unread_user(it)),
+    );
+    let mut paths = Search::may_mention(&scope, name).into_iter();
+    paths
+        .find(|it| tree.read(it).is_ok_and(uses_it))
+        .map(str::to_owned)
 }
 
-/// Whether it is a new setting in a header such as `FreeRTOSConfig.h`, and nothing else names it.
+/// Whether it is a setting in a header such as `FreeRTOSConfig.h`, and nothing else names it. Projects
+/// prune their own unused settings, so one that is removed counts only where most others are unused too.
 fn is_for_a_library(cause: &Cause, header: &str, search: &Search) -> bool {
+    const MOST_OTHERS: usize = 8;
     let (name, file) = (cause.change.name.as_str(), file_name(header).to_lowercase());
+    let is_configuration = ["conf", "opts", "options"]
+        .iter()
+        .any(|it| file.contains(it));
+    let indexes = Pair::try_from_fn(|side| search.index(side, header).ok_or(()));
+    let Some(Pair { old, new }) = indexes.ok().filter(|_| is_configuration) else {
+        return false;
+    };
+    let is_among_unused = || {
+        let macros = new
+            .file
+            .items()
+            .iter()
+            .filter(|it| it.kind == ItemKind::Macro);
+        let others = Vec::from_iter(macros.rev().take(MOST_OTHERS));
+        let unused = others
+            .iter()
+            .filter(|it| is_unused(Side::New, &it.name, header, search));
+        2 * unused.count() > others.len()
+    };
+    is_unused(Side::New, name, header, search)
+        && (new.has(name)
+            || old.has(name) && is_among_unused() && is_unused(Side::Old, name, header, search))
+}
+
+/// The `#ifndef` around its own definition is no use.
+fn is_unused(side: Side, name: &str, header: &str, search: &Search) -> bool {
     let is_used_in = |path: &&str| {
-        search.index(Side::New, path).is_some_and(|index| {
+        search.index(side, path).is_some_and(|index| {
             let items = index.file.items();
-            index.is_tested(name) || index.mentioning(name).any(|at| items[at].name != name)
+            *path != header && index.is_tested(name)
+                || index.mentioning(name).any(|at| items[at].name != name)
         })
     };
-    ["conf", "opts", "options"]
-        .iter()
-        .any(|it| file.contains(it))
-        && search.file_mentions(Side::New, header, name)
-        && search.index(Side::Old, header).is_some()
-        && !Search::may_mention(&search.tree(Side::New), name)
-            .iter()
-            .any(is_used_in)
+    !(Search::may_mention(&search.tree(side), name).iter()).any(is_used_in)
 }
