@@ -78,6 +78,10 @@ pub fn may_be_c(path: &str) -> bool {
     is_c(path) || ENDINGS.contains(&ending(path))
 }
 
+pub fn file_name(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
+
 fn ending(path: &str) -> &str {
     let dot = path.bytes().rposition(|it| it == b'.');
     dot.map_or("", |dot| &path[dot + 1..])

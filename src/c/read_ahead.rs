@@ -7,7 +7,6 @@ use rayon::Scope;
 use rustc_hash::FxHashSet;
 
 use super::preprocess::Request;
-use super::text::Verb;
 use super::words::is_name;
 use super::{File, Namespace, Reading, Syntax, Unit, Version};
 use crate::memo::lock;
@@ -36,8 +35,7 @@ impl Version {
 impl ReadAhead<'_> {
     fn includes_of<'s>(&'s self, path: &str, file: &File, scope: &Scope<'s>) {
         let includes = &self.version.includes;
-        let lines = file.directives.iter().filter(|it| it.verb == Verb::Include);
-        for request in lines.filter_map(|it| Request::parse(it.operand(&file.source.text), false)) {
+        for request in Request::all_in(file).flatten() {
             match includes.resolve_nearby(path, request) {
                 Some(matches) => {
                     for (path, id) in matches.files.iter().cloned() {

@@ -25,6 +25,10 @@ const TESTED: &[(&str, &str)] = &[
     ("math.h", "NAN INFINITY M_PI* isnan isinf isfinite signbit"),
     ("netdb.h", "AI_* NI_* EAI_*"),
     ("poll.h sys/poll.h", "POLL*"),
+    (
+        "sys/auxv.h elf.h",
+        "AT_SECURE AT_HWCAP* AT_RANDOM AT_EXECFN AT_PAGESZ HWCAP*",
+    ),
     ("sys/prctl.h linux/prctl.h", "PR_*"),
     (
         "sys/syscall.h syscall.h asm/unistd.h linux/unistd.h",

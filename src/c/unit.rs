@@ -108,6 +108,11 @@ impl Unit {
         self.table.has_computed_include()
     }
 
+    /// Whether, in some configuration, the macro is at the end what the build made it.
+    pub fn leaves_open(&self, name: &str) -> bool {
+        self.table.is_open_at(name, self.table.now())
+    }
+
     pub fn is_type(&self, name: &str) -> bool {
         self.index().sort(&self.table, name) == Sort::Type
     }

@@ -10,7 +10,7 @@ use crate::findings::Place;
 use crate::limits::Limit;
 use crate::memo::{Generations, Memo};
 use crate::options::Options;
-use crate::tree::{ContentId, Tree};
+use crate::tree::{ContentId, Tree, file_name};
 
 /// A unit takes about a megabyte, and is cheap to make again.
 const GENERATION_UNITS: usize = 8;
@@ -109,36 +109,38 @@ impl Version {
 
     /// Whether a directive of the one file may lead straight to the other. It builds no unit.
     pub fn may_ask_for(&self, from: &str, path: &str) -> bool {
-        let Ok(file) = self.file(from) else {
+        let (Ok(file), name) = (self.file(from), file_name(path)) else {
             return false;
         };
-        let name = path.rsplit('/').next().unwrap_or(path);
-        file.directives.iter().any(|directive| {
-            let (word, operand) = (
-                directive.word(&file.source.text),
-                directive.operand(&file.source.text),
-            );
-            let request = || Request::parse(operand, word == "include_next");
-            match directive.verb {
-                Verb::Include if let Some(request) = request() => {
-                    request.name.ends_with(name)
-                        && (self.includes.resolve(from, request).files.iter())
-                            .any(|it| *it.0 == *path)
-                }
-                Verb::Include => true,
-                Verb::Define => operand.contains(name),
-                _ => false,
+        let finds_it = |request: Request| {
+            let found = || self.includes.resolve(from, request).files;
+            request.name.ends_with(name) && found().iter().any(|it| *it.0 == *path)
+        };
+        let mut defines = file.directives.iter().filter(|it| it.verb == Verb::Define);
+        Request::all_in(&file).any(|it| it.is_none_or(finds_it))
+            || defines.any(|it| it.operand(&file.source.text).contains(name))
+    }
+
+    /// Whether so many files have its name that an `#include` of that may read none.
+    pub fn has_many_namesakes(&self, path: &str) -> bool {
+        self.includes.has_many_namesakes(path)
+    }
+
+    /// Whether an `#include` of the one file may mean the other, among too many to read.
+    pub fn skips(&self, from: &str, path: &str) -> bool {
+        let skips_it = |request: Request| {
+            file_name(request.name) == file_name(path) && {
+                let matches = self.includes.resolve(from, request);
+                matches.has_many_copies && matches.files.iter().all(|it| *it.0 != *path)
             }
-        })
+        };
+        (self.file(from)).is_ok_and(|file| Request::all_in(&file).flatten().any(skips_it))
     }
 
     /// The names in its `#include` lines that may lead out of the repository.
     pub fn unresolved_includes(&self, path: &str) -> Vec<String> {
-        let Ok(file) = self.file(path) else {
-            return Vec::new();
-        };
-        let lines = file.directives.iter().filter(|it| it.verb == Verb::Include);
-        let requests = lines.filter_map(|it| Request::parse(it.operand(&file.source.text), false));
+        let file = self.file(path);
+        let requests = file.iter().flat_map(|it| Request::all_in(it)).flatten();
         let unresolved = requests.filter(|&it| self.includes.resolve(path, it).may_be_outside);
         unresolved.map(|it| it.name.to_owned()).collect()
     }

@@ -12,7 +12,7 @@ use super::search::{Scope, Search, Sieves};
 use crate::c::{Cache, File, ItemKind, Unreadable, Version};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, Tree, may_be_c};
+use crate::tree::{Changes, Tree, file_name, may_be_c};
 
 pub struct Sources<'a> {
     pub options: &'a Options,
@@ -210,8 +210,4 @@ pub fn is_given(path: &str, options: &Options) -> bool {
         name.and_then(|it| it.rsplit(['"', '<', '/']).next()) == Some(file_name(path))
     };
     options.defines.iter().any(names)
-}
-
-pub fn file_name(path: &str) -> &str {
-    path.rsplit_once('/').map_or(path, |(_, name)| name)
 }

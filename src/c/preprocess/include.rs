@@ -4,10 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use crate::c::File;
 use crate::c::hash::{self, Digest};
+use crate::c::text::Verb;
 use crate::c::words::is_among;
 use crate::memo::Memo;
-use crate::tree::{ContentId, TEMPLATES, Tree};
+use crate::tree::{ContentId, TEMPLATES, Tree, file_name};
 
 /// So many equally good matches can be configurations.
 const TIES: usize = 4;
@@ -35,6 +37,13 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
+    /// One for each `#include` of the file, or `None` where a macro gives the name.
+    pub fn all_in(file: &'a File) -> impl Iterator<Item = Option<Self>> {
+        let text = &file.source.text;
+        let lines = file.directives.iter().filter(|it| it.verb == Verb::Include);
+        lines.map(|it| Request::parse(it.operand(text), it.word(text) == "include_next"))
+    }
+
     pub fn parse(operand: &'a str, is_next: bool) -> Option<Self> {
         let operand = operand.trim_start();
         let is_quoted = operand.starts_with('"');
@@ -147,27 +156,31 @@ impl Includes {
         (!found.is_empty()).then_some(found)
     }
 
-    /// The paths that end in `name` and lie nearest to `from`.
-    fn best_matches(&self, from: &str, name: &str) -> Matches {
-        let paths = self.tree.c_paths();
+    pub fn has_many_namesakes(&self, path: &str) -> bool {
+        self.named(file_name(path)).len() > TIES
+    }
+
+    /// The positions among the tree's C paths of the files with this name.
+    fn named(&self, name: &str) -> &[usize] {
         let by_name = self.by_name.get_or_init(|| {
             let mut by_name: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
-            for (index, path) in paths.iter().enumerate() {
-                by_name
-                    .entry(hash::of(file_name(path)))
-                    .or_default()
-                    .push(index);
+            for (index, path) in self.tree.c_paths().iter().enumerate() {
+                let key = hash::of(file_name(path));
+                by_name.entry(key).or_default().push(index);
             }
             by_name
         });
+        by_name.get(&hash::of(name)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The paths that end in `name` and lie nearest to `from`.
+    fn best_matches(&self, from: &str, name: &str) -> Matches {
+        let paths = self.tree.c_paths();
         let ending = format!(
             "/{}",
             name.trim_start_matches("../").trim_start_matches("./")
         );
-        let namesakes = by_name
-            .get(&hash::of(file_name(name)))
-            .into_iter()
-            .flatten();
+        let namesakes = self.named(file_name(name)).iter();
         let mut found: Vec<&str> = namesakes
             .map(|&index| paths[index].as_str())
             .filter(|&path| path != from && path.ends_with(&ending))
@@ -181,7 +194,7 @@ impl Includes {
         };
         let has_template = || {
             let mut names = TEMPLATES.iter().map(|it| [file_name(name), it].concat());
-            names.any(|it| by_name.contains_key(&hash::of(&it)))
+            names.any(|it| !self.named(&it).is_empty())
         };
         let has_many_copies = found.len() > TIES;
         let are_only_some =
@@ -228,10 +241,6 @@ pub(super) fn is_system(name: &str) -> bool {
 
 fn parent(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(folder, _)| folder)
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit_once('/').map_or(path, |(_, name)| name)
 }
 
 /// `None` if the path leaves the repository.

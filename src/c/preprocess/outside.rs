@@ -139,7 +139,11 @@ impl Table {
 
     /// Whether the repository leaves the macro open there, in some configuration.
     pub fn may_be_outside(&self, name: &str, at: Moment) -> bool {
-        match self.look_up(hash::of(name), at.time) {
+        self.is_open_at(name, at.time)
+    }
+
+    pub fn is_open_at(&self, name: &str, time: u32) -> bool {
+        match self.look_up(hash::of(name), time) {
             Lookup::One(meaning) => meaning == Meaning::Outside,
             Lookup::Several(all) => all.iter().any(|it| it.1 == Meaning::Outside),
         }

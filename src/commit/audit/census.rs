@@ -15,10 +15,11 @@ use crate::commit::definition::{Definition, Edit};
 use crate::commit::inclusions::is_live;
 use crate::commit::judge::Judge;
 use crate::commit::search::Search;
-use crate::commit::sources::{ChangedFile, Sources, file_name, is_header};
+use crate::commit::sources::{ChangedFile, Sources, is_header};
 use crate::commit::tokens::is_word;
 use crate::findings::{OtherChange, Verdict};
 use crate::pair::{Pair, Side};
+use crate::tree::file_name;
 
 /// A definition in a unit that only one version has.
 struct Instance<'a> {

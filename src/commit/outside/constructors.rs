@@ -6,8 +6,9 @@ use crate::c::{ItemKind, Unit};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::{Judge, guarded};
-use crate::commit::sources::{ChangedFile, Sources, file_name};
+use crate::commit::sources::{ChangedFile, Sources};
 use crate::pair::Side;
+use crate::tree::file_name;
 
 const STEM: &str = "structor";
 

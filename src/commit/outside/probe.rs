@@ -9,12 +9,12 @@ use rustc_hash::FxHashMap;
 use crate::c::{ItemKind, Version, digest};
 use crate::commit::definition::expansions;
 use crate::commit::judge::{AS_WRITTEN, Judge, Task, guarded};
-use crate::commit::sources::{Sources, file_name};
+use crate::commit::sources::Sources;
 use crate::findings::Verdict;
 use crate::memo::lock;
 use crate::options::{Globs, Mode, Options};
 use crate::pair::{Pair, Side};
-use crate::tree::{ContentId, ReadError, Tree};
+use crate::tree::{ContentId, ReadError, Tree, file_name};
 
 const NAME: &str = "__tdf_probe";
 

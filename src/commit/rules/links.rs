@@ -10,10 +10,9 @@ use crate::commit::definition::Definition;
 use crate::commit::functions::Functions;
 use crate::commit::judge::Judge;
 use crate::commit::search::{Effort, Scope, Search};
-use crate::commit::sources::file_name;
 use crate::memo::Memo;
 use crate::pair::Side;
-use crate::tree::is_c;
+use crate::tree::{file_name, is_c};
 
 /// In a tree of more C files, only the changed ones and a function's own folder are searched.
 const LARGEST_TREE: usize = 3_000;

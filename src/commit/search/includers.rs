@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::sieve::Key;
 use super::{Scope, Search, may_hold};
-use crate::commit::sources::file_name;
 use crate::pair::Side;
+use crate::tree::file_name;
 
 impl Search<'_> {
     /// The files that may spell its name as an `#include` does. This reads the whole tree.

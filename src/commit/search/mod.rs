@@ -14,11 +14,11 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definition::Definition;
-use super::sources::{Sources, file_name, is_header};
+use super::sources::{Sources, is_header};
 use crate::c::ItemKind;
 use crate::memo::{Memo, lock};
 use crate::pair::{Pair, Side};
-use crate::tree::is_c;
+use crate::tree::{file_name, is_c};
 use includers::naming;
 use index::Index;
 pub use sieve::Sieves;

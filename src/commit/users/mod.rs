@@ -5,6 +5,7 @@
 
 mod examine;
 mod suspects;
+mod unfollowed;
 mod unreached;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,82 +1,43 @@
-//! Macros that came or went in a header, and may act where no hash of a user shows it.
+//! Changes that may act where no hash of a user shows it.
 
 use std::sync::Arc;
 
 use super::suspects::Suspects;
-use crate::c::{ItemKind, is_sample};
+use super::unfollowed::Unfollowed;
+use crate::c::ItemKind;
 use crate::commit::judge::Judge;
 use crate::commit::outside::{Cause, Effect};
 use crate::commit::search::Search;
-use crate::commit::sources::{file_name, is_header};
+use crate::commit::sources::is_header;
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
-use crate::tree::is_unread_user;
+use crate::tree::{file_name, is_unread_user};
 
 /// Makes each such cause count.
 pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Search) {
-    let is_open = |(_, it): &(usize, &mut Cause)| {
-        it.change.kind == "macro" && it.effect == Effect::Presence && it.change.is_harmless()
-    };
-    let all = found.files();
+    let (all, unfollowed) = (found.files(), Unfollowed { judge, search });
+    let is_open = |(_, it): &(usize, &mut Cause)| it.change.is_harmless();
     for (at, cause) in causes.iter_mut().enumerate().filter(is_open) {
-        let mut users = all.range((at, "")..(at + 1, "")).map(|it| it.1);
-        let headers = || cause.homes.iter().filter(|it| is_header(it));
-        let is_missed = |user: &&str| {
-            let name = &cause.change.name;
-            headers().any(|it| {
-                may_be_forced(it, user, judge, search)
-                    || is_setting_for(name, it, user, judge, search)
-            })
-        };
-        let remark = match users.find(is_missed) {
-            Some(user) => format!("{user} uses it, and its build may include this file"),
-            None if headers().any(|it| is_for_a_library(cause, it, search)) => {
-                "nothing here uses it, so code outside the repository may".to_owned()
-            }
-            None if let Some(user) = headers()
-                .next()
-                .and_then(|_| unread_user(cause, judge, search)) =>
-            {
-                format!("{user} uses it")
-            }
-            None => continue,
-        };
-        cause.change.detail += &format!("; {remark}");
-        cause.change.verdict = Verdict::Changed;
+        let users = all.range((at, "")..(at + 1, "")).map(|it| it.1);
+        let through_the_build = (unfollowed.user_of(cause, users))
+            .map(|user| format!("{user} uses it, and its build may include this file"));
+        if let Some(remark) = through_the_build.or_else(|| beyond_c(cause, judge, search)) {
+            cause.change.detail += &format!("; {remark}");
+            (cause.change.verdict, cause.is_listed) = (Verdict::Changed, true);
+        }
     }
 }
 
-/// Whether a flag may include the header where no file does, or find it where the reader finds another.
-fn may_be_forced(header: &str, user: &str, judge: &Judge, search: &Search) -> bool {
-    let sources = judge.sources;
-    let old = sources.counterpart(Side::New, user);
-    let is_seen = sources.unit_has(Side::New, user, header)
-        || old.is_some_and(|it| sources.unit_has(Side::Old, it, header));
-    // No flag overrides a namesake that stands beside the file which names it.
-    let has_its_own = |path: &str| {
-        let folder = path.strip_suffix(file_name(path)).unwrap_or_default();
-        (sources.trees.new.id(&[folder, file_name(header)].concat())).is_some()
-    };
-    let is_named = || {
-        let naming = search.may_include(Side::New, header);
-        (naming.iter()).any(|it| !has_its_own(it) && sources.unit_has(Side::New, user, it))
-    };
-    !is_seen && (is_named() || search.askers(Side::New, header).is_empty())
-}
-
-/// Whether the build may give the header to a unit that uses the macro and has no definition of it:
-/// by an `#include MACRO`, or by a flag where only tests and samples include the header.
-fn is_setting_for(name: &str, header: &str, user: &str, judge: &Judge, search: &Search) -> bool {
-    let is_for_samples =
-        || (search.askers(Side::New, header).iter()).all(|it| is_sample(it, header));
-    let may_get_it = |side: Side| {
-        judge.unit(side, user).is_some_and(|unit| {
-            !unit.is_macro(name)
-                && !judge.sources.unit_has(side, user, header)
-                && (unit.has_computed_include() || is_for_samples())
-        })
-    };
-    !is_header(user) && Side::BOTH.into_iter().all(may_get_it)
+/// Who else than the repository's C may use a macro that came or went in a header.
+fn beyond_c(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
+    let mut headers = cause.homes.iter().filter(|it| is_header(it)).peekable();
+    headers
+        .peek()
+        .filter(|_| cause.change.kind == "macro" && cause.effect == Effect::Presence)?;
+    match headers.any(|it| is_for_a_library(cause, it, search)) {
+        true => Some("nothing here uses it, so code outside the repository may".to_owned()),
+        false => Some(format!("{} uses it", unread_user(cause, judge, search)?)),
+    }
 }
 
 /// A file of assembly, or a template of a generated file, that uses the macro.
