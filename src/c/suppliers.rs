@@ -74,7 +74,7 @@ const TESTED: &[(&str, &str)] = &[
 ];
 
 /// A header with one of these in its name tells how the project or a library was built.
-const SETTINGS: [&str; 6] = ["conf", "cfg", "version", "feature", "options", "opts"];
+const SETTINGS: [&str; 5] = ["conf", "cfg", "feature", "options", "opts"];
 
 /// Headers, any of which gives the same macros.
 struct Supplier<'t> {
@@ -82,12 +82,14 @@ struct Supplier<'t> {
     headers: BTreeSet<&'t str>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Gives<'t> {
     /// The macros of a row of [`TESTED`].
     Listed(&'static str),
     /// Those that start with its name or its library's, as `OPENSSL_NO_EC` does.
     Named(&'t str),
+    /// Those that hold a version number, for a header such as `version.h`.
+    Versions,
     /// Any that the compiler does not.
     Anything,
 }
@@ -205,14 +207,18 @@ fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
                 let names = libraries.entry(library.unwrap_or_default()).or_default();
                 names.insert(header.name);
             }
-            own.extend(may_give_anything(&header, table, other).then_some(header.name));
+            if may_give_anything(&header, table, other) {
+                own.insert((header.name, Gives::Anything));
+            } else if file.contains("version") {
+                own.insert((header.name, Gives::Versions));
+            }
         }
     }
     let listed = TESTED
         .iter()
         .map(|&(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
     let named = (libraries.into_iter()).map(|(library, names)| (Gives::Named(library), names));
-    let own = (own.into_iter()).map(|name| (Gives::Anything, BTreeSet::from([name])));
+    let own = (own.into_iter()).map(|(name, gives)| (gives, BTreeSet::from([name])));
     let all = listed.chain(named).chain(own);
     all.map(|(gives, headers)| Supplier { gives, headers })
 }
@@ -241,6 +247,9 @@ impl Gives<'_> {
             Gives::Listed(macros) => macros.split(' ').any(|it| matches(it, word)),
             Gives::Named(library) => (word.split_once('_'))
                 .is_some_and(|(start, _)| !start.is_empty() && start.eq_ignore_ascii_case(library)),
+            Gives::Versions => ["VER", "MAJOR", "MINOR", "RELEASE"]
+                .iter()
+                .any(|it| word.contains(it)),
             Gives::Anything => word != "defined" && !word.starts_with('_'),
         }
     }

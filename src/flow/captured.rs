@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
-use super::graph::{EventKind, Node, NodeId, SiteId, Step};
+use rustc_hash::FxHashMap;
+
+use super::Program;
+use super::graph::{EventKind, Graph, Node, NodeId, SiteId, Step};
 use super::positions::reach;
 use super::promote::Loan;
+use crate::pair::{Pair, Side};
 
 /// A variable whose address has left the function's hands.
 pub struct Captured {
@@ -25,7 +29,7 @@ pub struct Captured {
 }
 
 /// Where a node lies in the life of a variable.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stage {
     pub is_in_scope: bool,
     pub is_exposed: bool,
@@ -34,14 +38,8 @@ pub struct Stage {
 }
 
 impl Captured {
-    #[inline]
     pub fn stage(&self, node: NodeId) -> Stage {
-        // A long function has many variables, and each is far from most nodes.
-        let has = |sorted: &[NodeId]| {
-            sorted.first().is_some_and(|&first| first <= node)
-                && sorted.last() >= Some(&node)
-                && sorted.binary_search(&node).is_ok()
-        };
+        let has = |sorted: &[NodeId]| sorted.binary_search(&node).is_ok();
         let is_in_scope = self.scope.contains(&node);
         Stage {
             is_in_scope,
@@ -95,6 +93,65 @@ impl Captured {
             is_stored: loan.is_stored,
             scope,
         }
+    }
+}
+
+/// Each captured variable of the new version with the old version's, by where they matter.
+pub struct Captures {
+    /// Positions among the graphs' variables.
+    pairs: Vec<(Option<usize>, usize)>,
+    /// For each block of nodes, the pairs whose variable has a stage there.
+    blocks: Pair<Vec<Vec<usize>>>,
+}
+
+impl Captures {
+    const BLOCK: usize = 64;
+
+    pub(super) fn new(graphs: &Pair<Graph>) -> Self {
+        let old = graphs.old.captured.iter().enumerate().rev();
+        let old = FxHashMap::from_iter(old.map(|(at, it)| (it.object, at)));
+        let new = graphs.new.captured.iter().enumerate();
+        let pairs = Vec::from_iter(new.map(|(at, it)| (old.get(&it.object).copied(), at)));
+        let blocks = Pair::from_fn(|side| {
+            let mut blocks = vec![Vec::new(); graphs[side].nodes.len() / Self::BLOCK + 1];
+            for (pair, &(old, new)) in pairs.iter().enumerate() {
+                let own = Pair {
+                    old,
+                    new: Some(new),
+                }[side]
+                    .map(|at| &graphs[side].captured[at]);
+                for block in own.into_iter().flat_map(Self::blocks_of) {
+                    if blocks[block].last() != Some(&pair) {
+                        blocks[block].push(pair);
+                    }
+                }
+            }
+            blocks
+        });
+        Captures { pairs, blocks }
+    }
+
+    fn blocks_of(variable: &Captured) -> impl Iterator<Item = usize> {
+        let life = variable.scope.start / Self::BLOCK..=variable.scope.end / Self::BLOCK;
+        life.chain(variable.aftermath.iter().map(|node| node / Self::BLOCK))
+    }
+}
+
+impl Program {
+    /// The old and the new version of at least those variables that have a stage at the node.
+    pub fn captured_near(
+        &self,
+        side: Side,
+        node: NodeId,
+    ) -> impl Iterator<Item = (Option<&Captured>, &Captured)> {
+        let (Captures { pairs, blocks }, graphs) = (&self.captures, &self.graphs);
+        blocks[side][node / Captures::BLOCK].iter().map(|&pair| {
+            let (old, new) = pairs[pair];
+            (
+                old.map(|at| &graphs.old.captured[at]),
+                &graphs.new.captured[new],
+            )
+        })
     }
 }
 

@@ -31,7 +31,6 @@ use crate::limits::{Exceeded, Limit};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::value::{Name, Term, Terms};
-pub use captured::Captured;
 pub use convention::is_promise;
 pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use library::is_library_function;
@@ -187,8 +186,7 @@ struct Shared {
 pub struct Program {
     pub graphs: Pair<Graph>,
     pub usage: Pair<Usage>,
-    /// For each captured variable of the new version, the position of the old version's.
-    old_captured: Vec<Option<usize>>,
+    captures: captured::Captures,
     pub sites: Vec<Site>,
     pub variables: Vec<Variable>,
     pub argument_names: FxHashMap<Term, String>,
@@ -201,13 +199,6 @@ pub struct Program {
 impl Program {
     pub fn node(&self, side: Side, node: NodeId) -> &Node {
         &self.graphs[side].nodes[node]
-    }
-
-    /// Each captured variable of the new version, after the old version's.
-    pub fn captured(&self) -> impl Iterator<Item = (Option<&Captured>, &Captured)> {
-        let old = self.old_captured.iter();
-        let old = old.map(|at| at.map(|at| &self.graphs.old.captured[at]));
-        old.zip(&self.graphs.new.captured)
     }
 
     pub fn site(&self, site: SiteId) -> &Site {
@@ -260,13 +251,6 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
         );
         finish::graph(promoted, &shared.terms)
     });
-    let old = graphs.old.captured.iter().enumerate().rev();
-    let old = FxHashMap::from_iter(old.map(|(at, it)| (it.object, at)));
-    let old_captured = graphs
-        .new
-        .captured
-        .iter()
-        .map(|it| old.get(&it.object).copied());
     let Shared {
         terms,
         sites,
@@ -276,7 +260,7 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
     } = shared;
     Ok((
         Program {
-            old_captured: old_captured.collect(),
+            captures: captured::Captures::new(&graphs),
             graphs,
             usage,
             sites,

@@ -18,6 +18,9 @@ pub enum Edit {
 /// diagonal, which may miss the cheapest alignment but keeps time and memory bounded.
 const MAX_CELLS: usize = 4 << 20;
 
+/// Most strings differ in a few places, so a narrow band is tried first.
+const FIRST_MARGIN: usize = 16;
+
 #[derive(Clone, Copy)]
 enum Step {
     Pair,
@@ -35,8 +38,31 @@ pub fn align(
     score: impl Fn(usize, usize) -> Option<u32>,
     remove_cost: u32,
 ) -> Vec<Edit> {
+    let (skew, widest) = (
+        old_len.abs_diff(new_len),
+        (MAX_CELLS / (old_len + 1)).max(1),
+    );
+    let mut margin = FIRST_MARGIN;
+    loop {
+        let reach = widest.min(skew + margin);
+        let (cost, edits) = within_band(old_len, new_len, &score, remove_cost, reach);
+        // To leave the band takes so many removals, so a cheaper alignment is the best of all (Ukkonen).
+        if reach == widest || cost < u64::from(remove_cost) * (skew + 2 * margin) as u64 {
+            return edits;
+        }
+        margin *= 8;
+    }
+}
+
+/// The cheapest alignment that keeps within `reach` of the diagonal, and its cost.
+fn within_band(
+    old_len: usize,
+    new_len: usize,
+    score: impl Fn(usize, usize) -> Option<u32>,
+    remove_cost: u32,
+    reach: usize,
+) -> (u64, Vec<Edit>) {
     const UNREACHABLE: u64 = u64::MAX / 2;
-    let reach = (MAX_CELLS / (old_len + 1)).max(1);
     let band = |old: usize| {
         let diagonal = |row: usize| row * new_len / old_len.max(1);
         diagonal(old).saturating_sub(reach)..=(diagonal(old + 1) + reach).min(new_len)
@@ -84,7 +110,7 @@ pub fn align(
         edits.push(edit);
         (old, new) = next;
     }
-    edits
+    (below[0], edits)
 }
 
 #[cfg(test)]
@@ -131,6 +157,18 @@ mod tests {
         for _ in 0..300 {
             let (old, new) = (string(), string());
             assert_eq!(cost(&old, &new), exponential(&old, &new));
+        }
+    }
+
+    #[test]
+    fn a_narrow_band_gives_what_the_whole_table_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for moved in [3, 15, 40, 150] {
+            let old = Vec::from_iter((0..400).map(|_| random.alphabetic() as u8));
+            let new = [&old[moved..], &old[..moved / 2]].concat();
+            let score = |at: usize, other: usize| score(old[at], new[other]);
+            let whole = within_band(old.len(), new.len(), score, 2, old.len()).1;
+            assert_eq!(align(old.len(), new.len(), score, 2), whole);
         }
     }
 

@@ -13,7 +13,7 @@ const OUTLIVED: &str = "outlived";
 impl Walk<'_> {
     /// Code that was given a variable's address may use it for as long as the old variable lived.
     pub(super) fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
-        for (old, new) in self.program.captured() {
+        for (old, new) in self.program.captured_near(Side::Old, state.at.old) {
             let Some(old) = old.filter(|it| it.stage(state.at.old).is_in_scope) else {
                 continue;
             };
@@ -50,7 +50,8 @@ impl Walk<'_> {
     /// An access after a variable's life is safe if the old version also makes it after that life.
     /// Past the next call there is nothing to check, as the old life must have ended by then.
     pub(super) fn risk_dead_variables(&mut self, state: &State, side: Side, address: Term) {
-        for (old, new) in self.program.captured().filter(|it| it.1.is_given) {
+        let near = self.program.captured_near(side, state.at[side]);
+        for (old, new) in near.filter(|it| it.1.is_given) {
             let own = Pair {
                 old,
                 new: Some(new),

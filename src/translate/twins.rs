@@ -155,7 +155,8 @@ impl<'a> Twins<'a> {
 
     /// Whether the check of lifetimes can find nothing here.
     fn have_same_lives(&self, at: Pair<NodeId>) -> bool {
-        self.program.captured().all(|(old, new)| match old {
+        let near = Side::BOTH.map(|side| self.program.captured_near(side, at[side]));
+        near.into_iter().flatten().all(|(old, new)| match old {
             Some(old) => old.stage(at.old) == new.stage(at.new),
             None => !new.stage(at.new).is_aftermath,
         })
