@@ -31,6 +31,23 @@ pub trait Tree: Send + Sync {
 
     /// Every path for which [`is_listed`] holds, sorted. Listed on first use.
     fn c_paths(&self) -> &[String];
+
+    /// The target of the symbolic link at `path`, as it is written.
+    fn link(&self, _path: &str) -> Option<String> {
+        None
+    }
+
+    /// Whether `path` is a symbolic link to a folder with C in it, through which an `#include` may lead.
+    fn is_link_to_c(&self, path: &str) -> bool {
+        let folder = self.link(path).and_then(|it| join(parent(path), &it));
+        folder.is_some_and(|folder| {
+            let is_inside = |it: &str| {
+                it.strip_prefix(&folder)
+                    .is_some_and(|it| it.starts_with('/'))
+            };
+            self.c_paths().iter().any(|it| is_c(it) && is_inside(it))
+        })
+    }
 }
 
 /// The files that differ between two trees.
@@ -80,6 +97,23 @@ pub fn may_be_c(path: &str) -> bool {
 
 pub fn file_name(path: &str) -> &str {
     path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
+
+pub fn parent(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+/// `None` if the path leaves the repository.
+pub fn join(folder: &str, name: &str) -> Option<String> {
+    let mut parts = Vec::new();
+    for part in folder.split('/').chain(name.split('/')) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop()?),
+            _ => parts.push(part),
+        }
+    }
+    (!parts.is_empty() && !name.starts_with('/')).then(|| parts.join("/"))
 }
 
 fn ending(path: &str) -> &str {

@@ -55,9 +55,14 @@ impl Unit {
                 .filter(is_in_one)
                 .find_map(|&(header, names)| Some((header, names.split(' ').find(|it| uses(it))?)))
         };
-        let (header, name) = suppliers::unlike(tables).or_else(redefined)?;
+        if let Some((header, name)) = suppliers::unlike(tables).or_else(redefined) {
+            return Some(format!(
+                "{name} may depend on <{header}>, which the versions do not include alike"
+            ));
+        }
+        let header = suppliers::unlike_features(tables)?;
         Some(format!(
-            "{name} may depend on <{header}>, which the versions do not include alike"
+            "{header} may choose the C library's features, and comes ahead of its headers in only one version"
         ))
     }
 }

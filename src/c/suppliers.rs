@@ -57,6 +57,7 @@ const TESTED: &[(&str, &str)] = &[
         "stdint.h inttypes.h",
         "SIZE_MAX UINT* INT8_* INT16_* INT32_* INT64_* INTPTR_*",
     ),
+    ("stdbool.h", "bool __bool_true_false_are_defined"),
     ("stdio.h", "BUFSIZ EOF SEEK_*"),
     ("sys/ioctl.h termios.h", "TIOC* FION* SIOC*"),
     (
@@ -161,6 +162,26 @@ pub fn unlike_undef(tables: [&Table; 2]) -> Option<&str> {
         }
         answers
     }))
+}
+
+/// A generated `config.h` that comes ahead of the C library's headers in one version only. They test
+/// the macros that it may define, such as `_GNU_SOURCE` and `_FILE_OFFSET_BITS`.
+pub fn unlike_features(tables: [&Table; 2]) -> Option<&str> {
+    let headers = tables.iter().flat_map(|it| it.outside_headers());
+    let names = headers.map(|it| it.name);
+    let names = BTreeSet::from_iter(names.filter(|it| is_generated_config(it)));
+    let name = *names.first()?;
+    let [old, new] = tables.map(|table| {
+        let places = table.first_system_headers().into_iter();
+        Vec::from_iter(places.filter_map(|at| table.included_between(&names, 0, at)))
+    });
+    (!old.is_empty() && !new.is_empty() && !are_alike(&old, &new)).then_some(name)
+}
+
+/// Not a library's own, as `<openssl/config.h>` is.
+fn is_generated_config(header: &str) -> bool {
+    let name = header.trim_start_matches(['.', '/']);
+    name.ends_with("config.h") && !name.contains('/')
 }
 
 /// Each word that an `#if` may ask for, by itself or through macros.

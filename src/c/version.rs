@@ -121,6 +121,11 @@ impl Version {
             || defines.any(|it| it.operand(&file.source.text).contains(name))
     }
 
+    /// Whether several files have its name.
+    pub fn has_namesakes(&self, path: &str) -> bool {
+        self.includes.has_namesakes(path)
+    }
+
     /// Whether so many files have its name that an `#include` of that may read none.
     pub fn has_many_namesakes(&self, path: &str) -> bool {
         self.includes.has_many_namesakes(path)

@@ -284,10 +284,11 @@ pub fn is_iterator(word: &str) -> bool {
 
 /// Named as a macro for the head of an `if` or a loop is: `IF_DEBUG`.
 pub fn is_head_like(word: &str) -> bool {
-    matches!(
-        word.split('_').next(),
-        Some("IF" | "WHEN" | "UNLESS" | "FOR" | "FOREACH" | "FOREVER")
-    )
+    is_if_like(word) || matches!(word.split('_').next(), Some("FOR" | "FOREACH" | "FOREVER"))
+}
+
+pub fn is_if_like(word: &str) -> bool {
+    matches!(word.split('_').next(), Some("IF" | "WHEN" | "UNLESS"))
 }
 
 /// A binary operator of `iso646.h`.

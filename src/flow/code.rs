@@ -96,8 +96,9 @@ pub struct Code {
     pub unsequenced: Vec<Unsequenced>,
     /// The callees that keep no pointer that they are given.
     pub borrowers: rustc_hash::FxHashSet<Name>,
-    /// It calls `setjmp` or the like, which can see every variable at any later call.
-    pub returns_twice: bool,
+    /// Every call may see every variable. That is so after `setjmp` or the like, and it keeps
+    /// arithmetic in its place among calls such as `fesetround`.
+    pub pins_variables: bool,
 }
 
 impl Code {

@@ -245,9 +245,23 @@ pub fn is_vector(name: &str) -> bool {
     has_lanes || name.contains("vector_") || name.starts_with("__m") || name.starts_with("__v")
 }
 
+/// Whether a run may come back to it from further on, as to `setjmp`, `PG_TRY` or `BEGIN_LOOP`.
 pub fn returns_twice(name: &str) -> bool {
-    let is_try = is_capitals(name) && matches!(name.rsplit('_').next(), Some("TRY" | "CATCH"));
-    is_try || name.ends_with("setjmp") || matches!(name, "vfork" | "getcontext" | "swapcontext")
+    let has = |words: &str| name.split('_').any(|it| is_among(words, it));
+    let is_try = || matches!(name.rsplit('_').next(), Some("TRY" | "CATCH"));
+    let opens_loop = || has("BEGIN START") && has("LOOP FOR FOREACH WHILE ITERATE REPEAT RETRY");
+    is_capitals(name) && (is_try() || opens_loop())
+        || name.ends_with("setjmp")
+        || matches!(name, "vfork" | "getcontext" | "swapcontext")
+}
+
+/// Whether it sets the rounding mode, or reads or clears the flags that arithmetic raises.
+pub fn uses_float_state(name: &str) -> bool {
+    const NAMES: &str = "fesetround fesetenv feupdateenv feholdexcept fegetenv fetestexcept \
+        feclearexcept fegetexceptflag fesetexceptflag feenableexcept fedisableexcept fpsetround \
+        _controlfp _controlfp_s _control87 _clearfp _statusfp _mm_setcsr _mm_getcsr _FPU_SETCW \
+        _MM_SET_ROUNDING_MODE _MM_SET_FLUSH_ZERO_MODE _MM_SET_DENORMALS_ZERO_MODE";
+    name.starts_with(['f', '_']) && is_among(NAMES, name)
 }
 
 /// Whether a call would do something else if its caller were inlined.

@@ -183,14 +183,14 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     let is_lent = Vec::from_iter(uses.iter().map(|it| !it.exposers.is_empty()));
     // Forwarding moves no edge.
     let mut edges = is_lent.contains(&true).then(|| Edges::of(code));
-    if !code.returns_twice
+    if !code.pins_variables
         && let Some(edges) = &edges
         && forward_addresses(code, edges, &uses, &mut shared.terms)
     {
         uses = escapes.uses(code, &shared.terms);
     }
     for (index, (object, uses)) in code.objects.iter().zip(uses).enumerate() {
-        let is_pinned = object.is_pinned || code.returns_twice;
+        let is_pinned = object.is_pinned || code.pins_variables;
         if is_lent[index]
             && object.first_value.is_none()
             && uses.all.last() >= Some(&object.scope.end)

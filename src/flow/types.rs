@@ -104,16 +104,16 @@ impl From<IntType> for Type {
 /// Part of the name of an opaque type that points to something volatile in some configuration.
 pub const TO_VOLATILE: &str = "to volatile";
 
+pub fn volatile_mark(leads_to_volatile: bool) -> &'static str {
+    if leads_to_volatile { TO_VOLATILE } else { "" }
+}
+
 /// Names of derived types are cut to this length, so that long expressions stay linear.
 const LONGEST_NAME: usize = 120;
 
 pub fn bounded_name(name: &str) -> Rc<str> {
     if name.len() > LONGEST_NAME {
-        let mark = if name.contains(TO_VOLATILE) {
-            TO_VOLATILE
-        } else {
-            ""
-        };
+        let mark = volatile_mark(name.contains(TO_VOLATILE));
         format!("#{:x}{mark}", crate::c::digest(&name)).into()
     } else {
         name.into()

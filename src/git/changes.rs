@@ -62,7 +62,7 @@ impl Repository {
             }
             if !is_selected(&path) {
                 left_out.push(path);
-            } else if is_c(&path) {
+            } else if is_c(&path) || snapshots.old.is_link_to_c(&path) {
                 files.push(found.map(|file| file.exists().then(|| path.clone())));
             } else {
                 not_c.push(path);

@@ -33,7 +33,7 @@ fn compare_folders(roots: Pair<&Path>, labels: Pair<String>) -> Result<Changes, 
         {
             continue;
         }
-        if is_c(path) {
+        if is_c(path) || trees.old.is_link_to_c(path) {
             files.push(found.map(|file| file.map(|_| path.clone())));
         } else {
             not_c.push(path.clone());
@@ -187,6 +187,12 @@ impl Tree for DiskTree {
     fn c_paths(&self) -> &[String] {
         let c_paths = self.files.keys().filter(|path| is_listed(path));
         self.c_paths.get_or_init(|| c_paths.cloned().collect())
+    }
+
+    fn link(&self, path: &str) -> Option<String> {
+        let file = self.files.get(path).filter(|it| it.is_link)?;
+        let target = fs::read_link(&file.location).ok()?;
+        Some(path::to_text(target.as_os_str().as_encoded_bytes()).into_owned())
     }
 }
 

@@ -130,4 +130,14 @@ impl Tree for Snapshot {
         self.c_paths
             .get_or_init(|| self.recorded(self.list_c_paths()).unwrap_or_default())
     }
+
+    fn link(&self, path: &str) -> Option<String> {
+        match self.recorded(self.file(path)).ok()? {
+            File::Stored(entry) if entry.mode == Mode::Symlink => {
+                let target = self.recorded(self.objects.read_as(ObjectKind::Blob, entry.id));
+                Some(super::path::to_text(&target.ok()?).into_owned())
+            }
+            _ => None,
+        }
+    }
 }

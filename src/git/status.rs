@@ -99,7 +99,7 @@ impl Record {
                 let file = WorkingFile::new(checkout.clone(), &self.path, mode, staged);
                 File::Working(Arc::new(file))
             }
-            // Links and submodules are never read, so the id only has to match no other.
+            // The working tree's links and submodules are never read, so the id only has to match no other.
             Some(mode) => File::Stored(Entry {
                 mode,
                 id: ObjectId::Sha1([0; 20]),

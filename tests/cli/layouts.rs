@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::common::Repo;
 use crate::revisions::{check_stored_forms, check_working_forms, fill};
-use crate::{check, check_error, edit, function};
+use crate::{assert_has, check, check_error, edit, function};
 
 fn check_every_form(repo: &Repo) {
     check_stored_forms(repo);
@@ -213,4 +213,36 @@ fn an_index_that_makes_a_folder_hold_itself() {
     repo.write("lib/b.c", function("b", 0)).commit("add b");
     misplace(&repo, "HEAD:lib", |offset_of| offset_of("HEAD^{tree}"));
     check_error(&repo, &["HEAD^!"], "git fsck");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_that_leaves_a_folder_of_c_is_not_proved() {
+    let repo = Repo::new();
+    repo.write("x86/size.h", "#define SIZE 1\n")
+        .write("arm/size.h", "#define SIZE 2\n")
+        .write("notes/1/text", "one")
+        .write("notes/2/text", "two")
+        .write(
+            "a.c",
+            "#include \"arch/size.h\"\nint a(void) { return SIZE; }\n",
+        );
+    let link = |name: &str, target: &str| {
+        let _ = fs::remove_file(repo.root().join(name));
+        std::os::unix::fs::symlink(target, repo.root().join(name)).unwrap();
+    };
+    link("arch", "x86");
+    link("news", "notes/1");
+    repo.commit("Link");
+    repo.git(&["clone", "-q", ".", "../before"]);
+    link("news", "notes/2");
+    assert_eq!(repo.json(&["HEAD"])["verdict"], "equivalent");
+    link("arch", "arm");
+    assert_eq!(repo.json(&["HEAD"])["verdict"], "unknown");
+    assert_eq!(
+        repo.json(&["--no-index", "../before", "."])["verdict"],
+        "unknown"
+    );
+    repo.commit("Link anew");
+    assert_has(&repo.text(&["HEAD~1", "HEAD"]), "a symbolic link");
 }

@@ -48,6 +48,10 @@ impl<'a> Stream<'a> {
         }
     }
 
+    fn is_in_pragma(&self) -> bool {
+        matches!(&self.output[..], [.., word, open] if open.text() == "(" && word.text() == "_Pragma")
+    }
+
     /// Moves input to `taken` until `depth` brackets have closed.
     fn take(&mut self, mut depth: isize, taken: &mut Vec<Piece<'a>>) {
         while let Some(piece) = self.input.pop() {
@@ -76,6 +80,11 @@ impl<'a> Reader<'a> {
         while let Some(piece) = stream.input.pop() {
             match piece {
                 Piece::Token(token) if token.kind == Kind::Name => self.name(token, &mut stream)?,
+                Piece::Token(token) if token.kind == Kind::String && stream.is_in_pragma() => {
+                    let text = self.pragma(token.text.trim_matches('"'), token.time)?;
+                    let text = self.arena.alloc_str(&format!("\"{text}\""));
+                    stream.output.push(Piece::Token(Token { text, ..token }));
+                }
                 Piece::Token(_) => stream.output.push(piece),
                 Piece::Choice(choice) => match self.context.decide(&choice.fork.condition) {
                     Some(holds) => stream.unread(choice.branch(holds)),

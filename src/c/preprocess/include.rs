@@ -9,7 +9,7 @@ use crate::c::hash::{self, Digest};
 use crate::c::text::Verb;
 use crate::c::words::is_among;
 use crate::memo::Memo;
-use crate::tree::{ContentId, TEMPLATES, Tree, file_name};
+use crate::tree::{ContentId, TEMPLATES, Tree, file_name, join, parent};
 
 /// So many equally good matches can be configurations.
 const TIES: usize = 4;
@@ -156,6 +156,10 @@ impl Includes {
         (!found.is_empty()).then_some(found)
     }
 
+    pub fn has_namesakes(&self, path: &str) -> bool {
+        self.named(file_name(path)).len() > 1
+    }
+
     pub fn has_many_namesakes(&self, path: &str) -> bool {
         self.named(file_name(path)).len() > TIES
     }
@@ -237,21 +241,4 @@ fn is_of_a_port(path: &str, from: &str) -> bool {
 pub(super) fn is_system(name: &str) -> bool {
     let stem = name.strip_suffix(".h").unwrap_or(name);
     SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder)) || is_among(SYSTEM_NAMES, stem)
-}
-
-fn parent(path: &str) -> &str {
-    path.rsplit_once('/').map_or("", |(folder, _)| folder)
-}
-
-/// `None` if the path leaves the repository.
-fn join(folder: &str, name: &str) -> Option<String> {
-    let mut parts = Vec::new();
-    for part in folder.split('/').chain(name.split('/')) {
-        match part {
-            "" | "." => {}
-            ".." => drop(parts.pop()?),
-            _ => parts.push(part),
-        }
-    }
-    (!parts.is_empty() && !name.starts_with('/')).then(|| parts.join("/"))
 }

@@ -127,14 +127,27 @@ impl Table {
     pub fn unread_headers(&self) -> impl Iterator<Item = (&str, Moment)> {
         let mut unread = Vec::from_iter(self.spelled_outside().filter(|it| it.1.has_many_copies));
         unread.sort_by_key(|it| it.1.time);
-        unread.into_iter().map(|(request, include)| {
-            let at = Moment {
-                inclusion: self.events[include.time as usize].inclusion as usize,
-                time: include.time,
-                around: include.region,
-            };
-            (request.name, at)
-        })
+        (unread.into_iter()).map(|(request, include)| (request.name, self.moment_of(include)))
+    }
+
+    /// Each `#include` that may be the unit's first of a header of the C library or a platform.
+    pub fn first_system_headers(&self) -> Vec<Moment> {
+        let system = self.spelled_outside().filter(|it| is_system(it.0.name));
+        let mut all = Vec::from_iter(system.map(|it| self.moment_of(it.1)));
+        all.sort_by_key(|it| it.time);
+        let is_certain = |it: &Moment| *self.condition(it.around) == Condition::True;
+        if let Some(last) = all.iter().position(is_certain) {
+            all.truncate(last + 1);
+        }
+        all
+    }
+
+    fn moment_of(&self, include: &Outside) -> Moment {
+        Moment {
+            inclusion: self.events[include.time as usize].inclusion as usize,
+            time: include.time,
+            around: include.region,
+        }
     }
 
     /// Whether the repository leaves the macro open there, in some configuration.

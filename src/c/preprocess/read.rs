@@ -6,7 +6,7 @@ use super::definition::Definition;
 use super::table::{Inclusion, RegionId};
 use super::{Failure, Reader, Table};
 use crate::c::Condition;
-use crate::c::hash::{self, Digest};
+use crate::c::hash::Digest;
 use crate::c::piece::{self, Binding, Piece, Token, each_token};
 use crate::c::text::{Kind, Lexeme, Lexer, Verb, one_line};
 
@@ -222,8 +222,8 @@ impl<'a> Reader<'a> {
     }
 
     /// OpenMP and OpenACC expand macros. The words of all configurations then stand side by side.
-    fn pragma(&mut self, text: &'a str, time: u32) -> Result<&'a str, Failure> {
-        let has_macro = || Lexer::words(text).any(|it| self.table.mentions(hash::of(it)));
+    pub(super) fn pragma(&mut self, text: &'a str, time: u32) -> Result<&'a str, Failure> {
+        let has_macro = || Lexer::words(text).any(|it| self.table.mentions(self.asked(it)));
         if !matches!(Lexer::words(text).next(), Some("omp" | "acc")) || !has_macro() {
             return Ok(text);
         }

@@ -288,7 +288,7 @@ impl Walk<'_> {
             return Ok(());
         }
         if let Some(request) = Request::parse(directive.operand(text), is_next) {
-            return self.request(here, request);
+            return self.request(here, request, request.name);
         }
         let arena = Bump::new();
         let mut reader = Reader::new(&self.table, &arena, self.table.condition(here.region));
@@ -299,18 +299,25 @@ impl Walk<'_> {
         let spelled = |name: &[_]| spelling(name).replace(marker::UNEXPANDED, "");
         let names: Vec<_> = names.map(|(when, name)| (when, spelled(&name))).collect();
         self.outside(here);
+        let written = directive.operand(text).trim();
         for (when, name) in names {
             let region = self.within(here.region, when);
             let here = Position { region, ..here };
             match Request::parse(&name, is_next) {
-                Some(request) => self.request(here, request)?,
-                None => self.named_outside(here, directive.operand(text).trim(), false),
+                Some(request) => self.request(here, request, written)?,
+                None => self.named_outside(here, written, false),
             }
         }
         Ok(())
     }
 
-    fn request(&mut self, here: Position, request: Request) -> Result<(), Unreadable> {
+    /// `written` is the name as the directive has it, which may be a macro.
+    fn request(
+        &mut self,
+        here: Position,
+        request: Request,
+        written: &str,
+    ) -> Result<(), Unreadable> {
         let from = &self.table.inclusions[here.inclusion as usize].path;
         let Matches {
             files,
@@ -343,6 +350,9 @@ impl Walk<'_> {
         }
         if may_be_outside {
             self.named_outside(here, request.name, has_many_copies);
+            if written != request.name {
+                self.named_outside(here, written, false);
+            }
         }
         Ok(())
     }

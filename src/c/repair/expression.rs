@@ -210,7 +210,8 @@ impl<'a> Repair<'_, 'a> {
     /// An operator of `iso646.h`, `BAD_CAST (p)[0]`, or `UNCONST &x`.
     fn has_unknown_precedence(&self, node: Node, rest: &[Node], position: &Position) -> bool {
         let word = node.text();
-        let is_operator = is_named_operator(word) && !matches!(position, Position::BeforeOperand);
+        let is_operator = word == "bitand"
+            || is_named_operator(word) && !matches!(position, Position::BeforeOperand);
         let is_cast =
             at(rest, 0).is("(") && is_postfix_operator(at(rest, 1)) && word.ends_with("_CAST");
         let is_prefix = matches!(position, Position::BeforeOperand)

@@ -129,9 +129,16 @@ impl<'a> Repair<'_, 'a> {
 
     /// `* name =` and the like, which after an operand would compute something and drop it.
     fn declares_pointer(&self, rest: &[Node], may_be_statement: bool) -> bool {
-        let name = at(rest, rest.iter().take_while(|node| node.is("*")).count());
+        let stars = rest.iter().take_while(|node| node.is("*")).count();
+        let (name, after) = (at(rest, stars), at(rest, stars + 1));
+        // No list of parameters starts with a value, as in `scale * grow(n);`.
+        let is_call = || {
+            let first = Node(after.inside().get(..1).unwrap_or_default());
+            first.is_a(Kind::Number) || first.is_name() && self.sort(first) == Sort::Value
+        };
         (name.is_a(Kind::Name) || name.is("(") || name.choice().is_some())
             && !(may_be_statement && self.sort(name) == Sort::Value)
+            && !(after.is("(") && is_call())
     }
 
     /// Whether `rest`, which opens with a word, makes a declaration with the unknown word before it.

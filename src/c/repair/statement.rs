@@ -198,7 +198,12 @@ impl<'a> Repair<'_, 'a> {
                 self.open_marker(marker::EACH, list[0]);
                 self.macro_call(&list[..length])?;
                 self.mark(") )");
-                Ok(length + self.body(&list[length..])?)
+                let end = length + self.body(&list[length..])?;
+                // It may take the `else` from an `if` further out.
+                if words::is_if_like(list[0].text()) && at(list, end).is("else") {
+                    return self.unexpected(list[end]);
+                }
+                Ok(end)
             }
             Opening::Macro(length) => {
                 self.macro_call(&list[..length])?;

@@ -27,6 +27,9 @@ pub fn choose(
     let causes = causes
         .iter()
         .filter(|it| it.change.kind != "declaration" || it.effect == Effect::Meaning);
+    // A macro outlasts its `.c` file where a unity build includes that.
+    let of_macros = causes.clone().filter(|it| it.change.kind == "macro");
+    let with_macros = BTreeSet::from_iter(of_macros.flat_map(|it| &it.homes));
     let mut homes = BTreeSet::from_iter(causes.flat_map(|it| it.homes.iter().cloned()));
     let edited = sources.files.iter().filter(|it| has_other_code(it));
     let edited = edited.map(|file| file.path().to_owned());
@@ -44,7 +47,8 @@ pub fn choose(
     );
 
     let (mut seen, mut includers) = (homes.clone(), Vec::new());
-    let mut headers = VecDeque::from_iter(homes.iter().filter(|it| is_included(it)).cloned());
+    let may_be_included = |it: &&String| is_included(it) || with_macros.contains(it);
+    let mut headers = VecDeque::from_iter(homes.iter().filter(may_be_included).cloned());
     while let Some(header) = headers.pop_front() {
         for path in search.askers(Side::New, &header).iter().cloned() {
             match seen.insert(path.clone()) {

@@ -8,6 +8,7 @@ use crate::commit::inclusions::live_definition;
 use crate::commit::search::{Effort, Search, Sense, Word};
 use crate::commit::sources::Sources;
 use crate::pair::{Pair, Side};
+use crate::tree::{join, parent};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let (side, definition) = edit.latest();
@@ -20,7 +21,22 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
         cause.change.detail += ", and is code from outside the repository";
         cause = cause.changed();
     }
+    if may_find_a_namesake(edit, setting.judge.sources) {
+        cause.change.detail = "its quotes changed, so it may find another file of that name".into();
+        cause = cause.changed();
+    }
     of_includer(cause, side, path, setting)
+}
+
+/// Only `"x.h"` is sure to mean the file beside it. For `<x.h>`, the build's folders decide.
+fn may_find_a_namesake(edit: &Edit, sources: &Sources) -> bool {
+    edit.both().is_some_and(|both| {
+        let is_quoted = both.map(|it| it.text().contains('"'));
+        let beside = join(parent(&both.new.path), edit.name());
+        is_quoted.old != is_quoted.new
+            && beside.is_some_and(|it| sources.trees.new.id(&it).is_some())
+            && sources.versions.new.has_namesakes(edit.name())
+    })
 }
 
 /// Makes the cause one of other includes in the file at `path`.

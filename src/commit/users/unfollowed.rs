@@ -33,27 +33,14 @@ impl Unfollowed<'_> {
     }
 
     fn user_of_header(self, cause: &Cause, header: &str, users: &BTreeSet<&str>) -> Option<String> {
-        let sources = self.judge.sources;
         let is_macro = cause.change.kind == "macro" && cause.effect == Effect::Presence;
         if !is_macro && cause.includer.is_none() {
             return None;
         }
-        let words = LazyCell::new(|| cause.words(Effort::Everywhere, sources, self.search));
+        let words =
+            LazyCell::new(|| cause.words(Effort::Everywhere, self.judge.sources, self.search));
         let is_loose = LazyCell::new(|| self.is_loose(header));
-        // What came or went with an `#include` is no news to a unit that has that file anyway.
-        let homes = LazyCell::new(|| {
-            let paths = cause
-                .includer
-                .iter()
-                .map(|it| it.as_ref().map(String::as_str));
-            let files = paths.map(|it| sources.included_by_one(it));
-            Vec::from_iter(
-                files
-                    .flat_map(|it| [it.old, it.new])
-                    .flatten()
-                    .chain([header.to_owned()]),
-            )
-        });
+        let homes = LazyCell::new(|| self.homes(cause, header));
         let lacks_it = |user: &str| !homes.iter().any(|it| self.has(user, it));
         let is_forced =
             |user: &&&str| is_macro && lacks_it(user) && self.may_be_forced(header, user);
@@ -67,15 +54,27 @@ impl Unfollowed<'_> {
             };
             *is_loose || is_macro && (has_computed_include() || self.is_skipped_after(header, user))
         };
-        // A file that only gives the macro a default has no code that uses it.
         let tree = (is_macro || *is_loose).then(|| self.search.tree(Side::New))?;
         let mut macros = words.iter().filter(|it| it.sense == Sense::Expansion);
         macros.find_map(|Word { text, .. }| {
             let is_missed = |it: &&str| lacks_it(it) && self.asks_for(it, text) && may_get_it(it);
             let files = Search::may_mention(&tree, text).into_iter();
+            // A file that only gives the macro a default has no code that uses it.
             let mut files = files.filter(|it| users.contains(it) || self.is_tested_in(it, text));
             files.find(is_missed).map(str::to_owned)
         })
+    }
+
+    /// The header, and the files that came or went with its `#include`. The change is no news to a
+    /// unit that has one of them anyway.
+    fn homes(self, cause: &Cause, header: &str) -> Vec<String> {
+        let paths = cause
+            .includer
+            .as_ref()
+            .map(|it| it.as_ref().map(String::as_str));
+        let files = paths.map(|it| self.judge.sources.included_by_one(it));
+        let files = files.into_iter().flat_map(|it| [it.old, it.new]).flatten();
+        files.chain([header.to_owned()]).collect()
     }
 
     /// A `.c` file that is included has no private names.

@@ -412,7 +412,8 @@ impl<'a> Lowerer<'a, '_> {
         if callee.behaviour == Behaviour::Borrows {
             self.code.borrowers.extend(name);
         }
-        self.code.returns_twice |= callee.name.is_some_and(convention::returns_twice);
+        self.code.pins_variables |= (callee.name)
+            .is_some_and(|it| convention::returns_twice(it) || convention::uses_float_state(it));
         if let Some(name) = callee
             .name
             .filter(|&name| convention::depends_on_frame(name))

@@ -10,7 +10,7 @@ use super::specifier::{Specifiers, declared_name};
 use super::{Lowered, Lowerer, Source};
 use crate::c::{self, Namespace, digest};
 use crate::flow::library;
-use crate::flow::types::{Kind, TO_VOLATILE, Type};
+use crate::flow::types::{Kind, Type, volatile_mark};
 use crate::logic::Bdd;
 use crate::pair::Side;
 
@@ -199,11 +199,7 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Int(ty) => ty.bits < 8,
             kind => matches!(kind, Kind::SomeInt(name) if name.contains(':')),
         });
-        let target = if types.iter().any(|(_, ty)| self.leads_to_volatile(ty)) {
-            TO_VOLATILE
-        } else {
-            ""
-        };
+        let target = volatile_mark(types.iter().any(|(_, ty)| self.leads_to_volatile(ty)));
         let name = format!(
             "{name}{}{:x}{target}",
             if is_narrow { ':' } else { ' ' },

@@ -6,7 +6,7 @@ use super::convert::common_int;
 use super::site::comparison_words;
 use super::{Lowered, Lowerer, Value};
 use crate::flow::DIVISION;
-use crate::flow::types::{Kind, TO_VOLATILE, Type};
+use crate::flow::types::{Kind, Type, volatile_mark};
 use crate::value::{IntType, Op, Range, Term};
 
 /// Integers that even a `float` tells apart.
@@ -109,11 +109,7 @@ impl Lowerer<'_, '_> {
                 }
                 // The other operand is a number or a pointer. Either way, the target's type shows.
                 (Binary::Minus, Kind::Pointer(_), _) => {
-                    let mark = if self.leads_to_volatile(&left.ty) {
-                        TO_VOLATILE
-                    } else {
-                        ""
-                    };
+                    let mark = volatile_mark(self.leads_to_volatile(&left.ty));
                     let ty = Type::opaque(&(self.deep_type_key(&left.ty) + mark));
                     self.opaque_operation(operator, Value { ty, ..left }, right)
                 }

@@ -104,7 +104,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.jump_by_position(&target, Some(&labels), span)?
             }
             (marker::TRY | marker::EXCEPT | marker::FINALLY | marker::LEAVE, _) => {
-                (self.code.returns_twice, self.frame().keeps_own_frame) = (true, Some("__try"));
+                (self.code.pins_variables, self.frame().keeps_own_frame) = (true, Some("__try"));
                 let args: Args = arguments
                     .iter()
                     .map(|each| Ok(self.value(each)?.term))
