@@ -16,7 +16,7 @@ pub fn can_be_call(list: &[Node]) -> bool {
         each_token(node.0, &mut |token| {
             open_questions += i32::from(token.text == "?") - i32::from(token.text == ":");
             can &= open_questions >= 0
-                && token.kind != Kind::Other
+                && (token.kind != Kind::Other || token.text == "@")
                 && !matches!(token.text, "return" | "goto" | "break" | "continue");
         });
     }
