@@ -296,3 +296,15 @@ fn headers_that_include_each_other_in_four_copies_meet_a_limit() {
     let reason = report["functions"][0]["reason"].as_str().unwrap();
     assert!(reason.contains("--limit configurations=N"), "{reason}");
 }
+
+#[test]
+fn a_proof_whose_loads_keep_their_paths_has_no_note() {
+    let source = |test: &str| {
+        format!("int take(int *n, int a) {{ *n = 0; if ({test}) return 0; fill(n); return *n; }}\n")
+    };
+    let report = report(&Repo::with_change(&source("!a"), &source("a == 0")), &[]);
+    assert_eq!(
+        listed(&report["functions"], &["verdict", "notes"]),
+        ["equivalent []"]
+    );
+}

@@ -117,6 +117,7 @@ fn conclude(mut attempt: Attempt, context: &Context) -> Comparison {
     } else {
         explainer.differences(options.witness)
     };
+    let guarded = verdict.is_proof().then(|| explainer.guarded_risk());
     let mut signature = explainer.signature_change();
     for difference in differences.iter_mut().filter(|_| model != Model::ALL[0]) {
         difference.remark = Some(format!("only {}", model.description));
@@ -128,6 +129,7 @@ fn conclude(mut attempt: Attempt, context: &Context) -> Comparison {
     let usage = attempt.program.usage.as_ref();
     let mut notes = inlining_notes(usage.map(|usage| &usage.inlined), context);
     notes.extend(signature.is_some().then(|| "signature changed".to_owned()));
+    notes.extend(guarded.flatten());
     Comparison {
         notes,
         ignored: usage

@@ -5,6 +5,7 @@ mod difference;
 mod edits;
 mod formula;
 mod group;
+mod guarded;
 mod join;
 mod spell;
 mod witness;

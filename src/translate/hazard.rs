@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::state::State;
-use super::trace::only;
+use super::trace::{Risk, only};
 use super::{EditKind, Goal, Walk};
 use crate::flow::{DIVISION, EventKind, NodeId, Step};
 use crate::logic::Bdd;
@@ -77,6 +77,13 @@ impl Walk<'_> {
             return;
         }
         let hazard = terms.allocated_with(hazard);
+        self.trace.risks.push(Risk {
+            side,
+            node: state.at[side],
+            hazard,
+            is_division: self.divisor(hazard).is_some(),
+            path: state.path,
+        });
         if side == Side::Old {
             return self.hazards.take(Some(hazard), state.path);
         }

@@ -42,7 +42,7 @@ use budget::Budget;
 use forget::Forgets;
 pub use product::product;
 use state::State;
-pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Trace};
+pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Risk, Trace};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {
@@ -256,6 +256,9 @@ impl<'a> Walk<'a> {
         let edits = self.trace.edits[mark.edits..]
             .iter_mut()
             .map(|edit| &mut edit.path);
+        let risks = self.trace.risks[mark.risks..]
+            .iter_mut()
+            .map(|risk| &mut risk.path);
         let assignments = self.assignments[mark.assignments..]
             .iter_mut()
             .map(|assignment| &mut assignment.path);
@@ -266,6 +269,7 @@ impl<'a> Walk<'a> {
         for path in states
             .chain(passages)
             .chain(edits)
+            .chain(risks)
             .chain(assignments)
             .chain(others)
         {
@@ -282,6 +286,7 @@ impl<'a> Walk<'a> {
         Mark {
             passages: self.trace.passages.len(),
             edits: self.trace.edits.len(),
+            risks: self.trace.risks.len(),
             assignments: self.assignments.len(),
             hazards: self.hazards.mark(),
             loops: self.loops.mark(),
@@ -294,6 +299,7 @@ impl<'a> Walk<'a> {
 struct Mark {
     passages: usize,
     edits: usize,
+    risks: usize,
     assignments: usize,
     hazards: [usize; 2],
     loops: [usize; 2],

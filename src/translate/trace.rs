@@ -16,6 +16,7 @@ pub struct Trace {
     pub decisions: Vec<Decision>,
     /// In the order in which they run. None means that the versions are equivalent.
     pub edits: Vec<Edit>,
+    pub risks: Vec<Risk>,
     pub goal: super::Goal,
     /// Some paths were left where they could show no more edits.
     pub is_partial: bool,
@@ -61,6 +62,15 @@ pub struct Action {
     pub node: NodeId,
     pub args: Args,
     pub result: Option<Term>,
+}
+
+/// A load or a division of one version, which may fault.
+pub struct Risk {
+    pub side: Side,
+    pub node: NodeId,
+    pub hazard: Term,
+    pub is_division: bool,
+    pub path: Bdd,
 }
 
 /// A test as one version made it.

@@ -155,6 +155,11 @@ impl Table {
         self.is_open_at(name, at.time)
     }
 
+    /// Whether no `#define` or `#undef` of the macro has come before.
+    pub fn is_unmentioned(&self, name: &str, at: Moment) -> bool {
+        self.history(hash::of(name), at.time).next().is_none()
+    }
+
     pub fn is_open_at(&self, name: &str, time: u32) -> bool {
         match self.look_up(hash::of(name), time) {
             Lookup::One(meaning) => meaning == Meaning::Outside,

@@ -80,7 +80,9 @@ impl Users {
             unreached::check(&mut self.causes, &found, judge, search);
         }
         let most = judge.sources.options.limits.get(Limit::Users);
-        let hashed = if effort == Effort::Likely {
+        let is_beyond_proof =
+            self.has_counting_cause() && judge.sources.options.functions.is_empty();
+        let hashed = if effort == Effort::Likely || is_beyond_proof {
             HASHED_OTHERWISE
         } else {
             HASHED_FOR_A_PROOF
@@ -113,10 +115,13 @@ impl Users {
         }
     }
 
+    fn has_counting_cause(&self) -> bool {
+        (self.causes.iter()).any(|it| it.change.verdict == Verdict::Changed)
+    }
+
     /// Once no proof is at stake, long users count as several.
     fn spent(&self, will_run_out: bool) -> usize {
-        let counts = |it: &Cause| it.change.verdict == Verdict::Changed;
-        match will_run_out || self.changed > 0 || self.causes.iter().any(counts) {
+        match will_run_out || self.changed > 0 || self.has_counting_cause() {
             true => self.moved.len().max(self.nodes / NODES_PER_USER),
             false => self.moved.len(),
         }

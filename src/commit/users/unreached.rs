@@ -34,7 +34,10 @@ fn beyond_c(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
     headers
         .peek()
         .filter(|_| cause.change.kind == "macro" && cause.effect == Effect::Presence)?;
-    match headers.any(|it| is_for_a_library(cause, it, search)) {
+    let is_for_outside = |header: &String| {
+        is_for_a_library(cause, header, search) || is_for_next_include(cause, header, judge, search)
+    };
+    match headers.any(is_for_outside) {
         true => Some("nothing here uses it, so code outside the repository may".to_owned()),
         false => Some(format!("{} uses it", unread_user(cause, judge, search)?)),
     }
@@ -89,6 +92,24 @@ fn is_for_a_library(cause: &Cause, header: &str, search: &Search) -> bool {
     is_unused(Side::New, name, header, search)
         && (new.has(name)
             || old.has(name) && is_among_unused() && is_unused(Side::Old, name, header, search))
+}
+
+/// Whether only macros stand between it and an `#include` from outside, and nothing else names it.
+fn is_for_next_include(cause: &Cause, header: &str, judge: &Judge, search: &Search) -> bool {
+    let name = cause.change.name.as_str();
+    let leads = |side: Side| {
+        let index = search.index(side, header)?;
+        (index.guard() != Some(name)).then_some(())?;
+        let mut later = index.file.items().iter().skip_while(|it| it.name != name);
+        let next = later.find(|it| it.kind != ItemKind::Macro)?;
+        let outside = judge.sources.versions[side].unresolved_includes(header);
+        Some(next.kind == ItemKind::Include && outside.contains(&next.name))
+    };
+    let Pair { old, new } = Pair::from_fn(|side| leads(side) == Some(true));
+    old != new
+        && Side::BOTH
+            .into_iter()
+            .all(|side| is_unused(side, name, header, search))
 }
 
 /// The `#ifndef` around its own definition is no use.
