@@ -317,6 +317,11 @@ impl<'p, 'a> Node<'p, 'a> {
             .unwrap_or_default()
     }
 
+    /// The first piece in the brackets, without cutting the rest into nodes.
+    pub fn first_inside(self) -> Node<'p, 'a> {
+        Node(self.inside().get(..1).unwrap_or_default())
+    }
+
     pub fn children(self) -> Vec<Node<'p, 'a>> {
         nodes(self.inside())
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Explainer;
 use crate::findings::Place;
-use crate::flow::Step;
+use crate::flow::{Step, divisor_of};
 use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::translate::Risk;
@@ -22,7 +22,7 @@ impl<'a> Explainer<'a> {
         let risk = guarded.min_by_key(|it| it.node)?;
         let site = self.program.node(risk.side, risk.node).site;
         let Place { path, line } = self.program.site(site).place();
-        let what = if risk.is_division { "division" } else { "load" };
+        let what = divisor_of(risk.hazard, &self.prover.terms).map_or("load", |_| "division");
         Some(format!(
             "the {what} at {path}:{line} now runs on fewer paths, which may fix a fault"
         ))

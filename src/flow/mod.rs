@@ -30,7 +30,7 @@ use crate::c::Unit;
 use crate::limits::{Exceeded, Limit};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
-use crate::value::{Name, Term, Terms};
+use crate::value::{Name, Op, Term, Terms};
 pub use convention::is_promise;
 pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use library::is_library_function;
@@ -42,7 +42,15 @@ pub use types::Model;
 pub const NO_ASSERTIONS: &str = "defined(NDEBUG)";
 
 /// The name of the hazard of dividing by its operand.
-pub const DIVISION: &str = "division";
+const DIVISION: &str = "division";
+
+/// What must not be zero, if the hazard is that of a division.
+pub fn divisor_of(hazard: Term, terms: &Terms) -> Option<Term> {
+    match terms.application(hazard)? {
+        (Op::Opaque(name, _), &[divisor]) if terms.text(name) == DIVISION => Some(divisor),
+        _ => None,
+    }
+}
 
 /// What [`Request::distinct`] calls a function whose code is the same, but not its address.
 pub fn address_key(function: &str) -> String {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::state::State;
 use super::trace::{Risk, only};
 use super::{EditKind, Goal, Walk};
-use crate::flow::{DIVISION, EventKind, NodeId, Step};
+use crate::flow::{EventKind, NodeId, Step, divisor_of};
 use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::value::{Op, Term};
@@ -81,7 +81,6 @@ impl Walk<'_> {
             side,
             node: state.at[side],
             hazard,
-            is_division: self.divisor(hazard).is_some(),
             path: state.path,
         });
         if side == Side::Old {
@@ -165,18 +164,10 @@ impl Walk<'_> {
         risks
     }
 
-    fn divisor(&self, hazard: Term) -> Option<Term> {
-        let terms = &self.prover.terms;
-        match terms.application(hazard)? {
-            (Op::Opaque(name, _), &[divisor]) if terms.text(name) == DIVISION => Some(divisor),
-            _ => None,
-        }
-    }
-
     /// The part of its path on which the old version has not taken this risk.
     fn not_risked(&mut self, debt: Debt) -> Bdd {
         let (hazard, mut path, calls) = (debt.hazard, debt.path, self.hazards.positions(None));
-        let mut calls = match self.divisor(hazard) {
+        let mut calls = match divisor_of(hazard, &self.prover.terms) {
             Some(_) => &[],
             None => &calls[..calls.partition_point(|&at| at < debt.time)],
         };
@@ -249,7 +240,8 @@ impl Walk<'_> {
 
     fn uncovered(&mut self, debt: Debt) -> Bdd {
         let (hazard, mut path) = (debt.hazard, debt.path);
-        let (divisor, sort) = (self.divisor(hazard), self.as_lifetime(hazard));
+        let divisor = divisor_of(hazard, &self.prover.terms);
+        let sort = self.as_lifetime(hazard);
         if let Some(divisor) = divisor {
             let is_zero = !self.prover.guard(divisor);
             path = self.prover.bdds.and(path, is_zero);

@@ -69,7 +69,6 @@ pub struct Risk {
     pub side: Side,
     pub node: NodeId,
     pub hazard: Term,
-    pub is_division: bool,
     pub path: Bdd,
 }
 

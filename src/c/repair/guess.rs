@@ -108,7 +108,7 @@ impl<'a> Repair<'_, 'a> {
         brackets: Node<'_, 'a>,
         following: &[Node<'_, 'a>],
     ) -> Done<bool> {
-        let first = Node(brackets.inside().get(..1).unwrap_or_default());
+        let first = brackets.first_inside();
         if first.choice().is_none() && !first.is_a(Kind::Name)
             || first.is_name() && self.sort(first) == Sort::Value
         {

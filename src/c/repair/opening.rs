@@ -133,7 +133,7 @@ impl<'a> Repair<'_, 'a> {
         let (name, after) = (at(rest, stars), at(rest, stars + 1));
         // No list of parameters starts with a value, as in `scale * grow(n);`.
         let is_call = || {
-            let first = Node(after.inside().get(..1).unwrap_or_default());
+            let first = after.first_inside();
             first.is_a(Kind::Number) || first.is_name() && self.sort(first) == Sort::Value
         };
         (name.is_a(Kind::Name) || name.is("(") || name.choice().is_some())

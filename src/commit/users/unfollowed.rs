@@ -10,7 +10,7 @@ use crate::commit::outside::{Cause, Effect};
 use crate::commit::search::{Effort, Search, Sense, Word};
 use crate::commit::sources::is_header;
 use crate::pair::Side;
-use crate::tree::file_name;
+use crate::tree::{file_name, join, parent};
 
 #[derive(Clone, Copy)]
 pub struct Unfollowed<'a> {
@@ -157,8 +157,8 @@ impl Unfollowed<'_> {
         let sources = self.judge.sources;
         // No flag overrides a namesake that stands beside the file which names it.
         let has_its_own = |path: &str| {
-            let folder = path.strip_suffix(file_name(path)).unwrap_or_default();
-            (sources.trees.new.id(&[folder, file_name(header)].concat())).is_some()
+            let beside = join(parent(path), file_name(header));
+            beside.is_some_and(|it| sources.trees.new.id(&it).is_some())
         };
         let naming = self.search.may_include(Side::New, header);
         (naming.iter()).any(|it| !has_its_own(it) && sources.unit_has(Side::New, user, it))
