@@ -83,7 +83,18 @@ pub fn is_listed(path: &str) -> bool {
 }
 
 pub fn is_c(path: &str) -> bool {
-    matches!(ending(path), "c" | "h" | "inc" | "inl")
+    match ending(path) {
+        "inc" => !is_makefile(file_name(path)),
+        ending => matches!(ending, "c" | "h" | "inl"),
+    }
+}
+
+fn is_makefile(name: &str) -> bool {
+    let is_sign = |word: &str| {
+        let mut signs = ["makefile", "gnumakefile", "make", "mk", "am"].iter();
+        signs.any(|it| word.eq_ignore_ascii_case(it))
+    };
+    name.split('.').any(is_sign)
 }
 
 /// Whether it is C, or ends as the tables and templates do that C code includes.
