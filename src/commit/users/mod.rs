@@ -30,6 +30,8 @@ const HASHED_OTHERWISE: usize = 2;
 const BATCH: usize = 32;
 /// Few functions have more, unless their macros are long.
 const NODES_PER_USER: usize = 500;
+/// A list that cannot be whole is only a sample, and gets this fraction of the limit.
+const SAMPLE_SHARE: usize = 4;
 
 pub struct Users {
     pub causes: Vec<Cause>,
@@ -79,7 +81,8 @@ impl Users {
         if effort == Effort::Everywhere {
             unreached::check(&mut self.causes, &found, judge, search);
         }
-        let most = judge.sources.options.limits.get(Limit::Users);
+        let limits = &judge.sources.options.limits;
+        let most = limits.get(Limit::Users);
         let is_beyond_proof =
             self.has_counting_cause() && judge.sources.options.functions.is_empty();
         let hashed = if effort == Effort::Likely || is_beyond_proof {
@@ -100,7 +103,8 @@ impl Users {
             // At the rate so far.
             let will_run_out =
                 (self.moved.len() - before) * fresh.len() > most.saturating_mul(next);
-            let size = most
+            let is_sample = will_run_out && self.changed >= limits.get(Limit::Explained);
+            let size = (if is_sample { most / SAMPLE_SHARE } else { most })
                 .saturating_sub(self.spent(will_run_out))
                 .min(BATCH)
                 .min(left);
