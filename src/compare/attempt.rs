@@ -32,17 +32,11 @@ pub struct Attempt {
     budget: usize,
 }
 
-fn extent(request: &Request) -> Extent {
-    match request.options.relation_details {
-        true => Extent::Whole,
-        false => Extent::Needed,
-    }
-}
-
 impl Attempt {
     fn walk(
         request: &Request,
         goal: Goal,
+        extent: Extent,
         mut limits: Limits,
     ) -> Result<Result<Attempt, Exceeded>, Failure> {
         let (program, terms) = flow::build(request)?;
@@ -68,11 +62,13 @@ impl Attempt {
             limits.set(Limit::Precision, 0);
         }
         let mut prover = Prover::new(terms, budget);
-        let walked = translate(&program, &mut prover, goal, extent(request), &limits);
+        let walked = translate(&program, &mut prover, goal, extent, &limits);
         Ok(walked.map(|mut trace| {
             if is_hurried && !trace.is_proof() {
                 trace.cut_short = Some(limits.exceeded(Limit::Explained));
             }
+            let is_beaten = matches!(extent, Extent::Below(_)) && trace.cut_short.is_some();
+            let goal = if is_beaten { Goal::Locate } else { goal };
             Attempt {
                 program,
                 prover,
@@ -111,14 +107,14 @@ impl Attempt {
     }
 
     /// If following every path costs too much, finds only the first difference on each.
-    fn walk_or_locate(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
+    fn walk_or_locate(request: &Request, goal: Goal, extent: Extent) -> Result<Attempt, Failure> {
         let mut limits = request.options.limits;
-        match Attempt::walk(request, goal, limits)? {
+        match Attempt::walk(request, goal, extent, limits)? {
             Ok(attempt) => Ok(attempt),
             Err(limit) if goal != Goal::Explain => Err(limit.into()),
             Err(_) => {
                 limits.set(Limit::Precision, 0);
-                let mut attempt = Attempt::walk(request, Goal::Locate, limits)??;
+                let mut attempt = Attempt::walk(request, Goal::Locate, extent, limits)??;
                 attempt.trace.cut_short =
                     (!attempt.trace.is_proof()).then(|| limits.exceeded(Limit::Explanation));
                 Ok(attempt)
@@ -128,7 +124,19 @@ impl Attempt {
 
     /// Walks towards the goal, and then tries harder for a proof if one is still conceivable.
     pub fn run(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
-        let attempt = Attempt::walk_and_prove(request, goal)?;
+        Attempt::run_to(request, goal, Extent::Needed)
+    }
+
+    /// As [`Self::run`] to explain, but only while that takes fewer lines than the `rival` does.
+    pub fn run_against(request: &Request, rival: &Attempt) -> Result<Attempt, Failure> {
+        Attempt::run_to(request, Goal::Explain, Extent::Below(rival.size()))
+    }
+
+    fn run_to(request: &Request, goal: Goal, mut extent: Extent) -> Result<Attempt, Failure> {
+        if request.options.relation_details {
+            extent = Extent::Whole;
+        }
+        let attempt = Attempt::walk_and_prove(request, goal, extent)?;
         if request.options.brief || !attempt.may_have_published_early() {
             return Ok(attempt);
         }
@@ -136,13 +144,13 @@ impl Attempt {
             publishes_late: true,
             ..*request
         };
-        let proof = Attempt::walk_and_prove(&late, Goal::Locate).ok();
+        let proof = Attempt::walk_and_prove(&late, Goal::Locate, extent).ok();
         Ok(proof.filter(|it| it.trace.is_proof()).unwrap_or(attempt))
     }
 
-    fn walk_and_prove(request: &Request, goal: Goal) -> Result<Attempt, Failure> {
+    fn walk_and_prove(request: &Request, goal: Goal, extent: Extent) -> Result<Attempt, Failure> {
         let (mut attempt, limits) = (
-            Attempt::walk_or_locate(request, goal)?,
+            Attempt::walk_or_locate(request, goal, extent)?,
             &request.options.limits,
         );
         if !request.options.brief && attempt.may_have_given_up_early() {
@@ -150,10 +158,10 @@ impl Attempt {
                 .prover
                 .withhold(limits.get(Limit::Logic) / PROOF_SHARE);
             let (program, prover) = (&attempt.program, &mut attempt.prover);
-            let trace = translate(program, prover, Goal::Prove, extent(request), limits);
+            let trace = translate(program, prover, Goal::Prove, extent, limits);
             if attempt.prover.is_exhausted() {
                 // What a spent prover has remembered is worthless, so the edits are found afresh.
-                return Attempt::walk_or_locate(request, goal);
+                return Attempt::walk_or_locate(request, goal, extent);
             }
             attempt.prover.release(spare);
             attempt.trace = trace.ok().filter(Trace::is_proof).unwrap_or(attempt.trace);
@@ -200,16 +208,8 @@ impl Attempt {
 
     /// How many lines it takes to tell the edits.
     pub fn size(&self) -> usize {
-        let told = self
-            .trace
-            .edits
-            .iter()
-            .filter(|edit| !matches!(edit.kind, EditKind::Hazard(_)));
-        let sites = told.flat_map(|edit| {
-            Side::BOTH
-                .into_iter()
-                .filter_map(|side| Some(self.program.node(side, edit.nodes[side]?).site))
-        });
+        let edits = self.trace.edits.iter();
+        let sites = edits.flat_map(|edit| edit.told_sites(&self.program));
         sites.collect::<FxHashSet<_>>().len()
     }
 

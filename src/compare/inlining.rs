@@ -50,8 +50,10 @@ pub fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Fa
             inline: &inline,
             ..*request
         };
-        let goal = if is_told { Goal::Explain } else { Goal::Locate };
-        let Ok(attempt) = Attempt::run(&deeper, goal) else {
+        let Ok(attempt) = (match is_told {
+            true => Attempt::run_against(&deeper, &shortest),
+            false => Attempt::run(&deeper, Goal::Locate),
+        }) else {
             break;
         };
         if attempt.verdict(context.options.mode).is_proof() {

@@ -1,7 +1,10 @@
 //! What a walk gives up as its work grows: first precision, then later differences, then the verdict.
 
+use rustc_hash::FxHashSet;
+
 use super::forget::Forgets;
-use super::{Edit, Goal, Walk};
+use super::{Edit, Extent, Goal, Walk};
+use crate::flow::SiteId;
 use crate::limits::{Exceeded, Limit, Limits};
 use crate::logic::Bdd;
 use crate::pair::Side;
@@ -29,10 +32,13 @@ pub struct Budget {
     fuel_at_start: usize,
     fuel_at_first_edit: Option<usize>,
     withheld: [usize; 2],
+    extent: Extent,
+    /// The sites of so many of the edits.
+    told: (FxHashSet<SiteId>, usize),
 }
 
 impl Budget {
-    pub fn new(walk: &Walk) -> Budget {
+    pub fn new(walk: &Walk, extent: Extent) -> Budget {
         let graphs = &walk.program.graphs;
         let nodes = graphs.old.nodes.len() + graphs.new.nodes.len();
         let precision = walk.trace.limits.get(Limit::Precision);
@@ -49,6 +55,8 @@ impl Budget {
             fuel_at_start: walk.prover.fuel(),
             fuel_at_first_edit: None,
             withheld: [0; 2],
+            extent,
+            told: Default::default(),
         }
     }
 
@@ -93,11 +101,22 @@ impl Budget {
             self.withheld = walk.prover.withhold(most.saturating_mul(3));
             walk.prover.fuel()
         });
-        if at_first_edit - walk.prover.fuel() > most {
+        if at_first_edit - walk.prover.fuel() > most || self.is_too_long(walk) {
             walk.goal = Goal::Locate;
             walk.trace.cut_short = Some(limits.exceeded(Limit::Explanation));
             walk.waiting.retain(|_, state| !state.is_astray);
         }
+    }
+
+    fn is_too_long(&mut self, walk: &Walk) -> bool {
+        let (Extent::Below(bound), (sites, counted)) = (self.extent, &mut self.told) else {
+            return false;
+        };
+        let fresh = walk.trace.edits[*counted..].iter();
+        let fresh = fresh.filter(|edit| edit.path != Bdd::FALSE);
+        sites.extend(fresh.flat_map(|edit| edit.told_sites(walk.program)));
+        *counted = walk.trace.edits.len();
+        sites.len() >= bound
     }
 
     pub fn close(self, prover: &mut Prover) {

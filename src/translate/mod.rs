@@ -63,6 +63,8 @@ pub enum Extent {
     Whole,
     /// A path may be left where it can show no more edits.
     Needed,
+    /// So may each path at its first edit, once the edits are at so many sites. A shorter account is at hand.
+    Below(usize),
 }
 
 struct Walk<'a> {
@@ -114,7 +116,7 @@ pub fn translate(
         assignments: Vec::new(),
         hazards: hazard::Hazards::default(),
         loops: loops::Loops::default(),
-        twins: (extent == Extent::Needed).then(|| twins::Twins::new(program)),
+        twins: (extent != Extent::Whole).then(|| twins::Twins::new(program)),
         lone_events: FxHashMap::default(),
         symbols: 0,
         lives,
@@ -132,7 +134,7 @@ pub fn translate(
         is_astray: false,
         skipped: 0,
     });
-    let mut budget = Budget::new(&walk);
+    let mut budget = Budget::new(&walk, extent);
     while let Some((_, state)) = walk.waiting.pop_first() {
         match budget.leaves_paths(limits) && walk.is_settled(&state) {
             true => walk.trace.is_partial = true,

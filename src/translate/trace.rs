@@ -2,7 +2,7 @@
 
 use super::Walk;
 use super::state::State;
-use crate::flow::{NodeId, SiteId};
+use crate::flow::{NodeId, Program, SiteId};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::value::{Args, Term};
@@ -113,6 +113,15 @@ pub enum EditKind {
     Hazard(Term),
     /// The variable declared here is dead where the old version's could still be reached.
     Lifetime(SiteId),
+}
+
+impl Edit {
+    /// The lines that it takes to tell it.
+    pub fn told_sites(&self, program: &Program) -> impl Iterator<Item = SiteId> {
+        let is_told = !matches!(self.kind, EditKind::Hazard(_));
+        let sides = Side::BOTH.into_iter().filter(move |_| is_told);
+        sides.filter_map(|side| Some(program.node(side, self.nodes[side]?).site))
+    }
 }
 
 impl Trace {
