@@ -16,6 +16,8 @@ use super::{Condition, Syntax, Unit, Unreadable, external, marker};
 use crate::findings::Place;
 use crate::limits::Limit;
 
+const UNMATCHED: &str = "a function whose brackets do not match";
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Reading {
     /// Leave the function-like macros that `--ignore` names as calls.
@@ -105,6 +107,7 @@ impl Search<'_> {
         let mut reader = site.reader(&unit.table, &arena);
         (reader.keeps_ignored, reader.is_diagnostic) = (self.how.keep_ignored, &is_diagnostic);
         (reader.keeps_watched, reader.questions) = (self.how.keep_watched, Some(questions));
+        let mut bodies = Bodies::default();
         site.each_external(&mut reader, true, &mut |reader, list| {
             let has_name = || {
                 external::names(list)
@@ -117,6 +120,9 @@ impl Search<'_> {
                 } else {
                     has_name()
                 };
+            if is_meant && self.is_written {
+                bodies.note(list, reader)?;
+            }
             match is_meant.then(|| self.parse(reader, site, list, &mut variants)) {
                 // Where a macro stands in for the function, its file is not compiled.
                 Some(Err(failure))
@@ -131,7 +137,7 @@ impl Search<'_> {
         match garbled {
             _ if !variants.is_empty() => Ok(variants),
             Some(failure) => Err(failure),
-            None => Err(Failure::new("a function whose brackets do not match", None)),
+            None => Err(Failure::new(UNMATCHED, None)),
         }
     }
 
@@ -215,6 +221,26 @@ impl Search<'_> {
         )?;
         let placed = |code| Syntax::new(code, table, site);
         Ok(variants.into_iter().map(placed).collect())
+    }
+}
+
+/// Where each body of an entry ends, and when it is compiled.
+#[derive(Default)]
+struct Bodies(Vec<(u32, Condition)>);
+
+impl Bodies {
+    /// Fails if it follows another, as the entry was then cut around two functions.
+    fn note(&mut self, list: &[Node], reader: &mut Reader) -> Result<(), Failure> {
+        let body = list.last();
+        let Some((open, close)) = body.and_then(|it| it.token().zip(it.last_token())) else {
+            return Ok(());
+        };
+        let mut earlier = self.0.iter().filter(|(end, _)| *end <= open.start);
+        if earlier.any(|(_, when)| reader.context.decide(when) != Some(false)) {
+            return Err(Failure::new(UNMATCHED, None));
+        }
+        self.0.push((close.end, reader.context.condition()));
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a unit tells the headers from outside the repository, and what it asks them.
 
+use super::preprocess::Table;
 use super::words::is_among;
 use super::{Unit, suppliers};
 
@@ -23,6 +24,13 @@ pub fn steers_outside(name: &str) -> bool {
     is_among(STEERING, name) || name.starts_with("__STDC_WANT_") || is_reserved
 }
 
+/// The names that the versions undefine differently after a header from outside, and never define.
+fn undone_in_one(tables: [&Table; 2]) -> impl Iterator<Item = &str> {
+    let [old, new] = tables.map(Table::undone_outside_macros);
+    let names = Vec::from_iter(old.keys().chain(new.keys()).copied());
+    (names.into_iter()).filter(move |it| old.get(it) != new.get(it))
+}
+
 impl Unit {
     /// Why headers from outside may mean something else to code with these words than in the `old` unit.
     pub fn outside_unlike(&self, old: &Unit, uses: &dyn Fn(&str) -> bool) -> Option<String> {
@@ -39,6 +47,14 @@ impl Unit {
         {
             return Some(format!(
                 "headers outside the repository now see another {name}"
+            ));
+        }
+        if let Some(name) = self.asserts_unlike(old) {
+            return Some(format!("assert in {name} now follows another NDEBUG"));
+        }
+        if let Some(name) = undone_in_one(tables).find(|it| uses(it)) {
+            return Some(format!(
+                "{name} may be a macro from outside, which only one version undefines"
             ));
         }
         if let Some(name) = suppliers::unlike_undef(tables) {

@@ -1,17 +1,21 @@
-//! What a unit's directives say about code whose own tokens do not show it.
+//! What the rest of a unit says about code whose own tokens do not show it.
 
-use super::text::Lexer;
-use super::{File, Unit, hash};
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::preprocess::{Inclusion, Table};
+use super::text::{Kind, Lexer};
+use super::{File, Item, ItemKind, Unit, hash, is_capitals};
 
 impl Unit {
-    /// Equal for units in which `assert` is switched alike. Zero if the unit leaves that to the build.
-    pub fn assertion_setting(&self) -> u64 {
-        let name = hash::of("NDEBUG");
-        if !self.table.mentions(name) {
-            return 0;
-        }
-        let seen = self.table.as_seen_outside("NDEBUG");
-        seen.unwrap_or_else(|| self.table.meaning_at_end(name))
+    /// A function that may use `assert`, which is switched otherwise for it than in the `old` unit.
+    pub(super) fn asserts_unlike(&self, old: &Unit) -> Option<String> {
+        let tables = [&old.table, &self.table];
+        (tables.iter().any(|it| it.mentions(hash::of("NDEBUG")))).then_some(())?;
+        let [old, new] = tables.map(assertions);
+        let differs = |(name, setting): &(String, _)| old.get(name).is_some_and(|it| it != setting);
+        Some(new.into_iter().find(differs)?.0)
     }
 
     /// Whether `#pragma weak` or its `_Pragma` has the name, in any configuration.
@@ -24,6 +28,47 @@ impl Unit {
                 .any(|it| it == name)
         })
     }
+
+    /// Whether the code of its own file assigns to this name in capitals.
+    pub fn assigns(&self, name: &str) -> bool {
+        let file = &self.table.inclusions[Table::MAIN].file;
+        let assigned = file.assigned.get_or_init(|| assigned_capitals(file));
+        assigned.contains(&hash::of(name))
+    }
+}
+
+/// How `assert` is switched for each definition that may use it.
+fn assertions(table: &Table) -> BTreeMap<String, BTreeSet<u64>> {
+    let (mut all, mut known) = (BTreeMap::<_, BTreeSet<_>>::new(), FxHashMap::default());
+    for (at, Inclusion { file, .. }) in table.inclusions.iter().enumerate() {
+        let may_have_code = |it: &&Item| matches!(it.kind, ItemKind::Function | ItemKind::Other);
+        for item in file.items().iter().filter(may_have_code) {
+            let mut asserts = |word| {
+                let reaches = || table.reached_from(word).contains("assert");
+                *known.entry(word).or_insert_with(reaches)
+            };
+            if file.code(item).any(&mut asserts) {
+                let start = file.outline().entries[item.entry].tokens.start;
+                let settings = all.entry(item.name.clone()).or_default();
+                settings.insert(table.assertions_at(at, start));
+            }
+        }
+    }
+    all
+}
+
+fn assigned_capitals(file: &File) -> FxHashSet<u64> {
+    let is_target = |&at: &usize| {
+        file.lexemes[at].kind == Kind::Name
+            && matches!(
+                file.spelling(at + 1),
+                "=" | "|=" | "&=" | "^=" | "+=" | "-="
+            )
+            && is_capitals(file.spelling(at))
+            && matches!(file.spelling(at - 1), ";" | "{" | "}" | ")" | ":" | "else")
+    };
+    let targets = (1..file.lexemes.len()).filter(is_target);
+    targets.map(|at| hash::of(file.spelling(at))).collect()
 }
 
 fn weak_names(file: &File) -> Vec<String> {

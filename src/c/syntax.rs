@@ -19,6 +19,8 @@ use crate::memo::Memo;
 pub struct Syntax {
     /// When this is the code that is compiled.
     pub condition: Condition,
+    /// Equal where `assert` is switched alike.
+    pub assertions: u64,
     path: Arc<str>,
     file: Arc<File>,
     /// How much further on it stands in this file than where it was first read, wrapping.
@@ -152,6 +154,7 @@ impl Syntax {
     pub(super) fn new(code: Arc<Expanded>, table: &Table, site: Site) -> Syntax {
         let inclusion = &table.inclusions[site.inclusion];
         Syntax {
+            assertions: table.assertions_at(site.inclusion, site.entry(table).tokens.start),
             condition: code.condition.clone(),
             path: inclusion.path.clone(),
             file: inclusion.file.clone(),

@@ -74,7 +74,9 @@ pub fn is_live(definition: &Definition, unit: &Unit) -> bool {
             ItemKind::Data => {
                 is_exported && (has("=") || !has("extern")) || has("section") && has("__attribute")
             }
-            _ => has_body && (is_exported || has("constructor") || has("destructor")),
+            _ if has_body => is_exported || has("constructor") || has("destructor"),
+            // With no type before its name, it is an entry of an enum or a table.
+            _ => is_exported && has("=") && words.iter().filter(|it| is_word(it)).count() > 1,
         }
     };
     matches!(

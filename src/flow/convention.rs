@@ -11,6 +11,19 @@ pub fn is_constant(name: &str) -> bool {
         )
 }
 
+/// Whether it is a register that AVR, MSP430, PIC or 8051 code reads and need not write.
+pub fn is_register(name: &str) -> bool {
+    const NAMES: &str = "ADC ADCH ADCL ADCW ADRESH ADRESL EEDR RCREG SBUF SREG SSPBUF";
+    // Each of these may have a number in it, as `UCSR0A` has.
+    const FAMILIES: &str = "ACSR ADCMEM ADCSRA EIFR ICR ICRH ICRL IFG MCUSR PIFG PIN SPDR SPSR TAIV \
+        TAR TCNT TCNTH TCNTL TIFR TMRH TMRL TWCR TWDR TWSR UCAIFG UCARXBUF UCBIFG UCBRXBUF UCSRA UDR";
+    // Few names have no underscore, so most leave here.
+    !name.contains('_')
+        && (matches!(name.as_bytes(), [b'P', b'I', b'N', b'A'..=b'L'])
+            || is_among(NAMES, name)
+            || is_among(FAMILIES, &name.replace(|it: char| it.is_ascii_digit(), "")))
+}
+
 pub fn may_be_macro(name: &str) -> bool {
     const KNOWN: &str = "min max clamp roundup rounddown howmany nitems";
     is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name) || evaluates_late(name)

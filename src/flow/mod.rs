@@ -188,6 +188,8 @@ struct Shared {
     configurations: lower::Configurations,
     old_members: FxHashMap<String, Vec<Rc<str>>>,
     old_parameters: Option<Vec<Parameter>>,
+    /// The names in capitals that only their use in these functions shows to be no constants.
+    registers: BTreeSet<String>,
 }
 
 /// Both versions of a function. Their terms live in a [`Terms`] of their own.
@@ -220,6 +222,11 @@ impl Program {
 }
 
 pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
+    build_with(request, BTreeSet::new())
+}
+
+fn build_with(request: &Request, registers: BTreeSet<String>) -> Result<(Program, Terms), Failure> {
+    let known = registers.len();
     let limits = &request.options.limits;
     let mut shared = Shared {
         terms: Terms::default(),
@@ -230,10 +237,15 @@ pub fn build(request: &Request) -> Result<(Program, Terms), Failure> {
         configurations: lower::Configurations::new(limits.get(Limit::Logic)),
         old_members: FxHashMap::default(),
         old_parameters: None,
+        registers,
     };
     let keeper = lower::Keeper::default();
     let Pair { old, new } =
         Pair::try_from_fn(|side| lower::lower(&mut shared, request, &keeper, side))?;
+    if shared.registers.len() > known {
+        // An earlier use may have taken one for a constant.
+        return build_with(request, shared.registers);
+    }
     if shared.configurations.bdds.is_exhausted() {
         return Err(limits.exceeded(Limit::Logic).into());
     }

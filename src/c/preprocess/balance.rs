@@ -9,7 +9,8 @@ use super::{Failure, Reader};
 use crate::c::piece::{Choice, Piece};
 
 impl<'a> Reader<'a> {
-    /// A configuration whose brackets do not match cannot be compiled, and is left empty.
+    /// A configuration whose brackets do not match cannot be compiled, and is left empty, unless
+    /// the rest of it may lie beyond the entry.
     pub fn balance(&mut self, pieces: Vec<Piece<'a>>) -> Result<Vec<Piece<'a>>, Failure> {
         if is_balanced(&pieces) {
             return Ok(pieces);
@@ -18,7 +19,11 @@ impl<'a> Reader<'a> {
             return Ok(widened);
         }
         let Some(choice) = pieces.iter().find_map(unbalanced) else {
-            return Ok(Vec::new());
+            let file = &self.table.inclusions[self.inclusion].file;
+            return match file.outline().has_stray_bracket {
+                true => Err(Failure::new("code whose brackets do not match", None)),
+                false => Ok(Vec::new()),
+            };
         };
         let [yes, no] = self.split(&choice.fork, &pieces, Self::balance)?;
         Ok(vec![Piece::choice(choice.fork.clone(), yes, no)])

@@ -5,6 +5,7 @@
 
 mod answers;
 mod arithmetic;
+mod assertions;
 mod balance;
 mod checks;
 mod definition;
@@ -26,4 +27,4 @@ pub use include::{Includes, Request, is_sample};
 pub use outside::{Moment, OutsideHeader, Precedence};
 pub use prefixes::Prefixes;
 pub use reader::{Failure, Reader, Stop};
-pub use table::Table;
+pub use table::{Inclusion, Table};

@@ -199,6 +199,17 @@ impl Table {
         all
     }
 
+    /// Those that only a header from outside can have defined.
+    pub fn undone_outside_macros(&self) -> BTreeMap<&str, u64> {
+        let first = self.outside.first().copied().unwrap_or(u32::MAX);
+        let mut all = self.undone_macros();
+        all.retain(|name, _| {
+            let name = hash::of(name);
+            !self.is_macro(name) && self.history(name, u32::MAX).any(|it| it > first)
+        });
+        all
+    }
+
     /// When such an `#undef` came, and then a header from outside that may have undone it.
     pub fn undone_before(&self, name: &str, at: Moment) -> Option<Precedence<'_>> {
         let included = self.outside[..self.outside.partition_point(|&it| it < at.time)].last();

@@ -20,6 +20,13 @@ const TESTED: &[(&str, &str)] = &[
         "__GLIBC* __UCLIBC*",
     ),
     ("linux/fs.h sys/mount.h", "BLK* FS_IOC* FICLONE* MS_* MNT_*"),
+    (
+        "malloc.h",
+        "M_TRIM_* M_MMAP_* M_ARENA_* M_TOP_PAD M_MXFAST M_PERTURB M_PURGE",
+    ),
+    ("paths.h", "_PATH_*"),
+    ("sys/sysmacros.h sys/mkdev.h", "major minor makedev"),
+    ("sys/time.h", "timer* timespec*"),
     ("math.h", "NAN INFINITY M_PI* isnan isinf isfinite signbit"),
     ("netdb.h", "AI_* NI_* EAI_*"),
     ("poll.h sys/poll.h", "POLL*"),
@@ -195,7 +202,13 @@ impl Gives<'_> {
 /// Whether it is named as a macro of the build or the compiler is: `USE_TLS`, `NDEBUG`, `VMS`, `linux`.
 fn is_switch(word: &str) -> bool {
     const LONGEST_PLATFORM: usize = 4;
-    !word.contains('_') && (word.len() <= LONGEST_PLATFORM || !is_capitals(word))
+    const LONG_PLATFORMS: &str =
+        "linux sparc ultrix macintosh sequent sinix apollo pyramid convex vxworks";
+    let is_lower_case = !word.bytes().any(|it| it.is_ascii_uppercase());
+    let is_platform = word.len() <= LONGEST_PLATFORM
+        || is_among(LONG_PLATFORMS, word)
+        || !is_lower_case && !is_capitals(word);
+    !word.contains('_') && is_platform
         || word.contains("DEBUG")
         || word.split('_').any(|it| is_among(SWITCHES, it))
 }

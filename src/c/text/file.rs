@@ -4,6 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
 use memchr::memmem;
+use rustc_hash::FxHashSet;
 
 use super::outline::Outline;
 use super::{Directive, Item, Kind, Lexeme, Lexer, Source, Verb, directive, item, one_line};
@@ -22,6 +23,8 @@ pub struct File {
     pub(in crate::c) restores_macro: OnceLock<Option<u32>>,
     /// The names that its pragmas make weak.
     pub(in crate::c) weak: OnceLock<Vec<String>>,
+    /// The hashes of the names in capitals that its statements assign to.
+    pub(in crate::c) assigned: OnceLock<FxHashSet<u64>>,
 }
 
 impl File {
@@ -39,6 +42,7 @@ impl File {
             cplusplus: OnceLock::new(),
             restores_macro: OnceLock::new(),
             weak: OnceLock::new(),
+            assigned: OnceLock::new(),
         }
     }
 

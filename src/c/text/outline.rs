@@ -40,6 +40,8 @@ pub struct Name {
 pub struct Outline {
     pub entries: Vec<Entry>,
     pub names: Vec<Name>,
+    /// A bracket between entries closes nothing, so some entry may have been ended too early.
+    pub has_stray_bracket: bool,
 }
 
 /// Tells a function's body from other braces, given the tokens outside brackets and the openers.
@@ -99,13 +101,20 @@ struct Cutter<'f> {
     conditionals: Vec<Conditional>,
     /// Brackets did not match, so a `}` in the first column ends an entry.
     trusts_layout: bool,
+    /// The entry in progress has an `#if`, whose branches may open more brackets than were counted.
+    has_choice: bool,
+    /// The blocks of `extern "C"` that are open.
+    linkages: usize,
+    has_stray_bracket: bool,
 }
 
 impl Outline {
     pub fn new(file: &File) -> Outline {
-        let mut entries = Cutter::run(file, false)
-            .or_else(|| Cutter::run(file, true))
-            .unwrap_or_default();
+        let mut cutter = Cutter::run(file, false);
+        if cutter.is_lost() {
+            cutter = Cutter::run(file, true);
+        }
+        let (mut entries, has_stray_bracket) = cutter.end();
         entries.sort_by_key(|entry| entry.tokens.start);
         let mut names = Vec::new();
         let mut pieces = Vec::new();
@@ -124,7 +133,11 @@ impl Outline {
             });
             entry.names = first..names.len();
         }
-        Outline { entries, names }
+        Outline {
+            entries,
+            names,
+            has_stray_bracket,
+        }
     }
 }
 
@@ -151,7 +164,7 @@ fn declaring_tokens(file: &File, tokens: Range<usize>) -> impl Iterator<Item = P
 }
 
 impl Cutter<'_> {
-    fn run(file: &File, trusts_layout: bool) -> Option<Vec<Entry>> {
+    fn run(file: &File, trusts_layout: bool) -> Cutter<'_> {
         let mut cutter = Cutter {
             file,
             entries: Vec::new(),
@@ -161,6 +174,9 @@ impl Cutter<'_> {
             state: State::default(),
             conditionals: Vec::new(),
             trusts_layout,
+            has_choice: false,
+            linkages: 0,
+            has_stray_bracket: false,
         };
         let (mut token, mut directive) = (0, 0);
         while let Some(lexeme) = file.lexemes.get(token) {
@@ -171,11 +187,16 @@ impl Cutter<'_> {
                 token += 1;
             }
         }
-        if cutter.state.depth > 0 && !trusts_layout {
-            return None;
-        }
-        cutter.finish(token);
-        Some(cutter.entries)
+        cutter
+    }
+
+    fn is_lost(&self) -> bool {
+        self.state.depth > 0 || self.has_stray_bracket
+    }
+
+    fn end(mut self) -> (Vec<Entry>, bool) {
+        self.finish(self.file.lexemes.len());
+        (self.entries, self.has_stray_bracket)
     }
 
     fn push(&mut self, tokens: Range<usize>, shape: Shape, is_tangled: bool) {
@@ -192,7 +213,7 @@ impl Cutter<'_> {
         if let Some(start) = self.start.take() {
             self.push(start..end, shape, self.is_tangled);
         }
-        self.is_tangled = false;
+        (self.is_tangled, self.has_choice) = (false, false);
         self.state = State::default();
         for conditional in self.conditionals.iter_mut().rev().take_while(|c| c.pins) {
             (conditional.before, conditional.after) = (State::default(), None);
@@ -212,6 +233,7 @@ impl Cutter<'_> {
         let token = directive.token as usize;
         match directive.verb {
             Verb::If | Verb::Guard => {
+                self.has_choice |= self.start.is_some();
                 self.conditionals.push(Conditional {
                     before: self.state,
                     after: None,
@@ -300,7 +322,10 @@ impl Cutter<'_> {
             self.body.get_or_insert(token);
         }
         match kind {
-            Kind::Open if !is_linkage => self.state.depth = 1,
+            Kind::Open if is_linkage => self.linkages += 1,
+            Kind::Open => self.state.depth = 1,
+            Kind::Close if self.linkages > 0 => self.linkages -= 1,
+            Kind::Close => self.has_stray_bracket = true,
             Kind::Name if self.start == Some(token) => {
                 self.state.is_done = self.is_lone_macro(token)
             }
@@ -312,19 +337,28 @@ impl Cutter<'_> {
     fn close(&mut self, token: usize) {
         self.state.depth -= 1;
         let lexeme = self.file.lexemes[token];
-        if self.trusts_layout
-            && self
-                .file
-                .source
-                .slice(lexeme.start.saturating_sub(1), lexeme.end)
-                == "\n}"
-        {
-            self.state.depth = 0;
+        if self.trusts_layout {
+            let source = &self.file.source;
+            if source.slice(lexeme.start.saturating_sub(1), lexeme.end) == "\n}" {
+                self.state.depth = 0;
+            } else if self.state.depth == 0 && self.has_choice && self.is_deeper_than_body(token) {
+                self.state.depth = 1;
+            }
         }
         if self.state.depth == 0 {
             self.state.is_done = self.state.in_body || self.ends_macro_call(token);
             self.finish_if_done(token + 1);
         }
+    }
+
+    /// Whether its line is indented further than the one on which the body opens.
+    fn is_deeper_than_body(&self, token: usize) -> bool {
+        let indent = |token: usize| {
+            let before = self.file.source.slice(0, self.file.lexemes[token].start);
+            let line = before.rsplit('\n').next().unwrap_or_default();
+            line.len() - line.trim_start().len()
+        };
+        self.body.is_some_and(|body| indent(token) > indent(body))
     }
 
     fn blank_line_follows(&self, token: usize) -> bool {

@@ -16,8 +16,12 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let unresolved = || setting.judge.sources.versions[side].unresolved_includes(path);
     let mut cause = Cause::new(edit, fate(edit));
     // Unlike a header, such a file is there for what it defines.
-    if (name.ends_with(".c") || name.ends_with(".inc")) && unresolved().iter().any(|it| it == name)
-    {
+    let is_code = [".c", ".inc"].map(|it| name.trim_end_matches([')', ' ', '"']).ends_with(it));
+    let is_computed = || {
+        let unit = setting.judge.unit(side, path);
+        name.ends_with(')') && unit.is_none_or(|it| it.has_computed_include())
+    };
+    if is_code.contains(&true) && (unresolved().iter().any(|it| it == name) || is_computed()) {
         cause.change.detail += ", and is code from outside the repository";
         cause = cause.changed();
     }

@@ -59,7 +59,12 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Evaluates for the side effects alone. Compilers drop a load whose value is not used.
     pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
-        let Operand::Place(mut location) = self.evaluate(expression, Need::Value)? else {
+        // No constant is read for nothing, as none is assigned to.
+        let need = match &expression.node {
+            Expression::Identifier(it) if !self.is_declared(&it.node.name)? => Need::Target,
+            _ => Need::Value,
+        };
+        let Operand::Place(mut location) = self.evaluate(expression, need)? else {
             return Ok(());
         };
         // The only reason to read such a member for nothing is that it is a device's register.

@@ -24,6 +24,7 @@ mod place;
 mod pointee;
 mod pragma;
 mod record;
+mod register;
 mod scope;
 mod site;
 mod special;

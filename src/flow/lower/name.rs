@@ -56,10 +56,7 @@ impl<'a> Lowerer<'a, '_> {
                     ty: global.ty,
                 }),
             },
-            None => match self.outside_constant(name, span) {
-                Some(_) if need == Need::Target => {
-                    return self.fail(span, format_args!("assignment to the undeclared {name}"));
-                }
+            None => match self.outside_constant(name, need, span) {
                 Some(constant) => constant,
                 None => Operand::Place(self.outside_variable(name)),
             },
@@ -92,7 +89,7 @@ impl<'a> Lowerer<'a, '_> {
         self.terms().leaf(op)
     }
 
-    fn outside_constant(&mut self, name: &str, span: Span) -> Option<Operand> {
+    fn outside_constant(&mut self, name: &str, need: Need, span: Span) -> Option<Operand> {
         if let Some((value, ty)) = library::constant(name, self.model) {
             self.usage.depends_on_model |= name.contains('_');
             return Some(Operand::Value(Value {
@@ -106,6 +103,11 @@ impl<'a> Lowerer<'a, '_> {
             }
             "__FILE__" => return Some(Operand::Place(self.text(name, None))),
             "__LINE__" => self.line_number(span),
+            _ if convention::is_constant(name)
+                && let Some(register) = self.register(name, need == Need::Target) =>
+            {
+                return Some(Operand::Place(register));
+            }
             _ if convention::is_error_number(name) => self.terms().positive(name),
             _ if convention::is_integer_constant(name) => {
                 self.terms().opaque(name, IntType::INT, &[])
@@ -144,7 +146,7 @@ impl<'a> Lowerer<'a, '_> {
         self.terms().positive(&format!("__LINE__ {rank:?}"))
     }
 
-    fn outside_variable(&mut self, name: &str) -> Location {
+    pub(super) fn outside_variable(&mut self, name: &str) -> Location {
         if let Some(ty) = library::function_type(name, self.model) {
             return Location {
                 address: self.global_address(name, false),

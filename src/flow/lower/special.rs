@@ -200,7 +200,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Value> {
         let ([checked, failed, end], site) = ([(); 3].map(|()| self.label()), self.site(span));
         if failure.is_some() {
-            let setting = self.source.unit.assertion_setting();
+            let setting = self.source.syntax.assertions;
             let text = self.terms().name(NO_ASSERTIONS);
             let is_off = self.terms().leaf(Op::Config(setting, text));
             self.branch(
