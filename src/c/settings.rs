@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::preprocess::{Inclusion, Table};
-use super::text::{Kind, Lexer};
+use super::text::{Kind, Lexeme, Lexer};
 use super::{File, Item, ItemKind, Unit, hash, is_capitals};
 
 impl Unit {
@@ -29,11 +29,11 @@ impl Unit {
         })
     }
 
-    /// Whether the code of its own file assigns to this name in capitals.
-    pub fn assigns(&self, name: &str) -> bool {
+    /// Whether the code of its own file assigns to this name in capitals, or waits for it to change.
+    pub fn has_register(&self, name: &str) -> bool {
         let file = &self.table.inclusions[Table::MAIN].file;
-        let assigned = file.assigned.get_or_init(|| assigned_capitals(file));
-        assigned.contains(&hash::of(name))
+        let registers = file.registers.get_or_init(|| registers(file));
+        registers.contains(&hash::of(name))
     }
 }
 
@@ -57,18 +57,27 @@ fn assertions(table: &Table) -> BTreeMap<String, BTreeSet<u64>> {
     all
 }
 
-fn assigned_capitals(file: &File) -> FxHashSet<u64> {
-    let is_target = |&at: &usize| {
-        file.lexemes[at].kind == Kind::Name
-            && matches!(
-                file.spelling(at + 1),
-                "=" | "|=" | "&=" | "^=" | "+=" | "-="
-            )
-            && is_capitals(file.spelling(at))
-            && matches!(file.spelling(at - 1), ";" | "{" | "}" | ")" | ":" | "else")
+fn registers(file: &File) -> FxHashSet<u64> {
+    let is_tested_by_loop = |at: usize| {
+        let mut before = (0..at).rev().map(|it| file.spelling(it));
+        before.find(|it| !matches!(*it, "(" | "!")) == Some("while")
     };
-    let targets = (1..file.lexemes.len()).filter(is_target);
-    targets.map(|at| hash::of(file.spelling(at))).collect()
+    let is_register = |&at: &usize| {
+        let has_its_place = || match file.spelling(at + 1) {
+            "=" | "|=" | "&=" | "^=" | "+=" | "-=" => {
+                matches!(file.spelling(at - 1), ";" | "{" | "}" | ")" | ":" | "else")
+            }
+            "&" => is_tested_by_loop(at),
+            "==" | "!=" | "<" | ">" => {
+                let is_number = |it: &Lexeme| it.kind == Kind::Number;
+                is_tested_by_loop(at) && file.lexemes.get(at + 2).is_some_and(is_number)
+            }
+            _ => false,
+        };
+        file.lexemes[at].kind == Kind::Name && is_capitals(file.spelling(at)) && has_its_place()
+    };
+    let all = (1..file.lexemes.len()).filter(is_register);
+    all.map(|at| hash::of(file.spelling(at))).collect()
 }
 
 fn weak_names(file: &File) -> Vec<String> {

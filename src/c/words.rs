@@ -70,7 +70,7 @@ pub fn standard(word: &str) -> &str {
         "static_assert" => "_Static_assert",
         "__attribute" => "__attribute__",
         "_declspec" => "__declspec",
-        "__asm" | "__asm__" => "asm",
+        "__asm" | "__asm__" | "__ASM" => "asm",
         "__int8" => "char",
         "__int16" => "short",
         "__int32" => "int",

@@ -2,13 +2,15 @@
 
 use crate::c::{is_among, is_capitals, is_harmless, is_register_qualifier, marker};
 
-/// By convention, a name in capitals is a constant. Curses has variables among them.
+/// By convention, a name in capitals is a constant. Curses and the C library have variables among them.
 pub fn is_constant(name: &str) -> bool {
+    let is_of_curses = matches!(
+        name,
+        "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY"
+    );
     is_capitals(name)
-        && !matches!(
-            name,
-            "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY" | "__COUNTER__"
-        )
+        && !is_of_curses
+        && !matches!(name, "MB_CUR_MAX" | "FLT_ROUNDS" | "__COUNTER__")
 }
 
 /// Whether it is a register that AVR, MSP430, PIC or 8051 code reads and need not write.
@@ -245,6 +247,15 @@ pub fn cleans_up(name: &str) -> bool {
     let is_sign =
         |part: &str| is_among("auto autoptr autofree cleanup scoped", &part.to_lowercase());
     name.starts_with("g_auto") || name.split('_').any(is_sign)
+}
+
+/// Whether it is a macro that declares a variable or takes a lock, until its block ends.
+pub fn lasts_for_block(name: &str) -> bool {
+    const SIGNS: &str = "GUARD SCOPED AUTO AUTOLOCK DEFER DECLARE DEFINE ONSTACK";
+    is_capitals(name)
+        && (name.split('_').any(|it| is_among(SIGNS, it))
+            || name.ends_with("_ON_STACK")
+            || matches!(name, "LIST_HEAD" | "HLIST_HEAD"))
 }
 
 /// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.

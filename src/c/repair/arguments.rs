@@ -146,13 +146,13 @@ impl<'r, 'a> Repair<'r, 'a> {
     }
 
     /// For an argument that is no expression, and whose text does not tell all: whether it is one that
-    /// a macro makes sense of, as `{ a, b }`, `.size = n` and `n TRAILING_CONTEXT` are.
+    /// a macro makes sense of, as `{ a, b }`, `.size = n`, `"mov" : "=r"(n)` and `n CONTEXT` are.
     fn is_for_a_macro(&self, list: &[Node<'_, 'a>]) -> bool {
         if self.is_inert(list) {
             return self.holds_value(list);
         }
         let is_list = matches!(at(list, 0).text(), "{" | "." | "[");
-        (is_list || self.ends_with_context(list)) && unread::can_be_call(list)
+        (is_list || self.ends_with_context(list)) && unread::can_be_call(list) || is_assembly(list)
     }
 
     /// A macro from outside such as `TSRMLS_CC`, which is a comma and an argument, or nothing.
@@ -209,4 +209,11 @@ impl<'r, 'a> Repair<'r, 'a> {
         }
         is_inert
     }
+}
+
+/// Whether it is a template with its operands. A fourth list would hold labels to jump to.
+fn is_assembly(list: &[Node]) -> bool {
+    let colons = list.iter().filter(|it| it.is(":") || it.is("::"));
+    let lists: usize = colons.map(|it| it.text().len()).sum();
+    at(list, 0).is_a(Kind::String) && (1..4).contains(&lists)
 }

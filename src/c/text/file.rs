@@ -23,8 +23,8 @@ pub struct File {
     pub(in crate::c) restores_macro: OnceLock<Option<u32>>,
     /// The names that its pragmas make weak.
     pub(in crate::c) weak: OnceLock<Vec<String>>,
-    /// The hashes of the names in capitals that its statements assign to.
-    pub(in crate::c) assigned: OnceLock<FxHashSet<u64>>,
+    /// The hashes of the names in capitals that its code uses as no constant is.
+    pub(in crate::c) registers: OnceLock<FxHashSet<u64>>,
 }
 
 impl File {
@@ -42,7 +42,7 @@ impl File {
             cplusplus: OnceLock::new(),
             restores_macro: OnceLock::new(),
             weak: OnceLock::new(),
-            assigned: OnceLock::new(),
+            registers: OnceLock::new(),
         }
     }
 

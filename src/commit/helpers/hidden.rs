@@ -18,7 +18,7 @@ pub fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) ->
         text.starts_with('"') && words.any(|it| it == helper.name())
     };
     search.index(side, &helper.path).is_some_and(|index| {
-        let keywords = ["asm", "__asm", "__asm__"].into_iter();
+        let keywords = ["asm", "__asm", "__asm__", "__ASM"].into_iter();
         let mut users = keywords.flat_map(|it| index.mentioning(it));
         users.any(|at| index.definition(at).tokens().into_iter().any(names_it))
     })

@@ -104,6 +104,10 @@ impl<'a> Lowerer<'a, '_> {
             Rc::make_mut(&mut callee.signature).result = result;
         }
         let site = self.shown_site(span);
+        if callee.is_outside && convention::lasts_for_block(name) && self.is_in_inner_block() {
+            let key = self.terms().opaque(name, IntType::ANY, &[]);
+            self.on_exit(None, key, span, &format!("end of {name}"));
+        }
         if callee.is_outside && convention::may_be_macro(name) && !self.is_ignored(&callee) {
             // Other libraries than BSD's have a `LIST_REMOVE`, and assign to the list.
             let may_assign = convention::may_assign_arguments(name)

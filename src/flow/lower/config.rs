@@ -131,9 +131,18 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn either<T>(
         &mut self,
         condition: &Condition,
+        arm: impl FnMut(&mut Self, bool) -> Lowered<T>,
+    ) -> Lowered<[Option<T>; 2]> {
+        let set = self.configurations(condition);
+        self.either_of(set, arm)
+    }
+
+    pub(super) fn either_of<T>(
+        &mut self,
+        set: Bdd,
         mut arm: impl FnMut(&mut Self, bool) -> Lowered<T>,
     ) -> Lowered<[Option<T>; 2]> {
-        let (outer, set) = (self.configuration, self.configurations(condition));
+        let outer = self.configuration;
         let [then, otherwise, end] = [(); 3].map(|()| self.label());
         let sets = [set, !set].map(|set| self.bdds().and(outer, set));
         if !sets.contains(&Bdd::FALSE) {

@@ -195,7 +195,7 @@ impl<'a> Lowerer<'a, '_> {
         self.emit(Instruction::Declare(self.code.objects[object].local));
         if let Some(given) = initializer {
             let span = Span::span(name.span.start, each.span.end);
-            self.initialise(object, &location, given, span)?;
+            self.for_each_meaning(|this| this.initialise(object, &location, given, span))?;
         }
         self.note_cleanups(name, &location, specifiers, &attributes);
         Ok(())

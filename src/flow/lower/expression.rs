@@ -11,7 +11,7 @@ use crate::c::{Namespace, marker};
 use crate::flow::code::{Instruction, Sequencing, Unsequenced};
 use crate::flow::graph::EventKind;
 use crate::flow::types::{Kind, Type};
-use crate::value::{IntType, Op, Root, Term};
+use crate::value::{IntType, Op, Term};
 
 #[derive(Clone, Debug)]
 pub(super) enum Operand {
@@ -74,14 +74,6 @@ impl<'a> Lowerer<'a, '_> {
             self.read(&location, expression.span);
         }
         Ok(())
-    }
-
-    /// Whether it is a member of a struct from outside, which is no variable of the function.
-    fn is_outside_member(&self, Location { address, ty }: &Location) -> bool {
-        let terms = &self.shared.terms;
-        ty.is_opaque()
-            && matches!(terms.op(*address), Some(Op::Field(field)) if !field.exclusive)
-            && !matches!(terms.root(*address), Some(Root::Object(_)))
     }
 
     pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Lowered<Type> {

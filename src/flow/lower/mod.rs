@@ -29,6 +29,7 @@ mod scope;
 mod site;
 mod special;
 mod specifier;
+mod split;
 mod statement;
 mod switch;
 mod test;
@@ -122,6 +123,8 @@ struct Lowerer<'a, 's> {
     label_lines: FxHashMap<usize, Option<Vec<u32>>>,
     /// Where the latest label stands.
     last_label: usize,
+    /// How many labels of the source have been met.
+    labels_defined: usize,
     /// How many calls, and how many events of any kind, have been lowered.
     calls: usize,
     changes: usize,
@@ -171,6 +174,7 @@ pub fn lower<'a>(
         folding: None,
         label_lines: FxHashMap::default(),
         last_label: 0,
+        labels_defined: 0,
         calls: 0,
         changes: 0,
     };

@@ -67,12 +67,12 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => {
                 let whole = self.locate(owner).address;
-                Operand::Place(Location {
-                    address: path.into_iter().fold(whole, |term, field| {
-                        self.terms().apply(Op::Field(field), &[term])
-                    }),
-                    ty,
-                })
+                let address = path.into_iter().fold(whole, |term, field| {
+                    self.terms().apply(Op::Field(field), &[term])
+                });
+                let mut place = Location { address, ty };
+                place.ty.is_volatile |= self.is_device_member(access, &place)?;
+                Operand::Place(place)
             }
         })
     }

@@ -4,6 +4,7 @@ use lang_c::ast::Expression;
 use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
+use super::function::Frame;
 use super::{Halt, Location, Lowered, Lowerer, Value};
 use crate::c::Namespace;
 use crate::flow::graph::SiteId;
@@ -135,6 +136,13 @@ impl<'a> Lowerer<'a, '_> {
             self.code.objects[object].scope.end = self.code.instructions.len();
         }
         result
+    }
+
+    /// Whether the current block may end before the compared function does.
+    pub(super) fn is_in_inner_block(&self) -> bool {
+        // The parameters have a block, and the body has one.
+        let is_inner = |own: &Frame| self.scopes.depth() > own.depth + 2;
+        self.frames.first().is_some_and(is_inner) && !self.scopes.is_file_scope()
     }
 
     pub(super) fn bind(&mut self, space: Namespace, name: &'a str, meaning: Meaning) {

@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a, '_> {
             Statement::Expression(None) => Ok(()),
             Statement::Expression(Some(expression)) => {
                 self.here = self.site(expression.span);
-                self.discard_or_jump(expression)
+                self.for_each_meaning(|this| this.discard_or_jump(expression))
             }
             Statement::If(choice) => self.if_statement(&choice.node),
             Statement::While(turn) => self.repeat(
@@ -122,8 +122,10 @@ impl<'a> Lowerer<'a, '_> {
             Statement::Continue => self.exit(statement.span, |frame| &frame.continues),
             Statement::Return(value) => {
                 self.here = self.site(statement.span);
-                let value = value.as_ref().map(|value| self.value(value)).transpose()?;
-                self.leave(value)
+                self.for_each_meaning(|this| {
+                    let value = value.as_ref().map(|value| this.value(value)).transpose()?;
+                    this.leave(value)
+                })
             }
             Statement::Asm(asm) => {
                 self.here = self.site(statement.span);
@@ -254,7 +256,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let fork = self.fork();
         self.here = self.site(choice.condition.span);
-        self.test(&choice.condition, fork)?;
+        self.for_each_meaning(|this| this.test(&choice.condition, fork))?;
         self.place(fork.then);
         self.body_of(&choice.then_statement)?;
         self.jump(fork.end);
@@ -289,7 +291,7 @@ impl<'a> Lowerer<'a, '_> {
         match &turn.initializer.node {
             ForInitializer::Expression(expression) => {
                 self.here = self.site(expression.span);
-                self.discard(expression)?;
+                self.for_each_meaning(|this| this.discard(expression))?;
             }
             ForInitializer::Declaration(declaration) => self.declaration(declaration)?,
             ForInitializer::Empty | ForInitializer::StaticAssert(_) => {}
@@ -313,16 +315,15 @@ impl<'a> Lowerer<'a, '_> {
             .map_or(Ok(()), |test| self.start_iteration(test))?;
         self.place(head);
         self.emit(Instruction::Skip);
-        turn.before.map_or(Ok(()), |test| {
-            self.loop_test(
-                test,
-                Fork {
-                    then: body,
-                    otherwise: end,
-                    end,
-                },
-            )
-        })?;
+        let changes = self.changes;
+        let going_to = |then| Fork {
+            then,
+            otherwise: end,
+            end,
+        };
+        if let Some(test) = turn.before {
+            self.for_each_meaning(|this| this.loop_test(test, going_to(body)))?;
+        }
         self.place(body);
         let depth = self.scopes.depth();
         let is_in_doubt = turn.before.is_some_and(|it| may_be_no_loop(&it.node));
@@ -339,17 +340,15 @@ impl<'a> Lowerer<'a, '_> {
         lowered?;
         self.place(next);
         self.here = site;
-        turn.step.map_or(Ok(()), |step| self.discard(step))?;
+        if let Some(step) = turn.step {
+            self.for_each_meaning(|this| this.discard(step))?;
+        }
         match turn.after {
-            Some(test) => self.test(
-                test,
-                Fork {
-                    then: head,
-                    otherwise: end,
-                    end,
-                },
-            )?,
+            Some(test) => self.for_each_meaning(|this| this.test(test, going_to(head)))?,
             None => self.jump(head),
+        }
+        if self.changes == changes {
+            self.note_waiting(head);
         }
         self.place(end);
         Ok(())
