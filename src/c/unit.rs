@@ -1,10 +1,11 @@
 //! A file with its headers: the functions that it defines and the names that it declares.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 
 use super::definition::{self, Function, Reading};
 use super::fingerprint::Fingerprints;
@@ -126,11 +127,20 @@ impl Unit {
         self.is_macro(name).then(|| self.table.final_meaning(name))
     }
 
-    /// Each macro, with a hash of its own tokens and conditions at the end of the unit.
-    pub fn macros(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.table
-            .macro_names()
-            .map(|name| (name, self.table.final_meaning(name)))
+    pub fn macro_names(&self) -> impl Iterator<Item = &str> {
+        self.table.macro_names()
+    }
+
+    /// The macros that only one of the units has, or that have other tokens or conditions at its end.
+    pub fn macros_unlike<'u>(&'u self, other: &'u Unit) -> BTreeSet<&'u str> {
+        let [own, others] = [self, other].map(|it| FxHashSet::from_iter(it.macro_names()));
+        let (one, other) = (&self.table, &other.table);
+        let differs = |name: &&&str| {
+            !one.defines_alike(other, name) && one.final_meaning(name) != other.final_meaning(name)
+        };
+        let changed = own.intersection(&others).filter(differs);
+        let lone = own.symmetric_difference(&others);
+        lone.chain(changed).copied().collect()
     }
 
     /// The definition with this name, as an [`Item`] has it or as a macro makes it.

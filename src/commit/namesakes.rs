@@ -6,7 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::definition::Definition;
 use super::sources::{Sources, is_header};
@@ -27,17 +28,37 @@ pub struct Namesake {
 /// A unit, and the version that it belongs to.
 pub type Located<'a> = (Side, &'a Unit);
 
-/// One live definition or declaration of a name.
+/// One live definition or declaration.
 struct Variant {
     definition: Definition,
+    /// Each with its keyword, if it is a tag.
+    names: Vec<(String, Option<&'static str>)>,
     when: Condition,
     /// Empty for a prototype or an `extern`.
     contents: BTreeSet<u64>,
 }
 
-type Key = (String, Option<&'static str>);
+type Key<'v> = (&'v str, Option<&'static str>);
+
+/// The variants of one name.
+type Rivals<'v> = Pair<SmallVec<[&'v Variant; 1]>>;
+
+impl Variant {
+    fn is_like(&self, other: &Variant) -> bool {
+        (&self.contents, &self.when, &self.names) == (&other.contents, &other.when, &other.names)
+    }
+}
 
 impl Namesake {
+    fn new((name, keyword): Key, both: Pair<&Variant>, is_direct: bool) -> Namesake {
+        Namesake {
+            name: name.to_owned(),
+            keyword,
+            both: both.map(|it| it.definition.clone()),
+            is_direct,
+        }
+    }
+
     pub fn is_type(&self) -> bool {
         self.keyword.is_some()
             || Side::BOTH
@@ -73,53 +94,57 @@ pub fn unlike(units: Pair<Located>, among: Among, sources: &Sources) -> Arc<[Nam
 }
 
 fn find(units: Pair<Located>, among: Among, sources: &Sources) -> Vec<Namesake> {
-    let mut all = BTreeMap::<Key, Pair<Vec<Variant>>>::new();
-    for at in Side::BOTH {
-        for (key, variant) in variants(units[at], among, sources) {
-            all.entry(key).or_default()[at].push(variant);
-        }
+    let variants = units.map(|unit| variants(unit, among, sources));
+    let are_alike = |(old, new): (&Variant, &Variant)| old.is_like(new);
+    if variants.old.len() == variants.new.len()
+        && variants.old.iter().zip(&variants.new).all(are_alike)
+    {
+        return Vec::new();
     }
     let (mut found, mut alike, mut causes) = (Vec::new(), Vec::new(), BTreeSet::new());
-    for ((name, keyword), variants) in all {
-        let (Some(old), Some(new)) = (variants.old.first(), variants.new.first()) else {
+    for (key, variants) in by_name(&variants) {
+        let (Some(&old), Some(&new)) = (variants.old.first(), variants.new.first()) else {
             // The other unit may get a type of this name from outside.
             let mut own = variants.old.iter().chain(&variants.new);
-            causes.extend(
-                own.any(|it| it.definition.kind() == ItemKind::Type)
-                    .then_some(name),
-            );
+            let is_type = own.any(|it| it.definition.kind() == ItemKind::Type);
+            causes.extend(is_type.then(|| key.0.to_owned()));
             continue;
         };
         let differing = differing(&variants);
         let both = differing.unwrap_or(Pair { old, new });
-        let namesake = Namesake {
-            name,
-            keyword,
-            both: both.map(|it| it.definition.clone()),
-            is_direct: differing.is_some(),
+        let is_edited = |at: Side| {
+            let own = &both[at].definition;
+            is_edited(units[at].0, own, sources) && is_as_in_its_file(units[at], own, sources)
         };
-        let is_edit = || {
-            let is_edited = |at: Side| {
-                let own = &namesake.both[at];
-                is_edited(units[at].0, own, sources) && is_as_in_its_file(units[at], own, sources)
-            };
-            namesake.both.new.kind() == ItemKind::Function && Side::BOTH.into_iter().all(is_edited)
-        };
-        if namesake.is_direct && !is_edit() {
-            causes.insert(namesake.name.clone());
-            found.push(namesake);
+        let is_function = both.new.definition.kind() == ItemKind::Function;
+        if differing.is_some() && !(is_function && Side::BOTH.into_iter().all(is_edited)) {
+            causes.insert(key.0.to_owned());
+            found.push(Namesake::new(key, both, true));
         } else if !both.new.contents.is_empty() {
-            alike.push(Namesake {
-                is_direct: false,
-                ..namesake
-            });
+            alike.push((key, both));
         }
     }
     if !causes.is_empty() {
+        let indirect = |(key, both)| Namesake::new(key, both, false);
+        let alike = Vec::from_iter(alike.into_iter().map(indirect));
         let users = users(causes, &found, alike, units.new.1);
         found.extend(users);
     }
     found
+}
+
+fn by_name(variants: &Pair<Vec<Variant>>) -> Vec<(Key<'_>, Rivals<'_>)> {
+    let mut all = FxHashMap::<Key, Rivals>::default();
+    for side in Side::BOTH {
+        for variant in &variants[side] {
+            for (name, keyword) in &variant.names {
+                all.entry((name, *keyword)).or_default()[side].push(variant);
+            }
+        }
+    }
+    let mut all = Vec::from_iter(all);
+    all.sort_unstable_by_key(|it| it.0);
+    all
 }
 
 /// Those of the `others` that hold one of the `causes`, and the functions that reach one of the
@@ -216,7 +241,7 @@ pub fn is_edited(side: Side, definition: &Definition, sources: &Sources) -> bool
     sources.is_changed(side, &definition.path) && has_twin() != Some(true)
 }
 
-fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key, Variant)> {
+fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<Variant> {
     let files = BTreeSet::from_iter(unit.includes().map(|it| &**it).chain([unit.path()]));
     let mut variants = Vec::new();
     for definition in files
@@ -235,7 +260,10 @@ fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key,
         if among == Among::Types && !may_be_type {
             continue;
         }
-        let tokens = definition.tokens();
+        let tokens = match has_body || item.kind != ItemKind::Declaration {
+            true => definition.tokens(),
+            false => Vec::new(),
+        };
         let (names, contents) = match item.kind {
             ItemKind::Function if definition.path == unit.path() => continue,
             ItemKind::Declaration if item.is_static => continue,
@@ -252,14 +280,18 @@ fn variants((side, unit): Located, among: Among, sources: &Sources) -> Vec<(Key,
             Some((pair[1], keyword?))
         });
         let tags = BTreeMap::from_iter(tags);
-        for name in names.into_iter().filter(|_| when != Condition::False) {
+        let with_keyword = |name: String| {
             let keyword = tags.get(name.as_str()).copied();
-            let variant = Variant {
-                definition: definition.clone(),
-                when: when.clone(),
-                contents: contents.clone(),
-            };
-            variants.push(((name, keyword), variant));
+            (name, keyword)
+        };
+        let names = Vec::from_iter(names.into_iter().map(with_keyword));
+        if when != Condition::False {
+            variants.push(Variant {
+                definition,
+                names,
+                when,
+                contents,
+            });
         }
     }
     variants
@@ -283,7 +315,12 @@ fn names(definition: &Definition, tokens: &[&str], unit: &Unit) -> BTreeSet<Stri
 }
 
 /// An old and a new variant that differ, where some configuration has the one and not its like.
-fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
+fn differing<'v>(variants: &Rivals<'v>) -> Option<Pair<&'v Variant>> {
+    if let ([old], [new]) = (&*variants.old, &*variants.new)
+        && old.contents == new.contents
+    {
+        return None;
+    }
     Side::BOTH.into_iter().find_map(|side| {
         let others = &variants[side.other()];
         let mut definitions = variants[side].iter().filter(|it| !it.contents.is_empty());
@@ -296,7 +333,7 @@ fn differing(variants: &Pair<Vec<Variant>>) -> Option<Pair<&Variant>> {
                 let is_rival = !it.contents.is_empty() || own.definition.is_static();
                 it.contents != own.contents && is_rival && !own.when.implies(&is_fine())
             })?;
-            Some(Pair::from_fn(|at| if at == side { own } else { rival }))
+            Some(Pair::from_fn(|at| if at == side { *own } else { *rival }))
         })
     })
 }

@@ -230,9 +230,12 @@ impl<'a> Explainer<'a> {
             let agree = bdds.ite(original, decision.guard, !decision.guard);
             let agreeing = bdds.and(path, agree);
             // Two turns of a loop are not copies: one run makes both, and they may come out differently.
-            let [before, after] = [path, agreeing].map(|f| bdds.exists_among(f, &[kept, copy]));
-            if before == after {
-                (path, support) = (bdds.exists_among(agreeing, &[copy]), None);
+            let merged = bdds.exists_among(agreeing, &[copy]);
+            if bdds.exists_among(path, &[kept, copy]) == bdds.exists_among(merged, &[kept]) {
+                path = merged;
+                atoms.retain(|&it| it != copy);
+                atoms.extend(atoms.binary_search(&kept).is_err().then_some(kept));
+                atoms.sort_unstable();
             }
         }
         path

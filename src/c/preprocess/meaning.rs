@@ -158,6 +158,20 @@ impl Table {
         }
     }
 
+    /// Whether the same lines define the name in both, under the same conditions, and none undefines it.
+    pub fn defines_alike(&self, other: &Table, name: &str) -> bool {
+        let name = hash::of(name);
+        let [own, others] = [self, other].map(|table| {
+            table.history(name, u32::MAX).map(move |at| {
+                let event = table.events[at as usize];
+                let when = table.condition(event.region);
+                (event.action, table.operand(at), when)
+            })
+        });
+        let is_plain = |at: u32| self.events[at as usize].action == Action::Define;
+        own.eq(others) && self.history(name, u32::MAX).all(is_plain)
+    }
+
     /// A hash of a name and of the very text of its definitions, at a token of an inclusion.
     pub fn meaning_at(&self, name: u64, inclusion: usize, token: usize) -> u64 {
         self.meaning_when(name, self.inclusions[inclusion].step_at(token).time)

@@ -164,19 +164,14 @@ fn a_fingerprint_follows_all_that_a_function_reaches_and_no_more() {
 }
 
 #[test]
-fn macros_are_listed_as_they_stand_at_the_end() {
-    let macros = |text| {
-        unit(text)
-            .macros()
-            .map(|(name, hash)| (name.to_owned(), hash))
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(
-        macros("#define A 1\n#undef A\n#define A  2"),
-        macros("#define A 2")
-    );
-    assert_ne!(
-        macros("#define A 2"),
-        macros("#ifdef B\n#define A 2\n#endif")
-    );
+fn macros_are_compared_as_they_stand_at_the_end() {
+    for (old, new, unlike) in [
+        ("#define A 1\n#undef A\n#define A  2", "#define A 2", ""),
+        ("#define A 2\n#define B 1", "#define A 2\n#define B 2", "B"),
+        ("#define A 2", "#ifdef B\n#define A 2\n#endif", "A"),
+        ("#define A 2", "#define A 2\n#undef A\n#define C", "AC"),
+    ] {
+        let (old, new) = (unit(old), unit(new));
+        assert_eq!(String::from_iter(old.macros_unlike(&new)), unlike);
+    }
 }

@@ -46,19 +46,9 @@ pub fn choose(
             .filter(|it| is_header(it)),
     );
 
-    let (mut seen, mut includers) = (homes.clone(), Vec::new());
     let may_be_included = |it: &&String| is_included(it) || with_macros.contains(it);
-    let mut headers = VecDeque::from_iter(homes.iter().filter(may_be_included).cloned());
-    while let Some(header) = headers.pop_front() {
-        for path in search.askers(Side::New, &header).iter().cloned() {
-            match seen.insert(path.clone()) {
-                true if is_header(&path) => headers.push_back(path),
-                true => includers.push(path),
-                false => {}
-            }
-        }
-    }
-    includers.sort_by_key(|it| !sources.is_changed(Side::New, it));
+    let headers = VecDeque::from_iter(homes.iter().filter(may_be_included).cloned());
+    let includers = candidates(headers, homes.clone(), sources, search);
     let paths = |new: &String| {
         let old = sources.counterpart(Side::New, new)?;
         Some(Pair { old, new }.map(str::to_owned))
@@ -70,10 +60,43 @@ pub fn choose(
         };
         homes.iter().any(has)
     };
-    let includers = includers.iter().filter_map(paths).filter(has_a_home);
+    let includers = includers.filter_map(|it| paths(&it)).filter(has_a_home);
     let most = sources.options.limits.get(Limit::Includers);
     let homes = homes.iter().filter_map(paths);
     homes.chain(includers.take(most)).collect()
+}
+
+/// The `.c` files that may include one of the `headers`: changed ones first, and then the nearest.
+/// Each is read only when it is asked for, as a few will do.
+fn candidates(
+    mut headers: VecDeque<String>,
+    mut seen: BTreeSet<String>,
+    sources: &Sources,
+    search: &Search,
+) -> impl Iterator<Item = String> {
+    let changed = sources.changed_paths(Side::New).map(str::to_owned);
+    let is_new_unit =
+        |it: &String| !headers.is_empty() && !is_header(it) && seen.insert(it.clone());
+    let changed = Vec::from_iter(changed.filter(is_new_unit));
+    let (mut header, mut naming) = (String::new(), Vec::new().into_iter());
+    let others = std::iter::from_fn(move || {
+        loop {
+            let Some(path) = naming.next() else {
+                header = headers.pop_front()?;
+                naming = search.may_include(Side::New, &header).into_iter();
+                continue;
+            };
+            if seen.contains(&path) || !sources.versions.new.may_ask_for(&path, &header) {
+                continue;
+            }
+            seen.insert(path.clone());
+            match is_header(&path) {
+                true => headers.push_back(path),
+                false => return Some(path),
+            }
+        }
+    });
+    changed.into_iter().chain(others)
 }
 
 /// Each definition that moved to or from a header, with each unit that has that header and that

@@ -1,6 +1,6 @@
 //! Changes to what a file includes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::{Cause, Setting, fate};
 use crate::commit::definition::Edit;
@@ -91,15 +91,12 @@ pub fn words(paths: Pair<&str>, effort: Effort, sources: &Sources, search: &Sear
 /// The macros that are left with other definitions at the end of the file.
 fn differing_macros(paths: Pair<&str>, sources: &Sources) -> Vec<Word> {
     let units = Pair::from_fn(|side| sources.versions[side].unit(paths[side]).ok());
-    let mut meanings: BTreeMap<&str, Pair<Option<u64>>> = BTreeMap::new();
-    for side in Side::BOTH {
-        for (name, meaning) in units[side].iter().flat_map(|unit| unit.macros()) {
-            meanings.entry(name).or_default()[side] = Some(meaning);
-        }
-    }
-    meanings.retain(|_, meaning| meaning.old != meaning.new);
-    let names = meanings.into_keys();
-    names
-        .map(|name| Word::new(name, Sense::Expansion))
-        .collect()
+    let names = match (&units.old, &units.new) {
+        (Some(old), Some(new)) => old.macros_unlike(new),
+        (old, new) => (old.iter().chain(new))
+            .flat_map(|it| it.macro_names())
+            .collect(),
+    };
+    let word = |name| Word::new(name, Sense::Expansion);
+    names.into_iter().map(word).collect()
 }
