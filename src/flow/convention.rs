@@ -140,7 +140,7 @@ pub fn is_annotation(attribute: &str) -> bool {
     let first = attribute.split('_').next().unwrap_or_default();
     is_harmless(attribute)
         || attribute.to_lowercase().contains("unused")
-        || is_among("In Out Inout IN OUT OPTIONAL", first)
+        || is_among("In Out Inout IN OUT OPTIONAL U", first)
 }
 
 /// Whether an attribute of a function lets the compiler assume what the code does not show.

@@ -10,7 +10,7 @@ use super::checks::Checks;
 use super::definition::Definition;
 use super::meaning::{Lookup, Meaning};
 use super::substitute::Call;
-use super::{Failure, Reader};
+use super::{Failure, Reader, optional};
 use crate::c::piece::{Binding, Choice, Fork, Node, Piece, Token, may_start, nodes};
 use crate::c::text::Kind;
 use crate::c::vocabulary::Vocabulary;
@@ -183,6 +183,18 @@ impl<'a> Reader<'a> {
         };
         match meaning {
             Meaning::Macro(event) => return self.invoke(token, event, stream),
+            Meaning::Outside
+                if let Some(condition) = optional::condition(token.text)
+                    && !self.in_test
+                    && let Some(text) = optional::take_fragment(
+                        &condition,
+                        &mut stream.input,
+                        stream.output.last(),
+                    ) =>
+            {
+                let choice = self.choose(&condition, text, Vec::new());
+                stream.unread(&choice);
+            }
             _ => stream.output.push(Piece::Token(self.bind(token, meaning))),
         }
         Ok(())

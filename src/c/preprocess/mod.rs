@@ -14,6 +14,7 @@ mod expand;
 mod guards;
 mod include;
 mod meaning;
+mod optional;
 mod outside;
 mod prefixes;
 mod read;

@@ -187,7 +187,17 @@ impl<'r, 'a> Repair<'r, 'a> {
                 .unwrap_or(self.anchor)
                 .followed_by(";"),
         );
-        self.scoped(|this| this.items(&nodes(&pieces)))?;
+        self.scoped(|this| {
+            let outer = this.scopes.names().len();
+            this.items(&nodes(&pieces))?;
+            // What they declare may be in sight after the macro.
+            let name = |it| Piece::Token(this.anchor.spelled(Kind::Name, it));
+            let own = Vec::from_iter(this.scopes.names().drain(outer..).map(name));
+            if !own.is_empty() {
+                this.unread(&nodes(&own), Form::Statements);
+            }
+            Ok(())
+        })?;
         self.mark("} ) )");
         Ok(())
     }

@@ -197,8 +197,7 @@ impl<'a> Lowerer<'a, '_> {
             let span = Span::span(name.span.start, each.span.end);
             self.for_each_meaning(|this| this.initialise(object, &location, given, span))?;
         }
-        self.note_cleanups(name, &location, specifiers, &attributes);
-        Ok(())
+        self.note_cleanups(name, &location, specifiers, &attributes)
     }
 
     /// The text of each typedef of file scope among the specifiers that sets an alignment.
@@ -226,7 +225,7 @@ impl<'a> Lowerer<'a, '_> {
         location: &Location,
         specifiers: &Specifiers<'a>,
         attributes: &[(&'a str, &'a Attribute)],
-    ) {
+    ) -> Lowered<()> {
         for function in attributes
             .iter()
             .filter(|(name, _)| *name == "cleanup")
@@ -244,6 +243,10 @@ impl<'a> Lowerer<'a, '_> {
                 && !convention::is_plain_attribute(name)
                 && !crate::c::is_harmless(&attribute.name.node)
         });
+        for argument in unknown.clone().flat_map(|it| &it.1.arguments) {
+            let text = self.source.syntax.spelled(argument.span);
+            self.share("argument of an attribute", text, self.here)?;
+        }
         let mut keys = Vec::from_iter(unknown.map(|(_, it)| self.attribute_key(it)));
         for ty in &specifiers.types {
             if let TypeSpecifier::TypedefName(own) = &ty.node
@@ -265,6 +268,7 @@ impl<'a> Lowerer<'a, '_> {
             let text = format!("{key} of {}", name.node.name);
             self.on_exit(None, argument, name.span, &text);
         }
+        Ok(())
     }
 
     pub(super) fn on_exit(

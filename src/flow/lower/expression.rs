@@ -35,9 +35,16 @@ pub(super) enum Need {
     Target,
 }
 
-fn is_element_of_member(expression: &Expression) -> bool {
-    matches!(expression, Expression::BinaryOperator(it)
-        if it.node.operator.node == BinaryOperator::Index && matches!(it.node.lhs.node, Expression::Member(_)))
+/// Whether it is `uart->data[0]`, or the `DECLARE(int, name)[8]` of a macro from outside.
+fn is_element_of_member_or_call(expression: &Expression) -> bool {
+    let Expression::BinaryOperator(it) = expression else {
+        return false;
+    };
+    it.node.operator.node == BinaryOperator::Index
+        && matches!(
+            it.node.lhs.node,
+            Expression::Member(_) | Expression::Call(_)
+        )
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -69,7 +76,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         // The only reason to read such a member for nothing is that it is a device's register.
         location.ty.is_volatile |= self.is_outside_member(&location)
-            || location.ty.is_opaque() && is_element_of_member(&expression.node);
+            || location.ty.is_opaque() && is_element_of_member_or_call(&expression.node);
         if location.ty.is_volatile {
             self.read(&location, expression.span);
         }

@@ -4,7 +4,9 @@ use lang_c::ast::*;
 use lang_c::span::Node;
 use rustc_hash::FxHashSet;
 
+use super::config::named_call;
 use super::{Lowered, Lowerer, Value};
+use crate::c::marker;
 use crate::flow::code::Sequencing;
 use crate::flow::types::{Kind, Type};
 use crate::value::{Args, IntType, Op, Term};
@@ -55,6 +57,18 @@ fn is_text_for(given: Given, array: &Type) -> bool {
         && matches!(given, Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
 }
 
+/// Whether it is a macro from outside whose arguments are no expressions, and may be designators.
+fn may_be_several(item: &Node<InitializerListItem>) -> bool {
+    let is_unread = |it: &Node<Expression>| {
+        matches!(
+            named_call(&it.node),
+            Some((marker::UNREAD | marker::TOKENS, _))
+        )
+    };
+    matches!(Given::of(item), Given::Expression(value)
+        if named_call(&value.node).is_some_and(|it| it.1.iter().any(is_unread)))
+}
+
 type Values<'v> = std::slice::Iter<'v, Value>;
 
 impl<'a> Lowerer<'a, '_> {
@@ -91,7 +105,7 @@ impl<'a> Lowerer<'a, '_> {
                 && element.is_integer()
         };
         let is_certain = |item: &'a Node<InitializerListItem>| {
-            item.node.designation.is_empty() && self.source.syntax.condition_at(item.span).is_none()
+            item.node.designation.is_empty() && !self.has_open_count(item)
         };
         *length = Some(
             if items
@@ -120,6 +134,11 @@ impl<'a> Lowerer<'a, '_> {
             },
         );
         Ok(ty)
+    }
+
+    /// Whether the item may be none, or several.
+    fn has_open_count(&self, item: &Node<InitializerListItem>) -> bool {
+        self.source.syntax.condition_at(item.span).is_some() || may_be_several(item)
     }
 
     /// Stands for an item's designators and the configurations that have the item.
@@ -171,9 +190,7 @@ impl<'a> Lowerer<'a, '_> {
             let value = values.next().expect("each expression has a value").clone();
             return Ok(self.convert(value, ty).term);
         };
-        let is_conditional = items
-            .iter()
-            .any(|item| self.source.syntax.condition_at(item.span).is_some());
+        let is_conditional = items.iter().any(|item| self.has_open_count(item));
         let first = values
             .as_slice()
             .first()
@@ -264,9 +281,9 @@ impl<'a> Lowerer<'a, '_> {
             }),
             _ => None,
         };
-        let is_positional = items.iter().all(|item| {
-            item.node.designation.is_empty() && self.source.syntax.condition_at(item.span).is_none()
-        });
+        let is_positional = items
+            .iter()
+            .all(|item| item.node.designation.is_empty() && !self.has_open_count(item));
         let elements = self.elements(ty);
         let has_text = items.iter().any(|it| is_text_for(Given::of(it), ty));
         let is_plain = is_positional && !has_text && items.len() <= elements.len();

@@ -42,7 +42,8 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The attributes of a parameter that may be a part of its type, or the type itself.
     pub(super) fn parameter_marks(&self, parameter: &'a ParameterDeclaration) -> String {
-        let specifiers = Specifiers::of_declaration(&parameter.specifiers);
+        let mut specifiers = Specifiers::of_declaration(&parameter.specifiers);
+        specifiers.extensions.extend(&parameter.extensions);
         let all = specifiers.attributes(parameter.declarator.as_ref().map(|it| &it.node));
         let marks = all
             .into_iter()

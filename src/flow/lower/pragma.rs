@@ -58,7 +58,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Gives out the address of each variable in sight that the text names.
-    fn share(&mut self, name: &str, text: &'a str, site: SiteId) -> Lowered<()> {
+    pub(super) fn share(&mut self, name: &str, text: &'a str, site: SiteId) -> Lowered<()> {
         let mut addresses = Vec::new();
         for word in words(text) {
             if let Some(Meaning::Variable(_, place)) =

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::scope::Meaning;
 use super::{Lowered, Lowerer};
-use crate::c::{Namespace, is_harmless};
+use crate::c::{Namespace, is_capitals, is_harmless};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Signature, Type};
 use crate::value::IntType;
@@ -123,6 +123,12 @@ pub(super) fn derivations(declarator: &Declarator) -> impl Iterator<Item = &Deri
 
 fn forms_type(attribute: &str) -> bool {
     matches!(attribute, "mode" | "vector_size" | "ext_vector_type")
+}
+
+/// Whether it is a macro from outside that is given a type, as in `IN_WIDE_BUILDS(long) int`.
+fn may_form_type(name: &str, attribute: &Attribute) -> bool {
+    let is_type = |it: &Node<Expression>| matches!(it.node, Expression::AlignOf(_));
+    is_capitals(name) && !name.contains("ALIGN") && attribute.arguments.iter().any(is_type)
 }
 
 fn qualify<'q>(ty: Type, qualifiers: impl IntoIterator<Item = &'q TypeQualifier>) -> Type {
@@ -278,7 +284,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Type> {
         let mut convention = String::new();
         for (name, attribute) in specifiers.attributes(declarator) {
-            if forms_type(name) {
+            if forms_type(name) || may_form_type(name, attribute) {
                 ty = Type::opaque(&format!(
                     "{} {}",
                     self.type_key(&ty),
