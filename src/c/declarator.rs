@@ -178,7 +178,8 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
             let is_function = takes_parameters(nodes, word);
             let is_possible = is_function || !at(nodes, word + 1).is("(");
             let is_likely = is_function && !is_name_list(nodes[word + 1]);
-            let order = if is_function { usize::MAX - word } else { word };
+            // In `T marker(tag) name(PARAMETERS)`, the marker comes first.
+            let order = if is_likely { usize::MAX - word } else { word };
             (
                 is_possible,
                 !words::is_decoration(text(word)),

@@ -25,6 +25,7 @@ mod piece;
 mod preprocess;
 mod read_ahead;
 mod readings;
+mod registers;
 mod repair;
 mod settings;
 mod site;

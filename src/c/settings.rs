@@ -1,12 +1,12 @@
-//! What the rest of a unit says about code whose own tokens do not show it.
+//! What a unit's directives say about code whose own tokens do not show it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::preprocess::{Inclusion, Table};
-use super::text::{Kind, Lexeme, Lexer};
-use super::{File, Item, ItemKind, Unit, hash, is_capitals};
+use super::text::Lexer;
+use super::{File, Item, ItemKind, Unit, hash};
 
 impl Unit {
     /// A function that may use `assert`, which is switched otherwise for it than in the `old` unit.
@@ -28,13 +28,6 @@ impl Unit {
                 .any(|it| it == name)
         })
     }
-
-    /// Whether the code of its own file assigns to this name in capitals, or waits for it to change.
-    pub fn has_register(&self, name: &str) -> bool {
-        let file = &self.table.inclusions[Table::MAIN].file;
-        let registers = file.registers.get_or_init(|| registers(file));
-        registers.contains(&hash::of(name))
-    }
 }
 
 /// How `assert` is switched for each definition that may use it.
@@ -55,29 +48,6 @@ fn assertions(table: &Table) -> BTreeMap<String, BTreeSet<u64>> {
         }
     }
     all
-}
-
-fn registers(file: &File) -> FxHashSet<u64> {
-    let is_tested_by_loop = |at: usize| {
-        let mut before = (0..at).rev().map(|it| file.spelling(it));
-        before.find(|it| !matches!(*it, "(" | "!")) == Some("while")
-    };
-    let is_register = |&at: &usize| {
-        let has_its_place = || match file.spelling(at + 1) {
-            "=" | "|=" | "&=" | "^=" | "+=" | "-=" => {
-                matches!(file.spelling(at - 1), ";" | "{" | "}" | ")" | ":" | "else")
-            }
-            "&" => is_tested_by_loop(at),
-            "==" | "!=" | "<" | ">" => {
-                let is_number = |it: &Lexeme| it.kind == Kind::Number;
-                is_tested_by_loop(at) && file.lexemes.get(at + 2).is_some_and(is_number)
-            }
-            _ => false,
-        };
-        file.lexemes[at].kind == Kind::Name && is_capitals(file.spelling(at)) && has_its_place()
-    };
-    let all = (1..file.lexemes.len()).filter(is_register);
-    all.map(|at| hash::of(file.spelling(at))).collect()
 }
 
 fn weak_names(file: &File) -> Vec<String> {

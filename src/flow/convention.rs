@@ -60,6 +60,11 @@ pub fn is_made(name: &str) -> bool {
     hash.is_some_and(|it| it.bytes().all(|digit| digit.is_ascii_hexdigit()))
 }
 
+/// Whether a declarator with this name is a macro that declares another name, as `UNINIT_VAR(n)` is.
+pub fn may_declare_argument(name: &str) -> bool {
+    is_made(name) || name == "uninitialized_var"
+}
+
 /// Whether an iterator macro with so many arguments starts by setting the first.
 pub fn sets_cursor(name: &str, count: usize) -> bool {
     // Others than Linux put the list first, and take one more argument.
@@ -251,11 +256,11 @@ pub fn cleans_up(name: &str) -> bool {
 
 /// Whether it is a macro that declares a variable or takes a lock, until its block ends.
 pub fn lasts_for_block(name: &str) -> bool {
-    const SIGNS: &str = "GUARD SCOPED AUTO AUTOLOCK DEFER DECLARE DEFINE ONSTACK";
-    is_capitals(name)
-        && (name.split('_').any(|it| is_among(SIGNS, it))
-            || name.ends_with("_ON_STACK")
-            || matches!(name, "LIST_HEAD" | "HLIST_HEAD"))
+    const SIGNS: &str =
+        "GUARD SCOPED AUTO AUTOLOCK DEFER RAII CLEANUP PROTECT DECLARE DEFINE ONSTACK";
+    is_capitals(name) && name.split('_').any(|it| is_among(SIGNS, it))
+        || name.ends_with("_ON_STACK")
+        || matches!(name, "LIST_HEAD" | "HLIST_HEAD" | "BLOCK_SIGNALS" | "defer")
 }
 
 /// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.

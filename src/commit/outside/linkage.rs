@@ -27,6 +27,8 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         } else if edit.is_renamed() {
             let detail = format!("exported under this name instead of {}", both.old.name());
             causes.push(Cause::new(edit, detail).changed());
+        } else if expands_to_another_name(both, setting) {
+            causes.push(Cause::new(edit, "its head now exports another name").changed());
         }
     }
     let detail = relinked(both, setting)
@@ -42,6 +44,17 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         setting,
     ));
     causes
+}
+
+/// The name by which it was paired is a guess from the head as written.
+fn expands_to_another_name(both: Pair<&Definition>, setting: &Setting) -> bool {
+    let names = |side: Side| {
+        let unit = setting.judge.unit(side, &both[side].path)?;
+        let each = both[side].items().flat_map(|it| unit.declared_by(it, true));
+        Some(BTreeSet::from_iter(each)).filter(|it| !it.is_empty())
+    };
+    both.old.heading() != both.new.heading()
+        && (names(Side::Old).zip(names(Side::New))).is_some_and(|(old, new)| old.is_disjoint(&new))
 }
 
 fn linkages(both: Pair<&Definition>, setting: &Setting) -> Pair<Linkage> {

@@ -51,6 +51,15 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 _ => self.declared_type(base.clone(), &specifiers, Some(declarator))?,
             };
+            if convention::may_declare_argument(&name.node.name) {
+                let (key, site) = (self.full_type_key(&ty), self.site(declaration.span));
+                self.effect(
+                    &format!("{key} {}", name.node.name),
+                    &[],
+                    Type::void(),
+                    site,
+                );
+            }
             if specifiers.has(StorageClassSpecifier::Typedef) {
                 self.note_type_attributes(&specifiers, Some(declarator), declaration.span);
                 self.bind(Namespace::Ordinary, &name.node.name, Meaning::Type(ty));
