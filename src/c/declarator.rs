@@ -201,7 +201,7 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
             && (!takes_parameters(nodes, best)
                 || text(best).starts_with("__") && wraps_declarator(nodes[best + 1])
                 || matches!(at(nodes, best + 2).text(), "(" | "[")
-                || words::is_capitals(text(best)) && is_name_list(nodes[best + 1]));
+                || words::is_capitals(text(best)) && wraps_variables(nodes[best + 1]));
         return if is_made {
             Spot::Macro(best)
         } else {
@@ -247,6 +247,13 @@ fn is_old_style(nodes: &[Node], word: usize) -> bool {
 /// `(name(...))`, as a macro that wraps a whole declarator takes it.
 fn wraps_declarator(brackets: Node) -> bool {
     matches!(brackets.children()[..], [name, parameters] if name.is_name() && !words::is_capitals(name.text()) && parameters.is("("))
+}
+
+/// `(a, b)` or `(table[8])`.
+fn wraps_variables(brackets: Node) -> bool {
+    let is_sized = |it: Node| it.is("[") && !it.inside().is_empty();
+    is_name_list(brackets)
+        || matches!(brackets.children()[..], [name, bound, ..] if name.is_name() && is_sized(bound))
 }
 
 /// `(a, b)`.

@@ -52,6 +52,9 @@ impl Unit {
         if let Some(name) = self.asserts_unlike(old) {
             return Some(format!("assert in {name} now follows another NDEBUG"));
         }
+        if let Some(text) = self.pragma_unlike(old) {
+            return Some(format!("a macro changed in #pragma {text}"));
+        }
         if let Some(name) = undone_in_one(tables).find(|it| uses(it)) {
             return Some(format!(
                 "{name} may be a macro from outside, which only one version undefines"

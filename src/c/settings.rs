@@ -4,8 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
+use super::hash::Digest;
 use super::preprocess::{Inclusion, Table};
-use super::text::Lexer;
+use super::text::{Lexer, Verb};
+use super::words::is_among;
 use super::{File, Item, ItemKind, Unit, hash};
 
 impl Unit {
@@ -16,6 +18,13 @@ impl Unit {
         let [old, new] = tables.map(assertions);
         let differs = |(name, setting): &(String, _)| old.get(name).is_some_and(|it| it != setting);
         Some(new.into_iter().find(differs)?.0)
+    }
+
+    /// A pragma that names a macro, which stands for something else than in the `old` unit.
+    pub(super) fn pragma_unlike(&self, old: &Unit) -> Option<String> {
+        let [old, new] = [old, self].map(|it| pragmas(&it.table));
+        let differs = |(text, meanings): &(&str, _)| old.get(text).is_some_and(|it| it != meanings);
+        Some(new.into_iter().find(differs)?.0.trim().to_owned())
     }
 
     /// Whether `#pragma weak` or its `_Pragma` has the name, in any configuration.
@@ -45,6 +54,32 @@ fn assertions(table: &Table) -> BTreeMap<String, BTreeSet<u64>> {
                 let settings = all.entry(item.name.clone()).or_default();
                 settings.insert(table.assertions_at(at, start));
             }
+        }
+    }
+    all
+}
+
+/// What the macros come to in each pragma that some compilers expand, by its text.
+fn pragmas(table: &Table) -> BTreeMap<&str, BTreeSet<u64>> {
+    // OpenMP and OpenACC are compared with their functions.
+    const OTHERS: &str =
+        "omp acc once push_macro pop_macro GCC clang warning message region endregion mark";
+    let mut all = BTreeMap::<_, BTreeSet<_>>::new();
+    for (at, Inclusion { file, .. }) in table.inclusions.iter().enumerate() {
+        for line in file.directives.iter().filter(|it| it.verb == Verb::Pragma) {
+            let text = line.operand(&file.source.text);
+            if Lexer::words(text)
+                .next()
+                .is_some_and(|it| is_among(OTHERS, it))
+            {
+                continue;
+            }
+            let names = table.reached_from(text).into_iter().map(hash::of);
+            let macros = names.filter(|&it| table.mentions(it));
+            let meanings = macros.map(|it| table.meaning_at(it, at, line.token as usize));
+            all.entry(text)
+                .or_default()
+                .insert(Digest(0).set(meanings).0);
         }
     }
     all

@@ -200,9 +200,15 @@ impl Includes {
             let mut names = TEMPLATES.iter().map(|it| [file_name(name), it].concat());
             names.any(|it| !self.named(&it).is_empty())
         };
+        let may_be_generated = || {
+            let mut scripts = ["configure.ac", "configure.in"].into_iter();
+            name == "config.h" && scripts.any(|it| self.tree.id(it).is_some()) || has_template()
+        };
         let has_many_copies = found.len() > TIES;
-        let are_only_some =
-            has_many_copies || found.iter().any(is_special) || is_system(name) || has_template();
+        let are_only_some = has_many_copies
+            || found.iter().any(is_special)
+            || is_system(name)
+            || may_be_generated();
         if has_many_copies {
             let depth = |path: &str| path.matches('/').count();
             let least = found.iter().map(|it| depth(it)).min();

@@ -158,6 +158,10 @@ impl<'a> Repair<'_, 'a> {
             "(" if following.len() > 1 && self.is_type(&next.children())? == Some(true) => {
                 (true, false)
             }
+            // `(Wide)(Narrow)n`.
+            "(" if only_starts_operand(operand) && self.is_type(&next.children())?.is_none() => {
+                (true, false)
+            }
             // Taken for a cast, `(free)(p)` would do nothing.
             "(" if next.inside().is_empty() || next.children().iter().any(|it| it.is(",")) => {
                 (false, false)

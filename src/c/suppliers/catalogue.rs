@@ -93,7 +93,7 @@ const PLAIN: &str = "alloca.h assert.h crtdbg.h ctype.h direct.h inttypes.h io.h
 
 /// A macro with one of these words in its name comes from the build or the compiler.
 const SWITCHES: &str = "HAVE HAS USE WITH WITHOUT ENABLE ENABLED DISABLE DISABLED NO NEED NEEDS CONFIG \
-    SUPPORT SIZEOF BUILD BUILDING TRACE TEST TESTS UNITTESTS FUZZ FUZZING WIN32 WIN64 MSDOS AMIGA NETWARE";
+    INCLUDED SUPPORT SIZEOF BUILD BUILDING TRACE TEST TESTS UNITTESTS FUZZ FUZZING WIN32 WIN64 MSDOS AMIGA NETWARE";
 
 /// Headers, any of which gives the same macros.
 pub struct Supplier<'t> {

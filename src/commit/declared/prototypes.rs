@@ -82,7 +82,12 @@ fn words<'s>(syntax: &'s Syntax, name: &str) -> Option<Vec<&'s str>> {
     parts.push(Span::span(start, end.unwrap_or(own.span.end)));
     let words = parts.into_iter().map(|it| syntax.spelled(it));
     let words = words.flat_map(str::split_whitespace);
-    Some(words.filter(|it| !matches!(*it, "extern" | "=")).collect())
+    let mut words = Vec::from_iter(words.filter(|it| !matches!(*it, "extern" | "=")));
+    // Brackets around the name only keep a macro of that name away.
+    if let Some(at) = words.windows(3).position(|it| it == ["(", name, ")"]) {
+        words.splice(at..at + 3, [words[at + 1]]);
+    }
+    Some(words)
 }
 
 #[derive(Default)]

@@ -6,7 +6,6 @@ use super::probe::{Probe, observe};
 use super::{Cause, Setting, became, fate, paths};
 use crate::c::{ItemKind, steers_outside};
 use crate::commit::definition::{Definition, Edit, Link};
-use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
 use crate::commit::tokens::{spell, split};
@@ -32,7 +31,7 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
 }
 
 fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
-    let is_same = means_the_same(edit.name(), paths(both), both.map(arity), setting.judge);
+    let is_same = means_the_same(edit.name(), paths(both), both.map(arity), setting);
     let mut cause = Cause::new(edit, became(edit, differing_bodies(both))).redefining(is_same);
     cause.is_far_reaching = !is_same || both.old.tokens() != both.new.tokens();
     if is_same && both.old.tokens() != both.new.tokens() && is_undone(both.new) {
@@ -63,7 +62,7 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
         };
         let arities = Pair::from_fn(|_| arity(definition));
         cause.homes.push(successor.path.clone());
-        return cause.redefining(means_the_same(name, paths(both), arities, setting.judge));
+        return cause.redefining(means_the_same(name, paths(both), arities, setting));
     }
     let index = setting.search.index(side, &definition.path);
     if index.is_some_and(|it| it.guard() == Some(name))
@@ -164,9 +163,10 @@ fn means_the_same(
     name: &str,
     paths: Pair<&str>,
     arity: Pair<Option<usize>>,
-    judge: &Judge,
+    setting: &Setting,
 ) -> bool {
-    if arity.old != arity.new {
+    let judge = setting.judge;
+    if arity.old != arity.new || setting.has_stopped_probing {
         return false;
     }
     let with = |argument: fn(usize) -> String| match arity.new {

@@ -24,6 +24,7 @@ use super::sources::{Sources, is_header};
 use super::tokens::contrast;
 use crate::c::{ItemKind, Unit};
 use crate::findings::{OtherChange, Place, Verdict};
+use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 pub use constructors::reordered as reordered_constructors;
 pub use data::{
@@ -175,6 +176,8 @@ struct Setting<'a> {
     search: &'a Search<'a>,
     /// The edited definitions that declare each name.
     declaring: Pair<FxHashMap<&'a str, Vec<&'a Definition>>>,
+    /// So many macros differ that no more are held against their old selves.
+    has_stopped_probing: bool,
 }
 
 impl<'a> Setting<'a> {
@@ -206,6 +209,9 @@ impl<'a> Setting<'a> {
     }
 }
 
+/// How many edits are described between two looks at the budget.
+const BATCH: usize = 256;
+
 pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
     let mut declaring: Pair<FxHashMap<_, Vec<_>>> = Pair::default();
     for (side, definition) in edits.iter().flat_map(Edit::each) {
@@ -213,13 +219,14 @@ pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
             declaring[side].entry(name).or_default().push(definition);
         }
     }
-    let setting = Setting {
+    let mut setting = Setting {
         judge,
         search,
         declaring,
+        has_stopped_probing: false,
     };
-    let describe = |edit: &Edit| {
-        guarded(|| describe(edit, &setting)).unwrap_or_else(|reason| {
+    let describe = |edit: &Edit, setting: &Setting| {
+        guarded(|| describe(edit, setting)).unwrap_or_else(|reason| {
             let mut cause = Cause::new(edit, reason);
             cause.change.verdict = Verdict::Unknown;
             vec![cause]
@@ -230,8 +237,14 @@ pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
         causes.extend(constructors::plainly_reordered(file, edits, judge));
         causes
     });
-    let of_edits = judge.map(edits, describe);
-    let mut causes = Vec::from_iter(of_files.into_iter().chain(of_edits).flatten());
+    let mut causes = Vec::from_iter(of_files.into_iter().flatten());
+    let most = judge.sources.options.limits.get(Limit::Users);
+    for batch in edits.chunks(BATCH) {
+        let fresh = judge.map(batch, |edit| describe(edit, &setting));
+        causes.extend(fresh.into_iter().flatten());
+        let counts = |it: &&Cause| it.change.kind == "macro" && !it.change.is_harmless();
+        setting.has_stopped_probing |= causes.iter().filter(counts).nth(most).is_some();
+    }
     for home in causes.iter_mut().flat_map(|cause| &mut cause.homes) {
         if let Some(renamed) = judge.sources.counterpart(Side::Old, home) {
             *home = renamed.to_owned();
