@@ -308,3 +308,19 @@ fn a_proof_whose_loads_keep_their_paths_has_no_note() {
         ["equivalent []"]
     );
 }
+
+#[test]
+fn once_many_macros_differ_the_later_ones_are_not_probed() {
+    let repo = Repo::new();
+    for (step, last) in [(0, "16"), (1, "0x10")] {
+        let macros = (0..300).map(|n| format!("#define A{n:03} {}\n", n + step));
+        let text = String::from_iter(macros) + &format!("#define LAST {last}\n");
+        repo.write("values.h", text).commit(last);
+    }
+    let last = |limit| {
+        let report = report(&repo, &["--limit", limit]);
+        listed(&report["other_changes"], &["name", "verdict"]).pop()
+    };
+    assert_eq!(last("users=300").unwrap(), "LAST equivalent");
+    assert_eq!(last("users=200").unwrap(), "LAST changed");
+}

@@ -15,6 +15,7 @@ impl<'a> Reader<'a> {
         if is_balanced(&pieces) {
             return Ok(pieces);
         }
+        let pieces = with_whole_arms(&pieces);
         if let Some(widened) = self.widen(&pieces)? {
             return Ok(widened);
         }
@@ -95,6 +96,40 @@ impl<'a> Reader<'a> {
             *lowest = (*depth).min(*lowest);
         }
     }
+}
+
+/// Makes `#if A  } else if (x) { f();  #endif  }` into `}  #if A  else if (x) { f(); }  #endif`, which
+/// has the same tokens in each configuration. Widening would copy the arm before it.
+fn with_whole_arms<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
+    // Last first.
+    let mut done: Vec<Piece> = Vec::with_capacity(pieces.len());
+    for piece in pieces.iter().rev() {
+        let close = done.last().filter(|it| it.text() == "}");
+        match close.and_then(|close| turned(unbalanced(piece)?, close)) {
+            Some([close, choice]) => {
+                done.pop();
+                done.extend([choice, close]);
+            }
+            None => done.push(piece.clone()),
+        }
+    }
+    done.reverse();
+    done
+}
+
+/// The brace that each branch starts with, and the choice with `close` in the place of that.
+fn turned<'a>(choice: &Choice<'a>, close: &Piece<'a>) -> Option<[Piece<'a>; 2]> {
+    let turn = |branch: &[Piece<'a>]| {
+        let mut arms = with_whole_arms(&[branch, std::slice::from_ref(close)].concat());
+        let first = arms.remove(0);
+        let is_arm = arms
+            .first()
+            .is_none_or(|it| matches!(it.text(), "else" | ""));
+        (first.text() == "}" && is_arm && is_balanced(&arms)).then_some((first, arms))
+    };
+    let (yes, no) = (turn(&choice.yes)?, turn(&choice.no)?);
+    let first = if yes.1.is_empty() { no.0 } else { yes.0 };
+    Some([first, Piece::choice(choice.fork.clone(), yes.1, no.1)])
 }
 
 fn unbalanced<'p, 'a>(piece: &'p Piece<'a>) -> Option<&'p Choice<'a>> {
