@@ -6,7 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Explainer;
-use super::formula::{self, Cube};
+use super::conjunct::{Conjunct, LONGEST, MOST_CONJUNCTS};
+use super::formula::{self};
 use super::join::conjunction;
 use super::wording::Phrase;
 use crate::findings::Place;
@@ -16,12 +17,7 @@ use crate::pair::{Pair, Side};
 use crate::translate::Decision;
 use crate::value::Op;
 
-const MOST_CONJUNCTS: usize = 40;
-const MOST_CUBES: usize = 8;
 const MOST_FOCI: usize = 16;
-/// Earlier tests are left out to keep a condition within this many characters.
-const LONGEST: usize = 160;
-
 /// Where something happens whose condition is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Focus {
@@ -36,13 +32,6 @@ pub struct Condition {
     /// `None` for always.
     pub text: Option<String>,
     pub decided_at: Option<Place>,
-}
-
-struct Conjunct {
-    text: String,
-    /// Orders the conjuncts as the tests run.
-    latest: Var,
-    site: Option<SiteId>,
 }
 
 impl<'a> Explainer<'a> {
@@ -337,86 +326,5 @@ impl<'a> Explainer<'a> {
             .map(|&last| self.prover.bdds.support(last));
         last.filter(|atoms| atoms.len() <= MOST_ATOMS)
             .unwrap_or_default()
-    }
-
-    /// The conjuncts that do not follow from the others.
-    fn needed_conjuncts(&mut self, condition: Bdd, given: Bdd) -> Vec<Bdd> {
-        let mut parts = formula::conjuncts(&mut self.prover.bdds, condition);
-        parts.truncate(MOST_CONJUNCTS);
-        for index in (0..parts.len()).rev() {
-            let part = parts.remove(index);
-            let others = parts
-                .iter()
-                .rev()
-                .fold(given, |all, &other| self.prover.bdds.and(all, other));
-            if self.prover.is_possible_given(others, !part) {
-                parts.insert(index, part);
-            }
-        }
-        parts
-    }
-
-    /// `None` if it is too long to be of use.
-    fn conjunct(&mut self, part: Bdd, phrases: &FxHashMap<Var, Phrase>) -> Option<Conjunct> {
-        let atoms = self.prover.bdds.support(part);
-        let forms = [true, false]
-            .map(|is_plain| Some((is_plain, self.possible_cubes(part.signed(is_plain))?)));
-        let (is_plain, cubes) = forms
-            .into_iter()
-            .flatten()
-            .min_by_key(|(_, cubes)| cubes.iter().map(Vec::len).sum::<usize>())?;
-        let words = |cube: &Cube| {
-            cube.iter()
-                .map(|(var, holds)| phrases[var].words[usize::from(*holds == is_plain)].clone())
-                .collect::<Vec<_>>()
-        };
-        let bracketed =
-            |text: String, count: usize| if count > 1 { format!("({text})") } else { text };
-        let text = match is_plain {
-            true => {
-                let terms: Vec<String> = cubes
-                    .iter()
-                    .map(|cube| match words(cube) {
-                        mut lone if lone.len() == 1 => lone.pop(),
-                        all => Some(bracketed(conjunction(all)?, cubes.len())),
-                    })
-                    .collect::<Option<_>>()?;
-                bracketed(terms.join(" || "), terms.len())
-            }
-            false => cubes
-                .iter()
-                .map(|cube| bracketed(words(cube).join(" || "), cube.len()))
-                .collect::<Vec<_>>()
-                .join(" && "),
-        };
-        Some(Conjunct {
-            text,
-            latest: *atoms.last()?,
-            site: atoms.iter().rev().find_map(|var| phrases[var].site),
-        })
-        .filter(|conjunct| (1..=2 * LONGEST).contains(&conjunct.text.len()))
-    }
-
-    /// A sum of products, without what the values rule out or imply.
-    fn possible_cubes(&mut self, f: Bdd) -> Option<Vec<Cube>> {
-        let mut cubes = formula::cubes(&mut self.prover.bdds, f, MOST_CUBES)?;
-        let mut is_possible = |cube: &Cube| {
-            let all = cube.iter().fold(Bdd::TRUE, |all, &(var, holds)| {
-                let literal = self.prover.bdds.var(var).signed(holds);
-                self.prover.bdds.and(all, literal)
-            });
-            self.prover.is_possible(all)
-        };
-        cubes.retain(&mut is_possible);
-        for cube in cubes.iter_mut().filter(|cube| cube.len() <= MOST_CUBES) {
-            for index in (0..cube.len()).rev() {
-                let mut opposite = cube.clone();
-                opposite[index].1 ^= true;
-                if cube.len() > 1 && !is_possible(&opposite) {
-                    cube.remove(index);
-                }
-            }
-        }
-        Some(cubes)
     }
 }

@@ -1,6 +1,7 @@
 //! Turns a walk's edits into differences that a reviewer can read.
 
 mod condition;
+mod conjunct;
 mod difference;
 mod edits;
 mod formula;

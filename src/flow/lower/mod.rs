@@ -1,6 +1,8 @@
 //! From lang-c's syntax tree to [`Code`], with every side effect in order.
 
+mod assignment;
 mod call;
+mod cleanup;
 mod config;
 mod contents;
 mod convert;
