@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::preprocess::Table;
 use super::text::{Kind, Lexeme};
+use super::words::precedence;
 use super::{File, Unit, hash, is_capitals};
 
 impl Unit {
@@ -26,10 +27,10 @@ fn registers(file: &File) -> FxHashSet<u64> {
 }
 
 fn is_assigned(file: &File, at: usize) -> bool {
-    matches!(
-        file.spelling(at + 1),
-        "=" | "|=" | "&=" | "^=" | "+=" | "-="
-    ) && matches!(file.spelling(at - 1), ";" | "{" | "}" | ")" | ":" | "else")
+    let (before, after) = (file.spelling(at - 1), file.spelling(at + 1));
+    let starts_statement = matches!(before, ";" | "{" | "}" | ")" | ":" | "else" | "=")
+        || file.lexemes[at - 1].kind == Kind::Directive;
+    matches!(after, "++" | "--") || starts_statement && precedence(after) == precedence("=")
 }
 
 /// Whether it starts the test of a loop as in `while (!(READY & 1))`, `while (COUNT < 9)` or `while (BUSY);`.

@@ -13,7 +13,7 @@ pub fn is_constant(name: &str) -> bool {
         && !matches!(name, "MB_CUR_MAX" | "FLT_ROUNDS" | "__COUNTER__")
 }
 
-/// Whether it is a register that AVR, MSP430, PIC or 8051 code reads and need not write.
+/// Whether it is a register of AVR, MSP430, PIC or 8051 chips that code often reads.
 pub fn is_register(name: &str) -> bool {
     const NAMES: &str = "ADC ADCH ADCL ADCW ADRESH ADRESL EEDR RCREG SBUF SREG SSPBUF";
     // Each of these may have a number in it, as `UCSR0A` has.
@@ -21,7 +21,9 @@ pub fn is_register(name: &str) -> bool {
         TAR TCNT TCNTH TCNTL TIFR TMRH TMRL TWCR TWDR TWSR UCAIFG UCARXBUF UCBIFG UCBRXBUF UCSRA UDR";
     // Few names have no underscore, so most leave here.
     !name.contains('_')
-        && (matches!(name.as_bytes(), [b'P', b'I', b'N', b'A'..=b'L'])
+        && (name
+            .strip_suffix(|it| matches!(it, 'A'..='L'))
+            .is_some_and(|it| is_among("PIN PORT DDR TRIS LAT", it))
             || is_among(NAMES, name)
             || is_among(FAMILIES, &name.replace(|it: char| it.is_ascii_digit(), "")))
 }

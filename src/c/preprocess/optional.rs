@@ -32,11 +32,12 @@ pub fn take_fragment<'a>(
     let inside = Vec::from_iter(input[close + 1..input.len() - 1].iter().rev().cloned());
     let after = input[..close].last().and_then(Piece::token);
     let opposite = own.negated();
+    let is_operand = before.is_some_and(|it| !matches!(it.text(), ";" | "{" | "}" | ")" | "else"));
     let is_fragment = is_ragged(&inside)
         || is_declaration(&inside, after)
         || before.is_some_and(ends_operand)
         || matches!(before, Some(Piece::Choice(it)) if it.fork.condition == opposite)
-        || after.and_then(|it| condition(it.text)) == Some(opposite);
+        || is_operand && after.and_then(|it| condition(it.text)) == Some(opposite);
     is_fragment.then(|| {
         input.truncate(close);
         inside

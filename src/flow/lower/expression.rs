@@ -65,11 +65,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Evaluates for the side effects alone. Compilers drop a load whose value is not used.
     pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
-        // No constant is read for nothing, as none is assigned to.
-        let need = match &expression.node {
-            Expression::Identifier(it) if !self.is_declared(&it.node.name)? => Need::Target,
-            _ => Need::Value,
-        };
+        let need = self.need_of(&expression.node, Need::Value)?;
         let Operand::Place(mut location) = self.evaluate(expression, need)? else {
             return Ok(());
         };
@@ -280,10 +276,13 @@ impl<'a> Lowerer<'a, '_> {
             {
                 return self.fail(span, "the address of a part of a complex number");
             }
-            UnaryOperator::Address => self.location(operand, Need::Address).map(|at| Value {
-                term: at.address,
-                ty: at.ty.pointer(),
-            })?,
+            UnaryOperator::Address => {
+                let need = self.need_of(&operand.node, Need::Address)?;
+                self.location(operand, need).map(|at| Value {
+                    term: at.address,
+                    ty: at.ty.pointer(),
+                })?
+            }
             UnaryOperator::Plus
             | UnaryOperator::Minus
             | UnaryOperator::Complement

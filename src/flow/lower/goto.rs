@@ -113,7 +113,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn define_label(&mut self, name: &'a Node<Identifier>) -> Lowered<()> {
         let here = self.configuration;
-        self.labels_defined += 1;
+        self.definitions += 1;
         let target = self.target(&name.node.name, name.span);
         let (label, defined) = (target.label, std::mem::replace(&mut target.defined, here));
         if self.bdds().and(defined, here) != Bdd::FALSE {

@@ -125,8 +125,10 @@ struct Lowerer<'a, 's> {
     label_lines: FxHashMap<usize, Option<Vec<u32>>>,
     /// Where the latest label stands.
     last_label: usize,
-    /// How many labels of the source have been met.
-    labels_defined: usize,
+    /// How many labels and types the blocks have defined.
+    definitions: usize,
+    /// The undeclared names in capitals that have been taken for constants, in order.
+    constants: Vec<&'a str>,
     /// How many calls, and how many events of any kind, have been lowered.
     calls: usize,
     changes: usize,
@@ -176,7 +178,8 @@ pub fn lower<'a>(
         folding: None,
         label_lines: FxHashMap::default(),
         last_label: 0,
-        labels_defined: 0,
+        definitions: 0,
+        constants: Vec::new(),
         calls: 0,
         changes: 0,
     };

@@ -89,7 +89,7 @@ impl<'a> Lowerer<'a, '_> {
         self.terms().leaf(op)
     }
 
-    fn outside_constant(&mut self, name: &str, need: Need, span: Span) -> Option<Operand> {
+    fn outside_constant(&mut self, name: &'a str, need: Need, span: Span) -> Option<Operand> {
         if let Some((value, ty)) = library::constant(name, self.model) {
             self.usage.depends_on_model |= name.contains('_');
             return Some(Operand::Value(Value {
@@ -113,6 +113,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.terms().opaque(name, IntType::INT, &[])
             }
             _ if convention::is_constant(name) => {
+                self.constants.push(name);
                 return Some(Operand::Value(self.unknown_constant(&self.file_name(name))));
             }
             _ => return None,

@@ -2,6 +2,7 @@
 
 use lang_c::ast::{Expression, MemberExpression};
 
+use super::expression::Need;
 use super::{Location, Lowered, Lowerer};
 use crate::c::is_capitals;
 use crate::flow::code::{Instruction, Label};
@@ -54,11 +55,12 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    /// A loop that changes nothing and tests memory waits for something else to write there. So
-    /// each turn gets an event, in place of the placeholder at `head`.
-    pub(super) fn note_waiting(&mut self, head: Label) {
+    /// A loop that changes nothing waits for something else to. If it tests memory, each turn gets an
+    /// event in place of the placeholder at `head`. If it tests no variable at all, the `first` name
+    /// that it took for a constant is none.
+    pub(super) fn note_waiting(&mut self, head: Label, first: Option<&str>) {
         let start = self.code.labels[head.0];
-        let (mut turns, mut tests_memory) = (false, false);
+        let (mut turns, mut addresses) = (false, Vec::new());
         for (instruction, _) in &self.code.instructions[start..] {
             match *instruction {
                 Instruction::Jump(to) => turns |= to == head,
@@ -69,25 +71,36 @@ impl<'a> Lowerer<'a, '_> {
                     ..
                 } => {
                     turns |= then == head || otherwise == head;
-                    tests_memory |= self.loads_from_outside(test);
+                    addresses.extend(self.loaded_by(test));
                 }
                 _ => {}
             }
         }
-        if turns && tests_memory {
+        let is_local = |&it: &Term| matches!(self.shared.terms.root(it), Some(Root::Object(_)));
+        if turns && !addresses.iter().all(is_local) {
             self.hidden_effect("wait");
             self.code.instructions.swap_remove(start);
+        } else if turns && addresses.is_empty() {
+            self.shared.registers.extend(first.map(str::to_owned));
         }
     }
 
-    fn loads_from_outside(&self, term: Term) -> bool {
+    fn loaded_by(&self, term: Term) -> impl Iterator<Item = Term> {
         let terms = &self.shared.terms;
         let parts = terms.subterms(term, |it| terms.has_placeholder(it));
-        parts.into_iter().any(|it| match terms.application(it) {
-            Some((Op::Load(_), &[address, _])) => {
-                !matches!(terms.root(address), Some(Root::Object(_)))
-            }
-            _ => false,
+        parts
+            .into_iter()
+            .filter_map(|it| match terms.application(it) {
+                Some((Op::Load(_), &[address, _])) => Some(address),
+                _ => None,
+            })
+    }
+
+    /// What is needed of an operand whose value is not. No constant is read for nothing or has an address.
+    pub(super) fn need_of(&mut self, operand: &'a Expression, usual: Need) -> Lowered<Need> {
+        Ok(match operand {
+            Expression::Identifier(it) if !self.is_declared(&it.node.name)? => Need::Target,
+            _ => usual,
         })
     }
 }

@@ -121,6 +121,14 @@ pub(super) fn derivations(declarator: &Declarator) -> impl Iterator<Item = &Deri
     })
 }
 
+fn has_body(specifier: &TypeSpecifier) -> bool {
+    match specifier {
+        TypeSpecifier::Struct(it) => it.node.declarations.is_some(),
+        TypeSpecifier::Enum(it) => !it.node.enumerators.is_empty(),
+        _ => false,
+    }
+}
+
 fn forms_type(attribute: &str) -> bool {
     matches!(attribute, "mode" | "vector_size" | "ext_vector_type")
 }
@@ -172,6 +180,8 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn base_type(&mut self, specifiers: &Specifiers<'a>, owner: &str) -> Lowered<Type> {
         let mut named = None;
         for specifier in &specifiers.types {
+            let is_local = has_body(&specifier.node) && !self.scopes.is_file_scope();
+            self.definitions += usize::from(is_local);
             named = Some(match &specifier.node {
                 TypeSpecifier::Struct(record) => self.record_type(record, owner)?,
                 TypeSpecifier::Enum(enumeration) => {

@@ -17,33 +17,38 @@ impl Lowerer<'_, '_> {
     }
 
     fn copy(&mut self, lower: Lower<Self>, copies: &mut usize) -> Lowered<()> {
-        let (mark, labels) = (self.mark(), self.labels_defined);
+        let (mark, definitions) = (self.mark(), self.definitions);
         let before = (
             self.here,
             self.assigned_value,
             self.is_ignoring,
             self.folding,
         );
-        let result = lower(self);
-        // A jump may lead into what was lowered so far.
-        let (Err(Halt::Split(set)), true) = (&result, labels == self.labels_defined) else {
-            return result;
+        // A label or a type is known by its place in the text, and so cannot have copies.
+        let check = |this: &Self, set| match this.definitions == definitions {
+            true => Ok(()),
+            false => Err(Halt::Split(set)),
         };
+        let set = match lower(self) {
+            Err(Halt::Split(set)) => set,
+            other => return other,
+        };
+        check(self, set)?;
         self.rewind(mark);
         *copies += 1;
         let limits = self.request.options.limits;
         let is_allowed = limits.check(Limit::Configurations, *copies);
         is_allowed.map_err(|it| Halt::Failed(it.into()))?;
         self.here = before.0;
-        let arm = |this: &mut Self, _| {
+        self.either_of(set, |this, _| {
             (
                 this.here,
                 this.assigned_value,
                 this.is_ignoring,
                 this.folding,
             ) = before;
-            this.copy(lower, copies)
-        };
-        self.either_of(*set, arm).map(drop)
+            this.copy(lower, copies).and_then(|()| check(this, set))
+        })
+        .map(drop)
     }
 }

@@ -315,7 +315,7 @@ impl<'a> Lowerer<'a, '_> {
             .map_or(Ok(()), |test| self.start_iteration(test))?;
         self.place(head);
         self.emit(Instruction::Skip);
-        let changes = self.changes;
+        let (changes, constants) = (self.changes, self.constants.len());
         let going_to = |then| Fork {
             then,
             otherwise: end,
@@ -348,7 +348,9 @@ impl<'a> Lowerer<'a, '_> {
             None => self.jump(head),
         }
         if self.changes == changes {
-            self.note_waiting(head);
+            // Macros end in `while (ZERO)`.
+            let first = turn.before.and(self.constants.get(constants).copied());
+            self.note_waiting(head, first);
         }
         self.place(end);
         Ok(())
