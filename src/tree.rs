@@ -82,19 +82,18 @@ pub fn is_listed(path: &str) -> bool {
     may_be_c(path) || is_unread_user(path)
 }
 
-pub fn is_c(path: &str) -> bool {
-    match ending(path) {
-        "inc" => !is_makefile(file_name(path)),
-        ending => matches!(ending, "c" | "h" | "inl"),
-    }
+/// Whether a header of this name tells how a project or a library is built.
+pub fn is_named_as_settings(name: &str) -> bool {
+    const SIGNS: [&str; 6] = ["conf", "cfg", "feature", "options", "opts", "settings"];
+    let name = name.to_lowercase();
+    SIGNS.iter().any(|it| name.contains(it))
 }
 
-fn is_makefile(name: &str) -> bool {
-    let is_sign = |word: &str| {
-        let mut signs = ["makefile", "gnumakefile", "make", "mk", "am"].iter();
-        signs.any(|it| word.eq_ignore_ascii_case(it))
-    };
-    name.split('.').any(is_sign)
+pub fn is_c(path: &str) -> bool {
+    match ending(path) {
+        "inc" => !file_name(path).to_lowercase().contains("makefile"),
+        ending => matches!(ending, "c" | "h" | "inl"),
+    }
 }
 
 /// Whether it is C, or ends as the tables and templates do that C code includes.

@@ -72,7 +72,7 @@ pub fn locate(nodes: &[Node], mut has_type: bool) -> Spot {
         match node.class() {
             Some(Class::Plain)
                 if is_old_style(nodes, index)
-                    && !words::is_macro_like(node.text())
+                    && (!words::is_macro_like(node.text()) || declares_parameter(nodes, index))
                     && !words.iter().any(|&word| takes_parameters(nodes, word)) =>
             {
                 return Spot::Name(index);
@@ -177,7 +177,12 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
         let rank = |&&word: &&usize| {
             let is_function = takes_parameters(nodes, word);
             let is_possible = is_function || !at(nodes, word + 1).is("(");
-            let is_likely = is_function && !is_name_list(nodes[word + 1]);
+            let is_later_function = |&it: &usize| {
+                it > word && takes_parameters(nodes, it) && !words::is_macro_like(text(it))
+            };
+            let is_marker =
+                || nodes[word + 1].inside().is_empty() && candidates.iter().any(is_later_function);
+            let is_likely = is_function && !is_name_list(nodes[word + 1]) && !is_marker();
             // In `T marker(tag) name(PARAMETERS)`, the marker comes first.
             let order = if is_likely { usize::MAX - word } else { word };
             (
@@ -187,6 +192,8 @@ fn choose(nodes: &[Node], words: &[usize], has_type: bool) -> Spot {
                 has_type
                     || !words::is_macro_like(text(words[0]))
                     || !words::is_type_like(text(word)),
+                // Nor is it in `IMPORT extern Handle KEY`.
+                has_type || word == 0 || !nodes[word - 1].is("extern"),
                 is_likely,
                 !words::is_macro_like(text(word)),
                 !text(word).starts_with("__"),
@@ -242,6 +249,14 @@ fn is_old_style(nodes: &[Node], word: usize) -> bool {
             is_parameter(node) || node.is("(") && node.children().iter().any(is_parameter)
         })
     }
+}
+
+/// `__word(a, b) T *a`, which no macro for an attribute is.
+fn declares_parameter(nodes: &[Node], word: usize) -> bool {
+    let is_parameter = |last: &Node| nodes[word + 1].inside().iter().any(|it| last.is(it.text()));
+    let first = nodes[word + 2..].split(|it| it.is(";")).next();
+    !words::is_capitals(nodes[word].text())
+        && first.is_some_and(|it| it.len() > 1 && it.last().is_some_and(is_parameter))
 }
 
 /// `(name(...))`, as a macro that wraps a whole declarator takes it.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bumpalo::Bump;
+use lang_c::ast::ExternalDeclaration;
 
 use super::context::Context;
 use super::index::Namespace;
@@ -12,7 +13,7 @@ use super::readings::Questions;
 use super::site::Site;
 use super::syntax::Expanded;
 use super::text::Shape;
-use super::{Condition, Syntax, Unit, Unreadable, external, marker};
+use super::{Condition, Syntax, Unit, Unreadable, declared_name, external, marker};
 use crate::findings::Place;
 use crate::limits::Limit;
 
@@ -54,13 +55,23 @@ pub fn read(unit: &Unit, name: &str, how: &Reading) -> Result<Option<Function>, 
         is_written,
         how,
     };
-    let (mut variants, mut earlier) = (Vec::new(), Vec::new());
-    for &site in sites.iter().filter(|site| site.is_live(&unit.table)) {
-        let found = search
-            .variants(site)
-            .and_then(|found| search.set_apart(found, &mut earlier));
-        variants.extend(found.map_err(|failure| unit.unreadable(site, failure))?);
-    }
+    let all = |is_template: bool| {
+        let (mut variants, mut earlier) = (Vec::new(), Vec::new());
+        for &site in sites.iter().filter(|site| site.is_live(&unit.table)) {
+            let found = search.variants(site).and_then(|mut found| {
+                if is_template {
+                    found.iter_mut().for_each(|it| name_instance(it, name));
+                }
+                search.set_apart(found, &mut earlier)
+            });
+            variants.extend(found.map_err(|failure| unit.unreadable(site, failure))?);
+        }
+        Ok(variants)
+    };
+    let mut variants: Vec<Syntax> = match all(false) {
+        Err(_) if is_written && sites.len() > 1 => all(true),
+        other => other,
+    }?;
     if variants.is_empty() {
         variants = search
             .never_compiled(first)
@@ -71,6 +82,18 @@ pub fn read(unit: &Unit, name: &str, how: &Reading) -> Result<Option<Function>, 
         place: unit.place(first),
         variants,
     }))
+}
+
+/// A template gives a function of another name each time that it is included. Each is compared as
+/// if it were a configuration.
+fn name_instance(variant: &mut Syntax, written: &str) {
+    let ExternalDeclaration::FunctionDefinition(definition) = variant.root() else {
+        return;
+    };
+    if let Some(name) = declared_name(&definition.node.declarator.node) {
+        let question = Condition::question(format!("{written} is {name}"));
+        variant.condition = Condition::all_of([variant.condition.clone(), question]);
+    }
 }
 
 /// The entries that define the function, and whether they have its name as written.

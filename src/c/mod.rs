@@ -6,6 +6,7 @@
 //!
 //! All but lexing is lazy, so cost follows what is asked for.
 
+mod ast;
 mod cache;
 mod condition;
 mod context;
@@ -40,6 +41,7 @@ mod vocabulary;
 mod witness;
 mod words;
 
+pub use ast::{declared_name, nested};
 pub use cache::Cache;
 pub use condition::{Atom, Condition};
 pub use definition::{Function, Reading};

@@ -34,7 +34,6 @@ use crate::value::{Name, Op, Term, Terms};
 pub use convention::is_promise;
 pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use library::is_library_function;
-pub use lower::declared_name;
 pub use prototype::{Passed, Prototype};
 pub use types::Model;
 

@@ -5,6 +5,7 @@ use super::{Done, Form, Repair, Sort, Use, all_fixed, fixed, never_vanishes, non
 use crate::c::piece::{Node, at, may_start, nodes};
 use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
+use crate::c::words::is_capitals;
 
 /// Whether the separator comes last in every configuration. `before` answers for an empty list.
 fn ends_with(list: &[Node], separator: &str, before: bool) -> bool {
@@ -125,6 +126,12 @@ impl<'a> Repair<'_, 'a> {
             self.name(list[0], Use::Plain);
             self.copy(list[1]);
             return self.initializer(&list[2..]);
+        }
+        if self.is_outside(list[0]) && is_capitals(list[0].text()) && at(list, 1).is("{") {
+            // A macro from outside for some rows, each with its comma.
+            self.unread(&list[..1], Form::Operand);
+            self.mark_as(",", " ");
+            return self.initializer(&list[1..]);
         }
         if !may_start(list, &|node| node.is(".") || node.is("[")) {
             return self.initializer(list);

@@ -45,6 +45,7 @@ impl<'a> Repair<'_, 'a> {
         if sort == Sort::Type
             && (second.is_a(Kind::Name) || second.is("*") || is_pointer && !at(list, 2).is(";"))
             || is_pointer && fixed(list, 2)?.is("(") && !self.calls_result(second, list[2])
+            || has_convention(second) && at(list, 2).is("(")
         {
             return Ok(Opening::Declaration);
         }
@@ -195,6 +196,13 @@ impl<'a> Repair<'_, 'a> {
         let source = &self.reader.file().source;
         !next.opens_line || source.indent(next.start) > source.indent(first.start)
     }
+}
+
+/// `(WINAPI *name)`, which as an argument would multiply by a calling convention.
+fn has_convention(brackets: Node) -> bool {
+    brackets.is("(")
+        && matches!(brackets.children()[..], [word, star, name]
+            if words::is_decoration(word.text()) && star.is("*") && name.is_name())
 }
 
 fn looks_like_parameters(brackets: Node) -> bool {

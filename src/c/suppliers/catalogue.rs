@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::c::preprocess::{OutsideHeader, Table};
 use crate::c::words::{is_among, is_capitals};
-use crate::tree::file_name;
+use crate::tree::{file_name, is_named_as_settings};
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
 /// start or end.
@@ -61,7 +61,7 @@ const TESTED: &[(&str, &str)] = &[
     ("signal.h", "SIG* SA_* NSIG"),
     (
         "stdint.h inttypes.h",
-        "SIZE_MAX UINT* INT8_* INT16_* INT32_* INT64_* INTPTR_*",
+        "SIZE_MAX UINT* INT8_* INT16_* INT32_* INT64_* INTPTR_* __WORDSIZE",
     ),
     ("stdbool.h", "bool __bool_true_false_are_defined"),
     ("stdio.h", "BUFSIZ EOF SEEK_*"),
@@ -82,9 +82,6 @@ const TESTED: &[(&str, &str)] = &[
     ("time.h", "CLOCK_MONOTONIC* CLOCK_REALTIME* CLOCK_BOOTTIME"),
     ("unistd.h", "_POSIX_* _SC_* _PC_*"),
 ];
-
-/// A header with one of these in its name tells how the project or a library was built.
-const SETTINGS: [&str; 5] = ["conf", "cfg", "feature", "options", "opts"];
 
 /// Standard headers with no macro that code tests, beyond those of [`TESTED`].
 const PLAIN: &str = "alloca.h assert.h crtdbg.h ctype.h direct.h inttypes.h io.h libgen.h limits.h \
@@ -167,8 +164,7 @@ fn may_give_anything(header: &OutsideHeader, table: &Table, other: &Table) -> bo
         others.any(|it| it.path == includer.path && it.file.id != includer.file.id)
     };
     let is_own = header.is_quoted || name.starts_with("bits/");
-    SETTINGS.iter().any(|it| name.contains(it))
-        || is_own && (header.includer == Table::MAIN || is_edited())
+    is_named_as_settings(&name) || is_own && (header.includer == Table::MAIN || is_edited())
 }
 
 /// Not a library's own, as `<openssl/config.h>` is.

@@ -10,8 +10,8 @@ use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
 use super::linkage::{inlining, is_static};
-use crate::c::{Condition, Namespace, Syntax, Unit};
-use crate::flow::{declared_name, is_promise};
+use crate::c::{Condition, Namespace, Syntax, Unit, declared_name};
+use crate::flow::is_promise;
 use crate::pair::{Pair, Side};
 
 /// Attributes that steer only warnings and code generation.

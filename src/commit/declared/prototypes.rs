@@ -6,8 +6,8 @@ use lang_c::ast::{Declarator, DeclaratorKind, ExternalDeclaration, ParameterDecl
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
-use crate::c::{Namespace, Syntax, Unit};
-use crate::flow::declared_name;
+use crate::c::{Namespace, Syntax, Unit, declared_name, is_harmless};
+use crate::commit::tokens::is_word;
 
 /// The text of each declaration of `name` in the file at `path`, with its condition. `None` if one
 /// could not be read.
@@ -83,11 +83,30 @@ fn words<'s>(syntax: &'s Syntax, name: &str) -> Option<Vec<&'s str>> {
     let words = parts.into_iter().map(|it| syntax.spelled(it));
     let words = words.flat_map(str::split_whitespace);
     let mut words = Vec::from_iter(words.filter(|it| !matches!(*it, "extern" | "=")));
+    drop_hints(&mut words);
     // Brackets around the name only keep a macro of that name away.
     if let Some(at) = words.windows(3).position(|it| it == ["(", name, ")"]) {
         words.splice(at..at + 3, [words[at + 1]]);
     }
     Some(words)
+}
+
+/// Removes each list of attributes that holds a single one, and that only a hint.
+fn drop_hints(words: &mut Vec<&str>) {
+    let starts = (0..words.len()).filter(|&at| words[at].starts_with("__attribute__"));
+    for start in Vec::from_iter(starts).into_iter().rev() {
+        let (mut depth, mut names) = (0, Vec::new());
+        let length = words[start..].iter().position(|word| {
+            names.extend((depth == 2 && is_word(word)).then_some(*word));
+            depth += word.matches('(').count() as isize - word.matches(')').count() as isize;
+            depth == 0
+        });
+        if let (Some(length), [name]) = (length, &names[..])
+            && is_harmless(name)
+        {
+            words.drain(start..=start + length);
+        }
+    }
 }
 
 #[derive(Default)]

@@ -3,8 +3,9 @@
 
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use crate::c::is_sample;
+use crate::c::{File, ItemKind, is_sample};
 use crate::commit::judge::Judge;
 use crate::commit::outside::{Cause, Effect};
 use crate::commit::search::{Effort, Search, Sense, Word};
@@ -30,6 +31,33 @@ impl Unfollowed<'_> {
             true => self.user_of_header(cause, home, &users),
             false => self.user_of_fragment(cause, home),
         })
+    }
+
+    /// Whether it is a macro or an include of a header that hands on the rows of a table, and that the
+    /// build chooses. What the rows mean shows only in the table.
+    pub fn may_change_rows(self, cause: &Cause) -> bool {
+        let sources = self.judge.sources;
+        let ends_in_comma = |side: Side, path: &str| {
+            let file = sources.versions[side].file(path);
+            let is_row = |file: Arc<File>| {
+                let mut code = file.items().iter().filter(|it| it.kind != ItemKind::Macro);
+                code.any(|it| file.tokens(it).last() == Some(","))
+            };
+            file.is_ok_and(is_row)
+        };
+        let has_rows = |header: &str| {
+            Side::BOTH.into_iter().any(|side| {
+                let files = sources.versions[side].included_by(header);
+                files.iter().any(|it| ends_in_comma(side, it))
+            })
+        };
+        let is_unguarded = |header: &str| {
+            let index = self.search.index(Side::New, header);
+            is_header(header) && index.is_some_and(|it| it.guard().is_none())
+        };
+        let is_of_a_macro = cause.change.kind == "macro" && cause.effect != Effect::Respelled;
+        (is_of_a_macro || cause.includer.is_some())
+            && (cause.homes.iter()).any(|it| is_unguarded(it) && has_rows(it) && self.is_loose(it))
     }
 
     fn user_of_header(self, cause: &Cause, header: &str, users: &BTreeSet<&str>) -> Option<String> {

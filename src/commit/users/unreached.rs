@@ -11,7 +11,7 @@ use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
-use crate::tree::{file_name, is_unread_user};
+use crate::tree::{file_name, is_named_as_settings, is_unread_user};
 
 /// Makes each such cause count.
 pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Search) {
@@ -21,7 +21,12 @@ pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Sea
         let users = all.range((at, "")..(at + 1, "")).map(|it| it.1);
         let through_the_build = (unfollowed.user_of(cause, users))
             .map(|user| format!("{user} uses it, and its build may include this file"));
-        if let Some(remark) = through_the_build.or_else(|| beyond_c(cause, judge, search)) {
+        let of_rows = || {
+            let remark = "only the build says which table gets the rows that it includes";
+            unfollowed.may_change_rows(cause).then(|| remark.to_owned())
+        };
+        let remark = through_the_build.or_else(of_rows);
+        if let Some(remark) = remark.or_else(|| beyond_c(cause, judge, search)) {
             cause.change.detail += &format!("; {remark}");
             (cause.change.verdict, cause.is_listed) = (Verdict::Changed, true);
         }
@@ -69,10 +74,8 @@ fn unread_user(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> 
 /// prune their own unused settings, so one that is removed counts only where most others are unused too.
 fn is_for_a_library(cause: &Cause, header: &str, search: &Search) -> bool {
     const MOST_OTHERS: usize = 8;
-    let (name, file) = (cause.change.name.as_str(), file_name(header).to_lowercase());
-    let is_configuration = ["conf", "opts", "options"]
-        .iter()
-        .any(|it| file.contains(it));
+    let name = cause.change.name.as_str();
+    let is_configuration = is_named_as_settings(file_name(header));
     let indexes = Pair::try_from_fn(|side| search.index(side, header).ok_or(()));
     let Some(Pair { old, new }) = indexes.ok().filter(|_| is_configuration) else {
         return false;

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::global::Global;
 use super::record::Body;
-use super::specifier::{Specifiers, declared_name};
+use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Source};
-use crate::c::{self, Namespace, digest};
+use crate::c::{self, Namespace, declared_name, digest};
 use crate::flow::library;
 use crate::flow::types::{Kind, Type, volatile_mark};
 use crate::logic::Bdd;

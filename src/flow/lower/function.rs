@@ -6,11 +6,11 @@ use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 use rustc_hash::FxHashMap;
 
-use super::specifier::{Specifiers, declared_name, derivations};
+use super::specifier::{Specifiers, derivations};
 use super::statement::Exit;
 use super::{Halt, Lowered, Lowerer, Value, goto, switch};
-use crate::c::precedence;
 use crate::c::{self, Syntax};
+use crate::c::{declared_name, precedence};
 use crate::flow::code::{Instruction, Label};
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::types::{Kind, Type};

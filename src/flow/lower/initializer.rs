@@ -57,7 +57,7 @@ fn is_text_for(given: Given, array: &Type) -> bool {
         && matches!(given, Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
 }
 
-/// Whether it is a macro from outside whose arguments are no expressions, and may be designators.
+/// Whether it is a macro from outside that stands for rows, or whose arguments may be designators.
 fn may_be_several(item: &Node<InitializerListItem>) -> bool {
     let is_unread = |it: &Node<Expression>| {
         matches!(
@@ -66,7 +66,7 @@ fn may_be_several(item: &Node<InitializerListItem>) -> bool {
         )
     };
     matches!(Given::of(item), Given::Expression(value)
-        if named_call(&value.node).is_some_and(|it| it.1.iter().any(is_unread)))
+        if is_unread(value) || named_call(&value.node).is_some_and(|it| it.1.iter().any(is_unread)))
 }
 
 type Values<'v> = std::slice::Iter<'v, Value>;

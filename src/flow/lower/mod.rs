@@ -52,7 +52,6 @@ use crate::limits::Limit;
 use crate::logic::Bdd;
 use crate::pair::Side;
 use crate::value::{Access, IntType, Local, Op, Term, Terms};
-pub use specifier::declared_name;
 
 pub use config::Configurations;
 

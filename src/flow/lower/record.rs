@@ -10,9 +10,9 @@ use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
 use super::scope::Meaning;
-use super::specifier::{Specifiers, declared_name};
+use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Source};
-use crate::c::{Condition, Namespace, digest};
+use crate::c::{Condition, Namespace, declared_name, digest};
 use crate::flow::types::{Kind, RecordId, Type};
 use crate::pair::Side;
 use crate::value::{Field, IntType};

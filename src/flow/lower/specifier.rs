@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::scope::Meaning;
 use super::{Lowered, Lowerer};
-use crate::c::{Namespace, is_capitals, is_harmless};
+use crate::c::{Namespace, is_capitals, is_harmless, nested};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Signature, Type};
 use crate::value::IntType;
@@ -87,21 +87,6 @@ impl<'a> Specifiers<'a> {
                 _ => None,
             });
         attributes.collect()
-    }
-}
-
-/// The declarator and those inside it, outermost first.
-pub(super) fn nested(declarator: &Declarator) -> impl Iterator<Item = &Declarator> {
-    std::iter::successors(Some(declarator), |declarator| match &declarator.kind.node {
-        DeclaratorKind::Declarator(inner) => Some(&inner.node),
-        _ => None,
-    })
-}
-
-pub fn declared_name(declarator: &Declarator) -> Option<&str> {
-    match &nested(declarator).last()?.kind.node {
-        DeclaratorKind::Identifier(identifier) => Some(&identifier.node.name),
-        _ => None,
     }
 }
 
