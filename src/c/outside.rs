@@ -32,8 +32,8 @@ fn undone_in_one(tables: [&Table; 2]) -> impl Iterator<Item = &str> {
 }
 
 impl Unit {
-    /// Why headers from outside may mean something else to code with these words than in the `old` unit.
-    pub fn outside_unlike(&self, old: &Unit, uses: &dyn Fn(&str) -> bool) -> Option<String> {
+    /// Why headers from outside may mean something else to any code than in the `old` unit.
+    pub fn outside_unlike(&self, old: &Unit) -> Option<String> {
         let tables = [&old.table, &self.table];
         let names = tables.iter().flat_map(|table| table.macro_names());
         let differs = |name: &&str| {
@@ -55,33 +55,38 @@ impl Unit {
         if let Some(text) = self.pragma_unlike(old) {
             return Some(format!("a macro changed in #pragma {text}"));
         }
-        if let Some(name) = undone_in_one(tables).find(|it| uses(it)) {
-            return Some(format!(
-                "{name} may be a macro from outside, which only one version undefines"
-            ));
-        }
         if let Some(name) = suppliers::unlike_undef(tables) {
             return Some(format!(
                 "an #if finds {name} after an #undef in only one version"
             ));
         }
-        let is_in_one = |(header, _): &&(&str, &str)| {
-            old.table.includes_outside(header) != self.table.includes_outside(header)
-        };
-        let redefined = || {
-            REDEFINING
-                .iter()
-                .filter(is_in_one)
-                .find_map(|&(header, names)| Some((header, names.split(' ').find(|it| uses(it))?)))
-        };
-        if let Some((header, name)) = suppliers::unlike(tables).or_else(redefined) {
-            return Some(format!(
-                "{name} may depend on <{header}>, which the versions do not include alike"
-            ));
+        if let Some((header, name)) = suppliers::unlike(tables) {
+            return Some(depends_on(name, header));
         }
         let header = suppliers::unlike_features(tables)?;
         Some(format!(
             "{header} may choose the C library's features, and comes ahead of its headers in only one version"
         ))
     }
+
+    /// The same, for what matters only to code with these words.
+    pub fn outside_words_unlike(&self, old: &Unit, uses: &dyn Fn(&str) -> bool) -> Option<String> {
+        let tables = [&old.table, &self.table];
+        if let Some(name) = undone_in_one(tables).find(|it| uses(it)) {
+            return Some(format!(
+                "{name} may be a macro from outside, which only one version undefines"
+            ));
+        }
+        let is_in_one = |(header, _): &&(&str, &str)| {
+            old.table.includes_outside(header) != self.table.includes_outside(header)
+        };
+        let mut redefining = REDEFINING.iter().filter(is_in_one);
+        redefining.find_map(|&(header, names)| {
+            Some(depends_on(names.split(' ').find(|it| uses(it))?, header))
+        })
+    }
+}
+
+fn depends_on(name: &str, header: &str) -> String {
+    format!("{name} may depend on <{header}>, which the versions do not include alike")
 }

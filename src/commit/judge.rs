@@ -33,6 +33,7 @@ pub struct Judge<'a> {
     pub probes: Probes,
     bindings: Bindings,
     names: Memo<Pair<String>, Arc<Names>>,
+    outsides: Memo<Pair<String>, Option<String>>,
     touched: BTreeSet<String>,
     /// The file that defines each exported function, if just one of the known files does.
     definers: Pair<FxHashMap<String, Option<String>>>,
@@ -98,6 +99,7 @@ impl<'a> Judge<'a> {
             plain,
             bindings: Bindings::new(edits),
             names: Memo::default(),
+            outsides: Memo::default(),
             touched: touched.map(|(_, it)| it.name().to_owned()).collect(),
             definers: Pair::default(),
             progress,
@@ -256,6 +258,19 @@ impl<'a> Judge<'a> {
 
     pub fn units(&self, paths: Pair<&str>) -> Option<Pair<Arc<Unit>>> {
         Pair::try_from_fn(|side| self.unit(side, paths[side]).ok_or(())).ok()
+    }
+
+    /// Why headers from outside may mean something else in the new unit, to code with these words.
+    pub fn outside_unlike(
+        &self,
+        units: Pair<&Unit>,
+        uses: &dyn Fn(&str) -> bool,
+    ) -> Option<String> {
+        let paths = units.map(|it| it.path().to_owned());
+        let for_all = self
+            .outsides
+            .get(paths, || units.new.outside_unlike(units.old));
+        for_all.or_else(|| units.new.outside_words_unlike(units.old, uses))
     }
 
     /// Whether both versions expand to the same tokens, each in its own file.

@@ -120,10 +120,12 @@ fn open_among<'t>(
     gives: Gives,
     table: &Table,
 ) -> Vec<(&'t str, Moment)> {
+    let mut known = FxHashMap::default();
+    let mut has = |word| *known.entry(word).or_insert_with(|| gives.has(word));
     let is_open = |&(word, at): &_| match gives {
         // A macro that the repository has defined in some configuration is the repository's.
-        Gives::Unclaimed(_) => table.is_unmentioned(word, at) && gives.has(word),
-        _ => gives.has(word) && table.may_be_outside(word, at),
+        Gives::Unclaimed(_) => table.is_unmentioned(word, at) && has(word),
+        _ => has(word) && table.may_be_outside(word, at),
     };
     words.iter().copied().filter(is_open).collect()
 }

@@ -120,7 +120,9 @@ impl<'a> Host<'a> {
             let name = live_definition(self.paths, self.judge)?;
             Some(format!("{name} is now defined in other configurations"))
         };
-        let outside = self.units.new.outside_unlike(&self.units.old, &uses);
+        let outside = self
+            .judge
+            .outside_unlike(self.units.as_ref().map(|it| &**it), &uses);
         let change = about_file(self.paths.new, outside.or_else(included)?, Verdict::Changed);
         Some(Doubt::Other(change))
     }

@@ -161,9 +161,10 @@ pub fn moved_among_other_headers(both: Pair<&Definition>, setting: &Setting) -> 
         .map(str::to_owned);
     let expanded = both.new.expansions(&units.new).flatten();
     let words = BTreeSet::from_iter(written.chain(expanded));
-    units
-        .new
-        .outside_unlike(&units.old, &|word| words.contains(word))
+    let units = units.as_ref().map(|it| &**it);
+    setting
+        .judge
+        .outside_unlike(units, &|it| words.contains(it))
 }
 
 /// Whether the prototype decides the linkage of a definition that does not say so itself.
