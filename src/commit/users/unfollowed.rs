@@ -41,7 +41,7 @@ impl Unfollowed<'_> {
             let file = sources.versions[side].file(path);
             let is_row = |file: Arc<File>| {
                 let mut code = file.items().iter().filter(|it| it.kind != ItemKind::Macro);
-                code.any(|it| file.tokens(it).last() == Some(","))
+                code.any(|it| file.code(it).last() == Some(","))
             };
             file.is_ok_and(is_row)
         };
