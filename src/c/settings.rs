@@ -15,16 +15,13 @@ impl Unit {
     pub(super) fn asserts_unlike(&self, old: &Unit) -> Option<String> {
         let tables = [&old.table, &self.table];
         (tables.iter().any(|it| it.mentions(hash::of("NDEBUG")))).then_some(())?;
-        let [old, new] = tables.map(assertions);
-        let differs = |(name, setting): &(String, _)| old.get(name).is_some_and(|it| it != setting);
-        Some(new.into_iter().find(differs)?.0)
+        first_unlike(tables.map(assertions))
     }
 
     /// A pragma that names a macro, which stands for something else than in the `old` unit.
     pub(super) fn pragma_unlike(&self, old: &Unit) -> Option<String> {
-        let [old, new] = [old, self].map(|it| pragmas(&it.table));
-        let differs = |(text, meanings): &(&str, _)| old.get(text).is_some_and(|it| it != meanings);
-        Some(new.into_iter().find(differs)?.0.trim().to_owned())
+        let text = first_unlike([old, self].map(|it| pragmas(&it.table)))?;
+        Some(text.trim().to_owned())
     }
 
     /// Whether `#pragma weak` or its `_Pragma` has the name, in any configuration.
@@ -37,6 +34,12 @@ impl Unit {
                 .any(|it| it == name)
         })
     }
+}
+
+/// The first key that both versions have, with different values.
+fn first_unlike<K: Ord, V: PartialEq>([old, new]: [BTreeMap<K, V>; 2]) -> Option<K> {
+    let differs = |(key, value): &(K, V)| old.get(key).is_some_and(|it| it != value);
+    Some(new.into_iter().find(differs)?.0)
 }
 
 /// How `assert` is switched for each definition that may use it.

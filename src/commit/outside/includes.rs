@@ -16,12 +16,13 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let unresolved = || setting.judge.sources.versions[side].unresolved_includes(path);
     let mut cause = Cause::new(edit, fate(edit));
     // Unlike a header, such a file is there for what it defines.
-    let is_code = [".c", ".inc"].map(|it| name.trim_end_matches([')', ' ', '"']).ends_with(it));
+    let bare = name.trim_end_matches([')', ' ', '"']);
+    let is_code = bare.ends_with(".c") || bare.ends_with(".inc");
     let is_computed = || {
         let unit = setting.judge.unit(side, path);
         name.ends_with(')') && unit.is_none_or(|it| it.has_computed_include())
     };
-    if is_code.contains(&true) && (unresolved().iter().any(|it| it == name) || is_computed()) {
+    if is_code && (unresolved().iter().any(|it| it == name) || is_computed()) {
         cause.change.detail += ", and is code from outside the repository";
         cause = cause.changed();
     }

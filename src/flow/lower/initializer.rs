@@ -104,14 +104,10 @@ impl<'a> Lowerer<'a, '_> {
             matches!(Given::of(item), Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
                 && element.is_integer()
         };
-        let is_certain = |item: &'a Node<InitializerListItem>| {
-            item.node.designation.is_empty() && !self.has_open_count(item)
-        };
         *length = Some(
-            if items
-                .iter()
-                .all(|item| is_certain(item) && fills(Given::of(item), element) && !is_text(item))
-            {
+            if items.iter().all(|item| {
+                self.is_positional(item) && fills(Given::of(item), element) && !is_text(item)
+            }) {
                 self.terms().int(items.len() as i128)
             } else {
                 let mut shape = Vec::new();
@@ -139,6 +135,11 @@ impl<'a> Lowerer<'a, '_> {
     /// Whether the item may be none, or several.
     fn has_open_count(&self, item: &Node<InitializerListItem>) -> bool {
         self.source.syntax.condition_at(item.span).is_some() || may_be_several(item)
+    }
+
+    /// Whether the item surely fills the next place, and only that.
+    fn is_positional(&self, item: &Node<InitializerListItem>) -> bool {
+        item.node.designation.is_empty() && !self.has_open_count(item)
     }
 
     /// Stands for an item's designators and the configurations that have the item.
@@ -281,9 +282,7 @@ impl<'a> Lowerer<'a, '_> {
             }),
             _ => None,
         };
-        let is_positional = items
-            .iter()
-            .all(|item| item.node.designation.is_empty() && !self.has_open_count(item));
+        let is_positional = items.iter().all(|item| self.is_positional(item));
         let elements = self.elements(ty);
         let has_text = items.iter().any(|it| is_text_for(Given::of(it), ty));
         let is_plain = is_positional && !has_text && items.len() <= elements.len();
