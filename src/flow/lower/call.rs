@@ -6,6 +6,7 @@ use lang_c::ast::{Expression, TypeName};
 use lang_c::span::{Node, Span};
 
 use super::config::named_call;
+use super::outside_macro::is_list;
 use super::scope::Meaning;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Namespace, digest, marker};
@@ -108,7 +109,9 @@ impl<'a> Lowerer<'a, '_> {
             let key = self.terms().opaque(name, IntType::ANY, &[]);
             self.on_exit(None, key, span, &format!("end of {name}"));
         }
-        if callee.is_outside && convention::may_be_macro(name) && !self.is_ignored(&callee) {
+        let takes_list = callee.signature.parameters.is_empty() && arguments.iter().any(is_list);
+        let may_be_macro = convention::may_be_macro(name) || takes_list;
+        if callee.is_outside && may_be_macro && !self.is_ignored(&callee) {
             // Other libraries than BSD's have a `LIST_REMOVE`, and assign to the list.
             let may_assign = convention::may_assign_arguments(name)
                 || name.starts_with("LIST_") && !self.source.unit.includes_outside("sys/queue.h");

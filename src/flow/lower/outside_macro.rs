@@ -25,6 +25,30 @@ struct Repeatable {
     steps: Vec<(Term, Access)>,
 }
 
+/// Whether it has the form `(a, b)`. A macro may use that as a list of arguments, and drop none.
+pub(super) fn is_list(argument: &Node<Expression>) -> bool {
+    matches!(argument.node, Expression::Comma(_))
+}
+
+/// Each argument, as the last of those so far. The items of a list count as arguments.
+fn flatten<'a>(
+    arguments: &'a [Node<Expression>],
+    flat: &mut Vec<&'a [Node<Expression>]>,
+    shape: &mut String,
+) {
+    shape.push('(');
+    for (index, argument) in arguments.iter().enumerate() {
+        match &argument.node {
+            Expression::Comma(items) => flatten(items, flat, shape),
+            _ => {
+                flat.push(&arguments[..=index]);
+                shape.push('.');
+            }
+        }
+    }
+    shape.push(')');
+}
+
 impl<'a> Lowerer<'a, '_> {
     /// Unlike a function, a macro may evaluate an argument twice, see its type, and assign to it.
     pub(super) fn outside_macro(
@@ -40,14 +64,17 @@ impl<'a> Lowerer<'a, '_> {
             self.hidden_effect("start of macro");
         }
         let mut variables: Vec<(usize, Term, Access)> = Vec::new();
-        let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
+        let (mut flat, mut shape) = (Vec::new(), String::new());
+        flatten(arguments, &mut flat, &mut shape);
+        let mut values = self.unsequenced(Sequencing::Arguments, flat.len(), |this, index| {
+            let argument = &flat[index][flat[index].len() - 1];
             let (changes, start, objects) =
                 (this.changes, this.position(), this.code.objects.len());
-            let is_target = may_assign && this.is_variable(&arguments[index].node)?;
+            let is_target = may_assign && this.is_variable(&argument.node)?;
             let need = if is_target { Need::Target } else { Need::Value };
-            let (mut value, place) = match this.evaluate(&arguments[index], need)? {
+            let (mut value, place) = match this.evaluate(argument, need)? {
                 Operand::Value(value) => (value, None),
-                Operand::Place(place) => (this.read(&place, arguments[index].span), Some(place)),
+                Operand::Place(place) => (this.read(&place, argument.span), Some(place)),
             };
             // It sees an array as one.
             if let Some(array) = place
@@ -88,10 +115,13 @@ impl<'a> Lowerer<'a, '_> {
             }
             let is_member = convention::member_argument(name, arguments.len()) == Some(index);
             Ok(match is_member {
-                true => this.with_spelling(value, &arguments[index]),
-                false => this.with_member_name(value, &arguments[..=index]),
+                true => this.with_spelling(value, argument),
+                false => this.with_member_name(value, flat[index]),
             })
         })?;
+        if arguments.iter().any(is_list) {
+            values.push(self.unknown_constant(&shape));
+        }
         let result = self.apply(callee, values, site)?;
         variables.retain(|_| self.folding.is_none());
         for (index, address, access) in variables {
