@@ -6,6 +6,9 @@ use rustc_hash::FxHashSet;
 
 use crate::pair::Pair;
 
+/// What a file holds. An `Arc<[u8]>` could only be made by copying it.
+pub type Bytes = Arc<Vec<u8>>;
+
 /// Equal ids mean equal bytes, across trees too. Caches are keyed by it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ContentId(pub [u8; 32]);
@@ -27,7 +30,7 @@ pub trait Tree: Send + Sync {
     /// The id of the regular file at `path`. Does not list the whole tree.
     fn id(&self, path: &str) -> Option<ContentId>;
 
-    fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError>;
+    fn read(&self, path: &str) -> Result<Bytes, ReadError>;
 
     /// Every path for which [`is_listed`] holds, sorted. Listed on first use.
     fn c_paths(&self) -> &[String];

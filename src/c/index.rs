@@ -122,6 +122,31 @@ pub fn part_of(list: &[Node]) -> Option<u64> {
         .map(|(first, _)| hash::of(first.text))
 }
 
+/// The functions and declarations of the unit, in the order of its files.
+fn declaring_sites(table: &Table) -> Vec<Site> {
+    // A file included in the middle of a declaration holds no declarations of its own.
+    let (mut is_fragment, mut sites) = (vec![false; table.inclusions.len()], Vec::new());
+    for (inclusion, visit) in table.inclusions.iter().enumerate() {
+        for (entry, it) in visit.file.outline().entries.iter().enumerate() {
+            match it.shape {
+                _ if is_fragment[inclusion] => break,
+                Shape::Inner(directive) => visit
+                    .children(directive)
+                    .for_each(|child| is_fragment[child] = true),
+                Shape::Function(_) | Shape::Declaration => sites.push(Site { inclusion, entry }),
+                Shape::Directive(_) | Shape::Dead => {}
+            }
+        }
+    }
+    sites
+}
+
+/// Whether its words tell all that it could hold, as it has no directive inside.
+fn may_wait(table: &Table, site: Site) -> bool {
+    let (file, tokens) = (site.file(table), &site.entry(table).tokens);
+    file.directives_before(tokens.start) == file.directives_before(tokens.end)
+}
+
 impl Index {
     pub fn new(table: &Table, cache: &Cache) -> Index {
         let mut index = Index::default();
@@ -132,25 +157,18 @@ impl Index {
         let count = count.take(1_000).sum();
         index.names.ends.reserve(count);
         index.names.mentions.reserve(count);
-        // A file included in the middle of a declaration holds no declarations of its own.
-        let mut is_fragment = vec![false; table.inclusions.len()];
-        let mut guesses = Vec::new();
-        for (inclusion, visit) in table.inclusions.iter().enumerate() {
-            for (number, entry) in visit.file.outline().entries.iter().enumerate() {
-                let site = Site {
-                    inclusion,
-                    entry: number,
-                };
-                match entry.shape {
-                    _ if is_fragment[inclusion] => break,
-                    Shape::Inner(directive) => visit
-                        .children(directive)
-                        .for_each(|child| is_fragment[child] = true),
-                    Shape::Function(_) | Shape::Declaration => {
-                        index.add(table, cache, site, &mut guesses)
-                    }
-                    Shape::Directive(_) | Shape::Dead => {}
-                }
+        let (sites, mut guesses) = (declaring_sites(table), Vec::new());
+        let unclear = sites.iter().copied();
+        let unclear = Vec::from_iter(unclear.filter(|&it| index.needs_expansion(table, it)));
+        let expansions = Expansion::of_each(table, cache, &unclear);
+        let mut expansions = unclear.into_iter().zip(expansions).peekable();
+        for site in sites {
+            if let Some(name) = site.file(table).function(site.entry(table)) {
+                index.written.entry(hash::of(&name)).or_default().push(site);
+            }
+            match expansions.next_if(|it| it.0 == site) {
+                Some((_, expansion)) => index.add_expanded(table, cache, site, &expansion),
+                None => index.names.add_as_written(table, site, &mut guesses),
             }
         }
         for waiting in &mut index.waiting {
@@ -165,11 +183,8 @@ impl Index {
         index
     }
 
-    fn add(&mut self, table: &Table, cache: &Cache, site: Site, guesses: &mut Vec<(u64, Mention)>) {
+    fn needs_expansion(&mut self, table: &Table, site: Site) -> bool {
         let (file, entry) = (site.file(table), site.entry(table));
-        if let Some(name) = file.function(entry) {
-            self.written.entry(hash::of(&name)).or_default().push(site);
-        }
         let names = &file.outline().names[entry.names.clone()];
         // The `API(int)` of `API(int) f(void)` declares nothing, unless it holds a declaration.
         let is_only_type =
@@ -182,18 +197,18 @@ impl Index {
                             .ends_declarations
                     }))
         };
-        if !entry.is_tangled && !names.iter().any(may_declare) {
-            return self.names.add_as_written(table, site, guesses);
-        }
-        let has_directives =
-            file.directives_before(entry.tokens.start) < file.directives_before(entry.tokens.end);
-        let may_wait = !has_directives && self.waiting.len() < MOST_WAITING;
-        let allowance = if may_wait { LONG } else { usize::MAX };
-        let expansion = Expansion::shared(table, cache, site, allowance);
-        if !may_wait || expansion.is_whole {
+        entry.is_tangled || names.iter().any(may_declare)
+    }
+
+    fn add_expanded(&mut self, table: &Table, cache: &Cache, site: Site, expansion: &Expansion) {
+        if expansion.is_whole || !may_wait(table, site) {
+            self.names.add_expansion(table, site, expansion);
+        } else if self.waiting.len() == MOST_WAITING {
+            let expansion = Expansion::shared(table, cache, site, usize::MAX);
             self.names.add_expansion(table, site, &expansion);
         } else {
-            let vocabulary = Vocabulary::new(table, file.words(entry.tokens.clone()));
+            let words = site.file(table).words(site.entry(table).tokens.clone());
+            let vocabulary = Vocabulary::new(table, words);
             self.waiting.push(Waiting {
                 site,
                 vocabulary,
@@ -326,6 +341,25 @@ pub struct Expansion {
 }
 
 impl Expansion {
+    /// Two threads mostly index the two versions of a unit at once. If they started at the same end,
+    /// one would only wait for the other.
+    fn of_each(table: &Table, cache: &Cache, sites: &[Site]) -> Vec<Arc<Expansion>> {
+        let expand = |&site: &Site| {
+            let allowance = if may_wait(table, site) {
+                LONG
+            } else {
+                usize::MAX
+            };
+            Expansion::shared(table, cache, site, allowance)
+        };
+        if rayon::current_thread_index().is_none_or(|it| it % 2 == 0) {
+            return sites.iter().map(expand).collect();
+        }
+        let mut all = Vec::from_iter(sites.iter().rev().map(expand));
+        all.reverse();
+        all
+    }
+
     fn shared(table: &Table, cache: &Cache, site: Site, allowance: usize) -> Arc<Expansion> {
         let order = Order {
             table,

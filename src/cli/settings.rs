@@ -80,8 +80,8 @@ fn on_disk(folder: &Path) -> Result<Option<Config>, Error> {
 
 fn stored(repository: &Repository, version: Version, name: &str) -> Result<Option<Config>, Error> {
     let bytes = repository.stored_file(version, FILE_NAME)?;
-    let parse = |bytes: &[u8]| Config::parse(bytes, &format!("{name}:{FILE_NAME}"));
-    Ok(bytes.as_deref().map(parse).transpose()?)
+    let config = bytes.map(|it| Config::parse(&it, &format!("{name}:{FILE_NAME}")));
+    Ok(config.transpose()?)
 }
 
 fn from_flags(args: &Args, root: Option<&Path>) -> Result<Options, Error> {

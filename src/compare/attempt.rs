@@ -9,7 +9,7 @@ use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
 use crate::translate::{Edit, EditKind, Extent, Goal, Sort, Trace, translate};
-use crate::value::Root;
+use crate::value::{Root, Terms};
 
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
 const PROOF_SHARE: usize = 8;
@@ -32,14 +32,23 @@ pub struct Attempt {
     budget: usize,
 }
 
+/// Both graphs, and the terms in them.
+type Built = (Program, Terms);
+
+/// A walk that ran out of a budget. Its graphs can serve another.
+struct Spent {
+    limit: Exceeded,
+    built: Built,
+}
+
 impl Attempt {
     fn walk(
+        (program, terms): Built,
         request: &Request,
         goal: Goal,
         extent: Extent,
         mut limits: Limits,
-    ) -> Result<Result<Attempt, Exceeded>, Failure> {
-        let (program, terms) = flow::build(request)?;
+    ) -> Result<Attempt, Box<Spent>> {
         let budget = if request.options.brief {
             limits.get(Limit::Explanation)
         } else {
@@ -62,22 +71,25 @@ impl Attempt {
             limits.set(Limit::Precision, 0);
         }
         let mut prover = Prover::new(terms, budget);
-        let walked = translate(&program, &mut prover, goal, extent, &limits);
-        Ok(walked.map(|mut trace| {
-            if is_hurried && !trace.is_proof() {
-                trace.cut_short = Some(limits.exceeded(Limit::Explained));
+        let mut trace = match translate(&program, &mut prover, goal, extent, &limits) {
+            Ok(trace) => trace,
+            Err(limit) => {
+                let built = (program, prover.terms);
+                return Err(Box::new(Spent { limit, built }));
             }
-            let is_beaten = matches!(extent, Extent::Below(_)) && trace.cut_short.is_some();
-            let goal = if is_beaten { Goal::Locate } else { goal };
-            Attempt {
-                program,
-                prover,
-                trace,
-                model: request.model,
-                goal,
-                budget,
-            }
-        }))
+        };
+        if is_hurried && !trace.is_proof() {
+            trace.cut_short = Some(limits.exceeded(Limit::Explained));
+        }
+        let is_beaten = matches!(extent, Extent::Below(_)) && trace.cut_short.is_some();
+        Ok(Attempt {
+            program,
+            prover,
+            trace,
+            model: request.model,
+            goal: if is_beaten { Goal::Locate } else { goal },
+            budget,
+        })
     }
 
     /// Walks once more if paths were left early, as a relation holds all that the versions do.
@@ -109,17 +121,17 @@ impl Attempt {
     /// If following every path costs too much, finds only the first difference on each.
     fn walk_or_locate(request: &Request, goal: Goal, extent: Extent) -> Result<Attempt, Failure> {
         let mut limits = request.options.limits;
-        match Attempt::walk(request, goal, extent, limits)? {
-            Ok(attempt) => Ok(attempt),
-            Err(limit) if goal != Goal::Explain => Err(limit.into()),
-            Err(_) => {
-                limits.set(Limit::Precision, 0);
-                let mut attempt = Attempt::walk(request, Goal::Locate, extent, limits)??;
-                attempt.trace.cut_short =
-                    (!attempt.trace.is_proof()).then(|| limits.exceeded(Limit::Explanation));
-                Ok(attempt)
-            }
-        }
+        let built = match Attempt::walk(flow::build(request)?, request, goal, extent, limits) {
+            Ok(attempt) => return Ok(attempt),
+            Err(spent) if goal != Goal::Explain => return Err(spent.limit.into()),
+            Err(spent) => spent.built,
+        };
+        limits.set(Limit::Precision, 0);
+        let walked = Attempt::walk(built, request, Goal::Locate, extent, limits);
+        let mut attempt = walked.map_err(|spent| spent.limit)?;
+        attempt.trace.cut_short =
+            (!attempt.trace.is_proof()).then(|| limits.exceeded(Limit::Explanation));
+        Ok(attempt)
     }
 
     /// Walks towards the goal, and then tries harder for a proof if one is still conceivable.
@@ -206,6 +218,12 @@ impl Attempt {
         })
     }
 
+    /// Whether it cost as much as an explanation may.
+    pub fn is_costly(&self) -> bool {
+        let spent = self.budget.saturating_mul(2) - self.prover.fuel();
+        spent > self.trace.limits.get(Limit::Explanation)
+    }
+
     /// How many lines it takes to tell the edits.
     pub fn size(&self) -> usize {
         let edits = self.trace.edits.iter();
@@ -278,6 +296,7 @@ impl Attempt {
             edit.kind == EditKind::Event && sort(Side::Old) != sort(Side::New)
         };
         (graphs.old.publishes_early || graphs.new.publishes_early)
+            && self.program.retyped.is_empty()
             && self.trace.edits.iter().any(stands_at_one)
             && self
                 .trace

@@ -62,6 +62,8 @@ pub fn with_inlining(request: &Request, context: &Context) -> Result<Attempt, Fa
         if is_told && attempt.size() < shortest.size() && attempt.trace.cut_short.is_none() {
             (shortest, latest) = (attempt, None);
         } else {
+            // With more inlined, it would only run out sooner.
+            is_told &= !attempt.is_costly();
             latest = Some(attempt);
         }
     }

@@ -11,13 +11,16 @@ use super::formula::{self};
 use super::join::conjunction;
 use super::wording::Phrase;
 use crate::findings::Place;
-use crate::flow::{NO_ASSERTIONS, Node, NodeId, SiteId, Step};
+use crate::flow::{NO_ASSERTIONS, NodeId, SiteId, Step};
 use crate::logic::{Bdd, Var};
 use crate::pair::{Pair, Side};
 use crate::translate::Decision;
 use crate::value::Op;
 
 const MOST_FOCI: usize = 16;
+/// A path with fewer tests is cheap to work with as it is.
+const MANY_TESTS: usize = 64;
+
 /// Where something happens whose condition is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Focus {
@@ -49,6 +52,7 @@ impl<'a> Explainer<'a> {
         let mut given = self.prover.bdds.and(given, presence);
         let mut conjuncts = self.whole_tests(path, &deciders, &mut given);
         let rest = self.prover.bdds.simplify(path, given);
+        let rest = self.without_bystanders(rest, &deciders);
         let rest = self.with_copies_merged(rest, &deciders);
         let phrases = self.atoms_to_name(rest, &deciders, foci, conjuncts.is_empty());
         let rest = self
@@ -191,6 +195,45 @@ impl<'a> Explainer<'a> {
         conjuncts
     }
 
+    fn configuration(&self, var: Var) -> Option<&str> {
+        match self.prover.terms.op(self.prover.atom(var))? {
+            Op::Config(_, text) => Some(self.prover.terms.text(text)),
+            _ => None,
+        }
+    }
+
+    /// Whether one of the sorted `atoms` is that of a decider which is no `#if` and no loop's test.
+    fn is_decided(&self, atoms: &[Var], deciders: &[(&Decision, Vec<Var>)]) -> bool {
+        let is_loop_test = |&Decision { side, node, .. }: &Decision| {
+            let Step::Branch { end, .. } = self.program.node(side, node).step else {
+                return false;
+            };
+            let last = self.program.node(side, end.saturating_sub(1));
+            matches!(last.step, Step::Latch) && last.next <= node
+        };
+        let choices = deciders.iter().filter(|(it, _)| !is_loop_test(it));
+        (choices.flat_map(|(_, atoms)| atoms))
+            .any(|var| atoms.binary_search(var).is_ok() && self.configuration(*var).is_none())
+    }
+
+    /// Shrinks a large path early, by the tests that will not be named.
+    fn without_bystanders(&mut self, path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
+        let mut atoms = self.prover.bdds.support(path);
+        if atoms.len() <= MANY_TESTS || !self.is_decided(&atoms, deciders) {
+            return path;
+        }
+        let deciding = FxHashSet::from_iter(deciders.iter().flat_map(|(_, atoms)| atoms));
+        atoms.retain(|var| {
+            !deciding.contains(var) && !self.prover.is_known_on_entry(self.prover.atom(*var))
+        });
+        let is_bystander = |var| atoms.binary_search(&var).is_ok();
+        let rest = self.prover.bdds.exists(path, &is_bystander);
+        match self.is_decided(&self.prover.bdds.support(rest), deciders) {
+            true => rest,
+            false => path,
+        }
+    }
+
     /// A function has a copy of a test for each of its configurations. A reader sees one.
     fn with_copies_merged(&mut self, mut path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
         let (mut originals, mut support) = (FxHashMap::default(), None);
@@ -242,33 +285,10 @@ impl<'a> Explainer<'a> {
             .flat_map(|(_, atoms)| atoms.iter().copied())
             .collect();
         let mut atoms = self.prover.bdds.support(path);
-        let config = |var: Var| {
-            if let Some(Op::Config(_, text)) = self.prover.terms.op(self.prover.atom(var)) {
-                Some(self.prover.terms.text(text))
-            } else {
-                None
-            }
-        };
         let assertions: Vec<Var> = atoms
-            .extract_if(.., |var| config(*var) == Some(NO_ASSERTIONS))
+            .extract_if(.., |var| self.configuration(*var) == Some(NO_ASSERTIONS))
             .collect();
-        let is_loop_test = |decision: &Decision| match self
-            .program
-            .node(decision.side, decision.node)
-            .step
-        {
-            Step::Branch { end, .. } => {
-                matches!(self.program.node(decision.side, end.saturating_sub(1)), Node { step: Step::Latch, next: head, .. } if *head <= decision.node)
-            }
-            _ => false,
-        };
-        let mut choices = deciders
-            .iter()
-            .filter(|(decision, _)| !is_loop_test(decision))
-            .flat_map(|(_, atoms)| atoms);
-        let is_decided =
-            choices.any(|var| atoms.binary_search(var).is_ok() && config(*var).is_none());
-        let last = if wants_a_test && !is_decided {
+        let last = if wants_a_test && !self.is_decided(&atoms, deciders) {
             self.last_guard(path, &assertions, foci)
         } else {
             Vec::new()

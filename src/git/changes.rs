@@ -10,7 +10,7 @@ use super::snapshot::{Edits, File, Snapshot};
 use super::status::Status;
 use super::{Error, ObjectId, Repository, path, renames};
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, ReadError, Selection, Tree, is_c, may_be_c};
+use crate::tree::{Bytes, Changes, ReadError, Selection, Tree, is_c, may_be_c};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Version {
@@ -86,7 +86,7 @@ impl Repository {
     }
 
     /// The regular file at `path` in a commit or tree, if there is one.
-    pub fn stored_file(&self, version: Version, path: &str) -> Result<Option<Arc<[u8]>>, Error> {
+    pub fn stored_file(&self, version: Version, path: &str) -> Result<Option<Bytes>, Error> {
         match self.snapshot(version, Edits::new())?.read(path) {
             Ok(bytes) => Ok(Some(bytes)),
             Err(ReadError::Missing) => Ok(None),

@@ -59,6 +59,11 @@ impl Child {
         &names[self.name.start as usize..self.name.end as usize]
     }
 
+    /// For searching and sorting, which then need not check where characters start.
+    fn key<'n>(&self, names: &'n str) -> &'n [u8] {
+        &names.as_bytes()[self.name.start as usize..self.name.end as usize]
+    }
+
     fn is_folder(&self) -> bool {
         self.entry.mode == Mode::Folder
     }
@@ -114,7 +119,7 @@ impl Folder {
             bytes = rest;
         }
         // Git sorts a folder as if its name ended in a slash, which a search by name cannot know.
-        children.sort_by_key(|child| child.name(&names));
+        children.sort_by_key(|child| child.key(&names));
         Some(Folder { children, names })
     }
 
@@ -190,7 +195,8 @@ impl Folder {
     }
 
     fn child(&self, name: &str) -> Option<&Child> {
-        let index = (self.children).binary_search_by(|child| child.name(&self.names).cmp(name));
+        let index =
+            (self.children).binary_search_by(|child| child.key(&self.names).cmp(name.as_bytes()));
         index.ok().map(|index| &self.children[index])
     }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Error, ObjectId, path, renames};
 use crate::pair::{Pair, Side};
-use crate::tree::{Changes, ContentId, ReadError, Tree, is_c, is_listed};
+use crate::tree::{Bytes, Changes, ContentId, ReadError, Tree, is_c, is_listed};
 
 pub fn changes(given: Pair<&Path>) -> Result<Changes, Error> {
     let labels = given.map(|path| path.display().to_string());
@@ -158,7 +158,7 @@ impl DiskTree {
             }
         }
         let itself = DiskFile::new(file.to_owned(), false);
-        itself.content.get_or_init(|| Ok(content.into()));
+        itself.content.get_or_init(|| Ok(content.to_vec().into()));
         tree.files.insert(name.to_owned(), itself);
         tree.unlisted = Some(folder);
         tree
@@ -179,7 +179,7 @@ impl Tree for DiskTree {
         self.with_file(path, DiskFile::id)?
     }
 
-    fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError> {
+    fn read(&self, path: &str) -> Result<Bytes, ReadError> {
         let content = self.with_file(path, DiskFile::content);
         content.unwrap_or(Err(ReadError::Missing))
     }
@@ -200,7 +200,7 @@ struct DiskFile {
     location: PathBuf,
     is_link: bool,
     /// Read once, so that the id stays true if the file changes during the run.
-    content: OnceLock<Result<Arc<[u8]>, ReadError>>,
+    content: OnceLock<Result<Bytes, ReadError>>,
     id: OnceLock<Option<ContentId>>,
 }
 
@@ -214,7 +214,7 @@ impl DiskFile {
         }
     }
 
-    fn content(&self) -> Result<Arc<[u8]>, ReadError> {
+    fn content(&self) -> Result<Bytes, ReadError> {
         if self.is_link {
             return Err(ReadError::Symlink);
         }

@@ -9,6 +9,7 @@ use super::pack::Packs;
 use super::plumbing::CatFile;
 use super::{Error, ObjectId};
 use crate::memo::lock;
+use crate::tree::Bytes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ObjectKind {
@@ -32,7 +33,7 @@ impl ObjectKind {
 
 pub struct Object {
     pub kind: ObjectKind,
-    pub bytes: Arc<[u8]>,
+    pub bytes: Bytes,
 }
 
 #[derive(Default)]
@@ -66,7 +67,7 @@ impl Objects {
             .map_or_else(|| self.read_through_git(id), Ok)
     }
 
-    pub fn read_as(&self, kind: ObjectKind, id: ObjectId) -> Result<Arc<[u8]>, Error> {
+    pub fn read_as(&self, kind: ObjectKind, id: ObjectId) -> Result<Bytes, Error> {
         let object = self.read(id)?;
         (object.kind == kind)
             .then_some(object.bytes)
@@ -104,7 +105,7 @@ impl Objects {
         let object = found.ok().and_then(|object| {
             Some(Object {
                 kind: ObjectKind::from_name(object.kind().str())?,
-                bytes: object.data().into(),
+                bytes: object.data().to_vec().into(),
             })
         });
         lock(&self.databases).push(database);

@@ -143,7 +143,7 @@ impl CatFile {
         };
         let mut content = vec![0; size + 1];
         self.answers.read_exact(&mut content)?;
-        let bytes = Arc::from(&content[..size]);
+        let bytes = Arc::new(content[..size].to_vec());
         Ok(Some(Object { kind, bytes }))
     }
 }

@@ -11,7 +11,7 @@ use super::folder::{Entry, Folder, Mode};
 use super::objects::{ObjectKind, Objects};
 use super::working_file::WorkingFile;
 use crate::pair::Pair;
-use crate::tree::{ContentId, ReadError, Tree, is_listed};
+use crate::tree::{Bytes, ContentId, ReadError, Tree, is_listed};
 
 /// What a version has at a path.
 #[derive(Clone)]
@@ -113,7 +113,7 @@ impl Tree for Snapshot {
         }
     }
 
-    fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError> {
+    fn read(&self, path: &str) -> Result<Bytes, ReadError> {
         match self.recorded(self.file(path))? {
             File::Absent => Err(ReadError::Missing),
             File::Unmerged => Err(ReadError::Failed("an unmerged path".to_owned())),

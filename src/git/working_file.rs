@@ -8,6 +8,7 @@ use std::{env, fs};
 use super::folder::{Entry, Mode};
 use super::plumbing::{CatFile, Git};
 use super::{Error, ObjectId, path};
+use crate::tree::Bytes;
 
 /// Where a working tree is. Both paths are absolute.
 pub struct Checkout {
@@ -17,7 +18,7 @@ pub struct Checkout {
 
 pub struct Content {
     pub id: ObjectId,
-    pub bytes: Arc<[u8]>,
+    pub bytes: Bytes,
 }
 
 pub struct WorkingFile {
@@ -58,7 +59,7 @@ impl WorkingFile {
         Ok(self.content.get().expect("it has been loaded"))
     }
 
-    fn fill(&self, id: ObjectId, bytes: Arc<[u8]>) {
+    fn fill(&self, id: ObjectId, bytes: Bytes) {
         self.content.get_or_init(|| Content { id, bytes });
     }
 }

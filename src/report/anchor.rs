@@ -19,7 +19,7 @@ pub fn edited_lines(changes: &Changes) -> EditedLines {
         // The analysis has already reported a file that cannot be read.
         let read = |side: Side| changes.trees[side].read(paths[side].as_ref()?).ok();
         let contents = Pair::from_fn(|side| read(side).unwrap_or_default());
-        edited.insert(path.clone(), edits(contents.as_ref().map(|it| &**it)));
+        edited.insert(path.clone(), edits(contents.as_ref().map(|it| &it[..])));
     }
     edited
 }

@@ -33,6 +33,10 @@ struct Slice {
     names: FxHashSet<Name>,
 }
 
+fn recent(all: &[Assignment]) -> &[Assignment] {
+    &all[all.len().saturating_sub(LONGEST_SEARCH)..]
+}
+
 impl Walk<'_> {
     pub(super) fn assign(&mut self, state: &mut State, side: Side, local: Local, value: Term) {
         if self.lives[local.0 as usize].is_some() {
@@ -130,8 +134,8 @@ impl Walk<'_> {
 
     /// Records the assignments that only `side` has made since the versions last did the same.
     pub(super) fn blame_since(&mut self, state: &State, side: Side) {
-        let recent =
-            self.assignments[self.assignments.len().saturating_sub(LONGEST_SEARCH)..].to_vec();
+        let all = std::mem::take(&mut self.assignments);
+        let recent = recent(&all);
         for own in recent
             .iter()
             .filter(|own| own.side == side && own.since == state.since)
@@ -141,12 +145,13 @@ impl Walk<'_> {
                 && !matches!(self.prover.terms.op(own.value), Some(Op::Undefined(_)));
             if is_told
                 && self.prover.bdds.implies(state.path, own.path)
-                && self.counterparts(own, &recent) == [Bdd::FALSE; 2]
+                && self.counterparts(own, recent) == [Bdd::FALSE; 2]
             {
                 let edit = self.edit(state, EditKind::Assignment, only(side, own.node), own.path);
                 (edit.at, edit.context) = (own.at, None);
             }
         }
+        self.assignments = all;
     }
 
     /// The live variables that both versions have under one name.
@@ -172,8 +177,8 @@ impl Walk<'_> {
     }
 
     fn slice(&mut self, reads: Pair<Vec<Local>>, region: Bdd) -> Slice {
-        let recent =
-            self.assignments[self.assignments.len().saturating_sub(LONGEST_SEARCH)..].to_vec();
+        let all = std::mem::take(&mut self.assignments);
+        let recent = recent(&all);
         let mut wanted: FxHashMap<Local, Bdd> = reads
             .old
             .into_iter()
@@ -192,7 +197,7 @@ impl Walk<'_> {
             *paths = self.prover.bdds.and(*paths, !assignment.path);
             let name = self.name_of(assignment.local);
             slice.names.extend(name);
-            let [alike, agreed] = self.counterparts(assignment, &recent);
+            let [alike, agreed] = self.counterparts(assignment, recent);
             let (differing, disagreed) = (
                 self.prover.bdds.and(reached, !agreed),
                 self.prover.bdds.and(assignment.path, !agreed),
@@ -228,6 +233,7 @@ impl Walk<'_> {
                 }
             }
         }
+        self.assignments = all;
         slice
     }
 

@@ -14,7 +14,7 @@ use lang_c::span::Span;
 
 use super::{Function, Reading, Syntax, Unit, Unreadable, Version};
 use crate::options::Options;
-use crate::tree::{ContentId, ReadError, Tree, is_c};
+use crate::tree::{Bytes, ContentId, ReadError, Tree, is_c};
 
 const MAIN: &str = "main.c";
 const EVERYTHING: Span = Span {
@@ -23,7 +23,7 @@ const EVERYTHING: Span = Span {
 };
 
 struct Files {
-    contents: Vec<(String, Arc<[u8]>)>,
+    contents: Vec<(String, Bytes)>,
     c_paths: Vec<String>,
 }
 
@@ -34,7 +34,7 @@ impl Tree for Files {
         Some(ContentId(id))
     }
 
-    fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError> {
+    fn read(&self, path: &str) -> Result<Bytes, ReadError> {
         let found = self.contents.iter().find(|(other, _)| other == path);
         found
             .map(|(_, bytes)| bytes.clone())
@@ -49,7 +49,7 @@ impl Tree for Files {
 fn version_of(files: &[(&str, &[u8])], options: &Options) -> Version {
     let contents = files
         .iter()
-        .map(|&(path, bytes)| (path.to_owned(), bytes.into()))
+        .map(|&(path, bytes)| (path.to_owned(), bytes.to_vec().into()))
         .collect();
     let mut c_paths: Vec<String> = files
         .iter()

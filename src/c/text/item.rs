@@ -39,6 +39,7 @@ pub struct Item {
 
 pub fn items(file: &File) -> Vec<Item> {
     let conditions = conditions(file);
+    let mut buffer = Vec::new();
     let item = |(index, entry): (usize, &Entry)| {
         let around = conditions[file.directives_before(entry.tokens.start)];
         let names = &file.outline().names[entry.names.clone()];
@@ -62,9 +63,9 @@ pub fn items(file: &File) -> Vec<Item> {
             declares,
             line: file.line(file.name_token(entry)),
             is_static: head.any(|text| text == "static"),
-            hash: digest(file, entry, around).0,
+            hash: digest(file, entry, around, &mut buffer).0,
             conditions: around.0,
-            spacing: spacing(file, entry),
+            spacing: spacing(file, entry, &mut buffer),
             file: file.id,
             entry: index,
         })
@@ -140,16 +141,16 @@ fn conditions(file: &File) -> Vec<Digest> {
     after
 }
 
-fn digest(file: &File, entry: &Entry, around: Digest) -> Digest {
+fn digest(file: &File, entry: &Entry, around: Digest, bytes: &mut Vec<u8>) -> Digest {
+    bytes.clear();
     // UTF-8 has no bytes from 0xFD up, so they can separate.
-    let mut bytes = Vec::with_capacity(8 * entry.tokens.len());
     for lexeme in &file.lexemes[entry.tokens.clone()] {
-        let text = lexeme.text(&file.source.text);
         if lexeme.kind != Kind::Directive {
-            bytes.extend_from_slice(text.as_bytes());
+            lexeme.write(&file.source.text, bytes);
             bytes.push(0xFF);
             continue;
         }
+        let text = lexeme.text(&file.source.text);
         for (index, word) in Lexer::line(text).enumerate() {
             let spelling = word.text(text);
             bytes.extend_from_slice(spelling.as_bytes());
@@ -159,11 +160,11 @@ fn digest(file: &File, entry: &Entry, around: Digest) -> Digest {
         }
         bytes.push(0xFD);
     }
-    around.number(xxhash_rust::xxh3::xxh3_64(&bytes))
+    around.number(xxhash_rust::xxh3::xxh3_64(bytes))
 }
 
-fn spacing(file: &File, entry: &Entry) -> u64 {
-    let mut bits = Vec::with_capacity(entry.tokens.len());
+fn spacing(file: &File, entry: &Entry, bits: &mut Vec<u8>) -> u64 {
+    bits.clear();
     for lexeme in &file.lexemes[entry.tokens.clone()] {
         match lexeme.kind {
             Kind::Directive => bits.extend(

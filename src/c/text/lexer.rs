@@ -28,6 +28,7 @@ pub struct Lexeme {
     /// White space or a comment comes before it.
     pub spaced: bool,
     pub opens_line: bool,
+    may_be_digraph: bool,
 }
 
 impl Lexeme {
@@ -35,19 +36,39 @@ impl Lexeme {
     #[inline]
     pub fn text(self, text: &str) -> &str {
         let spelling = &text[self.start as usize..self.end as usize];
-        if !matches!(spelling.as_bytes(), [b'<' | b':' | b'%', _, ..]) {
-            return spelling;
-        }
-        match (self.kind, spelling.as_bytes()) {
-            (Kind::Open, b"<:") => "[",
-            (Kind::Open, b"<%") => "{",
-            (Kind::Close, b":>") => "]",
-            (Kind::Close, b"%>") => "}",
-            (Kind::Punctuator, b"%:") => "#",
-            (Kind::Punctuator, b"%:%:") => "##",
-            _ => spelling,
+        match self.may_be_digraph {
+            true => without_digraph(spelling).unwrap_or(spelling),
+            false => spelling,
         }
     }
+
+    /// Adds that spelling to `bytes`. A copy of a fixed length is a few instructions, and no call.
+    #[inline]
+    pub fn write(self, text: &str, bytes: &mut Vec<u8>) {
+        const SHORT: usize = 24;
+        let length = (self.end - self.start) as usize;
+        match text.as_bytes()[self.start as usize..].first_chunk::<SHORT>() {
+            Some(chunk) if length <= SHORT && !self.may_be_digraph => {
+                let end = bytes.len() + length;
+                bytes.extend_from_slice(chunk);
+                bytes.truncate(end);
+            }
+            _ => bytes.extend_from_slice(self.text(text).as_bytes()),
+        }
+    }
+}
+
+#[cold]
+fn without_digraph(spelling: &str) -> Option<&'static str> {
+    Some(match spelling {
+        "<:" => "[",
+        "<%" => "{",
+        ":>" => "]",
+        "%>" => "}",
+        "%:" => "#",
+        "%:%:" => "##",
+        _ => return None,
+    })
 }
 
 const IN_NAME: [bool; 256] = {
@@ -230,12 +251,17 @@ impl Iterator for Lexer<'_> {
         self.skip_blanks();
         let start = self.at;
         let opens_line = std::mem::take(&mut self.opens_line);
+        let mut may_be_digraph = false;
         let kind = match self.rest() {
             [] => return None,
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.number(),
             [byte, ..] if IN_NAME[usize::from(*byte)] => self.name(),
             [b'"' | b'\'', ..] => self.literal(),
             [b'#', ..] | [b'%', b':', ..] if opens_line => self.directive(),
+            [b'<' | b':' | b'%', b':' | b'%' | b'>', ..] => {
+                may_be_digraph = true;
+                self.punctuator()
+            }
             _ => self.punctuator(),
         };
         Some(Lexeme {
@@ -244,6 +270,7 @@ impl Iterator for Lexer<'_> {
             kind,
             spaced: start > before,
             opens_line,
+            may_be_digraph,
         })
     }
 }

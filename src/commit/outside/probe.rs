@@ -14,7 +14,7 @@ use crate::findings::Verdict;
 use crate::memo::lock;
 use crate::options::{Globs, Mode, Options};
 use crate::pair::{Pair, Side};
-use crate::tree::{ContentId, ReadError, Tree, file_name};
+use crate::tree::{Bytes, ContentId, ReadError, Tree, file_name};
 
 const NAME: &str = "__tdf_probe";
 
@@ -107,7 +107,7 @@ impl<'a> Probe<'a> {
         let name = file_name(path);
         let text = format!("#include \"{name}\"\nvoid {NAME}({parameters}) {{\n{body}}}\n");
         let path = format!("{path}.{:016x}.c", digest(&text));
-        lock(&tree.generated).insert(path.clone(), text.as_bytes().into());
+        lock(&tree.generated).insert(path.clone(), text.as_bytes().to_vec().into());
         path
     }
 }
@@ -132,7 +132,7 @@ fn expands_alike(versions: &Pair<Version>, units: Pair<&str>, distinct: &BTreeSe
 
 struct Overlay {
     base: Arc<dyn Tree>,
-    generated: Mutex<FxHashMap<String, Arc<[u8]>>>,
+    generated: Mutex<FxHashMap<String, Bytes>>,
 }
 
 impl Tree for Overlay {
@@ -147,7 +147,7 @@ impl Tree for Overlay {
         Some(ContentId(id))
     }
 
-    fn read(&self, path: &str) -> Result<Arc<[u8]>, ReadError> {
+    fn read(&self, path: &str) -> Result<Bytes, ReadError> {
         let generated = lock(&self.generated).get(path).cloned();
         generated.map_or_else(|| self.base.read(path), Ok)
     }

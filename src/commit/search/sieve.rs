@@ -155,8 +155,8 @@ impl Sieves {
     pub fn get(&self, tree: &dyn Tree, path: &str) -> Option<Arc<Sieve>> {
         let (slot, is_young) = self.0.entry(tree.id(path)?);
         // A file that cannot be read may hold anything.
-        let sieve =
-            slot.get_or_init(|| Arc::new(Sieve::new(tree.read(path).as_deref().unwrap_or(&[0]))));
+        let bytes = || tree.read(path).unwrap_or_else(|_| Arc::new(vec![0]));
+        let sieve = slot.get_or_init(|| Arc::new(Sieve::new(&bytes())));
         if !is_young {
             self.0.charge(size_of_val(&*sieve.bits));
         }

@@ -1,7 +1,5 @@
 //! Changes that may act where no hash of a user shows it.
 
-use std::sync::Arc;
-
 use super::suspects::Suspects;
 use super::unfollowed::Unfollowed;
 use crate::c::ItemKind;
@@ -11,7 +9,7 @@ use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
-use crate::tree::{file_name, is_named_as_settings, is_unread_user};
+use crate::tree::{Bytes, file_name, is_named_as_settings, is_unread_user};
 
 /// Makes each such cause count.
 pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Search) {
@@ -51,7 +49,7 @@ fn beyond_c(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
 /// A file of assembly, or a template of a generated file, that uses the macro.
 fn unread_user(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
     let (tree, name) = (&judge.sources.trees.new, cause.change.name.as_str());
-    let uses_it = |bytes: Arc<[u8]>| {
+    let uses_it = |bytes: Bytes| {
         let is_use = |line: &str| {
             let words = Vec::from_iter(line.split(|it: char| !it.is_alphanumeric() && it != '_'));
             let is_own =
