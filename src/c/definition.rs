@@ -55,21 +55,18 @@ pub fn read(unit: &Unit, name: &str, how: &Reading) -> Result<Option<Function>, 
         is_written,
         how,
     };
-    let all = |is_template: bool| {
-        let (mut variants, mut earlier) = (Vec::new(), Vec::new());
-        for &site in sites.iter().filter(|site| site.is_live(&unit.table)) {
-            let found = search.variants(site).and_then(|mut found| {
-                if is_template {
-                    found.iter_mut().for_each(|it| name_instance(it, name));
-                }
-                search.set_apart(found, &mut earlier)
-            });
-            variants.extend(found.map_err(|failure| unit.unreadable(site, failure))?);
-        }
-        Ok(variants)
+    let live = sites.iter().filter(|site| site.is_live(&unit.table));
+    let read = |&site: &Site| match search.variants(site) {
+        Ok(variants) => Ok((site, variants)),
+        Err(failure) => Err(unit.unreadable(site, failure)),
     };
-    let mut variants: Vec<Syntax> = match all(false) {
-        Err(_) if is_written && sites.len() > 1 => all(true),
+    let mut found = live.map(read).collect::<Result<Vec<_>, _>>()?;
+    let mut variants = match search.exclusive(&found) {
+        Err(_) if is_written && sites.len() > 1 => {
+            let all = found.iter_mut().flat_map(|(_, variants)| variants);
+            all.for_each(|it| name_instance(it, name));
+            search.exclusive(&found)
+        }
         other => other,
     }?;
     if variants.is_empty() {
@@ -194,6 +191,16 @@ impl Search<'_> {
         pieces.splice(body + 1..body + 1, reader.balance(statement)?);
         self.unit
             .parse(reader, site, &nodes(&pieces), false, variants)
+    }
+
+    /// The variants of all entries, under conditions that exclude each other.
+    fn exclusive(&self, found: &[(Site, Vec<Syntax>)]) -> Result<Vec<Syntax>, Unreadable> {
+        let (mut all, mut earlier) = (Vec::new(), Vec::new());
+        for (site, variants) in found {
+            let apart = self.set_apart(variants.clone(), &mut earlier);
+            all.extend(apart.map_err(|failure| self.unit.unreadable(*site, failure))?);
+        }
+        Ok(all)
     }
 
     /// No build has two definitions, so each may count on the earlier ones being absent.

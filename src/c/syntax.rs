@@ -266,6 +266,12 @@ impl Syntax {
             .unwrap_or_default()
     }
 
+    /// Whether the last token is one that the reader added, as it does brackets after `YIELD;`.
+    pub fn ends_with_marker(&self, span: Span) -> bool {
+        let last = self.code.words(span).end.checked_sub(1);
+        last.is_some_and(|at| self.code.places[at].is_marker)
+    }
+
     /// Whether this is part of some word.
     pub fn has_text(&self, part: &str) -> bool {
         self.code.text.contains(part)

@@ -265,6 +265,11 @@ pub fn lasts_for_block(name: &str) -> bool {
         || matches!(name, "LIST_HEAD" | "HLIST_HEAD" | "BLOCK_SIGNALS" | "defer")
 }
 
+/// As [`lasts_for_block`], for the kernel's macros with two lists: `guard(mutex)(&lock)`.
+pub fn makes_guard(name: &str) -> bool {
+    matches!(name, "guard" | "CLASS")
+}
+
 /// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.
 pub fn is_vector(name: &str) -> bool {
     let stem = name

@@ -38,7 +38,11 @@ fn pad(text: &str) -> String {
     let mut previous = "";
     for line in text.lines() {
         let (head, rest) = line.split_once('{').unwrap_or((line, ""));
-        let title = if head.is_empty() { previous } else { head };
+        let title = if head.trim().is_empty() {
+            previous
+        } else {
+            head
+        };
         let is_block = head != line
             && title.starts_with(char::is_alphabetic)
             && title.trim_end().ends_with(')')

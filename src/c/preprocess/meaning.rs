@@ -181,15 +181,11 @@ impl Table {
     pub fn as_seen_outside(&self, name: &str) -> Option<u64> {
         // `assert.h` reads its macro anew each time. Those of the C library count only before the first header.
         let time = match name {
-            "NDEBUG" => self
-                .outside_by_name
-                .get(&hash::of("assert.h"))
-                .and_then(|all| Some(&all.last()?.time))
-                .or(self.outside.last()),
-            _ if name.starts_with('_') => self.outside.first(),
-            _ => self.outside.last(),
+            "NDEBUG" => self.assert_defined_before(self.now()),
+            _ if name.starts_with('_') => self.outside.first().copied(),
+            _ => self.outside.last().copied(),
         };
-        Some(self.meaning_when(hash::of(name), *time?))
+        Some(self.meaning_when(hash::of(name), time?))
     }
 
     pub fn meaning_at_end(&self, name: u64) -> u64 {

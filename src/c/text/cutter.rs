@@ -261,11 +261,7 @@ impl Cutter<'_> {
 
     /// Whether its line is indented further than the one on which the body opens.
     fn is_deeper_than_body(&self, token: usize) -> bool {
-        let indent = |token: usize| {
-            let before = self.file.source.slice(0, self.file.lexemes[token].start);
-            let line = before.rsplit('\n').next().unwrap_or_default();
-            line.len() - line.trim_start().len()
-        };
+        let indent = |token: usize| self.file.source.indent(self.file.lexemes[token].start);
         self.body.is_some_and(|body| indent(token) > indent(body))
     }
 

@@ -6,7 +6,6 @@ use lang_c::ast::{Expression, TypeName};
 use lang_c::span::{Node, Span};
 
 use super::config::named_call;
-use super::outside_macro::is_list;
 use super::scope::Meaning;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Namespace, digest, marker};
@@ -27,6 +26,8 @@ pub(super) struct Callee<'a> {
     /// Nothing declares it, so it may be a macro.
     is_outside: bool,
     is_declared_in_block: bool,
+    /// It stands alone as a statement, so it runs only if it is a macro.
+    lacks_brackets: bool,
 }
 
 impl Callee<'_> {
@@ -91,6 +92,7 @@ impl<'a> Lowerer<'a, '_> {
         {
             return Ok(value);
         }
+        callee.lacks_brackets = arguments.is_empty() && self.source.syntax.ends_with_marker(span);
         let is_type =
             |it: &&Node<Expression>| matches!(named_call(&it.node), Some((marker::TYPE, _)));
         for ty in arguments.iter().filter(is_type) {
@@ -109,7 +111,8 @@ impl<'a> Lowerer<'a, '_> {
             let key = self.terms().opaque(name, IntType::ANY, &[]);
             self.on_exit(None, key, span, &format!("end of {name}"));
         }
-        let takes_list = callee.signature.parameters.is_empty() && arguments.iter().any(is_list);
+        let takes_list =
+            callee.signature.parameters.is_empty() && arguments.iter().any(|it| self.is_list(it));
         let may_be_macro = convention::may_be_macro(name) || takes_list;
         if callee.is_outside && may_be_macro && !self.is_ignored(&callee) {
             // Other libraries than BSD's have a `LIST_REMOVE`, and assign to the list.
@@ -134,17 +137,9 @@ impl<'a> Lowerer<'a, '_> {
         span: Span,
     ) -> Lowered<Value> {
         let site = self.shown_site(span);
-        let operand = |this: &mut Self, index: usize| {
-            this.value(
-                index
-                    .checked_sub(1)
-                    .map_or(callee, |index| &arguments[index]),
-            )
-        };
-        let mut values = self.unsequenced(Sequencing::Arguments, arguments.len() + 1, operand)?;
+        let mut values = self.callee_and_arguments(callee, arguments)?;
         let pointer = values.remove(0);
-        // The kernel's `guard(mutex)(&lock)` and `CLASS(fd, f)(n)` hold on until the block ends.
-        if matches!(named_call(&callee.node), Some(("guard" | "CLASS", _)))
+        if named_call(&callee.node).is_some_and(|(name, _)| convention::makes_guard(name))
             && !self.frames.is_empty()
         {
             let zero = self.terms().int(0);
@@ -160,10 +155,32 @@ impl<'a> Lowerer<'a, '_> {
                 behaviour: Behaviour::Other,
                 is_outside: false,
                 is_declared_in_block: false,
+                lacks_brackets: false,
             },
             values,
             site,
         )
+    }
+
+    /// What is no known function may be a macro in two parts, as in `LOG(level)(("%d", n))`.
+    fn callee_and_arguments(
+        &mut self,
+        callee: &'a Node<Expression>,
+        arguments: &'a [Node<Expression>],
+    ) -> Lowered<Vec<Value>> {
+        let all = Vec::from_iter([callee].into_iter().chain(arguments));
+        if !all.iter().any(|it| self.is_list(it)) || signature_of(&self.type_of(callee)?).is_some()
+        {
+            let operand = |this: &mut Self, index: usize| this.value(all[index]);
+            return self.unsequenced(Sequencing::Arguments, all.len(), operand);
+        }
+        let mut flat = self.flat(std::slice::from_ref(callee))?;
+        self.flatten(arguments, &mut flat)?;
+        let operand = |this: &mut Self, index: usize| this.value(flat.item(index));
+        let mut values = self.unsequenced(Sequencing::Arguments, flat.len(), operand)?;
+        // The first item may be a function, whose parameters would convert the others.
+        values.insert(0, self.unknown_constant(&flat.shape));
+        Ok(values)
     }
 
     /// The callee, if the expression is the name of a function or a name from outside.
@@ -228,6 +245,7 @@ impl<'a> Lowerer<'a, '_> {
             behaviour,
             is_outside,
             is_declared_in_block,
+            lacks_brackets: false,
         }))
     }
 
@@ -363,6 +381,9 @@ impl<'a> Lowerer<'a, '_> {
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
         let sees_types = callee.sees_types();
+        if callee.lacks_brackets {
+            classes += "no brackets";
+        }
         // That of a function with a name is an attribute, whose change counts by itself.
         if callee.name.is_none() {
             classes += &callee.signature.convention;

@@ -34,16 +34,13 @@ pub(super) enum Need {
     Target,
 }
 
-/// Whether it is `uart->data[0]`, or the `DECLARE(int, name)[8]` of a macro from outside.
-fn is_element_of_member_or_call(expression: &Expression) -> bool {
-    let Expression::BinaryOperator(it) = expression else {
-        return false;
-    };
-    it.node.operator.node == BinaryOperator::Index
-        && matches!(
-            it.node.lhs.node,
-            Expression::Member(_) | Expression::Call(_)
-        )
+/// Whether it is `*port` or `uart->data[0]`, or the `DECLARE(int, name)[8]` of a macro from outside.
+fn follows_pointer(expression: &Expression) -> bool {
+    match expression {
+        Expression::BinaryOperator(it) => it.node.operator.node == BinaryOperator::Index,
+        Expression::UnaryOperator(it) => it.node.operator.node == UnaryOperator::Indirection,
+        _ => false,
+    }
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -69,9 +66,9 @@ impl<'a> Lowerer<'a, '_> {
         let Operand::Place(mut location) = self.evaluate(expression, need)? else {
             return Ok(());
         };
-        // The only reason to read such a member for nothing is that it is a device's register.
+        // The only reason to read such a thing for nothing is that it is a device's register.
         location.ty.is_volatile |= self.is_outside_member(&location)
-            || location.ty.is_opaque() && is_element_of_member_or_call(&expression.node);
+            || location.ty.is_opaque() && follows_pointer(&expression.node);
         if location.ty.is_volatile {
             self.read(&location, expression.span);
         }
@@ -267,9 +264,8 @@ impl<'a> Lowerer<'a, '_> {
         let (operator, operand) = (&unary.operator.node, &*unary.operand);
         Ok(Operand::Value(match operator {
             UnaryOperator::Indirection => {
-                return self
-                    .value(operand)
-                    .map(|pointer| Operand::Place(self.dereference(pointer)));
+                let pointer = self.value(operand)?;
+                return self.reached(&operand.node, pointer).map(Operand::Place);
             }
             UnaryOperator::Address
                 if matches!(named_call(&operand.node), Some(("creal" | "cimag", _))) =>
@@ -339,7 +335,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let left = self.as_lanes(left);
         let element = self.binary(&BinaryOperator::Plus, left, right)?;
-        Ok(Operand::Place(self.dereference(element)))
+        self.reached(&binary.lhs.node, element).map(Operand::Place)
     }
 
     pub(super) fn operands(&mut self, binary: &'a BinaryOperatorExpression) -> Lowered<[Value; 2]> {

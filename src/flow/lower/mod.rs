@@ -18,6 +18,7 @@ mod initializer;
 mod inline;
 mod key;
 mod layout;
+mod list;
 mod literal;
 mod name;
 mod operator;

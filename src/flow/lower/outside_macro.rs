@@ -25,30 +25,6 @@ struct Repeatable {
     steps: Vec<(Term, Access)>,
 }
 
-/// Whether it has the form `(a, b)`. A macro may use that as a list of arguments, and drop none.
-pub(super) fn is_list(argument: &Node<Expression>) -> bool {
-    matches!(argument.node, Expression::Comma(_))
-}
-
-/// Each argument, as the last of those so far. The items of a list count as arguments.
-fn flatten<'a>(
-    arguments: &'a [Node<Expression>],
-    flat: &mut Vec<&'a [Node<Expression>]>,
-    shape: &mut String,
-) {
-    shape.push('(');
-    for (index, argument) in arguments.iter().enumerate() {
-        match &argument.node {
-            Expression::Comma(items) => flatten(items, flat, shape),
-            _ => {
-                flat.push(&arguments[..=index]);
-                shape.push('.');
-            }
-        }
-    }
-    shape.push(')');
-}
-
 impl<'a> Lowerer<'a, '_> {
     /// Unlike a function, a macro may evaluate an argument twice, see its type, and assign to it.
     pub(super) fn outside_macro(
@@ -64,10 +40,9 @@ impl<'a> Lowerer<'a, '_> {
             self.hidden_effect("start of macro");
         }
         let mut variables: Vec<(usize, Term, Access)> = Vec::new();
-        let (mut flat, mut shape) = (Vec::new(), String::new());
-        flatten(arguments, &mut flat, &mut shape);
+        let flat = self.flat(arguments)?;
         let mut values = self.unsequenced(Sequencing::Arguments, flat.len(), |this, index| {
-            let argument = &flat[index][flat[index].len() - 1];
+            let argument = flat.item(index);
             let (changes, start, objects) =
                 (this.changes, this.position(), this.code.objects.len());
             let is_target = may_assign && this.is_variable(&argument.node)?;
@@ -116,11 +91,11 @@ impl<'a> Lowerer<'a, '_> {
             let is_member = convention::member_argument(name, arguments.len()) == Some(index);
             Ok(match is_member {
                 true => this.with_spelling(value, argument),
-                false => this.with_member_name(value, flat[index]),
+                false => this.with_member_name(value, flat.up_to(index)),
             })
         })?;
-        if arguments.iter().any(is_list) {
-            values.push(self.unknown_constant(&shape));
+        if !flat.shape.is_empty() {
+            values.push(self.unknown_constant(&flat.shape));
         }
         let result = self.apply(callee, values, site)?;
         variables.retain(|_| self.folding.is_none());
@@ -226,10 +201,13 @@ impl<'a> Lowerer<'a, '_> {
             numbers.push((&*binary.node.rhs, true));
             core = &binary.node.lhs;
         }
+        let mut key = self.type_key(&ty);
         let name = match (&core.node, named_call(&core.node)) {
             (Expression::Identifier(name), _) => &*name.node.name,
             (_, Some((name, arguments))) if convention::may_be_macro(name) => {
-                numbers.extend(arguments.iter().map(|it| (it, false)));
+                let flat = self.flat(arguments)?;
+                numbers.extend((0..flat.len()).map(|at| (flat.item(at), false)));
+                key += &flat.shape;
                 name
             }
             _ => return Ok(ty),
@@ -237,7 +215,6 @@ impl<'a> Lowerer<'a, '_> {
         if numbers.is_empty() || self.is_declared(name)? {
             return Ok(ty);
         }
-        let mut key = self.type_key(&ty);
         for (number, is_length) in numbers {
             let term = match is_length {
                 true => self.array_length(number)?,

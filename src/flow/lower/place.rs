@@ -48,6 +48,9 @@ impl<'a> Lowerer<'a, '_> {
         need: Need,
     ) -> Lowered<Operand> {
         let owner = match access.operator.node {
+            MemberOperator::Direct if self.is_device(&access.expression.node)? => {
+                Operand::Place(self.location(&access.expression, need)?)
+            }
             MemberOperator::Direct => self.evaluate(&access.expression, need)?,
             MemberOperator::Indirect => {
                 let pointer = self.value(&access.expression)?;

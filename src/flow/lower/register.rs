@@ -1,14 +1,18 @@
 //! What is outside the repository, and changes by itself as the registers of a device do.
 
-use lang_c::ast::{Expression, MemberExpression};
+use lang_c::ast::{BinaryOperator, Expression, MemberExpression};
 
 use super::expression::Need;
-use super::{Location, Lowered, Lowerer};
+use super::{Location, Lowered, Lowerer, Value};
 use crate::c::is_capitals;
 use crate::flow::code::{Instruction, Label};
 use crate::flow::convention;
 use crate::pair::Side;
 use crate::value::{Op, Root, Term};
+
+fn is_loud(name: &str) -> bool {
+    name.len() > 1 && is_capitals(name)
+}
 
 impl<'a> Lowerer<'a, '_> {
     /// The place of an undeclared name in capitals, unless it is a constant. `is_evident` says that
@@ -42,14 +46,26 @@ impl<'a> Lowerer<'a, '_> {
         access: &'a MemberExpression,
         place: &Location,
     ) -> Lowered<bool> {
-        if !self.is_outside_member(place) {
-            return Ok(false);
-        }
-        let is_loud = |name: &str| name.len() > 1 && is_capitals(name);
-        Ok(match &access.expression.node {
-            _ if is_loud(&access.identifier.node.name) => true,
-            Expression::Identifier(owner) if is_loud(&owner.node.name) => {
-                !self.is_declared(&owner.node.name)?
+        Ok(self.is_outside_member(place)
+            && (is_loud(&access.identifier.node.name)
+                || self.is_device(&access.expression.node)?))
+    }
+
+    /// What `*base` or `base[index]` stands for, where `pointer` leads to it.
+    pub(super) fn reached(&mut self, base: &'a Expression, pointer: Value) -> Lowered<Location> {
+        let mut place = self.dereference(pointer);
+        place.ty.is_volatile |= place.ty.is_opaque() && self.is_device(base)?;
+        Ok(place)
+    }
+
+    /// For what has members or elements: whether it is a name in capitals from outside.
+    pub(super) fn is_device(&mut self, owner: &'a Expression) -> Lowered<bool> {
+        Ok(match owner {
+            Expression::Identifier(it) => {
+                is_loud(&it.node.name) && !self.is_declared(&it.node.name)?
+            }
+            Expression::BinaryOperator(it) if it.node.operator.node == BinaryOperator::Index => {
+                self.is_device(&it.node.lhs.node)?
             }
             _ => false,
         })
