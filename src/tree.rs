@@ -78,7 +78,8 @@ pub const TEMPLATES: [&str; 3] = [".in", ".cmake", ".cmake.in"];
 
 /// Whether it is a template or assembly, which may use macros but is not read as C.
 pub fn is_unread_user(path: &str) -> bool {
-    ending(path) == "S" || (TEMPLATES.iter()).any(|it| path.strip_suffix(it).is_some_and(is_c))
+    matches!(ending(path), "S" | "s" | "asm")
+        || (TEMPLATES.iter()).any(|it| path.strip_suffix(it).is_some_and(is_c))
 }
 
 pub fn is_listed(path: &str) -> bool {

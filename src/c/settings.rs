@@ -24,7 +24,7 @@ impl Unit {
         Some(text.trim().to_owned())
     }
 
-    /// Whether `#pragma weak` or its `_Pragma` has the name, in any configuration.
+    /// Whether `#pragma weak`, its `_Pragma` or the `.weak` of an `asm` has the name, in any configuration.
     pub fn has_weak_pragma(&self, name: &str) -> bool {
         let mut files = self.table.inclusions.iter().map(|it| &it.file);
         files.any(|file| {
@@ -93,7 +93,8 @@ fn weak_names(file: &File) -> Vec<String> {
     let text = &file.source.text;
     let named = |at: usize| {
         let before = text[..at].trim_end_matches([' ', '\t', '(', '"']);
-        (before.ends_with("pragma") || before.ends_with("_Pragma")).then_some(())?;
+        let signs = ["pragma", "_Pragma", "."];
+        signs.iter().any(|it| before.ends_with(it)).then_some(())?;
         let after = text[at + WORD.len()..].split(['\n', '"']).next()?;
         Lexer::words(after).next().map(str::to_owned)
     };

@@ -33,7 +33,7 @@ pub fn class(word: &str) -> Class {
         "__attribute__" | "__declspec" | "_Alignas" | "asm" => Class::Attribute,
         "if" | "else" | "for" | "while" | "do" | "switch" | "case" | "default" | "break"
         | "continue" | "return" | "goto" | "_Static_assert" => Class::Statement,
-        "sizeof" | "_Alignof" => Class::Measure,
+        "sizeof" | "_Alignof" | "__alignof__" => Class::Measure,
         _ => Class::Plain,
     }
 }
@@ -64,7 +64,8 @@ pub fn standard(word: &str) -> &str {
         "__signed" | "__signed__" => "signed",
         "__complex" | "__complex__" => "_Complex",
         "__typeof" | "__typeof__" | "typeof_unqual" | "__typeof_unqual__" => "typeof",
-        "__alignof" | "__alignof__" | "alignof" => "_Alignof",
+        "__alignof" => "__alignof__",
+        "alignof" => "_Alignof",
         "alignas" => "_Alignas",
         "__thread" => "_Thread_local",
         "static_assert" => "_Static_assert",

@@ -16,7 +16,7 @@ use super::namesakes::{Among, Namesake, unlike};
 use super::outside::Probes;
 use super::search::Search;
 use super::sources::Sources;
-use crate::c::{ItemKind, Unit, Version};
+use crate::c::{ItemKind, Namespace, Unit, Version};
 use crate::compare::{self, Comparison, Context, Subject};
 use crate::findings::Verdict;
 use crate::memo::Memo;
@@ -206,8 +206,8 @@ impl<'a> Judge<'a> {
         guarded(compare).and_then(|it| it).unwrap_or_else(unknown)
     }
 
-    /// A function that a proof took from another file, though a third defines it too, or though
-    /// that file declares it otherwise, keeps it to itself, or means another struct by some name.
+    /// A function that a proof took from another file, though a third or a library may define it too,
+    /// or though that file declares it otherwise, keeps it to itself, or means another struct by some name.
     fn disputed(
         &self,
         outcome: &Comparison,
@@ -224,8 +224,10 @@ impl<'a> Judge<'a> {
                 path != definer && function.is_some_and(|it| !it.is_static())
             };
             let is_apart = |definer: Arc<Unit>| {
-                let is_linked =
-                    is_exported(&definer, name) && agree(&subjects[side].unit, &definer, name);
+                let caller = &subjects[side].unit;
+                let is_linked = is_exported(&definer, name)
+                    && !caller.lookup(Namespace::Ordinary, name).is_empty()
+                    && agree(caller, &definer, name);
                 !is_linked
                     || Side::BOTH.into_iter().any(|at| {
                         let (old, new) = ((at, &*subjects[at].unit), (side, &*definer));
@@ -235,7 +237,8 @@ impl<'a> Judge<'a> {
             };
             !subjects[side].unit.defines(name)
                 && (self.unit(side, definer).is_some_and(is_apart)
-                    || (Search::may_mention(&self.search.tree(side), name).iter()).any(exports))
+                    || (Search::may_mention(&self.search.tree(side), name).iter()).any(exports)
+                    || self.search.unread_user(side, name).is_some())
         };
         let sides = Side::BOTH
             .into_iter()

@@ -29,8 +29,16 @@ pub fn is_register(name: &str) -> bool {
 }
 
 pub fn may_be_macro(name: &str) -> bool {
-    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems";
+    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems __stringify";
     is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name) || evaluates_late(name)
+}
+
+/// Whether it is a macro that quotes or pastes what its arguments expand to.
+pub fn sees_spelling(name: &str) -> bool {
+    const SIGNS: &str = "STRINGIFY STRINGIZE STRINGISE stringify TOSTRING XSTR XSTRING";
+    name.split('_').any(|it| is_among(SIGNS, it))
+        || matches!(name, "IS_ENABLED" | "IS_BUILTIN" | "STR")
+        || name.starts_with("COND_CODE_")
 }
 
 /// Whether it is a macro that waits, retries or takes a lock, and evaluates its arguments after that.
@@ -102,7 +110,11 @@ pub fn member_argument(name: &str, count: usize) -> Option<usize> {
         true => 2 + usize::from(name.contains("_REVERSE")),
         false => count.checked_sub(1)?,
     };
-    (position > 0 && is_list_macro(name)).then_some(position)
+    let finds_owner = count == 3
+        && (matches!(name, "CONTAINER_OF" | "CONTAINING_RECORD" | "rb_entry")
+            || name.contains("container_of")
+            || name.contains("list_") && name.ends_with("_entry"));
+    (position > 0 && (finds_owner || is_list_macro(name))).then_some(position)
 }
 
 fn is_list_macro(name: &str) -> bool {
@@ -302,19 +314,29 @@ pub fn uses_float_state(name: &str) -> bool {
 
 /// Whether a call would do something else if its caller were inlined.
 pub fn depends_on_frame(name: &str) -> bool {
-    const ENDINGS: [&str; 8] = [
+    const ENDINGS: [&str; 6] = [
         "alloca",
         "alloca0",
         "ALLOCA",
         "alloca_with_align",
         "dupa",
-        "_return_address",
         "_frame_address",
-        "ReturnAddress",
     ];
     // The reader names `static DEFINE_LOCK(x)` for its first word.
     name.starts_with("static_")
         || returns_twice(name)
+        || is_return_address(name)
         || is_among("newa newa0 g_newa g_newa0 strjoina", name)
         || ENDINGS.iter().any(|ending| name.ends_with(ending))
+}
+
+pub fn is_return_address(name: &str) -> bool {
+    name == "_RET_IP_" || name.ends_with("_return_address") || name.ends_with("ReturnAddress")
+}
+
+/// Whether an attribute, or the name of a section, keeps code out of flash memory.
+pub fn places_in_ram(text: &str) -> bool {
+    let text = text.to_lowercase();
+    let mut parts = text.split(|it: char| !it.is_ascii_alphabetic());
+    text.contains("not_in_flash") || parts.any(|it| is_among("ram iram ramfunc ramcode itcm", it))
 }

@@ -31,7 +31,7 @@ use crate::limits::{Exceeded, Limit};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::value::{Name, Op, Term, Terms};
-pub use convention::is_promise;
+pub use convention::{is_promise, is_return_address};
 pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use library::is_library_function;
 pub use prototype::{Passed, Prototype};

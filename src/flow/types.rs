@@ -13,6 +13,7 @@ pub struct Model {
     pub signed_enums: bool,
     /// As in C23, the small enumerators of an enum that is no `int` have its type.
     pub typed_enumerators: bool,
+    pub short_wchar: bool,
     /// How a report names it.
     pub description: &'static str,
 }
@@ -25,6 +26,7 @@ impl Model {
             signed_char: true,
             signed_enums: false,
             typed_enumerators: false,
+            short_wchar: false,
             description: "on 64-bit Unix",
         },
         Model {
@@ -33,6 +35,7 @@ impl Model {
             signed_char: false,
             signed_enums: false,
             typed_enumerators: true,
+            short_wchar: false,
             description: "where pointers and long have 32 bits, or char is unsigned",
         },
         Model {
@@ -41,6 +44,7 @@ impl Model {
             signed_char: true,
             signed_enums: true,
             typed_enumerators: false,
+            short_wchar: true,
             description: "on 64-bit Windows, where long has 32 bits and enums are signed",
         },
     ];

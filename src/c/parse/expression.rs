@@ -145,7 +145,7 @@ impl Parser<'_> {
             return Ok(Expression::UnaryOperator(whole));
         }
         match self.peek() {
-            "sizeof" | "_Alignof" => self.measure(),
+            "sizeof" | "_Alignof" | "__alignof__" => self.measure(),
             "(" if self.is_specifier(1) => self.cast_or_literal(),
             _ => {
                 let primary = self.node(Self::primary)?;

@@ -43,6 +43,7 @@ const TESTED: &[(&str, &str)] = &[
         "HAVE_* ENABLE_* USE_* WITH_* CONFIG_* SIZEOF_* WORDS_BIGENDIAN",
     ),
     ("endian.h sys/param.h", "*BYTE_ORDER *_ENDIAN"),
+    ("endian.h sys/param.h sys/types.h", "*BYTE_ORDER"),
     (
         "errno.h",
         "EAGAIN EWOULDBLOCK ENOTSUP EOPNOTSUPP EINTR ENOSYS EPROTO EOVERFLOW ETIME ENODATA",
@@ -190,9 +191,15 @@ impl Gives<'_> {
                     && !is_switch(word)
                     && !claims.any(|(_, row)| Gives::Listed(row.1).has(word))
             }
-            Gives::Anything => word != "defined" && !word.starts_with('_'),
+            Gives::Anything => word != "defined" && (!word.starts_with('_') || is_of_cmsis(word)),
         }
     }
+}
+
+/// Whether the headers of an Arm chip give it, though it is named as the compiler's macros are.
+fn is_of_cmsis(word: &str) -> bool {
+    let patterns = ["__FPU_*", "__CORTEX_*", "__NVIC_*", "*_PRESENT"];
+    patterns.iter().any(|it| matches(it, word))
 }
 
 /// Whether it is named as a macro of the build or the compiler is: `USE_TLS`, `NDEBUG`, `VMS`, `linux`.

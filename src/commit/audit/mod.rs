@@ -88,6 +88,7 @@ pub fn audit(
         let counted = || census::of_move(edit, judge, search);
         checked(&edit.place().path, || {
             (surroundings::of_move(edit, judge).or_else(counted))
+                .or_else(|| surroundings::of_renaming(edit))
                 .or_else(|| exports.misfit(edit, judge))
         })
     });

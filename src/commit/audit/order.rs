@@ -23,6 +23,8 @@ enum Mark {
     Packing(u64, u64),
     /// A pragma that governs what follows. With the sum of the hashes of the names before it.
     Region(u64, u64),
+    /// A pragma, and the one definition that it governs.
+    Prefix(u64, Option<String>),
     /// It uses `__COUNTER__` this often.
     Counter(String, usize),
 }
@@ -42,7 +44,7 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
     let detail = match mark {
         Mark::Part(_) | Mark::Loose(..) => "a run of macro calls changed",
         Mark::Packing(..) => "the packing applies to other definitions",
-        Mark::Region(..) => "a pragma applies to other definitions",
+        Mark::Region(..) | Mark::Prefix(..) => "a pragma applies to other definitions",
         Mark::Counter(..) => "__COUNTER__ gives other numbers",
     };
     let mut change = about_file(changed.path(), detail.to_owned(), Verdict::Changed);
@@ -75,8 +77,11 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
         }
         if sets_packing(item, &tokens) {
             mark(Mark::Packing(item.hash, before));
-        } else if item.kind == ItemKind::Pragma && file.tokens(item).any(opens_region) {
+        } else if starts_region(item, file) {
             mark(Mark::Region(item.hash, names));
+        } else if item.kind == ItemKind::Pragma && file.tokens(item).any(governs_next) {
+            let next = file.items()[at..].iter().find(|it| is_symbol(it.kind));
+            mark(Mark::Prefix(item.hash, next.map(|it| it.name.clone())));
         } else if is_open && !tokens.is_empty() {
             mark(Mark::Part(tokens));
         } else if item.kind == ItemKind::Other && !is_whole && is_unedited {
@@ -106,10 +111,21 @@ fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
     tokens.first().is_some_and(is_attribute) || file.runs_on(item) && !is_block
 }
 
-/// The reader itself follows `#pragma pack`.
-pub fn opens_region(word: &str) -> bool {
+/// Whether it governs all that follows. The reader itself follows `#pragma pack`.
+pub fn starts_region(item: &Item, file: &File) -> bool {
     const WORDS: &str = "visibility scalar_storage_order ms_struct optimize target push_options \
-        pop_options attribute section code_seg data_seg bss_seg const_seg float_control STDC";
+        pop_options attribute section code_seg data_seg bss_seg const_seg float_control STDC \
+        dataseg constseg default_function_attributes default_variable_attributes";
+    match item.kind {
+        ItemKind::Pragma => file.tokens(item).any(|it| is_among(WORDS, it)),
+        // AUTOSAR keeps its section pragmas there.
+        kind => kind == ItemKind::Include && item.name.ends_with("MemMap.h"),
+    }
+}
+
+/// Whether a pragma with this word is about the next definition, as in the compilers of IAR and TI.
+fn governs_next(word: &str) -> bool {
+    const WORDS: &str = "location vector data_alignment object_attribute type_attribute";
     is_among(WORDS, word)
 }
 

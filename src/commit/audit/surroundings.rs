@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::order::opens_region;
+use super::order::starts_region;
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::{linkage, marked_elsewhere, markings};
@@ -24,6 +24,12 @@ pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
         || has_other_weak_names(both, &units)
         || regions(both.old) != regions(both.new);
     differs.then(|| carried(both.new, &format!("the rest of {}", paths.new)))
+}
+
+/// A definition that got another name, and a place under other pragmas.
+pub fn of_renaming(edit: &Edit) -> Option<OtherChange> {
+    let both = (edit.both()).filter(|_| edit.is_renamed() && is_symbol(edit.kind()))?;
+    (regions(both.old) != regions(both.new)).then(|| carried(both.new, "a pragma"))
 }
 
 /// Whether its unit packs or names it otherwise than before.
@@ -88,11 +94,10 @@ fn has_other_weak_names(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> boo
 fn regions(definition: &Definition) -> Vec<Vec<&str>> {
     let (file, mut open) = (&definition.file, Vec::<Vec<&str>>::new());
     let earlier = file.items()[..definition.positions[0]].iter();
-    for item in earlier.filter(|it| it.kind == ItemKind::Pragma) {
+    for item in earlier.filter(|it| starts_region(it, file)) {
         let words = Vec::from_iter(file.tokens(item));
         let has = |words: &[&str], start: &str| words.iter().any(|it| it.starts_with(start));
         match open.iter().rposition(|it| has(it, "push")) {
-            _ if !words.iter().copied().any(opens_region) => {}
             Some(push) if has(&words, "pop") => open.truncate(push),
             _ => open.push(words),
         }

@@ -168,9 +168,12 @@ impl<'ast> Visit<'ast> for Markings<'_> {
 
     fn visit_function_declarator(&mut self, function: &'ast FunctionDeclarator, _: &'ast Span) {
         for (parameter, number) in function.parameters.iter().zip(1..) {
-            let mut words = self.syntax.spelled(parameter.span).split(' ');
-            if words.any(|word| word == "restrict") {
+            let text = self.syntax.spelled(parameter.span);
+            if text.split(' ').any(|word| word == "restrict") {
                 self.add("restrict", format!("restrict on parameter {number}"));
+            }
+            if text.contains("[ static ") {
+                self.add("nonnull", format!("[static] on parameter {number}"));
             }
         }
     }

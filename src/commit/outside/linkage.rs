@@ -11,7 +11,7 @@ use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
 use crate::commit::statics::is_constant;
 use crate::commit::tokens::{list, uses_at_file_scope};
-use crate::flow::is_library_function;
+use crate::flow::{is_library_function, is_return_address};
 use crate::pair::{Pair, Side};
 
 /// What an edit to a function changes besides its body.
@@ -118,13 +118,13 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
                 .sources
                 .unit_has(Side::Old, &both.old.path, &user.path)
     };
-    let user = users
-        .iter()
-        .map(|it| &it.definition)
-        .find(takes_the_linkers)?;
+    let mut definitions = users.iter().map(|it| &it.definition);
+    let path = match definitions.find(takes_the_linkers) {
+        Some(user) => user.path.clone(),
+        None => search.unread_user(Side::Old, name)?,
+    };
     Some(format!(
-        "now exported under a name that {} already uses",
-        user.path
+        "now exported under a name that {path} already uses"
     ))
 }
 
@@ -211,7 +211,9 @@ fn remarked(
         .iter()
         .map(|(it, fate)| format!("attribute {} {fate}", it.text));
     let cause = Cause::new(edit, list(&Vec::from_iter(details)));
-    let counts = changes.iter().any(|(marking, _)| !marking.is_hint());
+    let sees_its_caller = || edit.latest().1.tokens().into_iter().any(is_return_address);
+    let counts = |it: &Marking| !it.is_hint() || it.name.ends_with("inline") && sees_its_caller();
+    let counts = changes.iter().any(|(marking, _)| counts(marking));
     let elsewhere = || {
         let units = setting
             .judge

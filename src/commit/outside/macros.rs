@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::probe::{Probe, observe};
+use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, became, fate, paths};
 use crate::c::{ItemKind, steers_outside};
 use crate::commit::definition::{Definition, Edit, Link};
@@ -186,19 +186,21 @@ fn means_the_same(
         with(|at| format!("__tdf_argument{at}")),
     ];
     uses.dedup();
-    let bodies = uses
-        .iter()
-        .flat_map(|it| [observe(it), format!("if (__tdf_left) {it};\n")]);
+    let statement = |it: &str| format!("if (__tdf_left) {it};\n__tdf_next();\n");
+    let bodies = uses.iter().flat_map(|it| [observe(it), statement(it)]);
     let decided = bodies
         .map(|body| verdict(&body))
         .find(|it| *it != Verdict::Unknown);
-    // These show a type or a bracket that the value alone does not. Not every macro can stand there.
+    // These show a type, a bracket or a jump that the value alone does not. Not every macro can stand there.
     let loose = with(|at| format!("__tdf_test{at} ? __tdf_one{at} : __tdf_other{at}"));
     let contexts = [
-        format!("__tdf_left / {}", uses[0]),
-        format!("sizeof({0}), ({0}) * 0 - 1 < 0", uses[0]),
-        loose,
+        observe(&format!("__tdf_left / {}", uses[0])),
+        observe(&format!("sizeof({0}), ({0}) * 0 - 1 < 0", uses[0])),
+        observe(&loose),
+        observe_pointee(&format!("(typeof(*({})) *)0", uses[0])),
+        statement(&uses[0]),
+        format!("{} __tdf_next();\n", uses[0]),
     ];
-    let differs = |context: &String| verdict(&observe(context)) == Verdict::Changed;
+    let differs = |context: &String| verdict(context) == Verdict::Changed;
     decided.is_some_and(Verdict::is_proof) && !contexts.iter().any(differs)
 }

@@ -105,7 +105,9 @@ impl<'a> Probe<'a> {
     fn write(&self, side: Side, tree: &Overlay) -> String {
         let (path, parameters, body) = (self.paths[side], &self.parameters[side], &self.body[side]);
         let name = file_name(path);
-        let text = format!("#include \"{name}\"\nvoid {NAME}({parameters}) {{\n{body}}}\n");
+        // It has a result, as a macro may return one.
+        let head = format!("__tdf_result {NAME}({parameters})");
+        let text = format!("#include \"{name}\"\n{head} {{\n{body}}}\n");
         let path = format!("{path}.{:016x}.c", digest(&text));
         lock(&tree.generated).insert(path.clone(), text.as_bytes().to_vec().into());
         path

@@ -5,6 +5,7 @@ mod handles;
 mod includers;
 mod index;
 mod sieve;
+mod unread;
 mod word;
 
 use std::collections::{BTreeMap, BTreeSet};

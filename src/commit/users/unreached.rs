@@ -9,7 +9,7 @@ use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
-use crate::tree::{Bytes, file_name, is_named_as_settings, is_unread_user};
+use crate::tree::{file_name, is_named_as_settings};
 
 /// Makes each such cause count.
 pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Search) {
@@ -40,32 +40,32 @@ fn beyond_c(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
     let is_for_outside = |header: &String| {
         is_for_a_library(cause, header, search) || is_for_next_include(cause, header, judge, search)
     };
-    match headers.any(is_for_outside) {
+    match headers.any(is_for_outside) || is_replaced_unseen(cause, judge, search) {
         true => Some("nothing here uses it, so code outside the repository may".to_owned()),
-        false => Some(format!("{} uses it", unread_user(cause, judge, search)?)),
+        false => Some(format!(
+            "{} uses it",
+            search.unread_user(Side::New, &cause.change.name)?
+        )),
     }
 }
 
-/// A file of assembly, or a template of a generated file, that uses the macro.
-fn unread_user(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
-    let (tree, name) = (&judge.sources.trees.new, cause.change.name.as_str());
-    let uses_it = |bytes: Bytes| {
-        let is_use = |line: &str| {
-            let words = Vec::from_iter(line.split(|it: char| !it.is_alphanumeric() && it != '_'));
-            let is_own =
-                |it: &[&str]| matches!(it[0], "undef" | "define" | "cmakedefine") && it[1] == name;
-            words.contains(&name) && !words.windows(2).any(is_own)
-        };
-        String::from_utf8_lossy(&bytes).lines().any(is_use)
+/// Whether a header's function took the place of the macro, and no user shows that they agree.
+fn is_replaced_unseen(cause: &Cause, judge: &Judge, search: &Search) -> bool {
+    let name = cause.change.name.as_str();
+    let has_function = |side: Side| {
+        let mut headers = judge.sources.changed_paths(side).filter(|it| is_header(it));
+        headers.any(|it| {
+            search
+                .index(side, it)
+                .is_some_and(|it| it.function(name).is_some())
+        })
     };
-    let scope = search.sieved(
-        Side::New,
-        tree.c_paths().iter().filter(|it| is_unread_user(it)),
-    );
-    let mut paths = Search::may_mention(&scope, name).into_iter();
-    paths
-        .find(|it| tree.read(it).is_ok_and(uses_it))
-        .map(str::to_owned)
+    let has_user = || {
+        let users = search.symbol_users(Side::New, name, &search.tree(Side::New));
+        let mut users = users.users.iter().map(|it| &it.definition);
+        users.any(|it| it.kind() == ItemKind::Function && it.name() != name)
+    };
+    has_function(Side::Old) != has_function(Side::New) && !has_user()
 }
 
 /// Whether it is a setting in a header such as `FreeRTOSConfig.h`, and nothing else names it. Projects

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lang_c::ast::{Expression, TypeName};
+use lang_c::ast::Expression;
 use lang_c::span::{Node, Span};
 
 use super::config::named_call;
@@ -26,8 +26,8 @@ pub(super) struct Callee<'a> {
     /// Nothing declares it, so it may be a macro.
     is_outside: bool,
     is_declared_in_block: bool,
-    /// It stands alone as a statement, so it runs only if it is a macro.
-    lacks_brackets: bool,
+    /// What matters of how the call is written.
+    spelling: String,
 }
 
 impl Callee<'_> {
@@ -92,7 +92,12 @@ impl<'a> Lowerer<'a, '_> {
         {
             return Ok(value);
         }
-        callee.lacks_brackets = arguments.is_empty() && self.source.syntax.ends_with_marker(span);
+        if arguments.is_empty() && self.source.syntax.ends_with_marker(span) {
+            // It stands alone as a statement, so it runs only if it is a macro.
+            callee.spelling = "no brackets".to_owned();
+        } else if callee.is_outside && convention::sees_spelling(name) {
+            callee.spelling = self.source.syntax.expanded(span);
+        }
         let is_type =
             |it: &&Node<Expression>| matches!(named_call(&it.node), Some((marker::TYPE, _)));
         for ty in arguments.iter().filter(is_type) {
@@ -124,7 +129,8 @@ impl<'a> Lowerer<'a, '_> {
         self.is_ignoring |= self.is_ignored(&callee);
         let values = self.unsequenced(Sequencing::Arguments, arguments.len(), |this, index| {
             let value = this.value(&arguments[index])?;
-            Ok(this.with_member_name(value, &arguments[..=index]))
+            let name = if callee.is_outside { name } else { "" };
+            Ok(this.with_member_name(value, name, arguments.len(), &arguments[..=index]))
         });
         self.is_ignoring = was_ignoring;
         self.apply(&callee, values?, site)
@@ -155,7 +161,7 @@ impl<'a> Lowerer<'a, '_> {
                 behaviour: Behaviour::Other,
                 is_outside: false,
                 is_declared_in_block: false,
-                lacks_brackets: false,
+                spelling: String::new(),
             },
             values,
             site,
@@ -245,7 +251,7 @@ impl<'a> Lowerer<'a, '_> {
             behaviour,
             is_outside,
             is_declared_in_block,
-            lacks_brackets: false,
+            spelling: String::new(),
         }))
     }
 
@@ -337,53 +343,11 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// In `container_of(p, struct s, next)`, a variable that is called `next` may not be what is meant.
-    pub(super) fn with_member_name(
-        &mut self,
-        value: Value,
-        arguments: &'a [Node<Expression>],
-    ) -> Value {
-        if let [.., ty, last] = arguments
-            && let Some((marker::TYPE, [size])) = named_call(&ty.node)
-            && let (Expression::SizeOfTy(of), Expression::Identifier(name)) =
-                (&size.node, &last.node)
-            && (["struct ", "union "]
-                .iter()
-                .any(|it| self.source.syntax.spelled(ty.span).contains(it))
-                || self.has_member(&of.node.0.node, &name.node.name))
-        {
-            return self.with_spelling(value, last);
-        }
-        value
-    }
-
-    fn has_member(&mut self, ty: &'a TypeName, name: &str) -> bool {
-        match self
-            .unevaluated(|this| this.type_name(ty))
-            .map(|it| it.kind)
-        {
-            Ok(Kind::Record(record)) => self.members(record).iter().any(|it| it.name == Some(name)),
-            _ => false,
-        }
-    }
-
-    /// Ties the value of a lone name to that name.
-    pub(super) fn with_spelling(&mut self, mut value: Value, argument: &Node<Expression>) -> Value {
-        if let Expression::Identifier(name) = &argument.node {
-            value.term = self
-                .terms()
-                .opaque(&name.node.name, IntType::ANY, &[value.term]);
-        }
-        value
-    }
-
     /// The callee and the arguments as it receives them.
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
         let sees_types = callee.sees_types();
-        if callee.lacks_brackets {
-            classes += "no brackets";
-        }
+        classes += &callee.spelling;
         // That of a function with a name is an attribute, whose change counts by itself.
         if callee.name.is_none() {
             classes += &callee.signature.convention;

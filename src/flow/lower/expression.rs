@@ -179,16 +179,7 @@ impl<'a> Lowerer<'a, '_> {
                 .type_name(&of.node.0.node)
                 .and_then(|ty| self.size(&ty))?,
             Expression::SizeOfVal(of) => self.size_of_value(&of.node.0)?,
-            Expression::AlignOf(of) => {
-                // That of an expression can come from its declaration, and not from its type.
-                let text = self.source.syntax.spelled(of.span);
-                let fact = match text.contains("typeof") {
-                    true => format!("alignment {text} {:x}", self.layout_attributes()),
-                    false => "alignment".to_owned(),
-                };
-                let ty = self.type_name(&of.node.0.node)?;
-                self.layout_fact(&fact, &ty, &[])?
-            }
+            Expression::AlignOf(of) => self.alignment(of)?,
             Expression::OffsetOf(of) => self.offset_of(&of.node)?,
             Expression::VaArg(access) => {
                 self.next_argument(&access.node.va_list, &access.node.type_name.node, span)?
@@ -225,6 +216,25 @@ impl<'a> Lowerer<'a, '_> {
             term: self.size_of(ty)?,
             ty: self.pointer_domain().into(),
         })
+    }
+
+    fn alignment(&mut self, of: &'a Node<AlignOf>) -> Lowered<Value> {
+        // That of an expression can come from its declaration, and not from its type.
+        let text = self.source.syntax.spelled(of.span);
+        let mut fact = match text.contains("typeof") {
+            true => format!("alignment {text} {:x}", self.layout_attributes()),
+            false => "alignment".to_owned(),
+        };
+        let ty = self.type_name(&of.node.0.node)?;
+        // On 32-bit x86, GNU's keyword gives 8 for `double` and `long long`, and the standard's 4.
+        let is_alike = match ty.kind {
+            Kind::Int(it) => it.bits <= 32,
+            _ => matches!(ty.kind, Kind::Record(_) | Kind::Pointer(_)),
+        };
+        if text.starts_with("__alignof__") && !is_alike {
+            fact += " preferred";
+        }
+        self.layout_fact(&fact, &ty, &[])
     }
 
     fn layout_fact(&mut self, fact: &str, ty: &Type, args: &[Term]) -> Lowered<Value> {

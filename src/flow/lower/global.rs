@@ -55,6 +55,19 @@ pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
         && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
 }
 
+/// Whether it must run while flash memory cannot be read, so that it matters what it calls.
+pub(super) fn runs_in_ram(declarations: &[Found], name: &str) -> bool {
+    declarations.iter().any(|found| {
+        let declarator = found.declarator(name).map(|it| &it.declarator.node);
+        let mut attributes = found.specifiers().attributes(declarator).into_iter();
+        attributes.any(|(name, attribute)| {
+            let arguments = attribute.arguments.iter();
+            let texts = arguments.map(|it| found.source.syntax.spelled(it.span));
+            texts.chain([name]).any(convention::places_in_ram)
+        })
+    })
+}
+
 /// Whether the compiler may assume more of a call than of the same code in its place.
 pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
     let mut seen = FxHashSet::default();

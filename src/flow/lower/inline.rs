@@ -1,6 +1,6 @@
 //! Puts the body of a callee in the place of a call.
 
-use super::global::{is_weak, makes_promises};
+use super::global::{is_weak, makes_promises, runs_in_ram};
 use super::{Halt, Lowered, Lowerer, Source, Value};
 use crate::c::{self, Syntax, Unit};
 use crate::flow::graph::SiteId;
@@ -49,6 +49,9 @@ impl<'a> Lowerer<'a, '_> {
         if is_weak(&declarations, name) || makes_promises(&declarations, name) {
             return Ok(None);
         }
+        if self.is_in_ram(self.request.subjects[self.side]) && !self.is_in_ram((unit, name)) {
+            return Ok(None);
+        }
         let (mark, exit, saved) = (
             self.mark(),
             self.label(),
@@ -79,6 +82,13 @@ impl<'a> Lowerer<'a, '_> {
                 Ok(None)
             }
         }
+    }
+
+    fn is_in_ram(&mut self, (unit, name): (&'a Unit, &'a str)) -> bool {
+        runs_in_ram(
+            &self.declarations(unit, c::Namespace::Ordinary, name).0,
+            name,
+        )
     }
 
     /// The definition that every current configuration has.

@@ -142,12 +142,12 @@ impl Lowerer<'_, '_> {
         let (value, ty) = match prefix {
             "" => (self.char_type().wrap(unit.into()), IntType::INT),
             _ if unit >= 128 => return None,
-            "L" => (unit.into(), IntType::INT),
-            "u" => (unit.into(), IntType::unsigned(16)),
+            "L" if !self.model.short_wchar => (unit.into(), IntType::INT),
+            "L" | "u" => (unit.into(), IntType::unsigned(16)),
             "u8" => (unit.into(), IntType::unsigned(8)),
             _ => return None,
         };
-        self.usage.depends_on_model |= unit > 127;
+        self.usage.depends_on_model |= unit > 127 || prefix == "L";
         Some(Value {
             term: self.terms().int(value),
             ty: ty.into(),

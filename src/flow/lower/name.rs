@@ -28,6 +28,11 @@ impl<'a> Lowerer<'a, '_> {
             None => {}
         }
         self.note_use(name);
+        if convention::is_return_address(name)
+            && let Some(frame) = self.frames.last_mut()
+        {
+            frame.keeps_own_frame = Some(name);
+        }
         Ok(match self.global(name)? {
             Some(global) => match global.value.filter(|_| need == Need::Value) {
                 Some(value) => Operand::Value(self.or_outside(name, value, global.exists, span)),

@@ -88,11 +88,7 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 value.term = this.terms().opaque(&name, IntType::ANY, &extras);
             }
-            let is_member = convention::member_argument(name, arguments.len()) == Some(index);
-            Ok(match is_member {
-                true => this.with_spelling(value, argument),
-                false => this.with_member_name(value, flat.up_to(index)),
-            })
+            Ok(this.with_member_name(value, name, arguments.len(), flat.up_to(index)))
         })?;
         if !flat.shape.is_empty() {
             values.push(self.unknown_constant(&flat.shape));
