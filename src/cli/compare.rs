@@ -65,7 +65,9 @@ fn in_repository(args: &Args, repository: &Repository) -> Result<Found, Error> {
     } else {
         let changes = repository.changes(&comparison)?;
         let pool = pool::start(jobs_for(&changes, args))?;
-        Found::Comparison(pool.install(|| history.span(versions, &changes))?)
+        let findings = pool.install(|| history.span(versions, &changes))?;
+        std::mem::forget((pool, changes));
+        Found::Comparison(findings)
     };
     // The process is about to end, and freeing all that was read takes a while.
     std::mem::forget(history);

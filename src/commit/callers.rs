@@ -5,6 +5,7 @@
 //! then means that the caller's arguments rule the change out.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, Origin};
@@ -72,18 +73,18 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
         let outcomes = work_out(&calls, &mut budget, functions, judge);
         let mut next = Vec::new();
         for ((caller, callee), outcome) in calls.into_iter().zip(outcomes) {
-            if outcome.as_ref().is_some_and(|it| rules_out(it, callee)) {
+            if outcome.as_deref().is_some_and(|it| rules_out(it, callee)) {
                 continue;
             }
             reach.callees.entry(caller).or_default().insert(callee.at);
-            let when = outcome.as_ref().and_then(condition);
+            let when = outcome.as_deref().and_then(condition);
             let known = conditions.entry((callee.root, caller));
             known
                 .or_insert_with(|| when.clone())
                 .take_if(|known| Some(&*known) != when.as_ref());
             let root = (seen.len() < MOST_PATHS).then_some(callee.root);
             if !roots.contains(&caller) && seen.insert((root, caller)) {
-                next.push(callee.called_by(caller, outcome.as_ref(), functions));
+                next.push(callee.called_by(caller, outcome.as_deref(), functions));
             }
         }
         if next.is_empty() {
@@ -101,13 +102,10 @@ fn work_out(
     budget: &mut usize,
     functions: &Functions,
     judge: &Judge,
-) -> Vec<Option<Comparison>> {
+) -> Vec<Option<Arc<Comparison>>> {
     let is_unedited =
         |&at: &usize| *budget > 0 && functions.entries[calls[at].0].origin == Origin::Suspected;
-    let cost = |at: usize| {
-        let (caller, callee) = calls[at];
-        1 + (size(&functions.entries[caller]) + callee.size) / TOKENS_PER_CALLER
-    };
+    let cost = |at: usize| cost(&functions.entries[calls[at].0], calls[at].1.size);
     let costs = (0..calls.len())
         .filter(is_unedited)
         .map(|at| (at, cost(at)));
@@ -118,19 +116,62 @@ fn work_out(
         is_chosen[at] = cost <= *budget;
         *budget -= if is_chosen[at] { cost } else { 0 };
     }
-    let jobs = Vec::from_iter(calls.iter().zip(is_chosen));
+    let chosen = (0..calls.len()).filter(|&at| is_chosen[at]);
+    let jobs =
+        Vec::from_iter(chosen.map(|at| (&functions.entries[calls[at].0], &calls[at].1.view)));
+    let mut outcomes = compare_all(&jobs, judge).into_iter();
+    Vec::from_iter(is_chosen.iter().map(|it| it.then(|| outcomes.next())?))
+}
+
+/// Those that the forecast has begun are awaited last, so that no job waits for another.
+fn compare_all(jobs: &[(&Entry, &View)], judge: &Judge) -> Vec<Arc<Comparison>> {
+    let started = |&(caller, view)| (caller, view, judge.forecast.started(caller, view));
+    let jobs = Vec::from_iter(jobs.iter().map(started));
     let compare = || {
-        judge.each(&jobs, |((caller, callee), is_chosen)| {
-            let caller = &functions.entries[*caller];
-            is_chosen.then(|| caller.compare(judge, &callee.view, &judge.brief))
+        judge.each(&jobs, |(caller, view, started)| {
+            let compare = || Arc::new(Arc::new(caller.compare(judge, view, &judge.brief)).into());
+            started.clone().unwrap_or_else(compare)
         })
     };
-    let chosen = jobs.iter().filter(|(_, is_chosen)| *is_chosen);
-    let chosen = chosen.map(|((caller, _), _)| functions.entries[*caller].edit.latest().1);
-    match Vec::from_iter(chosen)[..] {
-        [only] => read_ahead::beside([only.clone()].into_iter(), judge.sources, compare),
+    let outcomes = match &jobs[..] {
+        [(only, _, None)] => read_ahead::beside(only.edit.latest().1, judge.sources, compare),
         _ => compare(),
+    };
+    Vec::from_iter(outcomes.iter().map(|it| it.wait().clone()))
+}
+
+/// The comparisons that [`follow`] is likeliest to start with, if these functions changed.
+pub fn guess(changed: &[&Definition], judge: &Judge, search: &Search) -> Vec<(Entry, View)> {
+    let mut all = Vec::new();
+    for callee in changed {
+        let (tokens, mut view) = (callee.tokens(), View::default());
+        // Most changes to a function with a test have a condition that names a parameter.
+        let is_inlined = tokens.contains(&"if") && !callee.heading().ends_with("(void)");
+        let names = if is_inlined {
+            &mut view.inline
+        } else {
+            &mut view.distinct
+        };
+        names.insert(callee.name().to_owned());
+        for caller in callers(callee, judge.sources, search) {
+            if let Some(both) = search.unedited(Side::New, &caller) {
+                let caller = Entry::unexamined(Edit::between(both, Link::InPlace));
+                let inlined = if is_inlined { tokens.len() } else { 0 };
+                all.push((cost(&caller, inlined), caller, view.clone()));
+            }
+        }
     }
+    all.sort_by_key(|it| it.0);
+    let mut budget = judge.sources.options.limits.get(Limit::Callers);
+    let chosen = all.into_iter().map_while(|(cost, caller, view)| {
+        budget = budget.checked_sub(cost)?;
+        Some((caller, view))
+    });
+    chosen.collect()
+}
+
+fn cost(caller: &Entry, inlined_tokens: usize) -> usize {
+    1 + (size(caller) + inlined_tokens) / TOKENS_PER_CALLER
 }
 
 fn size(entry: &Entry) -> usize {

@@ -12,6 +12,7 @@ use super::Progress;
 use super::bindings::{Bindings, Names};
 use super::declared::{agree, is_exported};
 use super::definition::{Definition, Edit, Link};
+use super::forecast::Forecast;
 use super::namesakes::{Among, Namesake, unlike};
 use super::outside::Probes;
 use super::search::Search;
@@ -31,6 +32,7 @@ pub struct Judge<'a> {
     /// Those, for finding only where the versions first part.
     pub brief: Options,
     pub probes: Probes,
+    pub forecast: Arc<Forecast>,
     bindings: Bindings,
     names: Memo<Pair<String>, Arc<Names>>,
     outsides: Memo<Pair<String>, Option<String>>,
@@ -61,7 +63,7 @@ pub enum Depth {
 }
 
 /// The functions that a comparison must not take to be the same for their names.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct View {
     pub inline: BTreeSet<String>,
     /// These stay calls, and always differ.
@@ -92,6 +94,7 @@ impl<'a> Judge<'a> {
             sources,
             search,
             probes: Probes::new(sources),
+            forecast: Arc::default(),
             brief: Options {
                 brief: true,
                 ..plain.clone()
@@ -119,6 +122,7 @@ impl<'a> Judge<'a> {
         let Ok(file) = self.sources.versions[side].file(path) else {
             return;
         };
+        self.forecast = Arc::default();
         let items = file.items().iter();
         for item in items.filter(|it| it.kind == ItemKind::Function && !it.is_static) {
             let definer = self.definers[side].entry(item.name.clone());
@@ -139,7 +143,7 @@ impl<'a> Judge<'a> {
 
     pub fn withdraw(&mut self, renaming: &Edit) {
         self.bindings.withdraw(renaming);
-        self.names = Memo::default();
+        (self.names, self.forecast) = Default::default();
     }
 
     pub fn names(&self, units: Pair<&str>) -> Arc<Names> {

@@ -21,6 +21,7 @@ mod callers;
 mod declared;
 mod definition;
 mod edits;
+mod forecast;
 mod functions;
 mod helpers;
 mod inclusions;
@@ -42,11 +43,13 @@ mod users;
 mod whole;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use crate::c::Cache;
-use crate::findings::{CommitFindings, Findings, Range, Verdict};
+use crate::findings::{CommitFindings, Findings, OtherChange, Range, Verdict};
 use crate::options::Options;
 use crate::tree::{Changes, may_be_c};
+use definition::Edit;
 use functions::Functions;
 use judge::Judge;
 use search::{Effort, Search, Sieves};
@@ -87,31 +90,15 @@ impl Analyzer {
         let unpaired = pairing::pair(&mut edits, &sources);
 
         let mut judge = Judge::new(&sources, &search, &edits, progress);
-        let compare = || Functions::compare(&edits, &mut judge, &search);
-        let mut functions = read_ahead::during(&edits, &sources, &search, compare);
-        let mut users = Users::new(outside::causes(&edits, &judge, &search));
-        for effort in [Effort::Likely, Effort::Everywhere] {
-            if effort == Effort::Everywhere {
-                users.extend(outside::left_out(changes, &sources, &search));
-            }
-            users.examine(&mut functions, &judge, &search, effort);
-            helpers::excuse(&mut functions, &judge, &search, effort);
-            findings.other_changes = users.changes(&functions, &search, &sources);
-            findings.other_changes.extend(unpaired.iter().cloned());
-            findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
-            if findings.verdict == Verdict::Changed {
-                break;
-            }
-        }
-        if findings.verdict.is_proof() {
-            let more = audit::audit(&edits, &users.causes, &mut functions, &judge, &search);
-            findings.other_changes.extend(more);
-            findings.verdict = summary::verdict(&functions, &findings.other_changes, &self.options);
-        }
-
-        let reach = callers::follow(&mut functions, &mut judge, &search);
-        findings.violations = rules::violations(&functions, &reach, &judge, &search);
-        summary::complete(&mut findings, functions, reach, &judge);
+        read_ahead::during(&edits, &sources, &search, judge.forecast.clone(), |stop| {
+            let mut functions = Functions::compare(&edits, &mut judge, &search);
+            stop.store(true, Ordering::Relaxed);
+            (findings.verdict, findings.other_changes) =
+                settle(changes, &edits, &unpaired, &mut functions, &judge, &search);
+            let reach = callers::follow(&mut functions, &mut judge, &search);
+            findings.violations = rules::violations(&functions, &reach, &judge, &search);
+            summary::complete(&mut findings, functions, reach, &judge);
+        });
         // Freeing the syntax trees is slow, and nothing has to wait for it.
         let versions = sources.versions;
         rayon::spawn(move || drop(versions));
@@ -122,4 +109,36 @@ impl Analyzer {
     pub fn chain(&self, commits: Vec<CommitFindings>, ends: &Changes, progress: Progress) -> Range {
         range::chain(commits, self.analyze(ends, progress), &self.options)
     }
+}
+
+/// Steps 3 and 4, and the audit. Gives the verdict, and the changes outside functions.
+fn settle(
+    changes: &Changes,
+    edits: &[Edit],
+    unpaired: &[OtherChange],
+    functions: &mut Functions,
+    judge: &Judge,
+    search: &Search,
+) -> (Verdict, Vec<OtherChange>) {
+    let (sources, mut others) = (judge.sources, Vec::new());
+    let mut users = Users::new(outside::causes(edits, judge, search));
+    for effort in [Effort::Likely, Effort::Everywhere] {
+        if effort == Effort::Everywhere {
+            users.extend(outside::left_out(changes, sources, search));
+        }
+        users.examine(functions, judge, search, effort);
+        helpers::excuse(functions, judge, search, effort);
+        others = users.changes(functions, search, sources);
+        others.extend_from_slice(unpaired);
+        if summary::verdict(functions, &others, sources.options) == Verdict::Changed {
+            break;
+        }
+    }
+    if summary::verdict(functions, &others, sources.options).is_proof() {
+        others.extend(audit::audit(edits, &users.causes, functions, judge, search));
+    }
+    (
+        summary::verdict(functions, &others, sources.options),
+        others,
+    )
 }
