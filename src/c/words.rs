@@ -79,6 +79,14 @@ pub fn standard(word: &str) -> &str {
     }
 }
 
+/// Whether it is a macro that quotes or pastes what its arguments expand to.
+pub fn sees_spelling(name: &str) -> bool {
+    const SIGNS: &str = "STRINGIFY STRINGIZE STRINGISE stringify TOSTRING XSTR XSTRING";
+    name.split('_').any(|it| is_among(SIGNS, it))
+        || matches!(name, "IS_ENABLED" | "IS_BUILTIN" | "STR")
+        || name.starts_with("COND_CODE_")
+}
+
 pub fn is_capitals(word: &str) -> bool {
     !word.bytes().any(|byte| byte.is_ascii_lowercase())
         && word.bytes().any(|byte| byte.is_ascii_uppercase())

@@ -29,16 +29,8 @@ pub fn is_register(name: &str) -> bool {
 }
 
 pub fn may_be_macro(name: &str) -> bool {
-    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems __stringify";
+    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems";
     is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name) || evaluates_late(name)
-}
-
-/// Whether it is a macro that quotes or pastes what its arguments expand to.
-pub fn sees_spelling(name: &str) -> bool {
-    const SIGNS: &str = "STRINGIFY STRINGIZE STRINGISE stringify TOSTRING XSTR XSTRING";
-    name.split('_').any(|it| is_among(SIGNS, it))
-        || matches!(name, "IS_ENABLED" | "IS_BUILTIN" | "STR")
-        || name.starts_with("COND_CODE_")
 }
 
 /// Whether it is a macro that waits, retries or takes a lock, and evaluates its arguments after that.
@@ -224,8 +216,12 @@ pub fn is_integer_constant(name: &str) -> bool {
 }
 
 /// Whether a word from outside among a declaration's specifiers stands for `volatile`, as in CMSIS.
+/// So does an address space: the same address means other bytes there.
 pub fn is_volatile(word: &str) -> bool {
-    is_register_qualifier(word) || word.contains("VOLATILE")
+    const SPACES: &str = "flash memx eeprom seg_fs seg_gs xdata pdata idata";
+    is_register_qualifier(word)
+        || word.contains("VOLATILE")
+        || is_among(SPACES, word.trim_matches('_'))
 }
 
 /// Whether a function-like name from outside may be a macro that assigns to its arguments.

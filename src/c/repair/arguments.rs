@@ -1,11 +1,12 @@
 //! Calls by name. A name from outside may be a macro, whose arguments can be anything.
 
 use super::{Done, Form, Repair, Sort, Use, all_fixed, never_vanishes, none_hides, unread};
+use crate::c::hash::Digest;
 use crate::c::marker;
-use crate::c::piece::{Binding, Node, Piece, Token, at, each_token, flatten, has, nodes};
+use crate::c::piece::{Binding, Node, Piece, Token, at, digest, each_token, flatten, has, nodes};
 use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
-use crate::c::words::{Class, ends_in_capitals, is_capitals, precedence};
+use crate::c::words::{Class, ends_in_capitals, is_capitals, precedence, sees_spelling};
 
 const MOST_PARAMETERS: usize = 12;
 
@@ -50,7 +51,14 @@ impl<'r, 'a> Repair<'r, 'a> {
                     word if is_outside && ends_in_capitals(word) => Self::macro_argument,
                     _ => Self::argument,
                 };
-                return self.bracketed(brackets, |this, inside| this.separated(inside, argument));
+                return self.bracketed(brackets, |this, inside| {
+                    this.separated(inside, argument)?;
+                    if is_outside && !inside.is_empty() && sees_spelling(name.text()) {
+                        let spelling = digest(brackets.0, Digest::default()).0;
+                        this.mark(this.keep(&format!(", {spelling}u")));
+                    }
+                    Ok(())
+                });
             }
         };
         self.write(name, keyword, Use::Plain);

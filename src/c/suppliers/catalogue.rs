@@ -17,7 +17,7 @@ const TESTED: &[(&str, &str)] = &[
     (
         "features.h assert.h ctype.h errno.h fcntl.h inttypes.h limits.h signal.h stdint.h stdio.h \
         stdlib.h string.h sys/param.h sys/stat.h sys/types.h time.h unistd.h",
-        "__GLIBC* __UCLIBC*",
+        "__GLIBC* __UCLIBC* __NEWLIB*",
     ),
     ("linux/fs.h sys/mount.h", "BLK* FS_IOC* FICLONE* MS_* MNT_*"),
     (
@@ -64,6 +64,9 @@ const TESTED: &[(&str, &str)] = &[
         "stdint.h inttypes.h",
         "SIZE_MAX UINT* INT8_* INT16_* INT32_* INT64_* INTPTR_* __WORDSIZE",
     ),
+    ("inttypes.h", "PRId* PRIi* PRIu* PRIx* PRIX* SCN*"),
+    ("osreldate.h sys/param.h", "__FreeBSD_version"),
+    ("stdarg.h", "va_copy __va_copy"),
     ("stdbool.h", "bool __bool_true_false_are_defined"),
     ("stdio.h", "BUFSIZ EOF SEEK_*"),
     ("sys/ioctl.h", "TIOC* FION* SIOC*"),
@@ -73,7 +76,7 @@ const TESTED: &[(&str, &str)] = &[
     ),
     (
         "sys/param.h",
-        "MAXPATHLEN BSD OpenBSD __NetBSD_Version__ __FreeBSD_version __DragonFly_version",
+        "MAXPATHLEN BSD OpenBSD __NetBSD_Version__ __DragonFly_version",
     ),
     ("sys/resource.h", "RLIMIT_* RUSAGE_*"),
     ("sys/stat.h", "S_I* UTIME_*"),

@@ -26,8 +26,8 @@ pub(super) struct Callee<'a> {
     /// Nothing declares it, so it may be a macro.
     is_outside: bool,
     is_declared_in_block: bool,
-    /// What matters of how the call is written.
-    spelling: String,
+    /// It stands alone as a statement, so it runs only if it is a macro.
+    lacks_brackets: bool,
 }
 
 impl Callee<'_> {
@@ -92,12 +92,7 @@ impl<'a> Lowerer<'a, '_> {
         {
             return Ok(value);
         }
-        if arguments.is_empty() && self.source.syntax.ends_with_marker(span) {
-            // It stands alone as a statement, so it runs only if it is a macro.
-            callee.spelling = "no brackets".to_owned();
-        } else if callee.is_outside && convention::sees_spelling(name) {
-            callee.spelling = self.source.syntax.expanded(span);
-        }
+        callee.lacks_brackets = arguments.is_empty() && self.source.syntax.ends_with_marker(span);
         let is_type =
             |it: &&Node<Expression>| matches!(named_call(&it.node), Some((marker::TYPE, _)));
         for ty in arguments.iter().filter(is_type) {
@@ -161,7 +156,7 @@ impl<'a> Lowerer<'a, '_> {
                 behaviour: Behaviour::Other,
                 is_outside: false,
                 is_declared_in_block: false,
-                spelling: String::new(),
+                lacks_brackets: false,
             },
             values,
             site,
@@ -251,7 +246,7 @@ impl<'a> Lowerer<'a, '_> {
             behaviour,
             is_outside,
             is_declared_in_block,
-            spelling: String::new(),
+            lacks_brackets: false,
         }))
     }
 
@@ -347,7 +342,9 @@ impl<'a> Lowerer<'a, '_> {
     fn passed(&mut self, callee: &Callee, values: Vec<Value>) -> Args {
         let (mut args, mut classes) = (Args::from_slice(&[callee.address]), String::new());
         let sees_types = callee.sees_types();
-        classes += &callee.spelling;
+        if callee.lacks_brackets {
+            classes += "no brackets";
+        }
         // That of a function with a name is an attribute, whose change counts by itself.
         if callee.name.is_none() {
             classes += &callee.signature.convention;
