@@ -29,7 +29,8 @@ pub fn is_register(name: &str) -> bool {
 }
 
 pub fn may_be_macro(name: &str) -> bool {
-    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems";
+    const KNOWN: &str = "min max clamp roundup rounddown howmany nitems countof _countof \
+        pr_debug pr_devel dev_dbg netdev_dbg g_assert";
     is_capitals(name) || may_assign_arguments(name) || is_among(KNOWN, name) || evaluates_late(name)
 }
 
@@ -229,7 +230,8 @@ pub fn may_assign_arguments(name: &str) -> bool {
     const READERS: &str = "MIN MAX CLAMP ARRAY_SIZE IS_ERR PTR_ERR ERR_PTR BUG_ON WARN_ON \
         BUILD_BUG_ON CPU_ISSET WIFEXITED WIFSIGNALED WIFSTOPPED WIFCONTINUED";
     const WRITERS: &str = "swap do_div get_user __get_user local_irq_save local_save_flags \
-        rcu_assign_pointer timeradd timersub timerclear Py_CLEAR Py_SETREF Py_XSETREF";
+        rcu_assign_pointer timeradd timersub timerclear Py_CLEAR Py_SETREF Py_XSETREF \
+        getyx getbegyx getmaxyx getparyx getsyx __cpuid __cpuid_count";
     let only_reads = is_collection_macro(name)
         || name.starts_with("FD_")
         || name.starts_with("S_IS")
