@@ -128,10 +128,15 @@ fn compare_all(jobs: &[(&Entry, &View)], judge: &Judge) -> Vec<Arc<Comparison>> 
     let started = |&(caller, view)| (caller, view, judge.forecast.started(caller, view));
     let jobs = Vec::from_iter(jobs.iter().map(started));
     let compare = || {
-        judge.each(&jobs, |(caller, view, started)| {
-            let compare = || Arc::new(Arc::new(caller.compare(judge, view, &judge.brief)).into());
-            started.clone().unwrap_or_else(compare)
-        })
+        judge.each_by_size(
+            &jobs,
+            |it| it.0.edit.latest().1.size(),
+            |(caller, view, started)| {
+                let compare =
+                    || Arc::new(Arc::new(caller.compare(judge, view, &judge.brief)).into());
+                started.clone().unwrap_or_else(compare)
+            },
+        )
     };
     let outcomes = match &jobs[..] {
         [(only, _, None)] => read_ahead::beside(only.edit.latest().1, judge.sources, compare),

@@ -63,6 +63,11 @@ impl Definition {
         self.items().flat_map(|item| self.file.code(item)).collect()
     }
 
+    /// About how many tokens it has.
+    pub fn size(&self) -> usize {
+        self.items().map(|item| self.file.length(item)).sum()
+    }
+
     /// The [expanded tokens](Unit::expanded_tokens) of each of its items, or else the written ones.
     pub fn expansions(&self, unit: &Unit) -> impl Iterator<Item = Vec<String>> {
         self.items()

@@ -176,7 +176,11 @@ pub fn compare_at(entries: &mut [Entry], positions: &[usize], judge: &Judge) {
         })
     });
     let compare = |&at: &usize| entries[at].compare(judge, &AS_WRITTEN, judge.sources.options);
-    for (outcome, &at) in judge.each(positions, compare).into_iter().zip(positions) {
+    for (outcome, &at) in judge
+        .each_by_size(positions, |&at| entries[at].edit.latest().1.size(), compare)
+        .into_iter()
+        .zip(positions)
+    {
         entries[at].outcome = outcome;
     }
 }

@@ -1,5 +1,6 @@
 //! Runs single comparisons, and tells each what it must know about the rest of the commit.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -166,6 +167,23 @@ impl<'a> Judge<'a> {
             result
         };
         jobs.par_iter().with_max_len(1).map(run).collect()
+    }
+
+    /// As [`Self::each`]. The largest jobs start first, so that none is left to run alone at the end.
+    pub fn each_by_size<J: Sync, R: Send>(
+        &self,
+        jobs: &[J],
+        size: impl Fn(&J) -> usize,
+        work: impl Fn(&J) -> R + Sync,
+    ) -> Vec<R> {
+        // The others stay next to those of their file, whose units the cache holds only for a while.
+        const LARGEST: usize = 4;
+        let mut order = Vec::from_iter(0..jobs.len());
+        order.sort_by_cached_key(|&at| Reverse(size(&jobs[at])));
+        order[jobs.len().min(LARGEST)..].sort_unstable();
+        let mut results = self.each(&order, |&at| (at, work(&jobs[at])));
+        results.sort_by_key(|it| it.0);
+        Vec::from_iter(results.into_iter().map(|it| it.1))
     }
 
     pub fn compare(&self, task: &Task) -> Comparison {

@@ -67,6 +67,11 @@ impl File {
         Lexer::words(line).chain(code.map(|it| it.text(text)))
     }
 
+    /// In tokens, of which a directive is one.
+    pub fn length(&self, item: &Item) -> usize {
+        self.outline().entries[item.entry].tokens.len()
+    }
+
     /// The first word of each directive in it, such as `ifdef`.
     pub fn directives_in(&self, item: &Item) -> impl Iterator<Item = &str> {
         let tokens = &self.outline().entries[item.entry].tokens;

@@ -141,9 +141,11 @@ impl Users {
         let mut batch = batch.to_vec();
         batch.sort_by_key(|it| it.spot());
         let is_hurried = self.changed >= judge.sources.options.limits.get(Limit::Explained);
-        let outcomes = judge.each(&batch, |it| {
-            examine::outcome(it, &self.causes, functions, judge, search, is_hurried)
-        });
+        let outcomes = judge.each_by_size(
+            &batch,
+            |it| it.both.new.size(),
+            |it| examine::outcome(it, &self.causes, functions, judge, search, is_hurried),
+        );
         for (suspect, outcome) in batch.into_iter().zip(outcomes) {
             match outcome {
                 Outcome::Same => continue,
