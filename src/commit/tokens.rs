@@ -15,6 +15,16 @@ pub fn nesting(token: &str) -> isize {
     }
 }
 
+/// The token before the innermost bracket that is open at the end.
+pub fn callee_around<'t>(tokens: &[&'t str]) -> Option<&'t str> {
+    let mut depth = 0;
+    let open = tokens.iter().rposition(|it| {
+        depth += nesting(it);
+        depth > 0
+    });
+    tokens[..open?].last().copied()
+}
+
 /// Splits at each `separator` outside brackets, and leaves out empty pieces.
 pub fn split<'a, 't>(tokens: &'a [&'t str], separator: &str) -> Vec<&'a [&'t str]> {
     let mut depth = 0;

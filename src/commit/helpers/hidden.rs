@@ -6,7 +6,7 @@ use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like};
 use crate::commit::definition::Definition;
 use crate::commit::judge::{Judge, guarded};
 use crate::commit::search::Search;
-use crate::commit::tokens::{is_word, nesting};
+use crate::commit::tokens::{callee_around, is_word};
 use crate::pair::Side;
 
 /// A shorter word matches the start or the end of a name by chance.
@@ -88,16 +88,6 @@ fn hands_out(user: &Definition, word: &str, unit: &Unit) -> bool {
         && uses.iter().all(|&at| is_argument(at))
         && is_unknown(word)
         && uses.into_iter().any(is_outside_macro)
-}
-
-/// The token before the innermost bracket that is open at the end.
-fn callee_around<'t>(tokens: &[&'t str]) -> Option<&'t str> {
-    let mut depth = 0;
-    let open = tokens.iter().rposition(|it| {
-        depth += nesting(it);
-        depth > 0
-    });
-    tokens[..open?].last().copied()
 }
 
 /// Whether it expands to the word in some configuration. One that cannot be read may.

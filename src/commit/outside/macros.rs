@@ -8,7 +8,7 @@ use crate::c::{ItemKind, steers_outside};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
-use crate::commit::tokens::{spell, split};
+use crate::commit::tokens::{callee_around, spell, split};
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
 
@@ -31,7 +31,9 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
 }
 
 fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
-    let is_same = means_the_same(edit.name(), paths(both), both.map(arity), setting);
+    let is_hidden =
+        both.old.tokens() != both.new.tokens() && (is_head(both.old) || is_head(both.new));
+    let is_same = !is_hidden && means_the_same(edit.name(), paths(both), both.map(arity), setting);
     let mut cause = Cause::new(edit, became(edit, differing_bodies(both))).redefining(is_same);
     cause.is_far_reaching = !is_same || both.old.tokens() != both.new.tokens();
     if is_same && both.old.tokens() != both.new.tokens() && is_undone(both.new) {
@@ -39,6 +41,16 @@ fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
         cause.effect = super::Effect::Meaning;
     }
     cause
+}
+
+/// Whether it ends in the head of a statement. What that does shows only with its user's body.
+fn is_head(definition: &Definition) -> bool {
+    (0..definition.positions.len()).any(|variant| {
+        let body = body(definition, variant);
+        let keyword = body.strip_suffix(&[")"]).and_then(callee_around);
+        matches!(keyword, Some("for" | "switch"))
+            || keyword == Some("while") && !body.contains(&"do")
+    })
 }
 
 /// Whether the file takes back a definition that it gave.
@@ -197,9 +209,9 @@ fn means_the_same(
         observe(&format!("__tdf_left / {}", uses[0])),
         observe(&format!("sizeof({0}), ({0}) * 0 - 1 < 0", uses[0])),
         observe(&loose),
-        observe_pointee(&format!("(typeof(*({})) *)0", uses[0])),
+        observe_pointee(&uses[uses.len() - 1]),
         statement(&uses[0]),
-        format!("{} __tdf_next();\n", uses[0]),
+        format!("if (__tdf_left) {}; else __tdf_next();\n", uses[0]),
     ];
     let differs = |context: &String| verdict(context) == Verdict::Changed;
     decided.is_some_and(Verdict::is_proof) && !contexts.iter().any(differs)
