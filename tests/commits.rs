@@ -164,6 +164,24 @@ fn the_report_does_not_depend_on_the_number_of_threads() {
     }
 }
 
+#[test]
+fn callers_that_a_spare_thread_compares_get_the_same_conditions() {
+    // The long function leaves the other threads time to get ahead.
+    let source = |call: &str| {
+        format!(
+            "void leaf(int n) {{ {} if (n > 3) {call}(); }}
+             void never(void) {{ leaf(1); }}
+             void sometimes(int m) {{ if (m < 9) leaf(m); }}",
+            "put(n);".repeat(100)
+        )
+    };
+    let repo = Repo::with_change(&source("lock"), &source("unlock"));
+    let [alone, together] = ["1", "4"].map(|jobs| report(&repo, &["--jobs", jobs]));
+    assert_eq!(alone, together);
+    let affected = listed(&together["affected"], &["name", "when"]);
+    assert_eq!(affected, ["sometimes m < 9 && m > 3"]);
+}
+
 fn range(versions: &[&str], flags: &[&str]) -> Value {
     let repo = Repo::new();
     for version in versions {

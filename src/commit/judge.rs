@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::Progress;
 use super::bindings::{Bindings, Names};
+use super::callers::Forecast;
 use super::declared::{agree, is_exported};
 use super::definition::{Definition, Edit, Link};
-use super::forecast::Forecast;
 use super::namesakes::{Among, Namesake, unlike};
 use super::outside::Probes;
 use super::search::Search;

@@ -21,7 +21,6 @@ mod callers;
 mod declared;
 mod definition;
 mod edits;
-mod forecast;
 mod functions;
 mod helpers;
 mod inclusions;

@@ -1,4 +1,4 @@
-//! Keeps a spare thread busy with reading that the analysis is about to ask for.
+//! Keeps a spare thread busy with what the analysis is about to ask for.
 //!
 //! It only fills caches, so no result depends on how far it gets.
 
@@ -7,16 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::Yield;
 
-use super::callers;
+use super::callers::{self, Forecast};
 use super::definition::{Definition, Edit};
-use super::forecast::Forecast;
 use super::judge::{Judge, guarded};
 use super::search::Search;
 use super::sources::Sources;
 use crate::c::{ItemKind, Reading};
 
 const MOST_FILES: usize = 16;
-/// With more edited functions than this, no thread is spare.
+/// With more edited functions than this, each thread reads for its own.
 const MOST_FUNCTIONS: usize = 4;
 /// With more, most of their callers are past the limit.
 const MOST_CALLEES: usize = 16;

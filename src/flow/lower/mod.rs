@@ -20,6 +20,7 @@ mod key;
 mod layout;
 mod list;
 mod literal;
+mod measure;
 mod member_name;
 mod name;
 mod operator;

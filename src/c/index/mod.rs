@@ -3,7 +3,9 @@
 //! The outlines of its files tell most of that. Only entries whose names involve a macro are
 //! expanded, and a long expansion waits until somebody asks for a name that it could hold.
 
-use std::convert::Infallible;
+mod expansion;
+mod names;
+
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
@@ -14,16 +16,16 @@ use super::declarator::Role;
 use super::long_enum::{Contents, LongEnum};
 use super::piece::{Node, each_token};
 use super::preprocess::Table;
-use super::readings::{Order, Questions};
 use super::repair::Sort;
 use super::site::Site;
-use super::text::{Entry, Kind, Name, Shape};
+use super::text::{Name, Shape};
 use super::vocabulary::Vocabulary;
-use super::{Cache, File, external, hash, words};
+use super::{Cache, external, hash, words};
 use crate::memo::Memo;
+pub use expansion::Expansion;
+use expansion::may_wait;
+use names::Names;
 
-/// An expansion of more tokens than this waits. To tell what it could hold costs about as much.
-const LONG: usize = 10_000;
 /// Each one that waits slows every look-up a little.
 const MOST_WAITING: usize = 32;
 
@@ -40,20 +42,6 @@ pub struct Mention {
     /// Where the entry was expanded: the hash of the first name in the declaration that is meant.
     pub part: Option<u64>,
     pub is_definition: bool,
-}
-
-#[derive(Default)]
-struct Names {
-    /// The first and the last mention of each name.
-    ends: FxHashMap<u64, [u32; 2]>,
-    /// Each with the index of the next one of its name, or zero.
-    mentions: Vec<(Mention, u32)>,
-}
-
-impl Namespace {
-    fn key(self, name: u64) -> u64 {
-        if self == Namespace::Tag { !name } else { name }
-    }
 }
 
 struct Waiting {
@@ -141,12 +129,6 @@ fn declaring_sites(table: &Table) -> Vec<Site> {
     sites
 }
 
-/// Whether its words tell all that it could hold, as it has no directive inside.
-fn may_wait(table: &Table, site: Site) -> bool {
-    let (file, tokens) = (site.file(table), &site.entry(table).tokens);
-    file.directives_before(tokens.start) == file.directives_before(tokens.end)
-}
-
 impl Index {
     pub fn new(table: &Table, cache: &Cache) -> Index {
         let mut index = Index::default();
@@ -154,9 +136,7 @@ impl Index {
             .inclusions
             .iter()
             .map(|visit| visit.file.outline().names.len());
-        let count = count.take(1_000).sum();
-        index.names.ends.reserve(count);
-        index.names.mentions.reserve(count);
+        index.names.reserve(count.take(1_000).sum());
         let (sites, mut guesses) = (declaring_sites(table), Vec::new());
         let unclear = sites.iter().copied();
         let unclear = Vec::from_iter(unclear.filter(|&it| index.needs_expansion(table, it)));
@@ -176,7 +156,7 @@ impl Index {
                 .long_enums
                 .get(table, waiting.site, &waiting.vocabulary);
         }
-        guesses.retain(|&(name, _)| !index.names.ends.contains_key(&name));
+        guesses.retain(|&(name, _)| !index.names.has(name));
         for (name, mention) in guesses {
             index.names.add(name, mention);
         }
@@ -272,142 +252,4 @@ impl Index {
         let mentions = self.mentions(table, Namespace::Ordinary, name);
         (self.diagnostics).get(hash::of(name), || mentions.map(is_marked).max())
     }
-}
-
-impl Names {
-    fn get(&self, space: Namespace, name: u64) -> impl Iterator<Item = &Mention> {
-        let first = self
-            .ends
-            .get(&space.key(name))
-            .map(|&[first, _]| &self.mentions[first as usize]);
-        let all = std::iter::successors(first, |&&(_, next)| {
-            (next > 0).then(|| &self.mentions[next as usize])
-        });
-        all.map(|(mention, _)| mention)
-    }
-
-    fn add(&mut self, name: u64, mention: Mention) {
-        let space = if mention.role == Role::Tag {
-            Namespace::Tag
-        } else {
-            Namespace::Ordinary
-        };
-        let new = self.mentions.len() as u32;
-        let [_, last] = self.ends.entry(space.key(name)).or_insert([new, new]);
-        match self.mentions.get_mut(*last as usize) {
-            Some((same, _)) if *same == mention => return,
-            Some((_, next)) => (*next, *last) = (new, new),
-            None => {}
-        }
-        self.mentions.push((mention, 0));
-    }
-
-    fn add_as_written(&mut self, table: &Table, site: Site, guesses: &mut Vec<(u64, Mention)>) {
-        let (file, entry) = (site.file(table), site.entry(table));
-        for name in &file.outline().names[entry.names.clone()] {
-            let is_definition =
-                matches!(entry.shape, Shape::Function(_)) && name.role == Role::Function;
-            let mention = Mention {
-                site,
-                role: name.role,
-                part: None,
-                is_definition,
-            };
-            match name.role {
-                Role::Call => guesses.extend(
-                    defined_by_macro(file, name.token as usize, entry).map(|name| (name, mention)),
-                ),
-                Role::Maker | Role::Word => {}
-                _ => self.add(name.hash, mention),
-            }
-        }
-    }
-
-    fn add_expansion(&mut self, table: &Table, site: Site, expansion: &Expansion) {
-        for &(name, mention) in &expansion.mentions {
-            self.add(name, Mention { site, ..mention });
-        }
-        if !expansion.is_whole {
-            self.add_as_written(table, site, &mut Vec::new());
-        }
-    }
-}
-
-/// What an entry declares once its macros are expanded.
-pub struct Expansion {
-    /// By the hash of each name. The sites are those of the unit that came first.
-    mentions: Vec<(u64, Mention)>,
-    is_whole: bool,
-}
-
-impl Expansion {
-    /// Two threads mostly index the two versions of a unit at once. If they started at the same end,
-    /// one would only wait for the other.
-    fn of_each(table: &Table, cache: &Cache, sites: &[Site]) -> Vec<Arc<Expansion>> {
-        let expand = |&site: &Site| {
-            let allowance = if may_wait(table, site) {
-                LONG
-            } else {
-                usize::MAX
-            };
-            Expansion::shared(table, cache, site, allowance)
-        };
-        if rayon::current_thread_index().is_none_or(|it| it % 2 == 0) {
-            return sites.iter().map(expand).collect();
-        }
-        let mut all = Vec::from_iter(sites.iter().rev().map(expand));
-        all.reverse();
-        all
-    }
-
-    fn shared(table: &Table, cache: &Cache, site: Site, allowance: usize) -> Arc<Expansion> {
-        let order = Order {
-            table,
-            site,
-            with_body: false,
-            manner: allowance as u64,
-            sort: &|_| Sort::Outside,
-        };
-        let Ok(expansion) = cache.expansions.get(order, |questions| {
-            let expansion = Expansion::new(table, site, allowance, Some(questions));
-            Ok::<_, Infallible>(Arc::new(expansion))
-        });
-        expansion
-    }
-
-    fn new(
-        table: &Table,
-        site: Site,
-        allowance: usize,
-        questions: Option<&Questions>,
-    ) -> Expansion {
-        let (arena, mut mentions) = (Bump::new(), Vec::new());
-        let mut reader = site.reader(table, &arena);
-        (reader.allowance, reader.questions) = (allowance, questions);
-        let mut note = |_: &mut _, list: &[Node]| {
-            mentions.extend(Mention::all_in(site, list));
-            Ok(())
-        };
-        let is_whole =
-            !site.is_live(table) || site.each_external(&mut reader, false, &mut note).is_ok();
-        Expansion { mentions, is_whole }
-    }
-}
-
-/// The name that `DEFINE_LOCK(name)` from outside may declare.
-fn defined_by_macro(file: &File, token: usize, entry: &Entry) -> Option<u64> {
-    let defines = ["DEFINE", "DECLARE", "HEAD"]
-        .iter()
-        .any(|word| file.spelling(token).contains(word));
-    let is_name = |&at: &usize| {
-        let word = file.spelling(at);
-        let stands_alone = matches!(file.spelling(at - 1), "(" | ",")
-            && matches!(file.spelling(at + 1), ")" | ",");
-        let is_plain =
-            file.lexemes[at].kind == Kind::Name && words::class(word) == words::Class::Plain;
-        stands_alone && is_plain && !words::is_type_like(word) && !words::is_capitals(word)
-    };
-    let name = (token + 2..entry.tokens.end).find(is_name);
-    name.filter(|_| defines && entry.shape == Shape::Declaration)
-        .map(|at| hash::of(file.spelling(at)))
 }

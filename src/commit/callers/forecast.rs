@@ -4,8 +4,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::functions::Entry;
-use super::judge::{Judge, View};
+use crate::commit::functions::Entry;
+use crate::commit::judge::{Judge, View};
 use crate::compare::Comparison;
 use crate::memo::lock;
 use crate::pair::Pair;
