@@ -236,14 +236,37 @@ fn statics_that_swap_names_in_a_range_are_not_proved() {
 }
 
 #[test]
-fn a_macro_that_leaves_and_returns_changed_counts_against_the_range() {
-    let repo = Repo::new();
-    for line in ["#define LIMIT 1\n", "", "#define LIMIT 2\n"] {
-        repo.write("api.h", format!("int f(void);\n{line}"))
-            .commit("a version");
+fn a_name_that_leaves_and_returns_changed_counts_against_the_range() {
+    let histories: [&[&str]; 6] = [
+        &["#define LIMIT 1", "", "#define LIMIT 2"],
+        &["enum { A, B = 1 };", "enum { A };", "enum { A, B = 2 };"],
+        &["enum e { A, B };", "enum e { X, Y };", "enum e { B, A };"],
+        &[
+            "struct s { int a; int b; };",
+            "struct s { int x; int y; };",
+            "struct s { int b; int a; };",
+        ],
+        &[
+            "struct s { int a; int b; };",
+            "struct t { int a; int b; };",
+            "",
+            "struct s { int b; int a; };",
+        ],
+        &[
+            "static inline int k(void) { return 1; }",
+            "",
+            "static inline int k(void) { return 2; }",
+        ],
+    ];
+    for lines in histories {
+        let repo = Repo::new();
+        for line in lines {
+            repo.write("api.h", format!("int f(void);\n{line}\n"))
+                .commit("a version");
+        }
+        let report = repo.json(&["--each-commit", &format!("HEAD~{}..", lines.len() - 1)]);
+        assert_eq!(report["verdict"], "changed", "{lines:?}");
     }
-    let report = repo.json(&["--each-commit", "HEAD~2.."]);
-    assert_eq!(report["verdict"], "changed");
 }
 
 #[test]

@@ -190,6 +190,30 @@ impl Unit {
         digest.0
     }
 
+    /// The text of each typedef that sets an alignment, among these words or behind them.
+    pub fn alignments<'w>(&self, words: impl IntoIterator<Item = &'w str>) -> Vec<String> {
+        let mut pending = Vec::from_iter(words.into_iter().map(str::to_owned));
+        let (mut texts, mut seen) = (Vec::new(), BTreeSet::new());
+        while let Some(name) = pending.pop() {
+            if !self.is_type(&name) || !seen.insert(name.clone()) {
+                continue;
+            }
+            for syntax in self
+                .lookup(Namespace::Ordinary, &name)
+                .iter()
+                .flat_map(|it| &it.variants)
+            {
+                if syntax.has_text(" aligned ") || syntax.has_text(" __aligned") {
+                    texts.push(String::from_iter(syntax.all_words()));
+                }
+                if !syntax.has_text("{") && !syntax.has_text("*") {
+                    pending.extend(syntax.all_words().map(str::to_owned));
+                }
+            }
+        }
+        texts
+    }
+
     pub(super) fn index(&self) -> &Index {
         self.index
             .get_or_init(|| Index::new(&self.table, &self.cache))

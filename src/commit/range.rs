@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::judge::guarded;
+use super::sources::is_header;
 use crate::findings::{CommitFindings, Findings, FunctionFinding, Range, Verdict};
 use crate::options::Options;
 use crate::relation::{Solution, compose};
@@ -65,14 +66,24 @@ fn covers_everything(options: &Options) -> bool {
     options.functions.is_empty() && options.exclude.is_empty() && options.assume.is_none()
 }
 
-/// Whether something unused was removed and came back changed, which no single step shows.
+/// Whether a name may have been given up and come back changed, which no single step shows.
 fn has_returned_changed(overall: &Findings, commits: &[CommitFindings]) -> bool {
-    let steps = || commits.iter().flat_map(|it| &it.findings.other_changes);
-    let mut changes = overall.other_changes.iter();
-    changes.any(|change| {
-        let has_step = |fate| steps().any(|it| it.name == change.name && it.detail == fate);
-        change.verdict == Verdict::Changed && has_step("removed") && has_step("added")
-    })
+    let steps = || commits.iter().map(|it| &it.findings);
+    let frees_a_name = |detail: &str| detail.contains("removed") || detail.contains("renamed");
+    let mut details = steps()
+        .flat_map(|it| &it.other_changes)
+        .map(|it| &it.detail);
+    let was_removed = |function: &FunctionFinding| {
+        let mut all = steps().flat_map(|it| &it.functions);
+        all.any(|it| it.name == function.name && it.verdict == Verdict::Removed)
+    };
+    let mut changed = overall
+        .functions
+        .iter()
+        .filter(|it| it.verdict == Verdict::Changed);
+    (overall.other_changes.iter()).any(|it| it.verdict == Verdict::Changed)
+        && details.any(|it| frees_a_name(it))
+        || changed.any(|it| is_header(&it.place.path) && was_removed(it))
 }
 
 /// Equivalence and inclusion are transitive, so what the direct comparison left open is proved.

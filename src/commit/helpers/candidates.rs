@@ -1,7 +1,7 @@
 //! Finds the static functions that may be excused, and all their users.
 
 use super::Uses;
-use super::hidden::{expands_to, is_named_in_assembly, may_be_pasted_outside, pasting};
+use super::hidden::{expands_to, is_named_in_a_string, may_be_pasted_outside, pasting};
 use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, acts_alone, compare_at};
@@ -91,7 +91,7 @@ fn users(
         let scope = search.around(side, &helper.path, reach(edit, effort));
         let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0
-            || is_named_in_assembly(side, helper, search)
+            || is_named_in_a_string(side, helper, search)
             || keeps_its_name(edit)
                 && (effort == Effort::Everywhere
                     && may_be_pasted_outside(side, helper, judge, search)
@@ -105,18 +105,16 @@ fn users(
         for user in named.chain(pasting.into_iter().flatten()) {
             let is_shadowed =
                 || user.path != helper.path && search.defines(side, &user.path, helper.name());
+            let has_any =
+                |words: &[&str]| words.iter().any(|it| expands_to(side, &user, it, judge));
             match user.kind() {
                 ItemKind::Macro => {}
                 ItemKind::Type
-                    if !user
-                        .tokens()
-                        .iter()
-                        .any(|it| it.contains("sizeof") || it.contains("typeof"))
-                        && !user.tokens().contains(&"enum") => {}
-                // `alias("helper")` makes another symbol of it.
+                    if !has_any(&["sizeof", "typeof", "__typeof", "__typeof__", "enum"]) => {}
+                // `alias("helper")` makes another symbol of it, and a macro may add an initialiser.
                 ItemKind::Declaration
                     if user.name() == helper.name()
-                        || !expands_to(side, &user, &format!("\"{}\"", helper.name()), judge) => {}
+                        || !has_any(&[&format!("\"{}\"", helper.name()), "="]) => {}
                 _ if is_shadowed() => {}
                 ItemKind::Function => {
                     unedited[side] += usize::from(search.unedited(side, &user).is_some());

@@ -12,16 +12,25 @@ use crate::pair::Side;
 /// A shorter word matches the start or the end of a name by chance.
 const SHORTEST_END: usize = 4;
 
-pub fn is_named_in_assembly(side: Side, helper: &Definition, search: &Search) -> bool {
+/// In assembly or a `_Pragma`, or by its start in an `alias` whose macro quotes the rest.
+pub fn is_named_in_a_string(side: Side, helper: &Definition, search: &Search) -> bool {
     let names_it = |text: &str| {
+        let text = text.replace("\\t", " ").replace("\\n", " ");
         let mut words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
-        text.starts_with('"') && words.any(|it| it == helper.name())
+        words.any(|it| it == helper.name())
     };
-    search.index(side, &helper.path).is_some_and(|index| {
-        let keywords = ["asm", "__asm", "__asm__", "__ASM"].into_iter();
-        let mut users = keywords.flat_map(|it| index.mentioning(it));
-        users.any(|at| index.definition(at).tokens().into_iter().any(names_it))
-    })
+    let starts_it =
+        |text: &str| text.len() > 2 && helper.name().starts_with(text.trim_matches('"'));
+    let holds = |keywords: &[&str], test: &dyn Fn(&str) -> bool| {
+        search.index(side, &helper.path).is_some_and(|index| {
+            let mut users = keywords.iter().flat_map(|it| index.mentioning(it));
+            users.any(|at| {
+                (index.definition(at).tokens().iter()).any(|it| it.starts_with('"') && test(it))
+            })
+        })
+    };
+    holds(&["asm", "__asm", "__asm__", "__ASM", "_Pragma"], &names_it)
+        || holds(&["alias", "__alias__"], &starts_it)
 }
 
 /// As `DEVICE_ATTR_RO(temp)` names `temp_show`.

@@ -53,7 +53,8 @@ fn is_marked(definition: &Definition, mark: &str, unit: &Unit, sources: &Sources
             let files = unit
                 .includes()
                 .filter(|it| file_name(it) == file_name(definition.name()));
-            let mut all = files.flat_map(|it| sources.definitions(Side::Old, it));
+            let files = files.flat_map(|it| sources.files_of_unit(Side::Old, it));
+            let mut all = files.flat_map(|it| sources.definitions(Side::Old, &it));
             all.any(|it| it.kind() == ItemKind::Function && is_marked(&it, mark, unit, sources))
         }
         _ => false,

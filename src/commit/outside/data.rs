@@ -6,12 +6,14 @@ use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use super::linkage::{moved_among_other_headers, relinked};
 use super::probe::{Probe, observe};
+use super::types::taken_over;
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::acts_alone;
 use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
+use crate::commit::sources::is_header;
 use crate::commit::statics::is_constant;
 use crate::commit::tokens::{braced, contrast, list, shorten, spell, split};
 use crate::findings::Verdict;
@@ -71,7 +73,14 @@ fn regrouped(edit: &Edit, setting: &Setting) -> Cause {
                     .has_same_surroundings(both, own.as_deref().unwrap_or_default())
             };
             let detail = if others.is_empty() {
-                counts |= !definition.is_static() || acts_alone(side, definition, setting.judge);
+                let has_another_value = || {
+                    side == Side::Old
+                        && is_header(&definition.path)
+                        && taken_over(&[name], definition, setting) == Some(false)
+                };
+                counts |= !definition.is_static()
+                    || acts_alone(side, definition, setting.judge)
+                    || has_another_value();
                 Pair {
                     old: "removed",
                     new: "added",
@@ -223,11 +232,9 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     let tokens = both.map(Definition::tokens);
     let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
     let declarators = Pair::from_fn(|side| {
-        // Writing to a constant takes a cast, unless `strchr` or the like hands back its text.
-        let is_text =
-            parts[side].declarator.contains(&"char") && !parts[side].declarator.contains(&"*");
-        let is_idle =
-            |it: &str| it == "static" || it == "const" && both[side].is_static() && !is_text;
+        let stays_unwritten =
+            || both[side].is_static() && !may_be_handed_back(both[side], &parts[side]);
+        let is_idle = |it: &str| it == "static" || it == "const" && stays_unwritten();
         let tokens = parts[side].declarator.iter().filter(|it| !is_idle(it));
         Vec::from_iter(tokens.map(|&it| if it == both[side].name() { "" } else { it }))
     });
@@ -272,6 +279,20 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
         Verdict::Equivalent if keeps_its_macros(both, judge) => verdict(false),
         verdict => verdict.max(Verdict::Unknown),
     }
+}
+
+/// Writing to a constant takes a cast, unless `strchr`, `bsearch` or the like hands it back.
+fn may_be_handed_back(variable: &Definition, parts: &Parts) -> bool {
+    let (file, words) = (&variable.file, outside_brackets(parts.declarator));
+    let is_string = parts
+        .initialiser
+        .first()
+        .is_some_and(|it| it.ends_with('"'));
+    let mut searchers = ["bsearch", "lfind"]
+        .iter()
+        .flat_map(|it| file.items_holding(it));
+    !words.contains(&"*") && (is_string || words.contains(&"char"))
+        || searchers.any(|at| file.code(&file.items()[at]).any(|it| it == variable.name()))
 }
 
 /// A probe is written from the tokens, and so has lost the blanks that `#` quotes.

@@ -164,9 +164,12 @@ pub fn describe(
         split(parts[side].body, ",").iter().any(is_list)
     };
     let hides_changes = parts.old.body != parts.new.body && Side::BOTH.into_iter().any(has_hidden);
+    // A macro call after the braces may define a variable.
+    let has_new_call = parts.old.tail != parts.new.tail
+        && Side::BOTH.iter().any(|&it| parts[it].tail.contains(&"("));
     let mut cause = Cause::new(edit, detail)
         .redefining(is_same)
-        .changed_if(hides_changes);
+        .changed_if(hides_changes || has_new_call);
     cause.is_far_reaching = !is_same || !renumbered.is_empty() || moved_out.is_some();
     let suspects = if !is_same && renumbered.is_empty() {
         kept

@@ -10,7 +10,7 @@ use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
 use crate::commit::statics::is_constant;
-use crate::commit::tokens::{is_word, list, uses_at_file_scope};
+use crate::commit::tokens::{list, uses_at_file_scope};
 use crate::flow::{is_library_function, is_return_address};
 use crate::pair::{Pair, Side};
 
@@ -33,7 +33,6 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
     }
     let detail = relinked(both, setting)
         .or_else(|| shares_its_state(both, setting))
-        .or_else(|| redefines_its_result(both))
         .or_else(|| moved_among_other_headers(both, setting));
     causes.extend(detail.map(|it| Cause::new(edit, it).changed()));
     let paths = both.map(|it| Some(it.path.as_str()));
@@ -127,20 +126,6 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     Some(format!(
         "now exported under a name that {path} already uses"
     ))
-}
-
-/// As in `enum { DONE, AGAIN } step(void)`, whose enumerators other code uses.
-fn redefines_its_result(both: Pair<&Definition>) -> Option<String> {
-    let bodies = both.map(|it| {
-        let before = it
-            .tokens()
-            .into_iter()
-            .take_while(|word| *word != it.name());
-        Vec::from_iter(before.skip_while(|word| *word != "{"))
-    });
-    let is_named = is_word(both.old.name()) && is_word(both.new.name());
-    (is_named && bodies.old != bodies.new)
-        .then(|| "the type that its head defines changed".to_owned())
 }
 
 /// Each file that includes a static function has its own copy of that function's static variables.
@@ -256,9 +241,19 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
         let (side, definition) = edit.latest();
         let mut paths = Pair::from_fn(|_| Some(definition.path.as_str()));
         paths[side.other()] = setting.judge.sources.counterpart(side, &definition.path);
-        let name = Pair::from_fn(|_| edit.name());
-        let marked = || remarked(edit, name, paths, Marking::acts_alone, setting);
-        let cause = (!follows_definition).then(marked).flatten();
+        let marked = |&name: &&str| {
+            remarked(
+                edit,
+                Pair::from_fn(|_| name),
+                paths,
+                Marking::acts_alone,
+                setting,
+            )
+        };
+        let cause = names
+            .iter()
+            .filter(|_| !follows_definition)
+            .find_map(marked);
         let cause = cause.unwrap_or_else(|| Cause::new(edit, fate(edit)));
         return cause.naming(names, Sense::Use);
     };

@@ -157,10 +157,11 @@ fn keeps_layout(
             .judge
             .unit(Side::BOTH[at % 2], &both[Side::BOTH[at % 2]].path);
         unit.is_none_or(|unit| {
-            member
-                .declaration
-                .iter()
-                .any(|word| markings(&unit, word).iter().any(|it| !it.is_hint()))
+            let is_marked = |word: &&str| markings(&unit, word).iter().any(|it| !it.is_hint());
+            member.declaration.iter().any(is_marked)
+                || !unit
+                    .alignments(member.declaration.iter().copied())
+                    .is_empty()
         })
     };
     if !is_same_shape

@@ -21,7 +21,7 @@ use super::inclusions::unseen_user;
 use super::judge::{Judge, guarded};
 use super::search::{Effort, Search, Sense, Word};
 use super::sources::{Sources, is_header};
-use super::tokens::contrast;
+use super::tokens::{contrast, is_word, split};
 use crate::c::{ItemKind, Unit};
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::limits::Limit;
@@ -309,11 +309,18 @@ fn defines_something(edit: &Edit, setting: &Setting) -> bool {
     edit.each().any(|(side, it)| {
         let tokens = it.tokens();
         let expands = |unit: Arc<Unit>| {
-            let defines = |tokens: &[String]| tokens.iter().any(|it| it == "{" || it == "=");
-            unit.is_macro(it.name()) && it.may_expand_so(&unit, defines)
+            let is_made = unit.is_macro(it.name());
+            let defines = |expanded: &[String]| {
+                let words = Vec::from_iter(expanded.iter().map(String::as_str));
+                let is_variable = !words.contains(&"extern")
+                    && !words.windows(2).any(|it| is_word(it[0]) && it[1] == "(");
+                words.contains(&"{")
+                    || split(&words, "=").len() > 1
+                    || is_made && is_variable && words.contains(&"[")
+            };
+            tokens.iter().any(|it| unit.is_macro(it)) && it.may_expand_so(&unit, defines)
         };
-        tokens.contains(&"{") && edit.both().is_some()
-            || setting.judge.unit(side, &it.path).is_some_and(expands)
+        tokens.contains(&"{") || setting.judge.unit(side, &it.path).is_some_and(expands)
     })
 }
 

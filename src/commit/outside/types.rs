@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::members::{self, named_members, points_to_array};
 use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, became, enums, fate, paths};
-use crate::c::{Namespace, Unit};
+use crate::c::{ItemKind, Namespace, Unit};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::judge::{Depth, Judge};
@@ -62,7 +62,27 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
     constants.retain(|name| names.contains(name));
     let by_edits = (side == Side::Old).then(|| taken_over(&constants, definition, setting));
     let by_others = has_stand_in(side, definition, &constants, setting);
-    match (by_edits.flatten().into_iter().chain(by_others)).reduce(|a, b| a && b) {
+    let by_a_macro = (setting.successor(definition.name()))
+        .filter(|it| {
+            side == Side::Old && it.kind() == ItemKind::Macro && tokens.contains(&"typedef")
+        })
+        .map(|new| {
+            is_same_type(
+                new.name(),
+                paths(Pair {
+                    old: definition,
+                    new,
+                }),
+                setting,
+            )
+        });
+    match (by_edits
+        .flatten()
+        .into_iter()
+        .chain(by_others)
+        .chain(by_a_macro))
+    .reduce(|a, b| a && b)
+    {
         Some(is_same) => cause.redefining(is_same),
         None => cause,
     }
@@ -217,7 +237,7 @@ fn is_only_tag(name: &str, tokens: &[&str]) -> bool {
 fn is_same_type(name: &str, paths: Pair<&str>, setting: &Setting) -> bool {
     let markings = Pair::from_fn(|side| {
         let unit = setting.judge.unit(side, paths[side]);
-        unit.map(|unit| markings(&unit, name))
+        unit.map(|unit| (markings(&unit, name), unit.alignments([name])))
     });
     let body = observe("*p") + &observe("sizeof(*p)") + &observe_pointee("p");
     let mut probe = Probe::new(paths, &body);

@@ -54,10 +54,10 @@ fn with_dependent_name(result: &Type, given: &str) -> Type {
 }
 
 /// Whether it is passed in another way than an `int` is.
-fn is_wide_or_float(ty: &Type) -> bool {
+fn is_unlike_int(ty: &Type) -> bool {
     matches!(
         ty.kind,
-        Kind::Float(_) | Kind::Int(IntType { bits: 33.., .. })
+        Kind::Float(_) | Kind::Record(_) | Kind::Int(IntType { bits: 33.., .. })
     )
 }
 
@@ -348,16 +348,17 @@ impl<'a> Lowerer<'a, '_> {
         // That of a function with a name is an attribute, whose change counts by itself.
         if callee.name.is_none() {
             classes += &callee.signature.convention;
-            // Room for a struct may be passed ahead of the arguments.
-            if let Kind::Record(_) = callee.signature.result.kind {
-                classes += &self.type_key(&callee.signature.result);
-            }
         }
         // Where a prototype changes and its function does not, the callee reads other bits.
         let may_be_misdeclared = !self.request.watching
             && callee
                 .name
                 .is_none_or(|it| !self.request.touched.contains(it));
+        // Room for a struct may be passed ahead of the arguments, and a float has its own register.
+        let result = &callee.signature.result;
+        if may_be_misdeclared && matches!(result.kind, Kind::Record(_) | Kind::Float(_)) {
+            classes += &self.type_key(result);
+        }
         // The audit holds only the declarations of file scope against an edited definition.
         if !may_be_misdeclared && callee.is_declared_in_block {
             classes += &self.deep_type_key(&Kind::Function(callee.signature.clone()).into());
@@ -370,7 +371,7 @@ impl<'a> Lowerer<'a, '_> {
                 .filter(|ty| **ty != Type::opaque(library::UNKNOWN_PARAMETER))
             {
                 Some(ty) => {
-                    if may_be_misdeclared && is_wide_or_float(ty) {
+                    if may_be_misdeclared && is_unlike_int(ty) {
                         classes += &format!(" {index}:{}", self.type_key(ty).replace('u', "i"));
                     }
                     self.convert(value, ty)

@@ -140,7 +140,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Whether it is `NULL`, and not just a pointer that is zero.
-    fn is_null(&self, value: &Value) -> bool {
+    pub(super) fn is_null(&self, value: &Value) -> bool {
         value.ty.pointee().is_some_and(|it| it.kind == Kind::Void)
             && self.shared.terms.constant(value.term) == Some(0)
     }

@@ -68,10 +68,12 @@ impl<'a> Lowerer<'a, '_> {
                     .extensions
                     .iter()
                     .any(|it| matches!(it.node, Extension::AsmLabel(_)));
-                let is_weak = specifiers
-                    .attributes(Some(declarator))
-                    .iter()
-                    .any(|it| matches!(it.0, "weak" | "weakref" | "alias"));
+                let is_weak = specifiers.attributes(Some(declarator)).iter().any(|it| {
+                    matches!(
+                        it.0,
+                        "weak" | "weakref" | "alias" | "constructor" | "destructor"
+                    )
+                });
                 if is_renamed || is_weak {
                     return self.fail(
                         each.span,
@@ -205,24 +207,6 @@ impl<'a> Lowerer<'a, '_> {
             self.for_each_meaning(|this| this.initialise(object, &location, given, span))?;
         }
         self.note_cleanups(name, &location, specifiers, &attributes)
-    }
-
-    /// The text of each typedef of file scope among the specifiers that sets an alignment.
-    fn aligning_typedefs(&self, specifiers: &Specifiers<'a>) -> Vec<String> {
-        let mut texts = Vec::new();
-        for ty in &specifiers.types {
-            let TypeSpecifier::TypedefName(name) = &ty.node else {
-                continue;
-            };
-            let declarations = self
-                .source
-                .unit
-                .lookup(Namespace::Ordinary, &name.node.name);
-            let all = declarations.iter().flat_map(|it| &it.variants);
-            let aligning = all.filter(|it| it.has_text(" aligned ") || it.has_text(" __aligned"));
-            texts.extend(aligning.map(|it| String::from_iter(it.all_words())));
-        }
-        texts
     }
 
     fn static_variable(

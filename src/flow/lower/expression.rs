@@ -165,15 +165,7 @@ impl<'a> Lowerer<'a, '_> {
             Expression::Comma(parts) => return self.comma(parts),
             Expression::Constant(constant) => self.literal(&constant.node),
             Expression::Call(call) => self.call(&call.node.callee, &call.node.arguments, span)?,
-            Expression::Cast(cast) => {
-                let ty = self.type_name(&cast.node.type_name.node)?;
-                if ty.kind == Kind::Void {
-                    self.discard(&cast.node.expression)?;
-                    return Ok(Operand::Value(self.nothing()));
-                }
-                let value = self.value(&cast.node.expression)?;
-                self.convert(value, &ty)
-            }
+            Expression::Cast(cast) => self.cast(&cast.node)?,
             Expression::SizeOfTy(of) => self
                 .type_name(&of.node.0.node)
                 .and_then(|ty| self.size(&ty))?,
@@ -185,6 +177,24 @@ impl<'a> Lowerer<'a, '_> {
             }
             Expression::Statement(statement) => self.statement_expression(statement)?,
         }))
+    }
+
+    fn cast(&mut self, cast: &'a CastExpression) -> Lowered<Value> {
+        let (ty, operand) = (self.type_name(&cast.type_name.node)?, &*cast.expression);
+        if ty.kind == Kind::Void {
+            return self.discard(operand).map(|()| self.nothing());
+        }
+        let value = self.value(operand)?;
+        let mut value = self.convert(value, &ty);
+        // `(void *)(n * 0)` is no `NULL`, which is how Linux tells whether `n` is a constant.
+        if self.is_null(&value)
+            && matches!(operand.node, Expression::BinaryOperator(_))
+            && self.folded(|this| this.value(operand))?.1
+        {
+            let domain = self.pointer_domain();
+            value.term = self.terms().opaque("computed zero", domain, &[]);
+        }
+        Ok(value)
     }
 
     fn comma(&mut self, parts: &'a [Node<Expression>]) -> Lowered<Operand> {

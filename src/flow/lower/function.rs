@@ -285,9 +285,20 @@ impl<'a> Lowerer<'a, '_> {
             is_variadic: signature.is_variadic && !signature.parameters.is_empty(),
             attributes: attributes
                 .map(|(_, attribute)| self.attribute_key(attribute))
+                .chain(self.types_defined_in_head(definition))
                 .collect(),
         };
         Ok((interface, signature.result.clone()))
+    }
+
+    /// As in `enum { DONE, AGAIN } step(void)`, whose enumerators other code uses.
+    fn types_defined_in_head(&self, definition: &FunctionDefinition) -> Option<String> {
+        let first = definition.specifiers.first().map(|it| it.span);
+        let head = Span::span(
+            first.unwrap_or(definition.declarator.span).start,
+            definition.declarator.span.end,
+        );
+        (self.source.syntax.spelled(head).contains('{')).then(|| self.text_key(head))
     }
 
     /// Lowers a definition, unless `arguments` declines. Gives its result where `exit` is set.

@@ -5,6 +5,7 @@ use lang_c::span::Span;
 
 use super::Lowerer;
 use super::pragma::words;
+use super::scope::Meaning;
 use super::specifier::Specifiers;
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
@@ -19,8 +20,12 @@ impl<'a> Lowerer<'a, '_> {
     /// For code that is compared by its text, as the arguments of attributes are.
     pub(super) fn text_key(&self, span: Span) -> String {
         let mut text = self.source.syntax.expanded(span);
-        let constants = words(&text).filter_map(|it| self.scopes.constant(it));
-        text += &String::from_iter(constants.map(|it| format!(" {it:?}")));
+        let locals = words(&text).filter_map(|it| match self.scopes.innermost(it)? {
+            Meaning::Constant(value) => Some(format!(" {:?}", value.term)),
+            Meaning::Type(ty) => Some(format!(" {}", self.full_type_key(ty))),
+            Meaning::Variable(..) | Meaning::Extern(_) => None,
+        });
+        text += &String::from_iter(locals);
         match self.source.unit.meanings_in(&text) {
             0 => text,
             meanings => format!("{text} {meanings:x}"),

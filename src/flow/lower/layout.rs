@@ -1,5 +1,7 @@
 //! Sizes, and the digests that stand for layouts where only a build knows the size.
 
+use lang_c::ast::TypeSpecifier;
+
 use super::record::Member;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer};
@@ -15,7 +17,7 @@ impl Lowerer<'_, '_> {
         let is_mark = |&at: &usize| {
             matches!(
                 words[at].trim_matches('_'),
-                "packed" | "aligned" | "Alignas"
+                "packed" | "aligned" | "Alignas" | "scalar_storage_order" | "ms_struct"
             )
         };
         let around = |at: usize| &words[at.saturating_sub(NEAR)..words.len().min(at + NEAR)];
@@ -42,7 +44,16 @@ impl Lowerer<'_, '_> {
         let declarator = member.declarator.and_then(|it| it.declarator.as_ref());
         let specifiers = Specifiers::of_type(&member.field.specifiers);
         let attributes = specifiers.attributes(declarator.map(|it| &it.node));
-        Vec::from_iter(attributes.iter().map(|(_, it)| self.attribute_key(it)))
+        let keys = attributes.iter().map(|(_, it)| self.attribute_key(it));
+        Vec::from_iter(keys.chain(self.aligning_typedefs(&specifiers)))
+    }
+
+    pub(super) fn aligning_typedefs(&self, specifiers: &Specifiers) -> Vec<String> {
+        let names = specifiers.types.iter().filter_map(|it| match &it.node {
+            TypeSpecifier::TypedefName(name) => Some(name.node.name.as_str()),
+            _ => None,
+        });
+        self.source.unit.alignments(names)
     }
 
     fn record_layout(&mut self, record: RecordId) -> Lowered<u64> {

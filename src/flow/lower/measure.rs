@@ -37,6 +37,7 @@ impl<'a> Lowerer<'a, '_> {
             true => format!("alignment {text} {:x}", self.layout_attributes()),
             false => "alignment".to_owned(),
         };
+        fact.extend(self.source.unit.alignments(text.split(' ')));
         let ty = self.type_name(&of.node.0.node)?;
         // On 32-bit x86, GNU's keyword gives 8 for `double` and `long long`, and the standard's 4.
         let is_alike = match ty.kind {

@@ -18,11 +18,13 @@ impl<'a> Lowerer<'a, '_> {
             Some(Meaning::Constant(value)) => return Ok(Operand::Value(value)),
             Some(Meaning::Extern(ty)) => {
                 self.note_use(name);
-                let is_static = self.global(name)?.is_some_and(|global| global.is_static);
-                return Ok(Operand::Place(Location {
-                    address: self.global_address(name, is_static),
-                    ty,
-                }));
+                let address = match self.global(name)? {
+                    Some(it) if it.is_alias && !matches!(ty.kind, Kind::Function(_)) => {
+                        self.outside_variable(name).address
+                    }
+                    global => self.global_address(name, global.is_some_and(|it| it.is_static)),
+                };
+                return Ok(Operand::Place(Location { address, ty }));
             }
             Some(Meaning::Type(ty)) => return Ok(Operand::Value(self.type_as_value(&ty)?)),
             None => {}

@@ -143,17 +143,15 @@ impl<'a> Lowerer<'a, '_> {
         {
             return Ok(ty);
         }
-        let name = self.file_name(&match tag {
-            Some(tag) => format!("struct {tag}"),
-            None => format!("struct of {owner}"),
-        });
-        // Two definitions without a tag are different types, whatever they are called.
-        let place = if tag.is_some() {
-            [std::ptr::from_ref(self.source.unit).addr(), 0]
-        } else {
-            self.identity(record)
+        let key = match tag {
+            Some(tag) => self.file_tag(tag),
+            // Two definitions without a tag are different types, whatever they are called.
+            None => (
+                self.identity(record),
+                self.file_name(&format!("struct of {owner}")),
+            ),
         };
-        let key = (place, name.clone());
+        let name = key.1.clone();
         let id = match self.records.by_name.get(&key) {
             Some(&known) => known,
             None if tag.is_some() => self.new_record(name, tag.map(|tag| (self.source, tag)), None),
@@ -165,6 +163,12 @@ impl<'a> Lowerer<'a, '_> {
         };
         self.records.by_name.insert(key, id);
         Ok(Kind::Record(id).into())
+    }
+
+    /// The key of a struct of file scope.
+    fn file_tag(&self, tag: &str) -> ([usize; 2], String) {
+        let unit = std::ptr::from_ref(self.source.unit).addr();
+        ([unit, 0], self.file_name(&format!("struct {tag}")))
     }
 
     /// Its members are resolved at once, while the names that they use are in scope.
@@ -192,7 +196,13 @@ impl<'a> Lowerer<'a, '_> {
             let attributes = self.attribute_keys(&member);
             resolved = digest(&(resolved, self.deep_type_key(&ty), member.unit, attributes));
         }
-        self.records.all[id.0].name = format!("struct {resolved:x}");
+        let name = format!("struct {resolved:x}");
+        // What named the tag before took it for one of file scope, and so does not see this body.
+        if tag.is_some_and(|tag| self.records.by_name.contains_key(&self.file_tag(tag))) {
+            let site = self.site(record.span);
+            self.effect(&name, &[], Type::void(), site);
+        }
+        self.records.all[id.0].name = name;
         Ok(Kind::Record(id).into())
     }
 

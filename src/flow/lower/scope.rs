@@ -64,17 +64,15 @@ impl<'a> Scopes<'a> {
         self.floor == self.depth()
     }
 
-    /// The value of the innermost name that is spelled so, if it is a constant.
-    pub fn constant(&self, name: &str) -> Option<crate::value::Term> {
-        match &self
-            .bindings
-            .get(&(Namespace::Ordinary, name))?
-            .last()?
-            .meaning
-        {
-            Meaning::Constant(value) => Some(value.term),
-            _ => None,
-        }
+    /// What the innermost name that is spelled so means.
+    pub fn innermost<'s>(&'s self, name: &'s str) -> Option<&'s Meaning> {
+        Some(
+            &self
+                .bindings
+                .get(&(Namespace::Ordinary, name))?
+                .last()?
+                .meaning,
+        )
     }
 
     pub fn open(&mut self) {

@@ -78,6 +78,10 @@ impl<'a> Lowerer<'a, '_> {
                 let types = twins_among(self.source.syntax.spelled(span).split(' '));
                 self.compile_time(&format!("{name} {types:x}"), arguments, Type::int())?
             }
+            ("__builtin_classify_type", [operand]) => {
+                let ty = self.type_of(operand)?;
+                self.unknown_constant(&format!("class of {}", self.type_key(&ty)))
+            }
             ("offsetof", _) => self.compile_time(name, arguments, self.pointer_domain().into())?,
             (marker::ELVIS, [first, second]) => self.elvis(first, second)?,
             (
