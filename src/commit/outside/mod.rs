@@ -12,8 +12,6 @@ mod members;
 mod probe;
 mod types;
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::definition::{Definition, Edit, Link};
@@ -22,7 +20,7 @@ use super::judge::{Judge, guarded};
 use super::search::{Effort, Search, Sense, Word};
 use super::sources::{Sources, is_header};
 use super::tokens::{contrast, is_word, split};
-use crate::c::{ItemKind, Unit};
+use crate::c::ItemKind;
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::limits::Limit;
 use crate::pair::{Pair, Side};
@@ -307,20 +305,25 @@ fn describe(edit: &Edit, setting: &Setting) -> Vec<Cause> {
 /// For what looks like a prototype or an `extern`, but holds a struct or expands to a definition.
 fn defines_something(edit: &Edit, setting: &Setting) -> bool {
     edit.each().any(|(side, it)| {
-        let tokens = it.tokens();
-        let expands = |unit: Arc<Unit>| {
-            let is_made = unit.is_macro(it.name());
-            let defines = |expanded: &[String]| {
-                let words = Vec::from_iter(expanded.iter().map(String::as_str));
-                let is_variable = !words.contains(&"extern")
-                    && !words.windows(2).any(|it| is_word(it[0]) && it[1] == "(");
-                words.contains(&"{")
-                    || split(&words, "=").len() > 1
-                    || is_made && is_variable && words.contains(&"[")
-            };
-            tokens.iter().any(|it| unit.is_macro(it)) && it.may_expand_so(&unit, defines)
+        let Some(unit) = setting.judge.unit(side, &it.path) else {
+            return it.tokens().contains(&"{");
         };
-        tokens.contains(&"{") || setting.judge.unit(side, &it.path).is_some_and(expands)
+        let (tokens, is_made) = (it.tokens(), unit.is_macro(it.name()));
+        // A struct that only comes or goes is harmless.
+        let is_in_both = |name: &&str| setting.declaring(side.other(), name).next().is_some();
+        let body_counts = is_made || edit.both().is_some() || it.names().iter().any(is_in_both);
+        let defines = |words: &[&str]| {
+            let is_function = words.windows(2).any(|it| is_word(it[0]) && it[1] == "(");
+            body_counts && words.contains(&"{")
+                || split(words, "=").len() > 1
+                || is_made && words.contains(&"[") && !words.contains(&"extern") && !is_function
+        };
+        let once_expanded =
+            |words: &[String]| defines(&Vec::from_iter(words.iter().map(String::as_str)));
+        match tokens.iter().any(|it| unit.is_macro(it)) {
+            true => it.may_expand_so(&unit, once_expanded),
+            false => defines(&tokens),
+        }
     })
 }
 

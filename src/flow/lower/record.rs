@@ -199,6 +199,17 @@ impl<'a> Lowerer<'a, '_> {
         let name = format!("struct {resolved:x}");
         // What named the tag before took it for one of file scope, and so does not see this body.
         if tag.is_some_and(|tag| self.records.by_name.contains_key(&self.file_tag(tag))) {
+            if self
+                .source
+                .syntax
+                .spelled(record.span)
+                .contains("volatile ")
+            {
+                return self.fail(
+                    record.span,
+                    "a volatile member of a local struct that is named before its body",
+                );
+            }
             let site = self.site(record.span);
             self.effect(&name, &[], Type::void(), site);
         }
