@@ -49,6 +49,11 @@ impl<'a> Lowerer<'a, '_> {
         if is_weak(&declarations, name) || makes_promises(&declarations, name) {
             return Ok(None);
         }
+        // A naked function has no frame to call from.
+        let own = self.usage.interfaces.last();
+        if own.is_some_and(|it| it.attributes.contains("naked()")) {
+            return Ok(None);
+        }
         if self.is_in_ram(self.request.subjects[self.side]) && !self.is_in_ram((unit, name)) {
             return Ok(None);
         }

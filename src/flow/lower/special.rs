@@ -78,6 +78,14 @@ impl<'a> Lowerer<'a, '_> {
                 let types = twins_among(self.source.syntax.spelled(span).split(' '));
                 self.compile_time(&format!("{name} {types:x}"), arguments, Type::int())?
             }
+            ("__builtin_object_size" | "__builtin_dynamic_object_size", [pointer, _]) => {
+                let changes = self.changes;
+                let acts = |this: &mut Self| this.value(pointer).map(|_| this.changes != changes);
+                return match self.unevaluated(acts)? {
+                    true => self.fail(span, "a side effect in an operand that is not evaluated"),
+                    false => Ok(None),
+                };
+            }
             ("__builtin_classify_type", [operand]) => {
                 let ty = self.type_of(operand)?;
                 self.unknown_constant(&format!("class of {}", self.type_key(&ty)))
