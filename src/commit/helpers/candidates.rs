@@ -101,20 +101,21 @@ fn users(
         }
         let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
         let pasting = may_be_pasted.then(|| pasting(side, helper, judge, search));
+        // `alias("helper")` makes another symbol of it, and a macro may add an initialiser.
+        let quoted = format!("\"{}\"", helper.name());
+        let defines = |word: &str| word == quoted || word == "=";
         let named = found.users.into_iter().map(|it| it.definition);
         for user in named.chain(pasting.into_iter().flatten()) {
             let is_shadowed =
                 || user.path != helper.path && search.defines(side, &user.path, helper.name());
-            let has_any =
-                |words: &[&str]| words.iter().any(|it| expands_to(side, &user, it, judge));
             match user.kind() {
                 ItemKind::Macro => {}
                 ItemKind::Type
-                    if !has_any(&["sizeof", "typeof", "__typeof", "__typeof__", "enum"]) => {}
-                // `alias("helper")` makes another symbol of it, and a macro may add an initialiser.
+                    if !user.tokens().into_iter().any(sees_a_type)
+                        && !expands_to(side, &user, sees_a_type, judge) => {}
                 ItemKind::Declaration
-                    if user.name() == helper.name()
-                        || !has_any(&[&format!("\"{}\"", helper.name()), "="]) => {}
+                    if user.name() == helper.name() || !expands_to(side, &user, defines, judge) => {
+                }
                 _ if is_shadowed() => {}
                 ItemKind::Function => {
                     unedited[side] += usize::from(search.unedited(side, &user).is_some());
@@ -126,6 +127,11 @@ fn users(
     }
     let most = judge.sources.options.limits.get(Limit::Users);
     (unedited.old.max(unedited.new) <= most).then_some(users)
+}
+
+/// Whether a type with this word may depend on the type of a function that it names.
+fn sees_a_type(word: &str) -> bool {
+    word.contains("sizeof") || word.contains("typeof") || word == "enum"
 }
 
 /// An unchanged file that includes a `.c` file can go on using only a name that both versions have.

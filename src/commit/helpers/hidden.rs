@@ -99,11 +99,16 @@ fn hands_out(user: &Definition, word: &str, unit: &Unit) -> bool {
         && uses.into_iter().any(is_outside_macro)
 }
 
-/// Whether it expands to the word in some configuration. One that cannot be read may.
-pub fn expands_to(side: Side, user: &Definition, word: &str, judge: &Judge) -> bool {
+/// Whether it expands to such a word in some configuration. One that cannot be read may.
+pub fn expands_to(
+    side: Side,
+    user: &Definition,
+    is_such: impl Fn(&str) -> bool,
+    judge: &Judge,
+) -> bool {
     let holds = || {
         let unit = judge.unit(side, &user.path)?;
-        Some(user.may_expand_so(&unit, |tokens| tokens.iter().any(|it| it == word)))
+        Some(user.may_expand_so(&unit, |tokens| tokens.iter().any(|it| is_such(it))))
     };
     guarded(holds).ok().flatten().unwrap_or(true)
 }
@@ -129,7 +134,7 @@ pub fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) 
             && unit
                 .as_ref()
                 .is_none_or(|unit| user.has_includes() || unit.may_make(&user.tokens(), name))
-            && expands_to(side, user, name, judge)
+            && expands_to(side, user, |it| it == name, judge)
     });
     all
 }

@@ -316,14 +316,13 @@ fn defines_something(edit: &Edit, setting: &Setting) -> bool {
             let is_function = words.windows(2).any(|it| is_word(it[0]) && it[1] == "(");
             body_counts && words.contains(&"{")
                 || split(words, "=").len() > 1
+                || is_made && words.contains(&"=")
                 || is_made && words.contains(&"[") && !words.contains(&"extern") && !is_function
         };
         let once_expanded =
             |words: &[String]| defines(&Vec::from_iter(words.iter().map(String::as_str)));
-        match tokens.iter().any(|it| unit.is_macro(it)) {
-            true => it.may_expand_so(&unit, once_expanded),
-            false => defines(&tokens),
-        }
+        let has_macro = is_made || tokens.iter().any(|it| unit.is_macro(it));
+        body_counts && tokens.contains(&"{") || has_macro && it.may_expand_so(&unit, once_expanded)
     })
 }
 
