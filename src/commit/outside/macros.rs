@@ -31,12 +31,12 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
 }
 
 fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
-    let is_hidden =
-        both.old.tokens() != both.new.tokens() && (is_head(both.old) || is_head(both.new));
+    let is_edited = both.old.tokens() != both.new.tokens();
+    let is_hidden = is_edited && (is_head(both.old) || is_head(both.new));
     let is_same = !is_hidden && means_the_same(edit.name(), paths(both), both.map(arity), setting);
     let mut cause = Cause::new(edit, became(edit, differing_bodies(both))).redefining(is_same);
-    cause.is_far_reaching = !is_same || both.old.tokens() != both.new.tokens();
-    if is_same && both.old.tokens() != both.new.tokens() && is_undone(both.new) {
+    cause.is_far_reaching = !is_same || is_edited;
+    if is_same && is_edited && is_undone(both.new) {
         // The probe stood after the last line, so only the users can tell.
         cause.effect = super::Effect::Meaning;
     }

@@ -62,27 +62,14 @@ fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {
     constants.retain(|name| names.contains(name));
     let by_edits = (side == Side::Old).then(|| taken_over(&constants, definition, setting));
     let by_others = has_stand_in(side, definition, &constants, setting);
-    let by_a_macro = (setting.successor(definition.name()))
+    let old = definition;
+    let by_a_macro = (setting.successor(old.name()))
         .filter(|it| {
             side == Side::Old && it.kind() == ItemKind::Macro && tokens.contains(&"typedef")
         })
-        .map(|new| {
-            is_same_type(
-                new.name(),
-                paths(Pair {
-                    old: definition,
-                    new,
-                }),
-                setting,
-            )
-        });
-    match (by_edits
-        .flatten()
-        .into_iter()
-        .chain(by_others)
-        .chain(by_a_macro))
-    .reduce(|a, b| a && b)
-    {
+        .map(|new| is_same_type(new.name(), paths(Pair { old, new }), setting));
+    let verdicts = [by_edits.flatten(), by_others, by_a_macro];
+    match verdicts.into_iter().flatten().reduce(|a, b| a && b) {
         Some(is_same) => cause.redefining(is_same),
         None => cause,
     }

@@ -54,11 +54,7 @@ fn is_replaced_unseen(cause: &Cause, judge: &Judge, search: &Search) -> bool {
     let name = cause.change.name.as_str();
     let has_function = |side: Side| {
         let mut headers = judge.sources.changed_paths(side).filter(|it| is_header(it));
-        headers.any(|it| {
-            search
-                .index(side, it)
-                .is_some_and(|it| it.function(name).is_some())
-        })
+        headers.any(|it| search.defines(side, it, name))
     };
     let has_user = || {
         let users = search.symbol_users(Side::New, name, &search.tree(Side::New));

@@ -68,13 +68,13 @@ impl<'a> Lowerer<'a, '_> {
                     .extensions
                     .iter()
                     .any(|it| matches!(it.node, Extension::AsmLabel(_)));
-                let is_weak = specifiers.attributes(Some(declarator)).iter().any(|it| {
+                let is_marked = specifiers.attributes(Some(declarator)).iter().any(|it| {
                     matches!(
                         it.0,
                         "weak" | "weakref" | "alias" | "constructor" | "destructor"
                     )
                 });
-                if is_renamed || is_weak {
+                if is_renamed || is_marked {
                     return self.fail(
                         each.span,
                         "a declaration in a block changes a name's linkage",

@@ -72,6 +72,12 @@ impl<'a> Found<'a> {
         Specifiers::of_declaration(&self.declaration.specifiers)
     }
 
+    /// Those that it gives to the name.
+    pub(super) fn attributes(&self, name: &str) -> Vec<(&'a str, &'a Attribute)> {
+        let declarator = self.declarator(name).map(|it| &it.declarator.node);
+        self.specifiers().attributes(declarator)
+    }
+
     pub(super) fn declarator(&self, name: &str) -> Option<&'a InitDeclarator> {
         self.declaration
             .declarators

@@ -43,8 +43,7 @@ impl Global {
 /// Whether the linker may put another definition in the place of the one among these.
 pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
     let says_so = |found: &Found| {
-        let declarator = found.declarator(name).map(|it| &it.declarator.node);
-        let attributes = found.specifiers().attributes(declarator);
+        let attributes = found.attributes(name);
         attributes
             .iter()
             .any(|(name, _)| name.to_lowercase().split('_').any(|part| part == "weak"))
@@ -58,8 +57,7 @@ pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
 /// Whether it must run while flash memory cannot be read, so that it matters what it calls.
 pub(super) fn runs_in_ram(declarations: &[Found], name: &str) -> bool {
     declarations.iter().any(|found| {
-        let declarator = found.declarator(name).map(|it| &it.declarator.node);
-        let mut attributes = found.specifiers().attributes(declarator).into_iter();
+        let mut attributes = found.attributes(name).into_iter();
         attributes.any(|(name, attribute)| {
             let arguments = attribute.arguments.iter();
             let texts = arguments.map(|it| found.source.syntax.spelled(it.span));
@@ -72,8 +70,7 @@ pub(super) fn runs_in_ram(declarations: &[Found], name: &str) -> bool {
 pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
     let mut seen = FxHashSet::default();
     declarations.iter().any(|found| {
-        let declarator = found.declarator(name).map(|it| &it.declarator.node);
-        let mut attributes = found.specifiers().attributes(declarator).into_iter();
+        let mut attributes = found.attributes(name).into_iter();
         attributes.any(|(name, _)| convention::may_be_promise(name))
             || has_promising_type(found.source.unit, found.source.syntax, &mut seen)
     })

@@ -54,7 +54,11 @@ impl<'a> Lowerer<'a, '_> {
         if own.is_some_and(|it| it.attributes.contains("naked()")) {
             return Ok(None);
         }
-        if self.is_in_ram(self.request.subjects[self.side]) && !self.is_in_ram((unit, name)) {
+        let (own_unit, own_name) = self.request.subjects[self.side];
+        let own = self
+            .declarations(own_unit, c::Namespace::Ordinary, own_name)
+            .0;
+        if runs_in_ram(&own, own_name) && !runs_in_ram(&declarations, name) {
             return Ok(None);
         }
         let (mark, exit, saved) = (
@@ -87,13 +91,6 @@ impl<'a> Lowerer<'a, '_> {
                 Ok(None)
             }
         }
-    }
-
-    fn is_in_ram(&mut self, (unit, name): (&'a Unit, &'a str)) -> bool {
-        runs_in_ram(
-            &self.declarations(unit, c::Namespace::Ordinary, name).0,
-            name,
-        )
     }
 
     /// The definition that every current configuration has.
