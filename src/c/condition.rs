@@ -1,5 +1,7 @@
 //! Where a piece of code exists: a formula over the questions that the repository leaves open.
 
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use super::context::Context;
@@ -11,8 +13,47 @@ pub enum Condition {
     False,
     Atom(Arc<Atom>),
     Not(Arc<Condition>),
-    And(Arc<[Condition]>),
-    Or(Arc<[Condition]>),
+    And(Arc<Parts>),
+    Or(Arc<Parts>),
+}
+
+/// The operands of `And` or `Or`. Conditions share their parts, so a walk through one can take
+/// exponentially long. What is often asked is therefore kept.
+#[derive(Debug)]
+pub struct Parts {
+    list: Vec<Condition>,
+    size: usize,
+    form: u64,
+}
+
+impl Parts {
+    fn new(list: Vec<Condition>) -> Arc<Parts> {
+        let size = (list.iter().map(Condition::size)).fold(0, usize::saturating_add);
+        let Digest(form) = list.iter().fold(Digest::default(), |all, it| it.form(all));
+        Arc::new(Parts { list, size, form })
+    }
+}
+
+impl Deref for Parts {
+    type Target = [Condition];
+
+    fn deref(&self) -> &[Condition] {
+        &self.list
+    }
+}
+
+impl PartialEq for Parts {
+    fn eq(&self, other: &Parts) -> bool {
+        self.form == other.form
+    }
+}
+
+impl Eq for Parts {}
+
+impl Hash for Parts {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.form.hash(state);
+    }
 }
 
 /// A question that only a build can answer.
@@ -74,7 +115,7 @@ impl Condition {
             let members = match (&part, all) {
                 (Self::True, true) | (Self::False, false) => continue,
                 (Self::True, false) | (Self::False, true) => return part,
-                (Self::And(members), true) | (Self::Or(members), false) => members,
+                (Self::And(members), true) | (Self::Or(members), false) => &members[..],
                 _ => std::slice::from_ref(&part),
             };
             let earlier = kept.len().min(SHORT);
@@ -90,8 +131,8 @@ impl Condition {
         match (kept.len(), all) {
             (0, _) => Self::constant(all),
             (1, _) => kept.remove(0),
-            (_, true) => Self::And(kept.into()),
-            (_, false) => Self::Or(kept.into()),
+            (_, true) => Self::And(Parts::new(kept)),
+            (_, false) => Self::Or(Parts::new(kept)),
         }
     }
 
@@ -120,7 +161,7 @@ impl Condition {
             Self::True | Self::False => 0,
             Self::Atom(_) => 1,
             Self::Not(inner) => inner.size(),
-            Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::size).sum(),
+            Self::And(parts) | Self::Or(parts) => parts.size,
         }
     }
 
@@ -147,10 +188,8 @@ impl Condition {
             Self::True | Self::False => digest.number(self.key()),
             Self::Atom(atom) => digest.number(atom.key ^ hash::of(&atom.text).rotate_left(1)),
             Self::Not(inner) => inner.form(digest.number(2)),
-            Self::And(parts) | Self::Or(parts) => {
-                let open = digest.number(3 + u64::from(matches!(self, Self::Or(_))));
-                parts.iter().fold(open, |all, it| it.form(all)).number(5)
-            }
+            Self::And(parts) => digest.number(3).number(parts.form),
+            Self::Or(parts) => digest.number(4).number(parts.form),
         }
     }
 

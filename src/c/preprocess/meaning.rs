@@ -14,6 +14,8 @@ const LARGEST_DERIVATION: usize = 3;
 
 /// Merging compares each definition of a macro with all the others.
 const MOST_MERGED: usize = 200;
+/// An include guard is merged anew at each visit to its header.
+const MOST_MERGED_VISITS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
@@ -48,7 +50,11 @@ impl Table {
         });
         let included = included.unwrap_or(0).min(last + 1);
         let meanings = self.meanings.get((last, included), || {
-            let work_out = || self.merge(self.candidates(name, time, included));
+            let most = match event.action {
+                Action::Guard => MOST_MERGED_VISITS,
+                _ => MOST_MERGED,
+            };
+            let work_out = || self.merge(self.candidates(name, time, included), most);
             (self.prefixes.meanings).get(event.prefix, (last, included), work_out)
         });
         match *meanings {
@@ -106,8 +112,8 @@ impl Table {
     }
 
     /// Drops the candidates that never apply, and joins those that are spelled alike.
-    fn merge(&self, candidates: Vec<(Condition, Meaning)>) -> Meanings {
-        if !(3..=MOST_MERGED).contains(&candidates.len()) {
+    fn merge(&self, candidates: Vec<(Condition, Meaning)>, most: usize) -> Meanings {
+        if !(3..=most).contains(&candidates.len()) {
             return candidates.into();
         }
         let mut groups: Vec<(Condition, Meaning, u64)> = Vec::new();
