@@ -136,7 +136,7 @@ impl Search<'_> {
             };
             let is_meant = external::is_definition(list)
                 && if self.is_written {
-                    has_own_body(list)
+                    external::has_own_body(list)
                 } else {
                     has_name()
                 };
@@ -272,13 +272,4 @@ impl Bodies {
         self.0.push((close.end, reader.context.condition()));
         Ok(())
     }
-}
-
-/// Whether the user wrote the body, which tells it from functions that a macro before it makes.
-fn has_own_body(list: &[Node]) -> bool {
-    let braces = list
-        .last()
-        .into_iter()
-        .flat_map(|body| [body.token(), body.last_token()]);
-    braces.flatten().any(|brace| !brace.from_body)
 }

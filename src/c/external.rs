@@ -113,3 +113,20 @@ pub fn names<'a>(list: &[Node<'_, 'a>]) -> Vec<(Token<'a>, Role)> {
     names.retain(|(_, role)| !matches!(role, Role::Call | Role::Maker | Role::Word));
     names
 }
+
+/// Whether the user wrote the body, which tells it from functions that a macro before it makes.
+pub fn has_own_body(list: &[Node]) -> bool {
+    let braces = list
+        .last()
+        .into_iter()
+        .flat_map(|body| [body.token(), body.last_token()]);
+    braces.flatten().any(|brace| !brace.from_body)
+}
+
+/// In a function's entry: whether it is neither that function nor a prototype.
+pub fn is_companion(list: &[Node]) -> bool {
+    match is_definition(list) {
+        true => !has_own_body(list),
+        false => names(list).iter().map(|it| it.1 == Role::Function).min() != Some(true),
+    }
+}

@@ -5,16 +5,17 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
-use super::Cache;
+use super::declarator::Role;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
-use super::piece::{Binding, Node, Piece, Token, each_token};
-use super::preprocess::{Failure, Table};
+use super::piece::{Binding, Node, Piece, Token, each_token, flatten};
+use super::preprocess::{Failure, Reader, Table};
 use super::readings::{Order, Questions};
 use super::repair::Sort;
 use super::site::Site;
 use super::text::{Kind, Lexer, Shape, Verb};
 use super::vocabulary::Vocabulary;
+use super::{Cache, external};
 use crate::memo::Memo;
 
 /// The hash of one expansion, and the entries that declare the names in it.
@@ -22,6 +23,23 @@ struct Print {
     /// With the condition under which the entry stands.
     digest: Digest,
     reaches: Vec<Site>,
+}
+
+impl Print {
+    fn new<'n>(
+        digest: Digest,
+        names: impl Iterator<Item = (Namespace, &'n str)>,
+        table: &Table,
+        index: &Index,
+    ) -> Print {
+        let mentions =
+            names.flat_map(|(space, name)| index.mentions(table, space, name).map(|it| it.site));
+        let mut reaches = Vec::from_iter(mentions);
+        reaches.sort_unstable();
+        reaches.dedup();
+        reaches.retain(|it| it.is_live(table));
+        Print { digest, reaches }
+    }
 }
 
 /// What an expansion comes to in every unit that expands it alike.
@@ -32,6 +50,15 @@ pub struct Spelling {
     /// The names that it may look up, with a blank after each.
     ordinary: String,
     tags: String,
+}
+
+/// What the macros in and ahead of a function's head define besides that function, as in
+/// `COMMAND(reboot, ADMIN) { .. }`.
+#[derive(PartialEq)]
+pub struct Companions {
+    pub functions: Vec<String>,
+    /// Covers all but the bodies of those.
+    pub fingerprint: u64,
 }
 
 pub struct Fingerprints {
@@ -73,7 +100,64 @@ impl Fingerprints {
         with_body: bool,
     ) -> Result<u64, Failure> {
         let own = self.print(table, index, site, with_body)?;
-        let mut seen: FxHashSet<Site> = own.reaches.iter().copied().collect();
+        self.closure(table, index, own, None)
+    }
+
+    /// What a function's entry defines besides that function, if anything.
+    pub fn companions(
+        &self,
+        table: &Table,
+        index: &Index,
+        site: Site,
+    ) -> Result<Option<Companions>, Failure> {
+        let (arena, mut digest) = (Bump::new(), None);
+        let (mut functions, mut others) = (Vec::new(), Vec::new());
+        let mut note = |reader: &mut Reader, list: &[Node]| {
+            if external::is_companion(list) {
+                let is_function = external::is_definition(list);
+                let spelling =
+                    Spelling::of(&flatten(&list[..list.len() - usize::from(is_function)]));
+                let own = spelling
+                    .content(table, site)
+                    .number(reader.context.condition().key());
+                digest = Some(own.number(digest.unwrap_or(Digest::default()).0));
+                let names = external::names(list)
+                    .into_iter()
+                    .filter(|it| it.1 == Role::Function);
+                match Vec::from_iter(names.filter(|_| is_function))[..] {
+                    [(name, _)] => functions.push(name.text.to_owned()),
+                    _ => others.push(Spelling::of(&flatten(list))),
+                }
+            }
+            Ok(())
+        };
+        site.each_external(&mut site.reader(table, &arena), false, &mut note)?;
+        let Some(digest) = digest else {
+            return Ok(None);
+        };
+        let digest = digest.set(others.iter().map(|it| it.hash));
+        let mut own = Print::new(
+            digest,
+            others.iter().flat_map(Spelling::names),
+            table,
+            index,
+        );
+        own.reaches.retain(|it| *it != site);
+        let fingerprint = self.closure(table, index, own, Some(site))?;
+        Ok(Some(Companions {
+            functions,
+            fingerprint,
+        }))
+    }
+
+    fn closure(
+        &self,
+        table: &Table,
+        index: &Index,
+        own: Print,
+        left_out: Option<Site>,
+    ) -> Result<u64, Failure> {
+        let mut seen = FxHashSet::from_iter(own.reaches.iter().copied().chain(left_out));
         let (mut pending, mut digests) = (own.reaches, Vec::new());
         while let Some(next) = pending.pop() {
             let print = self.declaration(table, index, next)?;
@@ -116,31 +200,22 @@ impl Fingerprints {
         site: Site,
         with_body: bool,
     ) -> Result<Print, Failure> {
-        let mut reaches = Vec::new();
-        let mut reach = |space, name: &str| {
-            reaches.extend(index.mentions(table, space, name).map(|it| it.site))
-        };
-        let content = match index.long_enum(table, site) {
-            Some((_, contents)) => {
-                for word in &contents.words {
-                    reach(Namespace::Ordinary, word);
-                    reach(Namespace::Tag, word);
-                }
-                contents.digest.number(site.packing(table))
-            }
-            None => {
-                let spelling = self.spelling(table, index, site, with_body)?;
-                (spelling.ordinary.split_terminator(' '))
-                    .for_each(|it| reach(Namespace::Ordinary, it));
-                (spelling.tags.split_terminator(' ')).for_each(|it| reach(Namespace::Tag, it));
-                spelling.content(table, site)
-            }
-        };
-        reaches.sort_unstable();
-        reaches.dedup();
-        reaches.retain(|other| other.is_live(table));
-        let digest = content.number(site.condition(table).key());
-        Ok(Print { digest, reaches })
+        let when = site.condition(table).key();
+        if let Some((_, contents)) = index.long_enum(table, site) {
+            let words = contents.words.iter();
+            let names = words
+                .flat_map(|it| [Namespace::Ordinary, Namespace::Tag].map(|space| (space, &**it)));
+            let content = contents.digest.number(site.packing(table));
+            return Ok(Print::new(content.number(when), names, table, index));
+        }
+        let spelling = self.spelling(table, index, site, with_body)?;
+        let content = spelling.content(table, site);
+        Ok(Print::new(
+            content.number(when),
+            spelling.names(),
+            table,
+            index,
+        ))
     }
 
     fn spelling(
@@ -240,6 +315,15 @@ impl Spelling {
             ordinary: names(Namespace::Ordinary),
             tags: names(Namespace::Tag),
         }
+    }
+
+    fn names(&self) -> impl Iterator<Item = (Namespace, &str)> {
+        let all = [
+            (Namespace::Ordinary, &self.ordinary),
+            (Namespace::Tag, &self.tags),
+        ];
+        all.into_iter()
+            .flat_map(|(space, names)| names.split_terminator(' ').map(move |it| (space, it)))
     }
 
     fn content(&self, table: &Table, site: Site) -> Digest {

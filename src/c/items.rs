@@ -7,7 +7,8 @@ use std::sync::Arc;
 use bumpalo::Bump;
 
 use super::declarator::Role;
-use super::hash::Digest;
+use super::fingerprint::Companions;
+use super::hash::{self, Digest};
 use super::piece::each_token;
 use super::preprocess::Failure;
 use super::readings::Order;
@@ -24,6 +25,19 @@ impl Unit {
         self.print(item, |site| {
             self.fingerprints.of(&self.table, self.index(), site, true)
         })
+    }
+
+    /// Empty if the item defines only its own function.
+    pub fn companions(&self, item: &Item) -> Vec<Companions> {
+        let of = |site| (self.fingerprints).companions(&self.table, self.index(), site);
+        let failed = || Companions {
+            functions: Vec::new(),
+            fingerprint: item.hash,
+        };
+        Vec::from_iter(
+            self.live_sites(item)
+                .filter_map(|it| of(it).unwrap_or_else(|_| Some(failed()))),
+        )
     }
 
     /// Whether its fingerprint covers a struct, union or enum with one of these tags.
@@ -135,6 +149,12 @@ impl Unit {
     /// False only if no expansion of the tokens can hold the name. It expands nothing.
     pub fn may_make(&self, tokens: &[&str], name: &str) -> bool {
         Vocabulary::new(&self.table, tokens.iter().copied()).can_make(name)
+    }
+
+    /// Whether the tokens, or the macros that they lead to, spell the name whole.
+    pub fn may_reach(&self, tokens: &[&str], name: &str) -> bool {
+        let words = Vocabulary::new(&self.table, tokens.iter().copied());
+        words.hashes().any(|it| it == hash::of(name))
     }
 
     /// Its tokens in all configurations, for each time that it is included and not skipped.

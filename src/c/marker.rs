@@ -7,6 +7,10 @@ pub const CONFIG: &str = "__tdf_config";
 pub const GIVEN: &str = "__tdf_given";
 /// `__tdf_elvis(A, B)` is `A ?: B`.
 pub const ELVIS: &str = "__tdf_elvis";
+/// `__tdf_real(E)` is `__real__ E`, which unlike `creal` keeps the precision of any type.
+pub const REAL: &str = "__tdf_real";
+/// `__tdf_imaginary(E)` is `__imag__ E`.
+pub const IMAGINARY: &str = "__tdf_imaginary";
 /// `__tdf_goto(E);` is `goto *E;`.
 pub const GOTO: &str = "__tdf_goto";
 /// `__tdf_label(NAME)` is `&&NAME`.

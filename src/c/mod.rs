@@ -46,6 +46,7 @@ pub use cache::Cache;
 pub use condition::{Atom, Condition};
 pub use definition::{Function, Reading};
 pub use enumerators::Enumerators;
+pub use fingerprint::Companions;
 pub use hash::{digest, of as hash_of};
 pub use index::Namespace;
 pub use outside::steers_outside;
@@ -57,5 +58,5 @@ pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};
 pub use words::{
     is_among, is_capitals, is_harmless, is_keyword, is_macro_like, is_register_qualifier,
-    precedence,
+    precedence, sees_spelling,
 };

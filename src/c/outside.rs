@@ -1,8 +1,10 @@
 //! What a unit tells the headers from outside the repository, and what it asks them.
 
+use std::collections::BTreeSet;
+
 use super::preprocess::Table;
 use super::words::is_among;
-use super::{Unit, suppliers};
+use super::{File, Unit, suppliers};
 
 /// Standard headers that give another meaning to names which code can use without them.
 const REDEFINING: [(&str, &str); 2] = [
@@ -31,20 +33,21 @@ fn undone_in_one(tables: [&Table; 2]) -> impl Iterator<Item = &str> {
     (names.into_iter()).filter(move |it| old.get(it) != new.get(it))
 }
 
+/// A macro that headers from outside read, and that the two units give them differently.
+fn steered_unlike(tables: [&Table; 2]) -> Option<&str> {
+    let names = tables.iter().flat_map(|table| table.macro_names());
+    let differs = |name: &&str| {
+        let [old, new] = tables.map(|it| it.as_seen_outside(name));
+        (old.iter()).any(|(beholder, old)| new.get(beholder).is_some_and(|new| new != old))
+    };
+    names.filter(|it| steers_outside(it)).filter(differs).min()
+}
+
 impl Unit {
     /// Why headers from outside may mean something else to any code than in the `old` unit.
     pub fn outside_unlike(&self, old: &Unit) -> Option<String> {
         let tables = [&old.table, &self.table];
-        let names = tables.iter().flat_map(|table| table.macro_names());
-        let differs = |name: &&str| {
-            let seen = tables.map(|it| it.as_seen_outside(name));
-            matches!(seen, [Some(one), Some(other)] if one != other)
-        };
-        if let Some(name) = names
-            .filter(|name| steers_outside(name))
-            .filter(differs)
-            .min()
-        {
+        if let Some(name) = steered_unlike(tables) {
             return Some(format!(
                 "headers outside the repository now see another {name}"
             ));
@@ -60,7 +63,7 @@ impl Unit {
                 "an #if finds {name} after an #undef in only one version"
             ));
         }
-        if let Some((header, name)) = suppliers::unlike(tables) {
+        if let Some((header, name)) = suppliers::unlike(tables, &|_| true) {
             return Some(depends_on(name, header));
         }
         let header = suppliers::unlike_features(tables)?;
@@ -69,7 +72,32 @@ impl Unit {
         ))
     }
 
-    /// The same, for what matters only to code with these words.
+    /// As [`Self::outside_unlike`], for one function with these words, those of its `#if` lines too.
+    pub fn is_outside_unlike_for(&self, old: &Unit, words: &BTreeSet<&str>) -> bool {
+        let (tables, has) = ([&old.table, &self.table], |it: &str| words.contains(it));
+        steered_unlike(tables).is_some()
+            || suppliers::unlike(tables, &has).is_some()
+            || suppliers::unlike_features(tables).is_some()
+            || self.outside_words_unlike(old, &has).is_some()
+    }
+
+    /// Whether one of the two leaves its includers another macro that steers headers from outside.
+    pub fn steers_unlike(&self, old: &Unit) -> bool {
+        self.macros_unlike(old).into_iter().any(steers_outside)
+    }
+
+    /// Whether the file tests a well-known macro of a header that only one of the two includes.
+    pub fn answers_unlike(&self, old: &Unit) -> Option<impl Fn(&File) -> bool + use<>> {
+        let [old, new] =
+            [old, self].map(|it| BTreeSet::from_iter(it.table.outside_headers().map(|it| it.name)));
+        let headers = Vec::from_iter(old.symmetric_difference(&new).map(|&it| it.to_owned()));
+        headers.first()?;
+        let is_given =
+            move |word: &str| headers.iter().any(|it| suppliers::is_listed_for(it, word));
+        Some(move |file: &File| file.tests().any(|(word, _)| is_given(word)))
+    }
+
+    /// As [`Self::outside_unlike`], for what matters only to code with these words.
     pub fn outside_words_unlike(&self, old: &Unit, uses: &dyn Fn(&str) -> bool) -> Option<String> {
         let tables = [&old.table, &self.table];
         if let Some(name) = undone_in_one(tables).find(|it| uses(it)) {

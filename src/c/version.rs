@@ -176,8 +176,11 @@ impl Version {
 fn macro_restored_by_operator(file: &File) -> Option<u32> {
     let text = &file.source.text;
     let is_operand = |&at: &usize| {
-        let before = text[..at].trim_end_matches([' ', '(', '"']);
-        before.ends_with("_Pragma") || before.ends_with("__pragma")
+        let before = text[..at].trim_end_matches([' ', '"']).strip_suffix('(');
+        before.is_some_and(|it| {
+            it.trim_end()
+                .ends_with(|it: char| it.is_alphanumeric() || it == '_')
+        })
     };
     let at = memchr::memmem::find_iter(text.as_bytes(), b"pop_macro").find(is_operand)?;
     Some(file.source.line(at as u32))
@@ -218,7 +221,17 @@ fn cplusplus(file: &File) -> Option<usize> {
                 && end.is_some_and(|end| end.token as usize > token)
         })
     };
+    let opens_raw_string = |at: usize| {
+        let token = file
+            .lexemes
+            .binary_search_by_key(&(at as u32 + 1), |it| it.end)
+            .ok()?;
+        matches!(file.spelling(token), "R" | "LR" | "uR" | "UR" | "u8R").then_some(token)
+    };
+    let raw = memchr::memmem::find_iter(file.source.text.as_bytes(), b"R\"(")
+        .filter_map(opens_raw_string);
     code.map(|entry| entry.tokens.start)
         .filter(is_cplusplus)
+        .chain(raw)
         .find(|token| !is_for_cplusplus(token))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::sources::{Sources, is_header};
-use crate::c::{File, Item, ItemKind, Unit};
+use crate::c::{Companions, File, Item, ItemKind, Unit};
 use crate::findings::Place;
 use crate::pair::{Pair, Side};
 
@@ -72,6 +72,11 @@ impl Definition {
     pub fn expansions(&self, unit: &Unit) -> impl Iterator<Item = Vec<String>> {
         self.items()
             .flat_map(|item| expansions(&self.file, item, unit))
+    }
+
+    pub fn companions(&self, unit: &Unit) -> Vec<Companions> {
+        let functions = self.items().filter(|it| it.kind == ItemKind::Function);
+        functions.flat_map(|it| unit.companions(it)).collect()
     }
 
     /// Whether the test holds of some expansion. It may of one that fails.

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::{Definition, Edit, Link};
 use super::judge::guarded;
 use super::sources::{ChangedFile, Sources};
-use crate::c::{File, Item, ItemKind};
+use crate::c::{File, Item, ItemKind, digest, sees_spelling};
 use crate::pair::{Pair, Side};
 
 pub fn find(sources: &Sources) -> Vec<Edit> {
@@ -69,13 +69,19 @@ fn blanks_may_matter(
         let unit = sources.versions[side].unit(changed.paths[side].as_ref()?);
         unit.and_then(|unit| unit.expansion(item)).ok()
     };
+    let is_quoted_outside = |item: &Item| {
+        let mut tokens = files.old.iter().flat_map(|it| it.code(item));
+        item.kind == ItemKind::Function && tokens.any(sees_spelling)
+    };
     let all = positions.old.iter().zip(&positions.new);
     let all = all.filter_map(|(&old, &new)| item(Side::Old, old).zip(item(Side::New, new)));
     all.filter(|(old, new)| old.spacing != new.spacing)
         .any(|(old, new)| {
             let differs = || expansion(Side::Old, old) != expansion(Side::New, new);
             // It is the users of a macro that may quote it.
-            old.kind == ItemKind::Macro || guarded(differs).unwrap_or(true)
+            old.kind == ItemKind::Macro
+                || is_quoted_outside(old)
+                || guarded(differs).unwrap_or(true)
         })
 }
 
@@ -109,19 +115,22 @@ fn unmatched(positions: &[usize], hashes: &Pair<Vec<u64>>, side: Side) -> Vec<us
     unmatched.map(|(&position, _)| position).collect()
 }
 
-/// The directives of the new version that now stand on the other side of some unedited item.
+/// The directives of the new version that now stand on the other side of some item of both versions.
 /// Their text is the same, but what they apply to is not.
 pub fn displaced(files: Pair<&Arc<File>>) -> Vec<&Item> {
     let hashes = files.map(|file| FxHashSet::from_iter(file.items().iter().map(|it| it.hash)));
+    let name = |item: &Item| digest(&(item.kind, &item.name));
+    let names = files.map(|file| FxHashSet::from_iter(file.items().iter().map(name)));
     let with_predecessors = |side: Side| {
-        let mut before = 0u64;
-        let mut directives = Vec::new();
-        let shared = files[side].items().iter();
-        for item in shared.filter(|item| hashes[side.other()].contains(&item.hash)) {
+        let (mut before, mut seen, mut directives) = (0u64, FxHashSet::default(), Vec::new());
+        for item in files[side].items() {
+            let is_shared = hashes[side.other()].contains(&item.hash);
             if let ItemKind::Macro | ItemKind::Include | ItemKind::Pragma = item.kind {
-                directives.push((item, before));
+                directives.extend(is_shared.then_some((item, before)));
+            } else if names[side.other()].contains(&name(item)) && seen.insert(name(item)) {
+                before = before.wrapping_add(name(item));
             }
-            before = before.wrapping_add(item.hash);
+            before = before.wrapping_add(if is_shared { item.hash } else { 0 });
         }
         directives
     };

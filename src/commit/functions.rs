@@ -12,7 +12,7 @@ use super::outside;
 use super::search::Search;
 use crate::c::ItemKind;
 use crate::compare::Comparison;
-use crate::findings::Verdict;
+use crate::findings::{Difference, Line, Role, Verdict};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 
@@ -79,13 +79,19 @@ impl Entry {
         };
         let own_files = both.map(|it| it.path.as_str());
         let host = self.host.as_ref();
+        let units = host.map_or(own_files, |host| host.as_ref().map(String::as_str));
         let mut outcome = judge.compare(&Task {
             names: both.map(Definition::name),
-            units: host.map_or(own_files, |host| host.as_ref().map(String::as_str)),
+            units,
             view,
             options,
         });
-        if outcome.signature_changed && outcome.verdict.is_proof() {
+        let is_proved = outcome.verdict.is_proof();
+        let beside = is_proved
+            .then(|| of_companions(both, units, judge))
+            .flatten();
+        if is_proved && outcome.signature_changed || beside.is_some() {
+            outcome.differences.extend(beside);
             outcome.verdict = Verdict::Changed;
             outcome.relations.clear();
         }
@@ -157,6 +163,29 @@ impl Functions {
     }
 }
 
+/// A change to what the macros in the function's head define besides it.
+fn of_companions(both: Pair<&Definition>, paths: Pair<&str>, judge: &Judge) -> Option<Difference> {
+    let units = judge.units(paths)?;
+    let are_alike = || {
+        let Pair { old, new } = Pair::from_fn(|side| both[side].companions(&units[side]));
+        let mut functions = new.iter().flat_map(|it| &it.functions);
+        old == new && functions.all(|name| judge.proves(name, paths))
+    };
+    let head = |side: Side, role| Line {
+        role,
+        text: both[side].heading(),
+        place: both[side].place(),
+        only_if: None,
+    };
+    (guarded(are_alike) != Ok(true)).then(|| Difference {
+        when: None,
+        decided_at: None,
+        lines: vec![head(Side::Old, Role::Removed), head(Side::New, Role::Added)],
+        remark: Some("a macro here defines more than this function, and that changed".to_owned()),
+        witness: Vec::new(),
+    })
+}
+
 pub fn compare_at(entries: &mut [Entry], positions: &[usize], judge: &Judge) {
     // The two versions of a unit are read at once, and not one after the other by each comparison.
     let edits = positions
@@ -212,7 +241,7 @@ fn split_if_unrelated(entry: Entry) -> Vec<Entry> {
     halves.map(|it| Entry::new(it, Origin::Edited)).collect()
 }
 
-/// Whether an attribute makes the definition matter even where no code names it.
+/// Whether an attribute or a macro in its head makes the definition matter even where no code names it.
 pub fn acts_alone(side: Side, definition: &Definition, judge: &Judge) -> bool {
     let is_marked = || {
         let unit = judge.unit(side, &definition.path)?;
@@ -220,7 +249,7 @@ pub fn acts_alone(side: Side, definition: &Definition, judge: &Judge) -> bool {
             .names()
             .into_iter()
             .flat_map(|it| markings(&unit, it));
-        Some(all.any(|marking| marking.acts_alone()))
+        Some(all.any(|marking| marking.acts_alone()) || !definition.companions(&unit).is_empty())
     };
     guarded(is_marked).ok().flatten().unwrap_or(true)
 }

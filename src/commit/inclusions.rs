@@ -4,9 +4,10 @@ use std::cell::LazyCell;
 
 use super::definition::Definition;
 use super::judge::Judge;
+use super::regions::open_before;
 use super::sources::is_header;
-use super::tokens::{is_word, nesting};
-use crate::c::{Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
+use super::tokens::{is_word, nesting, spell};
+use crate::c::{File, Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
 use crate::pair::{Pair, Side};
 
 /// Such a definition in a file that one version includes where the other does not.
@@ -26,11 +27,44 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
                 let is_same = |it: &Item| it.kind == own.kind() && it.name == own.name();
                 other.items().iter().any(is_same)
             };
+            let own = sources.versions[side].file(paths[side]).ok()?;
+            let matters =
+                |it: &Definition| is_live(it, &units[side]) || relinks(it, &units[side], &own);
             let mut all = sources.definitions(side, path).into_iter();
-            let live = all.find(|it| is_live(it, &units[side]) && stays(it))?;
-            Some(live.name().to_owned())
+            let live = all
+                .find(|it| matters(it) && stays(it))
+                .map(|it| it.name().to_owned());
+            live.or_else(|| {
+                let open = open_before(&other, other.items().len());
+                let pragma = open.into_iter().find(|it| !it.contains(&"include"))?;
+                Some(spell(&pragma))
+            })
         })
     })
+}
+
+/// Whether it is assembly or an alias, or gives the linker another word on a name that `user` has.
+fn relinks(item: &Definition, unit: &Unit, user: &File) -> bool {
+    let is_used = |name: &str| {
+        let holders = user.items_holding(name).into_iter();
+        holders
+            .flat_map(|at| user.code(&user.items()[at]))
+            .any(|it| it == name)
+    };
+    let words = Vec::from_iter(item.file.tokens(item.first()).take(4));
+    match (item.kind(), &words[..]) {
+        (_, ["asm" | "__asm" | "__asm__", ..]) => true,
+        (ItemKind::Pragma, [_, _, "weak" | "redefine_extname", name]) => is_used(name),
+        (ItemKind::Declaration, _) => {
+            let marks = |tokens: &[String]| {
+                let has = |word| tokens.iter().any(|it| it.trim_matches('_') == word);
+                has("attribute") && (has("alias") || has("ifunc"))
+                    || (has("asm") || has("attribute") && has("weak")) && is_used(item.name())
+            };
+            item.expansions(unit).any(|it| marks(&it))
+        }
+        _ => false,
+    }
 }
 
 /// A generated file that is included after the definition, and so may use it unseen.
@@ -63,6 +97,9 @@ pub fn is_live(definition: &Definition, unit: &Unit) -> bool {
         };
         is_part(word.trim_matches('_')) || is_macro_like(word) && word.split('_').any(is_part)
     };
+    let is_extern = |word: &String| {
+        word == "extern" || is_macro_like(word) && word.to_lowercase().contains("extern")
+    };
     let is_live = |tokens: &[String]| {
         let heading = tokens.split(|it| it == "{").next().unwrap_or_default();
         let has = |word| heading.iter().any(|it| it.to_lowercase().contains(word));
@@ -72,7 +109,8 @@ pub fn is_live(definition: &Definition, unit: &Unit) -> bool {
             || heading.len() < tokens.len() && heading.last().is_some_and(|it| it == ")");
         match definition.kind() {
             ItemKind::Data => {
-                is_exported && (has("=") || !has("extern")) || has("section") && has("__attribute")
+                is_exported && (has("=") || !heading.iter().any(is_extern))
+                    || has("section") && has("__attribute")
             }
             _ if has_body => is_exported || has("constructor") || has("destructor"),
             // With no type before its name, it is an entry of an enum or a table.

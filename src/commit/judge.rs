@@ -190,6 +190,17 @@ impl<'a> Judge<'a> {
         self.compare_in(&self.sources.versions, task, task.units)
     }
 
+    /// For a function that a macro makes, and that has no entry of its own.
+    pub fn proves(&self, name: &str, units: Pair<&str>) -> bool {
+        let outcome = self.compare(&Task {
+            names: Pair::from_fn(|_| name),
+            units,
+            view: &AS_WRITTEN,
+            options: &self.plain,
+        });
+        outcome.verdict.is_proof() && !outcome.signature_changed
+    }
+
     /// Compares functions of other versions, whose names are bound as in the units `like`.
     pub fn compare_in(
         &self,
@@ -229,7 +240,8 @@ impl<'a> Judge<'a> {
     }
 
     /// A function that a proof took from another file, though a third or a library may define it too,
-    /// or though that file declares it otherwise, keeps it to itself, or means another struct by some name.
+    /// or though that file declares it otherwise, keeps it to itself, has other headers from
+    /// outside, or means another struct by some name.
     fn disputed(
         &self,
         outcome: &Comparison,
@@ -250,7 +262,20 @@ impl<'a> Judge<'a> {
                 let is_linked = is_exported(&definer, name)
                     && !caller.lookup(Namespace::Ordinary, name).is_empty()
                     && agree(caller, &definer, name);
+                let is_among_other_headers = || {
+                    let mut units = subjects.as_ref().map(|it| &*it.unit);
+                    units[side] = &definer;
+                    let function = self
+                        .search
+                        .index(side, definer.path())
+                        .and_then(|it| it.function(name));
+                    let words = function
+                        .iter()
+                        .flat_map(|it| it.items().flat_map(|item| it.file.tokens(item)));
+                    units.new.is_outside_unlike_for(units.old, &words.collect())
+                };
                 !is_linked
+                    || is_among_other_headers()
                     || Side::BOTH.into_iter().any(|at| {
                         let (old, new) = ((at, &*subjects[at].unit), (side, &*definer));
                         let all = unlike(Pair { old, new }, Among::Types, self.sources);

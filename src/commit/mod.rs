@@ -32,6 +32,7 @@ mod pairing;
 mod range;
 mod read_ahead;
 mod records;
+mod regions;
 mod rules;
 mod search;
 mod sources;
@@ -134,7 +135,7 @@ fn settle(
         }
     }
     if summary::verdict(functions, &others, sources.options).is_proof() {
-        others.extend(audit::audit(edits, &users.causes, functions, judge, search));
+        others.extend(audit::audit(edits, &users, functions, judge, search));
     }
     (
         summary::verdict(functions, &others, sources.options),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::graph::{Event, SiteId};
+use crate::logic::Bdd;
 use crate::value::{Access, Local, Name, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +64,10 @@ pub struct Object {
     pub block_start: usize,
     /// Volatile or static: it stays in memory.
     pub is_pinned: bool,
-    /// It is a parameter or is assigned as a whole, so it is no array.
+    /// The configurations that assign it as a whole, and those that name it.
+    pub assigned_in: Bdd,
+    pub named_in: Bdd,
+    /// It is a parameter, or each of the latter is among the former, so it is no array.
     pub is_assigned: bool,
     pub is_parameter: bool,
     /// For a static variable.

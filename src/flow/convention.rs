@@ -119,6 +119,13 @@ pub fn may_be_list(name: &str) -> bool {
     is_capitals(name) && ["INIT", "EMPTY", "ZERO"].iter().any(|it| name.contains(it))
 }
 
+/// Whether a member of an outside struct is named as `sun_path` and `d_name` are.
+pub fn names_an_array(member: &str) -> bool {
+    ["_path", "_name", "_data", "buf"]
+        .iter()
+        .any(|it| member.ends_with(it))
+}
+
 /// Whether an attribute of a variable is known to run no code.
 pub fn is_plain_attribute(attribute: &str) -> bool {
     matches!(

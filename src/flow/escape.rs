@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Shared;
+use super::bypass::{self, Bypass};
 use super::code::{Code, Instruction, Object};
 use super::edges::Edges;
 use super::graph::{EventKind, SiteId};
@@ -31,6 +32,10 @@ impl Escape {
             .is_none_or(|exposed| exposed.contains(at))
     }
 
+    pub fn is_pinned(&self) -> bool {
+        self.exposed.is_none()
+    }
+
     pub fn exposed(&self) -> impl Iterator<Item = usize> {
         self.exposed.iter().flat_map(Positions::iter)
     }
@@ -40,6 +45,7 @@ pub struct Escapes {
     pub all: Vec<Escape>,
     /// The automatic variables that a pointer reaches after their block has ended.
     pub dangling: Vec<SiteId>,
+    pub bypasses: Vec<Bypass>,
     opaque_types: FxHashSet<crate::value::Name>,
 }
 
@@ -177,6 +183,7 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     let mut escapes = Escapes {
         all: Vec::new(),
         dangling: Vec::new(),
+        bypasses: Vec::new(),
         opaque_types: shared.opaque_types.clone(),
     };
     let mut uses = escapes.uses(code, &shared.terms);
@@ -189,6 +196,8 @@ pub(super) fn analyse(code: &mut Code, shared: &mut Shared) -> Escapes {
     {
         uses = escapes.uses(code, &shared.terms);
     }
+    let last_uses = uses.iter().map(|it| it.all.last().copied().unwrap_or(0));
+    escapes.bypasses = bypass::find(code, &Vec::from_iter(last_uses));
     for (index, (object, uses)) in code.objects.iter().zip(uses).enumerate() {
         let is_pinned = object.is_pinned || code.pins_variables;
         if is_lent[index]

@@ -4,6 +4,7 @@
 //! as long as nothing else can reach them. The versions meet only to agree on names: for terms,
 //! parameters, members, and the variables that stay in memory.
 
+mod bypass;
 mod captured;
 mod code;
 mod convention;
@@ -39,6 +40,9 @@ pub use types::Model;
 
 /// The text of the configuration in which `assert` does nothing.
 pub const NO_ASSERTIONS: &str = "defined(NDEBUG)";
+
+/// The effect of a cleanup that a macro from outside may have asked for.
+pub const LEAVE_SCOPE: &str = "leave scope";
 
 /// The name of the hazard of dividing by its operand.
 const DIVISION: &str = "division";

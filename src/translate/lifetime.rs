@@ -3,7 +3,7 @@
 use super::state::State;
 use super::trace::only;
 use super::{EditKind, Walk};
-use crate::flow::EventKind;
+use crate::flow::{EventKind, LEAVE_SCOPE};
 use crate::pair::{Pair, Side};
 use crate::value::{IntType, Op, Root, Shape, Term};
 
@@ -26,7 +26,12 @@ impl Walk<'_> {
                     .any(is_own)
             };
             let is_call = match kind {
-                EventKind::Effect(name) => terms.text(name).starts_with("asm"),
+                EventKind::Effect(name) => {
+                    let name = terms.text(name);
+                    name.starts_with("asm")
+                        || name == LEAVE_SCOPE
+                        || old.is_stored && name.starts_with("atomic")
+                }
                 _ => matches!(kind, EventKind::Call(_)),
             };
             let is_late = match (was.is_exposed, is.is_in_scope) {

@@ -330,6 +330,11 @@ impl Terms {
 
     /// The term with other operands, in normal form.
     pub fn rebuild(&mut self, term: Term, operands: &[Term]) -> Term {
+        if let Shape::Sum(..) | Shape::Apply(Op::Xor, _) = self.shape(term)
+            && let Some(apart) = self.undefined_apart(operands)
+        {
+            return self.rebuild(term, &apart);
+        }
         match self.shape(term) {
             Shape::Int(_) => term,
             Shape::Apply(_, args) if **args == *operands => term,
@@ -350,6 +355,17 @@ impl Terms {
                 )
             }
         }
+    }
+
+    /// Variables with no value share one term, but two of them must not cancel out.
+    fn undefined_apart(&mut self, operands: &[Term]) -> Option<Args> {
+        let (at, domain) = (1..operands.len()).find_map(|at| match self.op(operands[at])? {
+            Op::Undefined(domain) if operands[..at].contains(&operands[at]) => Some((at, domain)),
+            _ => None,
+        })?;
+        let mut apart = args_of(operands);
+        apart[at] = self.opaque(&format!("undefined {at}"), domain, &[]);
+        Some(apart)
     }
 
     /// Replaces each subterm that `replacements` has, and records what became of the others there.

@@ -169,15 +169,17 @@ impl Index {
         // The `API(int)` of `API(int) f(void)` declares nothing, unless it holds a declaration.
         let is_only_type =
             |name: &Name| name.role == Role::Maker && name.token as usize == entry.tokens.start;
-        let may_declare = |name: &Name| {
-            table.mentions_before(name.hash, site.inclusion, entry.tokens.end)
-                && (!is_only_type(name)
-                    || *self.declaring.entry(name.hash).or_insert_with(|| {
-                        Vocabulary::new(table, [file.spelling(name.token as usize)].into_iter())
-                            .ends_declarations
-                    }))
+        let is_macro = |name: u64| table.mentions_before(name, site.inclusion, entry.tokens.end);
+        let first = file.spelling(entry.tokens.start);
+        let mut holds_declaration = |name: u64| {
+            let find = || Vocabulary::new(table, [first].into_iter()).ends_declarations;
+            is_macro(name) && *self.declaring.entry(name).or_insert_with(find)
         };
-        entry.is_tangled || names.iter().any(may_declare)
+        entry.is_tangled
+            || names
+                .iter()
+                .any(|it| !is_only_type(it) && is_macro(it.hash))
+            || holds_declaration(hash::of(first))
     }
 
     fn add_expanded(&mut self, table: &Table, cache: &Cache, site: Site, expansion: &Expansion) {

@@ -183,17 +183,6 @@ impl Table {
         self.meaning_when(name, self.inclusions[inclusion].step_at(token).time)
     }
 
-    /// A hash of the macro where headers from outside read it. `None` if none is included.
-    pub fn as_seen_outside(&self, name: &str) -> Option<u64> {
-        // `assert.h` reads its macro anew each time. Those of the C library count only before the first header.
-        let time = match name {
-            "NDEBUG" => self.assert_defined_before(self.now()),
-            _ if name.starts_with('_') => self.outside.first().copied(),
-            _ => self.outside.last().copied(),
-        };
-        Some(self.meaning_when(hash::of(name), time?))
-    }
-
     pub fn meaning_at_end(&self, name: u64) -> u64 {
         self.meaning_when(name, self.now())
     }

@@ -8,6 +8,7 @@ use super::table::{Action, Event, Outside, RegionId, Table};
 use crate::c::Condition;
 use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
+use crate::c::suppliers::is_generated_config;
 use crate::c::text::Lexer;
 
 pub struct OutsideHeader<'t> {
@@ -17,6 +18,16 @@ pub struct OutsideHeader<'t> {
     pub is_system: bool,
     /// The inclusion that asks for it.
     pub includer: usize,
+}
+
+/// Who reads a macro that steers headers from outside.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub enum Beholder<'t> {
+    /// The first header for a feature of the C library, `assert.h` for `NDEBUG`, and else the last.
+    Likeliest,
+    /// The C library, which reads its features once.
+    System,
+    Library(&'t str),
 }
 
 /// When some directive came before a place.
@@ -131,15 +142,50 @@ impl Table {
     }
 
     /// Each `#include` that may be the unit's first of a header of the C library or a platform.
+    /// Another library's header may hold that one.
     pub fn first_system_headers(&self) -> Vec<Moment> {
-        let system = self.spelled_outside().filter(|it| is_system(it.0.name));
-        let mut all = Vec::from_iter(system.map(|it| self.moment_of(it.1)));
-        all.sort_by_key(|it| it.time);
-        let is_certain = |it: &Moment| *self.condition(it.around) == Condition::True;
+        let may_hold_one =
+            |it: &Request| is_system(it.name) || !it.is_quoted && !is_generated_config(it.name);
+        let mut all = Vec::from_iter(self.spelled_outside().filter(|it| may_hold_one(&it.0)));
+        all.sort_by_key(|it| it.1.time);
+        let is_certain = |(request, it): &(Request, &Outside)| {
+            is_system(request.name) && *self.condition(it.region) == Condition::True
+        };
         if let Some(last) = all.iter().position(is_certain) {
             all.truncate(last + 1);
         }
-        all
+        Vec::from_iter(all.iter().map(|it| self.moment_of(it.1)))
+    }
+
+    /// Hashes of what the macro is where headers from outside read it. Only the readers that two
+    /// units both have can be compared.
+    pub fn as_seen_outside(&self, name: &str) -> BTreeMap<Beholder<'_>, BTreeSet<u64>> {
+        let is_feature = name.starts_with('_');
+        let mut times = Vec::new();
+        if is_feature {
+            times.extend(self.outside.first().map(|&it| (Beholder::Likeliest, it)));
+            let system = self.first_system_headers().into_iter();
+            times.extend(system.map(|it| (Beholder::System, it.time)));
+        } else if name == "NDEBUG" {
+            times.extend(
+                self.assert_defined_before(self.now())
+                    .map(|it| (Beholder::Likeliest, it)),
+            );
+        } else {
+            times.extend(self.outside.last().map(|&it| (Beholder::Likeliest, it)));
+        }
+        if !(is_feature || name == "NDEBUG" && self.includes_outside("assert.h")) {
+            let libraries = self
+                .spelled_outside()
+                .filter(|it| !it.0.is_quoted && !is_system(it.0.name));
+            times.extend(libraries.map(|(request, it)| (Beholder::Library(request.name), it.time)));
+        }
+        let mut seen = BTreeMap::<_, BTreeSet<_>>::new();
+        for (beholder, time) in times {
+            let meanings = seen.entry(beholder).or_default();
+            meanings.insert(self.meaning_when(hash::of(name), time));
+        }
+        seen
     }
 
     fn moment_of(&self, include: &Outside) -> Moment {

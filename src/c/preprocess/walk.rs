@@ -12,6 +12,7 @@ use super::table::{
     Action, Event, Inclusion, Logic, OUTSIDE, Outside, PACK, Region, RegionId, Step,
 };
 use super::{Reader, Table};
+use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
 use crate::c::piece::spelling;
 use crate::c::text::{Directive, Lexer, Verb};
@@ -21,6 +22,9 @@ use crate::limits::{Exceeded, Limit};
 /// A header inside itself defines its macros once more, and each visit then costs more than the last.
 const LEVELS_PER_RECURSION: usize = 8;
 
+/// A longer account of where a `push_macro` is open becomes one atom.
+const LONGEST_OPEN: usize = 100;
+
 pub(super) struct Walk<'v> {
     pub version: &'v Version,
     pub table: Table,
@@ -29,8 +33,8 @@ pub(super) struct Walk<'v> {
     open: Vec<u64>,
     depth: usize,
     visited: usize,
-    /// The times of the open `#pragma push_macro` lines of each name.
-    pushed: FxHashMap<u64, Vec<u32>>,
+    /// The time of each `#pragma push_macro` of each name, and where it is still open.
+    pushed: FxHashMap<u64, Vec<(u32, Condition)>>,
 }
 
 /// Where the walk is in one file.
@@ -266,14 +270,37 @@ impl Walk<'_> {
         match word {
             Some("once") => self.event(file, Action::Guard, here),
             Some("pack") => self.event(PACK, Action::Other, here),
-            Some("push_macro") => self.pushed.entry(name).or_default().push(self.table.now()),
-            Some("pop_macro") => {
-                if let Some(time) = self.pushed.entry(name).or_default().pop() {
-                    self.event(name, Action::Restore(time), here);
-                }
+            Some("push_macro") => {
+                let push = (self.table.now(), self.table.condition(here.region).clone());
+                self.pushed.entry(name).or_default().push(push)
             }
+            Some("pop_macro") => self.pop_macro(name, here),
             _ => {}
         }
+    }
+
+    /// In each configuration, it undoes the latest push that is open there.
+    fn pop_macro(&mut self, name: u64, here: Position) {
+        let mut pushes = self.pushed.remove(&name).unwrap_or_default();
+        let mut left = self.table.condition(here.region).clone();
+        for (time, open) in pushes.iter_mut().rev() {
+            let both = Condition::all_of([left.clone(), open.clone()]);
+            let region = match Context::new(&left).decide(open) {
+                _ if left == Condition::False => break,
+                Some(false) => continue,
+                Some(true) if left == *self.table.condition(here.region) => here.region,
+                _ => self.within(here.region, both),
+            };
+            self.event(name, Action::Restore(*time), Position { region, ..here });
+            let rest = |of: &Condition, without: &Condition| match of.implies(without) {
+                true => Condition::False,
+                false => Condition::all_of([of.clone(), without.negated()])
+                    .at_most(LONGEST_OPEN, || "...".to_owned()),
+            };
+            (*open, left) = (rest(open, &left), rest(&left, open));
+        }
+        pushes.retain(|it| it.1 != Condition::False);
+        self.pushed.insert(name, pushes);
     }
 
     fn include(

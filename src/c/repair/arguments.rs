@@ -3,7 +3,9 @@
 use super::{Done, Form, Repair, Sort, Use, all_fixed, never_vanishes, none_hides, unread};
 use crate::c::hash::Digest;
 use crate::c::marker;
-use crate::c::piece::{Binding, Node, Piece, Token, at, digest, each_token, flatten, has, nodes};
+use crate::c::piece::{
+    Binding, Node, Piece, Token, at, digest, each_token, flatten, has, nodes, spelling,
+};
 use crate::c::preprocess::Stop;
 use crate::c::text::Kind;
 use crate::c::words::{Class, ends_in_capitals, is_capitals, precedence, sees_spelling};
@@ -54,7 +56,11 @@ impl<'r, 'a> Repair<'r, 'a> {
                 return self.bracketed(brackets, |this, inside| {
                     this.separated(inside, argument)?;
                     if is_outside && !inside.is_empty() && sees_spelling(name.text()) {
-                        let spelling = digest(brackets.0, Digest::default()).0;
+                        let spelling = digest(
+                            brackets.0,
+                            Digest::default().text(&spelling(brackets.inside())),
+                        )
+                        .0;
                         this.mark(this.keep(&format!(", {spelling}u")));
                     }
                     Ok(())

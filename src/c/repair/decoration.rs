@@ -9,7 +9,8 @@ use crate::c::text::Kind;
 use crate::c::words::{self, is_harmless};
 
 /// Attributes that the analysis acts on.
-const MEANINGFUL: [&str; 19] = [
+const MEANINGFUL: [&str; 20] = [
+    "assume",
     "noreturn",
     "cleanup",
     "packed",
@@ -68,6 +69,8 @@ pub fn without_hints<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
 
 #[derive(Default)]
 struct Survey {
+    /// The branches are the definitions of one macro, and not written out.
+    is_of_a_macro: bool,
     /// Some branch holds what can only decorate.
     is_sure: bool,
     /// Some branch holds more than hints.
@@ -78,13 +81,13 @@ struct Survey {
 
 /// What stands for the choice, if every branch only decorates.
 pub fn condensed<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Option<Vec<Piece<'a>>> {
-    let mut survey = Survey::default();
-    survey.add_choice(choice)?;
-    let place = choice
-        .branches()
-        .into_iter()
-        .find_map(first_token)
-        .filter(|_| survey.is_sure)?;
+    let mut firsts = choice.branches().into_iter().filter_map(first_token);
+    let place = firsts.next()?;
+    let mut survey = Survey {
+        is_of_a_macro: firsts.all(|it| it.start == place.start),
+        ..Survey::default()
+    };
+    survey.add_choice(choice).filter(|()| survey.is_sure)?;
     let mut pieces =
         Vec::from_iter(place.followed_by(if survey.is_extern { "extern" } else { "" }));
     if survey.matters {
@@ -148,7 +151,8 @@ impl Survey {
                 (self.is_sure, self.matters) = (true, true)
             }
             // The macro itself, where it comes from outside.
-            _ if list[0].is_name()
+            _ if self.is_of_a_macro
+                && list[0].is_name()
                 && !token.from_body
                 && token.expansion == 0
                 && list.len() == 1 => {}

@@ -70,9 +70,9 @@ impl<'a> Repair<'_, 'a> {
                     self.write(
                         first,
                         if first.text().starts_with("__r") {
-                            "creal"
+                            marker::REAL
                         } else {
-                            "cimag"
+                            marker::IMAGINARY
                         },
                         Use::Value,
                     );

@@ -2,7 +2,10 @@
 
 use super::decoration::{condensed, without_hints};
 use crate::c::Condition;
-use crate::c::piece::{Choice, Fork, Node, Piece, Token, node_length, same, spelling};
+use crate::c::hash::Digest;
+use crate::c::piece::{
+    Choice, Fork, Node, Piece, Token, digest, each_token, node_length, same, spelling,
+};
 use crate::c::text::{Kind, Lexer};
 
 /// Longer branches seldom differ in hints alone.
@@ -38,7 +41,10 @@ fn tidied<'a>(pieces: &[Piece<'a>], arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> 
             ("__extension__", _) => {}
             ("_Pragma" | "__pragma", "(") => {
                 let brackets = Node(rest.split_off(..node_length(rest)).unwrap_or_default());
-                let text = spelling(brackets.inside());
+                let text = match brackets.inside().iter().all(|it| it.token().is_some()) {
+                    true => spelling(brackets.inside()),
+                    false => configured(brackets.inside()),
+                };
                 kept.extend(pragma(
                     token.spelled(Kind::Pragma, arena.alloc_str(text.trim_matches('"'))),
                 ));
@@ -58,6 +64,19 @@ fn tidied<'a>(pieces: &[Piece<'a>], arena: &'a bumpalo::Bump) -> Vec<Piece<'a>> 
         }
     }
     kept
+}
+
+/// Stands for the text of a pragma that depends on the configuration.
+fn configured(operand: &[Piece]) -> String {
+    let mut matters = false;
+    each_token(operand, &mut |token| {
+        let text = token.text.trim_matches('"');
+        matters |= token.kind == Kind::String && pragma(Token { text, ..*token }).is_some();
+    });
+    match matters {
+        true => format!("configured {}", digest(operand, Digest::default()).0),
+        false => spelling(operand),
+    }
 }
 
 /// The pragma, unless it only steers warnings or optimisation, or the preprocessor has obeyed it.

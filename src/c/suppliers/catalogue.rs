@@ -177,6 +177,12 @@ pub fn is_generated_config(header: &str) -> bool {
     (name.ends_with("config.h") || name.ends_with("conf.h")) && !name.contains('/')
 }
 
+/// Whether the macro is one of the well-known ones of that header.
+pub fn is_listed_for(header: &str, word: &str) -> bool {
+    let mut rows = TESTED.iter().filter(|it| is_among(it.0, header));
+    rows.any(|it| Gives::Listed(it.1).has(word))
+}
+
 impl Gives<'_> {
     pub fn has(self, word: &str) -> bool {
         match self {

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::preprocess::{Moment, Precedence, Table};
 use super::words::is_name;
-use catalogue::{Gives, Supplier, is_generated_config, suppliers};
+use catalogue::{Gives, Supplier, suppliers};
+pub use catalogue::{is_generated_config, is_listed_for};
 
 /// The places that ask for one macro in one file.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -48,14 +49,32 @@ impl<'t> Answers<'t> {
             self.all.entry(question).or_default().push(answer);
         }
     }
+
+    /// By macro, the answers in files that ask more or less often than in the `other` version, as a
+    /// test may have moved between those.
+    fn unpaired(&self, other: &Self) -> BTreeMap<(&'t str, bool), Vec<&Precedence<'t>>> {
+        let mut pools = BTreeMap::<_, Vec<_>>::new();
+        for (question, answers) in &self.all {
+            if other.all.get(question).map(Vec::len) != Some(answers.len()) {
+                let key = (question.word, question.is_after_undef);
+                pools.entry(key).or_default().extend(answers);
+            }
+        }
+        pools
+    }
 }
 
 /// A header, and a macro that it may give to an `#if` in one version only. The name of a header whose
 /// copies are too many to read stands for the macros that they test.
-pub fn unlike(tables: [&Table; 2]) -> Option<(&str, &str)> {
+pub fn unlike<'t>(
+    tables: [&'t Table; 2],
+    matters: &dyn Fn(&str) -> bool,
+) -> Option<(&'t str, &'t str)> {
     let placings = tables.map(Table::outside_placings);
     let has_moved = |it: &&str| placings[0].get(it) != placings[1].get(it);
-    let words = LazyCell::new(|| tables.map(tested_words));
+    let words = LazyCell::new(|| {
+        tables.map(|it| Vec::from_iter(tested_words(it).into_iter().filter(|it| matters(it.0))))
+    });
     let mut asked = BTreeMap::new();
     suppliers(tables).find_map(|supplier| {
         let header = supplier.headers.iter().copied().find(has_moved)?;
@@ -131,21 +150,32 @@ fn open_among<'t>(
 }
 
 fn first_unlike<'t>([old, new]: [Answers<'t>; 2]) -> Option<&'t str> {
-    let differs = |(question, new): &(Question, Vec<Precedence>)| {
+    let differs = |(question, new): &(&Question, &Vec<Precedence>)| {
         (old.all.get(question)).is_some_and(|old| !are_alike(old, new))
     };
-    Some(new.all.into_iter().find(differs)?.0.word)
+    let in_place = new.all.iter().find(differs).map(|it| it.0.word);
+    in_place.or_else(|| {
+        let (left, came) = (old.unpaired(&new), new.unpaired(&old));
+        let differs = |(key, new): &(_, Vec<_>)| {
+            (left.get(key)).is_some_and(|old| !are_among_each_other(old, new))
+        };
+        Some(came.into_iter().find(differs)?.0.0)
+    })
 }
 
 fn are_alike(old: &[Precedence], new: &[Precedence]) -> bool {
-    let are_among = |some: &[Precedence], all: &[Precedence]| {
-        some.iter().all(|one| all.iter().any(|it| it.is_like(one)))
-    };
     match old.len() == new.len() {
         true => old.iter().zip(new).all(|(old, new)| old.is_like(new)),
-        // Where tests came or went, there is no telling which is which.
-        false => are_among(old, new) && are_among(new, old),
+        false => are_among_each_other(&Vec::from_iter(old), &Vec::from_iter(new)),
     }
+}
+
+/// Where tests came or went, there is no telling which is which.
+fn are_among_each_other(old: &[&Precedence], new: &[&Precedence]) -> bool {
+    let are_among = |some: &[&Precedence], all: &[&Precedence]| {
+        some.iter().all(|one| all.iter().any(|it| it.is_like(one)))
+    };
+    are_among(old, new) && are_among(new, old)
 }
 
 impl Supplier<'_> {

@@ -127,13 +127,18 @@ impl File {
 
 /// The hash of the enclosing `#if` lines before the first directive and after each.
 fn conditions(file: &File) -> Vec<Digest> {
-    let mut after = vec![Digest::default()];
+    // A guard leaves its items as they are, and marks the others, which a second visit repeats.
+    let mut is_ahead_of_guard = file.directives.iter().any(|it| it.verb == Verb::Guard);
+    let mut after = vec![Digest(is_ahead_of_guard.into())];
     for (index, directive) in file.directives.iter().enumerate() {
         let token = directive.token as usize;
         after.push(match directive.verb {
             Verb::If | Verb::Else => file
                 .words(token..token + 1)
                 .fold(after[index], Digest::text),
+            Verb::Guard if after[index] == after[0] && std::mem::take(&mut is_ahead_of_guard) => {
+                Digest::default()
+            }
             Verb::Endif => after[directive.opener as usize],
             _ => after[index],
         });

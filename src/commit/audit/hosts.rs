@@ -7,24 +7,26 @@ use crate::commit::bindings::is_symbol;
 use crate::commit::definition::Edit;
 use crate::commit::functions::{Functions, Origin};
 use crate::commit::judge::Judge;
-use crate::commit::outside::{Cause, Effect};
+use crate::commit::outside::Effect;
 use crate::commit::search::Search;
 use crate::commit::sources::{ChangedFile, Sources, is_header};
 use crate::commit::tokens::is_word;
+use crate::commit::users::Users;
 use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 
 /// The files with a change outside functions, the edited ones that are meant to be included, and
-/// some files that include those.
+/// some files that include those: the nearest, and those whose directives follow a changed macro.
 pub fn choose(
-    causes: &[Cause],
+    users: &Users,
     functions: &Functions,
     judge: &Judge,
     search: &Search,
 ) -> Vec<Pair<String>> {
     let sources = judge.sources;
     let is_included = |path: &str| is_included(path, sources);
-    let causes = causes
+    let causes = users
+        .causes
         .iter()
         .filter(|it| it.change.kind != "declaration" || it.effect == Effect::Meaning);
     // A macro outlasts its `.c` file where a unity build includes that.
@@ -49,10 +51,7 @@ pub fn choose(
     let may_be_included = |it: &&String| is_included(it) || with_macros.contains(it);
     let headers = VecDeque::from_iter(homes.iter().filter(may_be_included).cloned());
     let includers = candidates(headers, homes.clone(), sources, search);
-    let paths = |new: &String| {
-        let old = sources.counterpart(Side::New, new)?;
-        Some(Pair { old, new }.map(str::to_owned))
-    };
+    let paths = |new: &String| both_paths(new, sources);
     let has_a_home = |paths: &Pair<String>| {
         let has = |home: &String| {
             let mut sides = Side::BOTH.into_iter();
@@ -62,8 +61,55 @@ pub fn choose(
     };
     let includers = includers.filter_map(|it| paths(&it)).filter(has_a_home);
     let most = sources.options.limits.get(Limit::Includers);
-    let homes = homes.iter().filter_map(paths);
-    homes.chain(includers.take(most)).collect()
+    let mut hosts = Vec::from_iter(homes.iter().filter_map(paths).chain(includers.take(most)));
+    let chosen = BTreeSet::from_iter(hosts.iter().map(|it| it.new.clone()));
+    let steered = users.steered.difference(&chosen).filter_map(paths);
+    hosts.extend(steered.take(sources.options.limits.get(Limit::Users)));
+    hosts
+}
+
+/// Further units, to which a header may now hand other headers from outside, or other features.
+pub fn of_outside(
+    users: &Users,
+    chosen: &[Pair<String>],
+    judge: &Judge,
+    search: &Search,
+) -> Vec<Pair<String>> {
+    let sources = judge.sources;
+    let headers = users.causes.iter().filter_map(|it| it.includer.as_ref());
+    let headers = BTreeSet::from_iter(
+        headers
+            .filter(|it| is_header(&it.new))
+            .map(|it| (&*it.old, &*it.new)),
+    );
+    let mut seen = BTreeSet::from_iter(chosen.iter().map(|it| it.new.clone()));
+    let (most, mut hosts) = (sources.options.limits.get(Limit::Users), Vec::new());
+    for (old, header) in headers {
+        let Some(Pair { old, new }) = judge.units(Pair { old, new: header }) else {
+            continue;
+        };
+        let (steers, asks) = (new.steers_unlike(&old), new.answers_unlike(&old));
+        if !steers && asks.is_none() {
+            continue;
+        }
+        let may_notice = |path: &String| {
+            let file = sources.versions.new.file(path);
+            steers || file.is_ok_and(|file| asks.as_ref().is_some_and(|asks| asks(&file)))
+        };
+        let includers = candidates([header.to_owned()].into(), BTreeSet::new(), sources, search);
+        let includers = includers.filter(|it| may_notice(it) && seen.insert(it.clone()));
+        hosts.extend(
+            includers
+                .filter_map(|it| both_paths(&it, sources))
+                .take(most - hosts.len()),
+        );
+    }
+    hosts
+}
+
+fn both_paths(new: &str, sources: &Sources) -> Option<Pair<String>> {
+    let old = sources.counterpart(Side::New, new)?;
+    Some(Pair { old, new }.map(str::to_owned))
 }
 
 /// The `.c` files that may include one of the `headers`: changed ones first, and then the nearest.

@@ -16,9 +16,10 @@ use std::collections::BTreeSet;
 use super::definition::{Definition, Edit, Link};
 use super::functions::{Entry, Functions, acts_alone};
 use super::judge::{AS_WRITTEN, Judge, guarded};
-use super::outside::{Cause, reordered_constructors};
+use super::outside::reordered_constructors;
 use super::search::Search;
 use super::sources::is_header;
+use super::users::Users;
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::limits::Limit;
 use crate::pair::{Pair, Side};
@@ -34,15 +35,21 @@ enum Doubt {
 /// Adds the functions that are not proved after all, and returns the other changes.
 pub fn audit(
     edits: &[Edit],
-    causes: &[Cause],
+    users: &Users,
     functions: &mut Functions,
     judge: &Judge,
     search: &Search,
 ) -> Vec<OtherChange> {
-    let hosts = hosts::choose(causes, functions, judge, search);
+    let hosts = hosts::choose(users, functions, judge, search);
     let mut doubts = judge.each(&hosts, |paths| {
-        in_host(paths, judge, search, |it| it.doubts(causes, functions))
+        in_host(paths, judge, search, |it| {
+            it.doubts(&users.causes, functions)
+        })
     });
+    let further = hosts::of_outside(users, &hosts, judge, search);
+    doubts.extend(judge.each(&further, |paths| {
+        in_host(paths, judge, search, |it| Vec::from_iter(it.whole()))
+    }));
     let guests = hosts::of_moves(edits, judge.sources);
     doubts.extend(judge.map(&guests, |(edit, paths)| {
         in_host(paths, judge, search, |it| it.doubts_of_move(edit))
@@ -93,6 +100,13 @@ pub fn audit(
         })
     });
     changes.extend(of_files.into_iter().chain(of_edits).flatten());
+    let proved = Vec::from_iter(functions.entries.iter().filter(|it| it.is_proved()));
+    let of_inlining = judge.map(&proved, |entry| {
+        checked(&entry.edit.place().path, || {
+            surroundings::of_inlining(entry, search)
+        })
+    });
+    changes.extend(of_inlining.into_iter().flatten());
     let first = judge.sources.files.first();
     changes.extend(first.and_then(|file| checked(file.path(), || census::of_units(judge))));
     changes.retain(|_| judge.sources.options.functions.is_empty());

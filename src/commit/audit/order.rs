@@ -8,6 +8,7 @@ use crate::c::{File, Item, ItemKind, Unit, digest, is_among};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::expansions;
 use crate::commit::judge::Judge;
+use crate::commit::regions::{of_operators, starts_region};
 use crate::commit::sources::ChangedFile;
 use crate::commit::tokens::nesting;
 use crate::findings::{OtherChange, Verdict};
@@ -58,13 +59,19 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     let name = |item: &Item| digest(&(item.kind, &item.name));
     let (other_names, mut names) = (FxHashSet::from_iter(other.items().iter().map(name)), 0u64);
     let may_count = unit.may_spell("__COUNTER__");
+    let may_open_with_pragma = |item: &Item| {
+        let first = Vec::from_iter(file.code(item).take(1));
+        unit.may_reach(&first, "_Pragma")
+    };
     let (mut marks, mut is_open, mut before) = (Vec::new(), false, 0u64);
     for (at, item) in file.items().iter().enumerate() {
         let mut mark = |mark| marks.push((mark, item.line));
         let is_unedited = others.contains(&item.hash);
         let tokens = match item.kind {
             _ if file.tokens(item).next() == Some("#") => Vec::new(),
-            ItemKind::Function if !is_open && !may_count => Vec::new(),
+            ItemKind::Function if !is_open && !may_count && !may_open_with_pragma(item) => {
+                Vec::new()
+            }
             _ => expansions(file, item, unit).concat(),
         };
         let opened = tokens.iter().map(|it| nesting(it)).sum::<isize>();
@@ -74,6 +81,13 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
         match tokens.iter().filter(|it| *it == "__COUNTER__").count() {
             0 => {}
             count => mark(Mark::Counter(item.name.clone(), count)),
+        }
+        let head = tokens
+            .iter()
+            .map(String::as_str)
+            .take_while(|it| *it != "{");
+        for words in of_operators(head).filter(|it| it[0] != "pack") {
+            mark(Mark::Region(digest(&words), names));
         }
         if sets_packing(item, &tokens) {
             mark(Mark::Packing(item.hash, before));
@@ -109,18 +123,6 @@ fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
         .any(|it| item.name.contains(it));
     let is_attribute = |it: &String| matches!(it.as_str(), "__attribute__" | "__declspec");
     tokens.first().is_some_and(is_attribute) || file.runs_on(item) && !is_block
-}
-
-/// Whether it governs all that follows. The reader itself follows `#pragma pack`.
-pub fn starts_region(item: &Item, file: &File) -> bool {
-    const WORDS: &str = "visibility scalar_storage_order ms_struct optimize target push_options \
-        pop_options attribute section code_seg data_seg bss_seg const_seg float_control STDC \
-        dataseg constseg default_function_attributes default_variable_attributes";
-    match item.kind {
-        ItemKind::Pragma => file.tokens(item).any(|it| is_among(WORDS, it)),
-        // AUTOSAR keeps its section pragmas there.
-        kind => kind == ItemKind::Include && item.name.ends_with("MemMap.h"),
-    }
 }
 
 /// Whether a pragma with this word is about the next definition, as in the compilers of IAR and TI.

@@ -3,16 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::order::starts_region;
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::{linkage, marked_elsewhere, markings};
 use crate::commit::definition::{Definition, Edit};
+use crate::commit::functions::Entry;
 use crate::commit::judge::Judge;
+use crate::commit::regions::open_before;
+use crate::commit::search::Search;
 use crate::commit::tokens::is_word;
 use crate::commit::users::carried;
 use crate::findings::OtherChange;
-use crate::pair::Pair;
+use crate::pair::{Pair, Side};
 
 /// A definition that moved from one unit to another, which says something else of it.
 pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
@@ -30,6 +32,31 @@ pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
 pub fn of_renaming(edit: &Edit) -> Option<OtherChange> {
     let both = (edit.both()).filter(|_| edit.is_renamed() && is_symbol(edit.kind()))?;
     (regions(both.old) != regions(both.new)).then(|| carried(both.new, "a pragma"))
+}
+
+/// A proof that takes code to or from a helper of the same file, which stands under other pragmas.
+pub fn of_inlining(entry: &Entry, search: &Search) -> Option<OtherChange> {
+    let (both, inlined) = (entry.edit.both()?, &entry.outcome.inlined);
+    let of_code = |function: &Definition| {
+        let all = regions(function).into_iter();
+        Vec::from_iter(
+            all.filter(|it| !it.contains(&"visibility"))
+                .map(|it| it.concat()),
+        )
+    };
+    let differs = |side: Side| {
+        let mut names = inlined[side].difference(&inlined[side.other()]);
+        names.any(|name| {
+            let helper = search
+                .index(side, &both[side].path)
+                .and_then(|it| it.function(name));
+            helper.is_some_and(|it| of_code(&it) != of_code(both[side]))
+        })
+    };
+    Side::BOTH
+        .into_iter()
+        .any(differs)
+        .then(|| carried(both.new, "a pragma"))
 }
 
 /// Whether its unit packs or names it otherwise than before.
@@ -92,17 +119,7 @@ fn has_other_weak_names(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> boo
 
 /// The pragmas of its own file that govern it.
 fn regions(definition: &Definition) -> Vec<Vec<&str>> {
-    let (file, mut open) = (&definition.file, Vec::<Vec<&str>>::new());
-    let earlier = file.items()[..definition.positions[0]].iter();
-    for item in earlier.filter(|it| starts_region(it, file)) {
-        let words = Vec::from_iter(file.tokens(item));
-        let has = |words: &[&str], start: &str| words.iter().any(|it| it.starts_with(start));
-        match open.iter().rposition(|it| has(it, "push")) {
-            Some(push) if has(&words, "pop") => open.truncate(push),
-            _ => open.push(words),
-        }
-    }
-    open
+    open_before(&definition.file, definition.positions[0])
 }
 
 fn heading(tokens: &[String]) -> impl Iterator<Item = &String> {

@@ -11,7 +11,7 @@ use crate::commit::bindings::is_symbol;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::live_definition;
-use crate::commit::judge::{AS_WRITTEN, Depth, Judge, Task};
+use crate::commit::judge::{Depth, Judge};
 use crate::commit::outside::{Cause, compare_initialisers};
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
@@ -109,12 +109,16 @@ impl<'a> Host<'a> {
     }
 
     /// What the unit gets from the headers that it includes, inside the repository and outside.
-    fn whole(&self) -> Option<Doubt> {
+    pub fn whole(&self) -> Option<Doubt> {
         let index = self.search.index(Side::New, self.paths.new);
         let uses = |word: &str| {
-            index
-                .as_ref()
-                .is_none_or(|it| it.has(word) || it.governed_by(word).next().is_some())
+            index.as_ref().is_none_or(|it| {
+                let words =
+                    || Vec::from_iter(it.file.items().iter().flat_map(|item| it.file.code(item)));
+                it.has(word)
+                    || it.governed_by(word).next().is_some()
+                    || self.units.new.may_reach(&words(), word)
+            })
         };
         let included = || {
             let name = live_definition(self.paths, self.judge)?;
@@ -220,15 +224,6 @@ impl<'a> Host<'a> {
     /// For a top-level macro call whose expansion is the same.
     fn makes_the_same_functions(&self, both: Pair<&Definition>) -> bool {
         let unit = &self.units.new;
-        let is_proved = |name: &String| {
-            let outcome = self.judge.compare(&Task {
-                names: Pair::from_fn(|_| name.as_str()),
-                units: self.paths,
-                view: &AS_WRITTEN,
-                options: &self.judge.plain,
-            });
-            outcome.verdict.is_proof() && !outcome.signature_changed
-        };
         let has_body = |tokens: Vec<String>| tokens.iter().any(|it| it == "{");
         !both.new.expansions(unit).any(has_body)
             || self
@@ -236,7 +231,7 @@ impl<'a> Host<'a> {
                 .is_alike_in(self.paths, both, Depth::Declarations)
             || (unit.declared_by(both.new.first(), true).iter())
                 .filter(|name| unit.defines(name))
-                .all(is_proved)
+                .all(|name| self.judge.proves(name, self.paths))
     }
 
     /// Whether it may mean something else here than in its own file.

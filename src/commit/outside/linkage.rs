@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Cause, Effect, Setting, became, fate, paths};
-use crate::c::ItemKind;
+use crate::c::{ItemKind, Namespace};
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::{Linkage, Marking, linkage, marked_elsewhere, markings, prototypes};
 use crate::commit::definition::{Definition, Edit, Link};
@@ -54,7 +54,7 @@ fn expands_to_another_name(both: Pair<&Definition>, setting: &Setting) -> bool {
         Some(BTreeSet::from_iter(each)).filter(|it| !it.is_empty())
     };
     both.old.heading() != both.new.heading()
-        && (names(Side::Old).zip(names(Side::New))).is_some_and(|(old, new)| old.is_disjoint(&new))
+        && (names(Side::Old).zip(names(Side::New))).is_some_and(|(old, new)| !old.is_subset(&new))
 }
 
 fn linkages(both: Pair<&Definition>, setting: &Setting) -> Pair<Linkage> {
@@ -75,8 +75,10 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     let linkages = linkages(both, setting);
     if linkages.new <= linkages.old {
         let has_pragma = both.map(|it| it.heading().contains("_Pragma"));
-        let detail = "may now be exported in another way";
-        return (has_pragma.old != has_pragma.new).then(|| detail.to_owned());
+        let is_inline = |side: Side| may_be_only_inline(side, both[side], setting);
+        let differs = has_pragma.old != has_pragma.new
+            || linkages.new != Linkage::Static && is_inline(Side::Old) != is_inline(Side::New);
+        return differs.then(|| "may now be exported in another way".to_owned());
     }
     if is_header(&both.new.path) {
         return Some("no longer static, so each file that includes it exports it".to_owned());
@@ -126,6 +128,19 @@ pub fn relinked(both: Pair<&Definition>, setting: &Setting) -> Option<String> {
     Some(format!(
         "now exported under a name that {path} already uses"
     ))
+}
+
+/// The reader drops an `inline` that only some configurations have, and a prototype would undo it.
+fn may_be_only_inline(side: Side, function: &Definition, setting: &Setting) -> bool {
+    let unit = setting.judge.unit(side, &function.path);
+    unit.is_some_and(|unit| {
+        let head = function.tokens().into_iter().take_while(|it| *it != "(");
+        let macros = Vec::from_iter(head.filter(|it| unit.is_macro(it)));
+        unit.lookup(Namespace::Ordinary, function.name()).len() == 1
+            && ["inline", "__inline", "__inline__"]
+                .iter()
+                .any(|it| unit.may_make(&macros, it))
+    })
 }
 
 /// Each file that includes a static function has its own copy of that function's static variables.

@@ -67,6 +67,20 @@ impl Cause {
         !self.words.is_empty() || self.includer.is_some() || self.effect == Effect::Ambient
     }
 
+    /// Whether it is a macro that came or went in this home, even if the name stays as something else.
+    pub fn is_presence_of_macro(&self, home: &str, judge: &Judge) -> bool {
+        let has_left = || {
+            let has = |side| {
+                judge
+                    .unit(side, home)
+                    .map(|it| it.is_macro(&self.change.name))
+            };
+            (has(Side::Old), has(Side::New)) == (Some(true), Some(false))
+        };
+        self.change.kind == "macro"
+            && (self.effect == Effect::Presence || self.effect == Effect::Respelled && has_left())
+    }
+
     /// The names to search for.
     pub fn words(&self, effort: Effort, sources: &Sources, search: &Search) -> Vec<Word> {
         let includer = self

@@ -35,6 +35,8 @@ const SAMPLE_SHARE: usize = 4;
 
 pub struct Users {
     pub causes: Vec<Cause>,
+    /// The files in which only an audit can follow a cause further.
+    pub steered: BTreeSet<String>,
     /// For each cause, the positions among the functions of those that use it.
     functions: Vec<BTreeSet<usize>>,
     /// The unedited definitions that expand to something else, or whose types do.
@@ -52,6 +54,7 @@ impl Users {
         Users {
             functions: vec![BTreeSet::new(); causes.len()],
             causes,
+            steered: BTreeSet::new(),
             moved: BTreeSet::new(),
             carried: BTreeMap::new(),
             changed: 0,
@@ -72,6 +75,7 @@ impl Users {
         effort: Effort,
     ) {
         let found = suspects::find(&self.causes, judge, search, effort);
+        self.steered.extend(found.steered.iter().cloned());
         for (at, cause) in self.causes.iter_mut().enumerate() {
             cause.change.unexamined = found.unreadable[at];
         }

@@ -41,6 +41,8 @@ pub struct Suspects {
     pub edited: Vec<(usize, Definition)>,
     /// For each cause, the files that may use it but cannot be read.
     pub unreadable: Vec<usize>,
+    /// The files with a directive or a prototype that follows a changed macro.
+    pub steered: BTreeSet<String>,
 }
 
 impl Suspects {
@@ -103,6 +105,9 @@ pub fn find(causes: &[Cause], judge: &Judge, search: &Search, effort: Effort) ->
             continue;
         };
         if !is_examined(&user, &causes[cause]) {
+            suspects
+                .steered
+                .extend(steers_its_unit(&user).then_some(user.definition.path));
             continue;
         }
         let at = *positions.entry(spot(&both.new)).or_insert_with(|| {
@@ -244,4 +249,25 @@ fn is_examined(user: &User, cause: &Cause) -> bool {
         // To list all that holds a changed type says nothing new.
         _ => may_be_retyped && cause.change.verdict.is_proof(),
     }
+}
+
+/// Whether it may pass a macro's change on to code that the search by name does not come to.
+fn steers_its_unit(user: &User) -> bool {
+    let Definition {
+        path,
+        file,
+        positions,
+    } = &user.definition;
+    let precedes_include = || {
+        file.items()[positions[0]..]
+            .iter()
+            .any(|it| it.kind == ItemKind::Include)
+    };
+    let steers = match user.definition.kind() {
+        ItemKind::Include | ItemKind::Pragma => true,
+        ItemKind::Declaration => !is_header(path),
+        ItemKind::Macro => !is_header(path) && precedes_include(),
+        _ => false,
+    };
+    steers && user.is_named && user.sense == Sense::Expansion
 }

@@ -61,7 +61,7 @@ impl Unfollowed<'_> {
     }
 
     fn user_of_header(self, cause: &Cause, header: &str, users: &BTreeSet<&str>) -> Option<String> {
-        let is_macro = cause.change.kind == "macro" && cause.effect == Effect::Presence;
+        let is_macro = cause.is_presence_of_macro(header, self.judge);
         if !is_macro && cause.includer.is_none() {
             return None;
         }

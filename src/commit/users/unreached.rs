@@ -4,7 +4,7 @@ use super::suspects::Suspects;
 use super::unfollowed::Unfollowed;
 use crate::c::ItemKind;
 use crate::commit::judge::Judge;
-use crate::commit::outside::{Cause, Effect};
+use crate::commit::outside::Cause;
 use crate::commit::search::Search;
 use crate::commit::sources::is_header;
 use crate::findings::Verdict;
@@ -24,7 +24,9 @@ pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Sea
             unfollowed.may_change_rows(cause).then(|| remark.to_owned())
         };
         let remark = through_the_build.or_else(of_rows);
-        if let Some(remark) = remark.or_else(|| beyond_c(cause, judge, search)) {
+        if let Some(remark) = remark.or_else(|| {
+            beyond_c(cause, judge, search).or_else(|| of_assembly(cause, judge, search))
+        }) {
             cause.change.detail += &format!("; {remark}");
             (cause.change.verdict, cause.is_listed) = (Verdict::Changed, true);
         }
@@ -33,10 +35,9 @@ pub fn check(causes: &mut [Cause], found: &Suspects, judge: &Judge, search: &Sea
 
 /// Who else than the repository's C may use a macro that came or went in a header.
 fn beyond_c(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
-    let mut headers = cause.homes.iter().filter(|it| is_header(it)).peekable();
-    headers
-        .peek()
-        .filter(|_| cause.change.kind == "macro" && cause.effect == Effect::Presence)?;
+    let counts = |home: &&String| is_header(home) && cause.is_presence_of_macro(home, judge);
+    let mut headers = cause.homes.iter().filter(counts).peekable();
+    headers.peek()?;
     let is_for_outside = |header: &String| {
         is_for_a_library(cause, header, search) || is_for_next_include(cause, header, judge, search)
     };
@@ -47,6 +48,22 @@ fn beyond_c(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
             search.unread_user(Side::New, &cause.change.name)?
         )),
     }
+}
+
+/// A macro that a header no longer hands on to a file of assembly that includes it.
+fn of_assembly(cause: &Cause, judge: &Judge, search: &Search) -> Option<String> {
+    let paths = cause.includer.as_ref().filter(|it| is_header(&it.new))?;
+    let includers = search.unread_includers(Side::New, &paths.new);
+    includers.first()?;
+    let Pair { old, new } = judge.units(paths.as_ref().map(String::as_str))?;
+    let lost = old
+        .macros_unlike(&new)
+        .into_iter()
+        .filter(|it| !new.is_macro(it));
+    lost.into_iter().find_map(|name| {
+        let user = search.user_among(Side::New, name, &includers)?;
+        Some(format!("{user} may get {name} through it"))
+    })
 }
 
 /// Whether a header's function took the place of the macro, and no user shows that they agree.

@@ -117,7 +117,7 @@ impl<'a> Lowerer<'a, '_> {
                     cleanup.site,
                 )?,
                 None => self.effect(
-                    "leave scope",
+                    crate::flow::LEAVE_SCOPE,
                     &[cleanup.argument],
                     Type::void(),
                     cleanup.site,

@@ -65,8 +65,9 @@ impl Lowerer<'_, '_> {
         if from == to {
             return value.term;
         }
-        // What an integer converts to depends on its value, and not on its type.
-        let from = if value.ty.is_integer() { "" } else { &from };
+        // What an integer converts to depends on its value. Only a union's member goes by its type.
+        let is_by_value = value.ty.is_integer() && !matches!(ty.kind, Kind::Record(_));
+        let from = if is_by_value { "" } else { &from };
         let (name, domain) = (
             self.terms().name(&format!("{from} to {to}")),
             ty.domain(self.model),

@@ -14,6 +14,7 @@ use crate::flow::code::{Instruction, Object};
 use crate::flow::convention;
 use crate::flow::graph::SiteId;
 use crate::flow::types::{Kind, Type};
+use crate::logic::Bdd;
 use crate::value::{Op, Root};
 
 /// Attributes that change nothing about a variable.
@@ -238,15 +239,11 @@ impl<'a> Lowerer<'a, '_> {
             self.show_as(value, span);
         }
         let (value, site) = (self.initial_value(&location.ty, given)?, self.site(span));
+        let before = self.code.objects[object].assigned_in;
         self.write(location, value, site);
-        // A list, a string or a macro from outside may be filling an array.
-        let may_fill = |value: &Expression| match value {
-            Expression::Identifier(name) => convention::may_be_list(&name.node.name),
-            Expression::StringLiteral(_) => true,
-            _ => named_call(value).is_some_and(|(name, _)| convention::may_be_list(name)),
-        };
-        self.code.objects[object].is_assigned =
-            matches!(given, Given::Expression(value) if !may_fill(&value.node));
+        if !matches!(given, Given::Expression(value) if !may_fill(&value.node)) {
+            self.code.objects[object].assigned_in = before;
+        }
         Ok(())
     }
 
@@ -274,6 +271,8 @@ impl<'a> Lowerer<'a, '_> {
             scope: start..start,
             block_start: start,
             is_pinned: ty.is_volatile,
+            assigned_in: Bdd::FALSE,
+            named_in: Bdd::FALSE,
             is_assigned: false,
             is_parameter: false,
             first_value: None,
@@ -314,5 +313,22 @@ impl<'a> Lowerer<'a, '_> {
         self.emit(Instruction::Declare(self.code.objects[object].local));
         self.initialise(object, &location, Given::List(items), literal.span)?;
         Ok(Operand::Place(location))
+    }
+}
+
+/// A string or a macro from outside may be filling an array, as a list does.
+fn may_fill(value: &Expression) -> bool {
+    match value {
+        Expression::Identifier(name) => convention::may_be_list(&name.node.name),
+        Expression::StringLiteral(_) => true,
+        Expression::Conditional(it)
+            if matches!(
+                named_call(&it.node.condition.node),
+                Some((marker::CONFIG, _))
+            ) =>
+        {
+            may_fill(&it.node.then_expression.node) || may_fill(&it.node.else_expression.node)
+        }
+        _ => named_call(value).is_some_and(|(name, _)| convention::may_be_list(name)),
     }
 }

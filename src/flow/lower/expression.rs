@@ -219,7 +219,10 @@ impl<'a> Lowerer<'a, '_> {
                 return self.reached(&operand.node, pointer).map(Operand::Place);
             }
             UnaryOperator::Address
-                if matches!(named_call(&operand.node), Some(("creal" | "cimag", _))) =>
+                if matches!(
+                    named_call(&operand.node),
+                    Some((marker::REAL | marker::IMAGINARY, _))
+                ) =>
             {
                 return self.fail(span, "the address of a part of a complex number");
             }

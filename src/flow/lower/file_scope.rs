@@ -206,8 +206,14 @@ impl<'a> Lowerer<'a, '_> {
             kind => matches!(kind, Kind::SomeInt(name) if name.contains(':')),
         });
         let target = volatile_mark(types.iter().any(|(_, ty)| self.leads_to_volatile(ty)));
+        let is_vector = |(_, ty): &(u64, Type)| matches!(&ty.kind, Kind::Opaque(it) if crate::flow::convention::is_vector(it));
+        let lanes = if types.iter().any(is_vector) {
+            " vector_size"
+        } else {
+            ""
+        };
         let name = format!(
-            "{name}{}{:x}{target}",
+            "{name}{}{:x}{lanes}{target}",
             if is_narrow { ':' } else { ' ' },
             digest(&keys)
         );

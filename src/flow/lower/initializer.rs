@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a, '_> {
         };
         let is_text = |item: &'a Node<InitializerListItem>| {
             matches!(Given::of(item), Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
-                && element.is_integer()
+                && (element.is_integer() || element.is_opaque() && items.len() == 1)
         };
         *length = Some(
             if items.iter().all(|item| {

@@ -1,10 +1,11 @@
 //! Lists in brackets, as in `PRINT(("%d", n))`. To C that is a comma operator, which drops all
 //! items but the last. A macro from outside may use each.
 
-use lang_c::ast::Expression;
+use lang_c::ast::{BinaryOperator, Expression, UnaryOperator};
 use lang_c::span::Node;
 
 use super::{Halt, Lowered, Lowerer};
+use crate::c::is_capitals;
 
 /// Arguments, with the items of each list in its place.
 #[derive(Default)]
@@ -41,6 +42,20 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// Whether it is an lvalue in some configuration, which a macro may assign to or measure.
+    fn may_be_place(&self, argument: &Node<Expression>) -> bool {
+        match &argument.node {
+            Expression::Conditional(it) if self.choice(&it.node.condition.node).is_some() => {
+                self.may_be_place(&it.node.then_expression)
+                    || self.may_be_place(&it.node.else_expression)
+            }
+            Expression::Identifier(name) => !is_capitals(&name.node.name),
+            Expression::UnaryOperator(it) => it.node.operator.node == UnaryOperator::Indirection,
+            Expression::BinaryOperator(it) => it.node.operator.node == BinaryOperator::Index,
+            other => matches!(other, Expression::Member(_)),
+        }
+    }
+
     pub(super) fn flat(&mut self, arguments: &'a [Node<Expression>]) -> Lowered<Flat<'a>> {
         let mut flat = Flat::default();
         self.flatten(arguments, &mut flat).map(|()| flat)
@@ -60,7 +75,8 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 Expression::Conditional(choice)
                     if let Some(condition) = self.choice(&choice.node.condition.node)
-                        && self.is_list(item) =>
+                        && (self.is_list(item)
+                            || self.may_be_place(item) && !self.is_variable(&item.node)?) =>
                 {
                     let (here, set) = (self.configuration, self.configurations(condition));
                     let arm = match [set, !set].map(|it| self.bdds().implies(here, it)) {

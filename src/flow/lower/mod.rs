@@ -186,6 +186,11 @@ pub fn lower<'a>(
         changes: 0,
     };
     lowerer.function(function)?;
+    let bdds = &mut lowerer.shared.configurations.bdds;
+    for object in &mut lowerer.code.objects {
+        object.is_assigned |=
+            object.assigned_in != Bdd::FALSE && bdds.implies(object.named_in, object.assigned_in);
+    }
     Ok((lowerer.code, lowerer.usage))
 }
 

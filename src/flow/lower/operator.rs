@@ -313,6 +313,10 @@ impl Lowerer<'_, '_> {
                 return Some([left.term, right.term]);
             }
             _ if *operator != Binary::Equals => return None,
+            // Unlike a type from outside, it is not taken to be signed.
+            _ if a.is_integer() && b.is_integer() && [&a, &b].into_iter().any(is_chosen) => {
+                return None;
+            }
             _ if self.is_small_int(right) => return Some([self.probe(left.term), right.term]),
             _ if self.is_small_int(left) => return Some([self.probe(right.term), left.term]),
             _ => return None,
@@ -342,4 +346,8 @@ impl Lowerer<'_, '_> {
         let outcome = self.uninterpreted(operator, IntType::BOOL, operands);
         self.terms().nonzero(outcome)
     }
+}
+
+fn is_chosen(ty: &Type) -> bool {
+    matches!(&ty.kind, Kind::SomeInt(name) if name.starts_with(super::test::CHOSEN))
 }

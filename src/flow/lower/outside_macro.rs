@@ -225,7 +225,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether the expression is a local variable, if not the same one in each configuration.
-    fn is_variable(&mut self, expression: &'a Expression) -> Lowered<bool> {
+    pub(super) fn is_variable(&mut self, expression: &'a Expression) -> Lowered<bool> {
         Ok(match expression {
             Expression::Identifier(name) => matches!(
                 self.local_meaning(Namespace::Ordinary, &name.node.name)?,

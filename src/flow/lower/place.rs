@@ -152,8 +152,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// `value` has the location's type.
     pub(super) fn write(&mut self, location: &Location, value: Term, site: SiteId) {
-        if let Some(object) = self.object_at(location.address) {
-            self.code.objects[object].is_assigned = true;
+        // `va_arg` changes a list in place, whether that is an array or a pointer.
+        let is_list = matches!(&location.ty.kind, Kind::Opaque(name) if name.contains("va_list"));
+        if let Some(object) = self.object_at(location.address).filter(|_| !is_list) {
+            let assigned = &mut self.code.objects[object].assigned_in;
+            *assigned = (self.shared.configurations.bdds).or(*assigned, self.configuration);
         }
         let kind = if location.ty.is_volatile {
             let name = format!(

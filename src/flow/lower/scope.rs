@@ -214,6 +214,11 @@ impl<'a> Lowerer<'a, '_> {
                 && candidates.len() == 1
                 && self.source.unit.lookup(space, name).is_empty())
         {
+            if let Meaning::Variable(object, _) = first.meaning
+                && let Some(object) = self.code.objects.get_mut(object)
+            {
+                object.named_in = bdds.or(object.named_in, here);
+            }
             return Ok(Some(first.meaning.clone()));
         }
         Err(Halt::Split(first.exists))

@@ -351,13 +351,19 @@ impl<'a> Lowerer<'a, '_> {
         {
             let (constraint, expression) =
                 (operand.constraints.node.concat(), &operand.variable_name);
-            let is_register = !constraint.contains(['m', 'o', 'Q', 'V', 'g', 'X']);
+            // These letters name memory on some machines, and registers on others.
+            let may_be_memory =
+                constraint.contains(['A', 'R', 'T', 'Z']) && name_of(expression).is_none();
+            let is_register =
+                !may_be_memory && !constraint.contains(['m', 'o', 'Q', 'V', 'g', 'X']);
             let value = if index >= asm.outputs.len()
                 && (is_register || constraint.contains(['r', 'g', 'i']))
             {
                 self.value(expression)?
             } else {
-                let place = self.location(expression, Need::Address)?;
+                let mut place = self.location(expression, Need::Address)?;
+                let (term, ty) = (place.address, place.ty.clone().pointer());
+                place.address = self.spill(Value { term, ty }).term;
                 let value = match () {
                     _ if !is_register => Value {
                         term: place.address,

@@ -25,6 +25,9 @@ pub(super) struct Fork {
 /// An arm's value, and the instruction that will hand it over once the result's type is known.
 type Arm = (usize, Value);
 
+/// Starts the name of the type of a value whose spellings have different types.
+pub(super) const CHOSEN: &str = "by ";
+
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn fork(&mut self) -> Fork {
         Fork {
@@ -261,9 +264,9 @@ impl<'a> Lowerer<'a, '_> {
         let (set, terms) = (self.configurations(condition), [first.term, second.term]);
         let test = self.configuration_term(set);
         let keys = [first, second].map(|value| self.full_type_key(&value.ty));
-        let name = crate::flow::types::bounded_name(&format!("by {test:?} {keys:?}"));
+        let name = crate::flow::types::bounded_name(&format!("{CHOSEN}{test:?} {keys:?}"));
         let is_null = |this: &Self, value: &Value| {
-            value.ty.is_exact() && this.shared.terms.constant(value.term) == Some(0)
+            value.ty.pointee().is_some() && this.shared.terms.constant(value.term) == Some(0)
         };
         let ty = match (&first.ty.kind, &second.ty.kind) {
             _ if keys[0] == keys[1] => first.ty.clone(),
@@ -312,6 +315,7 @@ impl<'a> Lowerer<'a, '_> {
         let ty = self.type_of(&selection.node.expression)?.decayed();
         let (key, mut arms, mut matches, mut is_certain) =
             (self.full_type_key(&ty), Vec::new(), Vec::new(), true);
+        let mut names_int = false;
         for association in &selection.node.associations {
             let (own, arm) = match &association.node {
                 GenericAssociation::Type(typed) => (
@@ -323,12 +327,15 @@ impl<'a> Lowerer<'a, '_> {
             };
             is_certain &= !own.contains('<');
             matches.extend((own == key).then_some(arm));
+            names_int |= matches!(&association.node, GenericAssociation::Type(it) if self.source.syntax.spelled(it.node.type_name.span).trim() == "int");
             arms.push((own, arm));
         }
-        // Keys do not tell `long` from `long long`, or `char` from `signed char`.
+        // Keys do not tell `long` from `long long`, `char` from `signed char`, or one enum from another.
         let may_have_twin = ty.is_integer() || key.ends_with("64");
         match (&*matches, arms.iter().find(|(own, _)| own.is_empty())) {
-            (&[arm], default) if default.is_none() || key == "i32" || !may_have_twin => {
+            (&[arm], default)
+                if default.is_none() || key == "i32" && names_int || !may_have_twin =>
+            {
                 self.evaluate(arm, need)
             }
             ([], Some(&(_, arm))) if is_certain && !key.contains('<') => self.evaluate(arm, need),

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Promoter;
 use crate::flow::code::Instruction;
+use crate::flow::convention::names_an_array;
 use crate::flow::escape::Escape;
 use crate::flow::graph::{Event, EventKind, SiteId};
 use crate::flow::library::{self, HandedBack};
@@ -90,20 +91,35 @@ impl Promoter<'_> {
             is_stored: false,
         };
         // A member of unknown type is taken for an array only where it is used as a pointer.
-        let enters = |term| terms.has_object(term) && !matches!(terms.op(term), Some(Op::Load(_)));
-        let as_array = |term| match terms.application(term)? {
-            (Op::Probe(_), &[value]) => match terms.application(value)? {
-                (Op::Load(access), &[member, _]) if access.domain == IntType::ANY => Some(member),
-                _ => None,
-            },
-            // So is a whole variable, which is read in this way only if nothing assigns it.
-            (Op::Load(access), &[whole, _]) if access == object.access && !object.is_assigned => {
-                (access.domain == IntType::ANY).then_some(whole)
+        let enters = |term| {
+            terms.has_object(term)
+                && !terms.is_predicate(term)
+                && !matches!(terms.op(term), Some(Op::Load(_)))
+        };
+        let own = Some(Root::Object(object.local.0));
+        let open_member = |term| match terms.application(term)? {
+            (Op::Load(access), &[member, _])
+                if access.domain == IntType::ANY && terms.root(member) == own =>
+            {
+                Some(member)
             }
             _ => None,
         };
-        let own = Some(Root::Object(object.local.0));
-        let is_address = |term| terms.root(as_array(term).unwrap_or(term)) == own;
+        let is_address = |term| {
+            match terms.application(term) {
+            Some((Op::Probe(_), &[value])) => {
+                let mut parts = terms.subterms(value, enters).into_iter();
+                parts.any(|it| open_member(it).is_some())
+            }
+            // So is a whole variable, which is read in this way only if nothing assigns it.
+            Some((Op::Load(access), _)) if access == object.access && !object.is_assigned => open_member(term).is_some(),
+            // And a member that is named as arrays are.
+            Some((Op::Load(_), _)) => open_member(term).is_some_and(|member| {
+                matches!(terms.op(member), Some(Op::Field(it)) if names_an_array(terms.text(it.name)))
+            }),
+            _ => terms.root(term) == own,
+        }
+        };
         for &at in &escape.exposers {
             let instruction = &self.code.instructions[at].0;
             let given = match instruction {

@@ -193,6 +193,27 @@ impl Promoter<'_> {
         self.terms.apply(Op::With(*field), &[record, member])
     }
 
+    /// Takes away the value of a variable whose life starts.
+    fn birth(&mut self, index: usize) -> Instruction {
+        let object = &self.code.objects[index];
+        let escape = self.by_object.get(&index).filter(|it| it.is_in_loop);
+        let Some(escape) = escape else {
+            let undefined = self.terms.leaf(Op::Undefined(object.access.domain));
+            return Instruction::Assign(object.local, undefined);
+        };
+        // An undefined value is never published, so memory would keep that of the last turn.
+        let value = self
+            .terms
+            .opaque("indeterminate", object.access.domain, &[]);
+        match escape.is_pinned() {
+            true => hidden(
+                EventKind::Store(object.access),
+                &[self.addresses[&object.address], value],
+            ),
+            false => Instruction::Assign(object.local, value),
+        }
+    }
+
     /// `done` holds the terms that are replaced already.
     fn instruction(&mut self, at: usize, done: &mut FxHashMap<Term, Term>) -> Instruction {
         let mut instruction = self.code.instructions[at].0.clone();
@@ -202,20 +223,7 @@ impl Promoter<'_> {
                 .objects
                 .binary_search_by_key(&local, |object| object.local)
                 .expect("a declared local is an object");
-            let domain = self.code.objects[index].access.domain;
-            // An undefined value is never published, so memory would keep that of the last turn.
-            let hides_last_turn = self
-                .by_object
-                .get(&index)
-                .is_some_and(|escape| escape.is_in_loop);
-            return Instruction::Assign(
-                local,
-                if hides_last_turn {
-                    self.terms.opaque("indeterminate", domain, &[])
-                } else {
-                    self.terms.leaf(Op::Undefined(domain))
-                },
-            );
+            return self.birth(index);
         }
         if let Instruction::Event(Event {
             kind: EventKind::Store(access),
@@ -238,12 +246,16 @@ impl Promoter<'_> {
         instruction
     }
 
-    /// The variables to publish on each edge, in the order that both versions use.
+    /// The variables to start anew or to publish on each edge, in the order that both versions use.
     fn publications(&mut self) -> FxHashMap<(usize, usize), Vec<(Instruction, SiteId)>> {
         let (mut on_edges, mut escapes) = (
             FxHashMap::<_, Vec<_>>::default(),
             Vec::from_iter(&self.escapes.all),
         );
+        for &(edge, object) in &self.escapes.bypasses {
+            let birth = (self.birth(object), self.code.objects[object].site);
+            on_edges.entry(edge).or_default().push(birth);
+        }
         if escapes.is_empty() {
             return on_edges;
         }
