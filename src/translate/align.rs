@@ -181,6 +181,26 @@ impl<'a> Alignment<'a> {
         !self.partners[side].contains_key(&node)
     }
 
+    /// Whether one call has taken the place of the other, as in `r = find(k)` and `r = lookup(t, k)`.
+    pub fn is_replacement(&self, at: Pair<NodeId>, terms: &Terms) -> bool {
+        let around_callee = |side: Side| {
+            let event = self.program.node(side, at[side]).event();
+            let EventKind::Call(Some(callee)) = event.filter(|it| it.result.is_some())?.kind else {
+                return None;
+            };
+            let text = terms.text(self.program.text(side, at[side]));
+            let callee = terms.text(callee);
+            let (before, after) = text.split_once(&format!("{callee}("))?;
+            self.is_alone(side, at[side])
+                .then_some((before, callee, after))
+        };
+        let both = around_callee(Side::Old).zip(around_callee(Side::New));
+        both.is_some_and(|(old, new)| {
+            let is_named_alike = old.1.contains(new.1) || new.1.contains(old.1);
+            old.0 == new.0 && (!old.0.is_empty() || old.2 == new.2 || is_named_alike)
+        })
+    }
+
     /// Whether the other version has the same text at the corresponding place.
     pub fn is_unedited(&self, side: Side, node: NodeId) -> bool {
         self.partners[side]

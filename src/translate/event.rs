@@ -127,10 +127,13 @@ impl<'a> Walk<'a> {
             Some(_) if is_same_target => None,
             Some(side) => Some(side),
             None if self.goal == Goal::Prove => Some(Side::Old),
-            None => self
-                .alignment
-                .get(&self.prover.terms)
-                .side_to_go_alone(state.at),
+            None => {
+                let (alignment, terms) =
+                    (self.alignment.get(&self.prover.terms), &self.prover.terms);
+                let is_replaced =
+                    self.goal == Goal::Explain && alignment.is_replacement(state.at, terms);
+                (!is_replaced).then(|| alignment.side_to_go_alone(state.at))?
+            }
         }
     }
 

@@ -105,6 +105,13 @@ fn option(case: &Case, report: &Value, key: &str, wanted: &str) -> Outcome {
                 differences.len()
             ),
         ),
+        "events" => {
+            let count = events("added").chain(events("removed")).count();
+            require(
+                count.to_string() == wanted,
+                format!("{count} events, expected {wanted}"),
+            )
+        }
         "affected" => require(is_affected(), format!("{wanted} is not listed as affected")),
         "unaffected" => require(!is_affected(), format!("{wanted} is listed as affected")),
         "function" => wanted
