@@ -15,6 +15,7 @@ use super::repair::Sort;
 use super::site::Site;
 use super::text::{Kind, Lexer, Shape, Verb};
 use super::vocabulary::Vocabulary;
+use super::words::sees_spelling;
 use super::{Cache, external};
 use crate::memo::Memo;
 
@@ -297,6 +298,8 @@ fn handed_out<'a>(pieces: &[Piece<'a>]) -> Vec<Token<'a>> {
 #[derive(Default)]
 struct Speller<'a> {
     bytes: Vec<u8>,
+    /// How many brackets are open in the argument of such a macro as `G_STRINGIFY`.
+    quoting: i32,
     names: FxHashSet<(Namespace, &'a str)>,
 }
 
@@ -337,6 +340,18 @@ impl Spelling {
 }
 
 impl<'a> Speller<'a> {
+    /// Blanks count only where a macro from outside may quote them.
+    fn note_blank(&mut self, token: &Token, previous: &str) {
+        match (self.quoting, token.kind) {
+            (0, Kind::Open) if sees_spelling(previous) => self.quoting = 1,
+            (0, _) => {}
+            (_, kind) => {
+                self.bytes.push(token.spaced.into());
+                self.quoting += i32::from(kind == Kind::Open) - i32::from(kind == Kind::Close);
+            }
+        }
+    }
+
     fn add(&mut self, pieces: &[Piece<'a>], mut previous: &'a str) {
         // UTF-8 has no bytes from 0xFD up, so they can separate.
         for piece in pieces {
@@ -344,6 +359,7 @@ impl<'a> Speller<'a> {
                 Piece::Token(token) => {
                     self.bytes.extend_from_slice(token.text.as_bytes());
                     self.bytes.push(0xFF);
+                    self.note_blank(token, previous);
                     let spaces: &[_] = match previous {
                         _ if !Node(std::slice::from_ref(piece)).is_name() => &[],
                         "." | "->" => &[],

@@ -151,6 +151,11 @@ impl Unit {
         Vocabulary::new(&self.table, tokens.iter().copied()).can_make(name)
     }
 
+    /// False only if no expansion of the tokens can hold a whole declaration.
+    pub fn may_declare(&self, tokens: &[&str]) -> bool {
+        Vocabulary::new(&self.table, tokens.iter().copied()).ends_declarations
+    }
+
     /// Whether the tokens, or the macros that they lead to, spell the name whole.
     pub fn may_reach(&self, tokens: &[&str], name: &str) -> bool {
         let words = Vocabulary::new(&self.table, tokens.iter().copied());

@@ -226,10 +226,11 @@ fn cplusplus(file: &File) -> Option<usize> {
             .lexemes
             .binary_search_by_key(&(at as u32 + 1), |it| it.end)
             .ok()?;
-        matches!(file.spelling(token), "R" | "LR" | "uR" | "UR" | "u8R").then_some(token)
+        let is_prefix = matches!(file.spelling(token), "R" | "LR" | "uR" | "UR" | "u8R");
+        (is_prefix && file.spelling(token + 1).contains('(')).then_some(token)
     };
-    let raw = memchr::memmem::find_iter(file.source.text.as_bytes(), b"R\"(")
-        .filter_map(opens_raw_string);
+    let raw =
+        memchr::memmem::find_iter(file.source.text.as_bytes(), b"R\"").filter_map(opens_raw_string);
     code.map(|entry| entry.tokens.start)
         .filter(is_cplusplus)
         .chain(raw)

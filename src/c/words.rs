@@ -291,6 +291,11 @@ pub fn is_iterator(word: &str) -> bool {
         .any(|part| word.contains(part))
 }
 
+/// Named as `ATOMIC_BLOCK` is, which governs the next statement.
+pub fn is_block_head(word: &str) -> bool {
+    word.ends_with("ATOMIC_BLOCK")
+}
+
 /// Named as a macro for the head of an `if` or a loop is: `IF_DEBUG`.
 pub fn is_head_like(word: &str) -> bool {
     is_if_like(word) || matches!(word.split('_').next(), Some("FOR" | "FOREACH" | "FOREVER"))

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::{Definition, Edit, Link};
 use super::judge::guarded;
 use super::sources::{ChangedFile, Sources};
-use crate::c::{File, Item, ItemKind, digest, sees_spelling};
+use crate::c::{File, Item, ItemKind, digest};
 use crate::pair::{Pair, Side};
 
 pub fn find(sources: &Sources) -> Vec<Edit> {
@@ -69,19 +69,13 @@ fn blanks_may_matter(
         let unit = sources.versions[side].unit(changed.paths[side].as_ref()?);
         unit.and_then(|unit| unit.expansion(item)).ok()
     };
-    let is_quoted_outside = |item: &Item| {
-        let mut tokens = files.old.iter().flat_map(|it| it.code(item));
-        item.kind == ItemKind::Function && tokens.any(sees_spelling)
-    };
     let all = positions.old.iter().zip(&positions.new);
     let all = all.filter_map(|(&old, &new)| item(Side::Old, old).zip(item(Side::New, new)));
     all.filter(|(old, new)| old.spacing != new.spacing)
         .any(|(old, new)| {
             let differs = || expansion(Side::Old, old) != expansion(Side::New, new);
             // It is the users of a macro that may quote it.
-            old.kind == ItemKind::Macro
-                || is_quoted_outside(old)
-                || guarded(differs).unwrap_or(true)
+            old.kind == ItemKind::Macro || guarded(differs).unwrap_or(true)
         })
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::captured::Captured;
 use super::wording::Wording;
 use crate::findings::Place;
-use crate::value::{Access, Args, IntType, Local, Name, Term};
+use crate::value::{Access, Args, IntType, Local, Name, Op, Term};
 
 /// A position in [`Graph::nodes`], which are in source order.
 pub type NodeId = usize;
@@ -47,6 +47,23 @@ impl Site {
 pub struct Variable {
     pub name: Option<Name>,
     pub domain: IntType,
+    /// The other version has one of that name.
+    pub has_namesake: bool,
+}
+
+impl Variable {
+    pub fn new(name: Option<Name>, domain: IntType) -> Variable {
+        Variable {
+            name,
+            domain,
+            has_namesake: false,
+        }
+    }
+
+    /// What it holds before it has a value. Those that may have been renamed all hold the same.
+    pub fn undefined(&self) -> Op {
+        Op::undefined(self.name.filter(|_| self.has_namesake), self.domain)
+    }
 }
 
 #[derive(Default)]

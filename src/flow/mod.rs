@@ -262,6 +262,7 @@ fn build_with(request: &Request, registers: BTreeSet<String>) -> Result<(Program
             new: new.1,
         },
     );
+    pairing::note_namesakes(codes.as_ref(), &mut shared.variables);
     let escapes = Pair::from_fn(|side| escape::analyse(&mut codes[side], &mut shared));
     let (identities, retyped) = pairing::pair(codes.as_ref(), escapes.as_ref());
     let graphs = Pair::from_fn(|side| {

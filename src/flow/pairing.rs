@@ -2,11 +2,11 @@
 //!
 //! C says nothing of where a variable lies, so any one-to-one pairing of like variables is sound.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Object};
 use super::escape::Escapes;
-use super::graph::SiteId;
+use super::graph::{SiteId, Variable};
 use crate::pair::{Pair, Side};
 
 /// The number of each variable's address, by its position among the code's objects.
@@ -54,4 +54,14 @@ pub fn pair(codes: Pair<&Code>, escapes: Pair<&Escapes>) -> (Pair<Identities>, V
         });
     }
     (identities, retyped)
+}
+
+pub fn note_namesakes(codes: Pair<&Code>, variables: &mut [Variable]) {
+    let names = codes.map(|code| FxHashSet::from_iter(code.objects.iter().map(|it| it.name)));
+    for side in Side::BOTH {
+        for object in &codes[side].objects {
+            variables[object.local.0 as usize].has_namesake =
+                names[side.other()].contains(&object.name);
+        }
+    }
 }

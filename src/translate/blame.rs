@@ -142,7 +142,7 @@ impl Walk<'_> {
         {
             let is_told = self.name_of(own.local).is_some()
                 && self.live_side(state.at, own.local).is_some()
-                && !matches!(self.prover.terms.op(own.value), Some(Op::Undefined(_)));
+                && !matches!(self.prover.terms.op(own.value), Some(Op::Undefined(..)));
             if is_told
                 && self.prover.bdds.implies(state.path, own.path)
                 && self.counterparts(own, recent) == [Bdd::FALSE; 2]
@@ -205,7 +205,7 @@ impl Walk<'_> {
             if differing == Bdd::FALSE
                 || matches!(
                     self.prover.terms.op(assignment.value),
-                    Some(Op::Undefined(_))
+                    Some(Op::Undefined(..))
                 )
             {
                 continue;

@@ -163,7 +163,7 @@ impl Walk<'_> {
         let sides = [first, local].map(|it| self.live_side(state.at, it));
         let is_across = matches!(sides, [Some(one), Some(other)] if one != other);
         let names = [first, local].map(|it| self.name_of(it));
-        let is_undefined = |term| matches!(self.prover.terms.op(term), Some(Op::Undefined(_)));
+        let is_undefined = |term| matches!(self.prover.terms.op(term), Some(Op::Undefined(..)));
         let is_worth_asking = is_across
             && !is_undefined(base)
             && !is_undefined(value)

@@ -241,7 +241,7 @@ impl<'a> Walk<'a> {
                 if event.shown.is_none() && matches!(event.kind, EventKind::Store(_)) =>
             {
                 let value = self.evaluate(state, event.args[1]);
-                return matches!(self.prover.terms.op(value), Some(Op::Undefined(_)));
+                return matches!(self.prover.terms.op(value), Some(Op::Undefined(..)));
             }
             _ => return false,
         }

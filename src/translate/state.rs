@@ -51,7 +51,7 @@ impl Walk<'_> {
         let variable = &self.program.variables[local.0 as usize];
         match variable.name {
             // A jump has skipped its declaration.
-            Some(_) => self.prover.terms.leaf(Op::Undefined(variable.domain)),
+            Some(_) => self.prover.terms.leaf(variable.undefined()),
             None => {
                 let number = self.prover.terms.int(local.0.into());
                 (self.prover.terms).opaque("unset", variable.domain, &[number])

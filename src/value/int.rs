@@ -164,7 +164,7 @@ fn range_of_application(op: Op, args: &[Term], operand: &mut dyn FnMut(Term) -> 
         | Op::Argument(_, ty)
         | Op::Symbol(_, ty)
         | Op::Unshared(_, ty)
-        | Op::Undefined(ty)
+        | Op::Undefined(_, ty)
         | Op::Shl(ty)
         | Op::Probe(ty)
         | Op::Convert(_, ty)

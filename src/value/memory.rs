@@ -206,7 +206,9 @@ impl Terms {
             }
             Some((Op::Zero, _)) if field.exclusive && field.access.bytes.is_some() => self.int(0),
             Some((Op::Zero, _)) if field.exclusive => record,
-            Some((Op::Undefined(_), _)) => self.leaf(Op::Undefined(field.access.domain)),
+            Some((Op::Undefined(..), _)) => {
+                self.leaf(Op::undefined(Some(field.name), field.access.domain))
+            }
             // A member of a copy is what the member of the original was.
             Some((Op::Load(access), &[address, memory])) if access.ty == field.record => {
                 let address = self.raw(Op::Field(field), &[address]);

@@ -73,7 +73,8 @@ pub enum Op {
     Symbol(u32, IntType),
     /// The result of an event that only one version has.
     Unshared(u32, IntType),
-    Undefined(IntType),
+    /// What a variable or member holds before it has a value, by its name where that is known.
+    Undefined(Option<Name>, IntType),
     /// A preprocessor condition, 0 or 1, by its key and its text.
     Config(u64, Name),
 
@@ -119,6 +120,13 @@ pub enum Op {
     Symmetric(Name, IntType),
     /// An opaque constant above zero: a size, an error number.
     Positive(Name),
+}
+
+impl Op {
+    /// A struct or an array has no name here, so that it is the same however it is filled.
+    pub fn undefined(name: Option<Name>, domain: IntType) -> Op {
+        Op::Undefined(name.filter(|_| domain != IntType::ANY), domain)
+    }
 }
 
 #[derive(Clone)]
@@ -357,10 +365,12 @@ impl Terms {
         }
     }
 
-    /// Variables with no value share one term, but two of them must not cancel out.
+    /// Two variables with no value may share one term, but must not cancel out.
     fn undefined_apart(&mut self, operands: &[Term]) -> Option<Args> {
         let (at, domain) = (1..operands.len()).find_map(|at| match self.op(operands[at])? {
-            Op::Undefined(domain) if operands[..at].contains(&operands[at]) => Some((at, domain)),
+            Op::Undefined(_, domain) if operands[..at].contains(&operands[at]) => {
+                Some((at, domain))
+            }
             _ => None,
         })?;
         let mut apart = args_of(operands);

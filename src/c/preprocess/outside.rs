@@ -10,6 +10,7 @@ use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
 use crate::c::suppliers::is_generated_config;
 use crate::c::text::Lexer;
+use crate::tree::file_name;
 
 pub struct OutsideHeader<'t> {
     pub name: &'t str,
@@ -160,26 +161,28 @@ impl Table {
     /// Hashes of what the macro is where headers from outside read it. Only the readers that two
     /// units both have can be compared.
     pub fn as_seen_outside(&self, name: &str) -> BTreeMap<Beholder<'_>, BTreeSet<u64>> {
-        let is_feature = name.starts_with('_');
-        let mut times = Vec::new();
-        if is_feature {
-            times.extend(self.outside.first().map(|&it| (Beholder::Likeliest, it)));
+        let likeliest = match name {
+            "NDEBUG" => self.assert_defined_before(self.now()),
+            _ if name.starts_with('_') => self.outside.first().copied(),
+            _ => self.outside.last().copied(),
+        };
+        let mut times = Vec::from_iter(likeliest.map(|it| (Beholder::Likeliest, it)));
+        if name.starts_with('_') || name == "FD_SETSIZE" {
             let system = self.first_system_headers().into_iter();
             times.extend(system.map(|it| (Beholder::System, it.time)));
-        } else if name == "NDEBUG" {
-            times.extend(
-                self.assert_defined_before(self.now())
-                    .map(|it| (Beholder::Likeliest, it)),
-            );
-        } else {
-            times.extend(self.outside.last().map(|&it| (Beholder::Likeliest, it)));
         }
-        if !(is_feature || name == "NDEBUG" && self.includes_outside("assert.h")) {
-            let libraries = self
-                .spelled_outside()
-                .filter(|it| !it.0.is_quoted && !is_system(it.0.name));
-            times.extend(libraries.map(|(request, it)| (Beholder::Library(request.name), it.time)));
-        }
+        let is_of_windows = name.ends_with("UNICODE") || name.ends_with("_WINNT");
+        let reads_it = |header: &str| match name {
+            _ if is_of_windows => ["win", "ws2", "tchar"]
+                .iter()
+                .any(|it| header.starts_with(it)),
+            "NDEBUG" if self.includes_outside("assert.h") => false,
+            _ => !(name.starts_with('_') || is_system(header) || is_generated_config(header)),
+        };
+        let libraries = self.spelled_outside().filter(|it| reads_it(it.0.name));
+        times.extend(
+            libraries.map(|(request, it)| (Beholder::Library(file_name(request.name)), it.time)),
+        );
         let mut seen = BTreeMap::<_, BTreeSet<_>>::new();
         for (beholder, time) in times {
             let meanings = seen.entry(beholder).or_default();

@@ -75,6 +75,10 @@ impl<'a> Repair<'_, 'a> {
                     self.local_declaration(&list[..=end])?;
                     self.unread(&list[..=name], Form::Statements);
                 }
+                false if self.may_be_statement(list, end) => {
+                    self.unread(&list[..end], Form::Statements);
+                    self.local_declaration(&list[..=end])?;
+                }
                 false => self.local_declaration(&list[..=end])?,
             }
             end + 1

@@ -51,7 +51,7 @@ impl<'a> Repair<'_, 'a> {
         }
         let length = 1 + usize::from(second.is("("));
         let (next, rest) = (fixed(list, length)?, &list[length..]);
-        let is_iterator = words::is_iterator(first.text());
+        let is_iterator = words::is_iterator(first.text()) || words::is_block_head(first.text());
         let starts_line = next.token().is_none_or(|token| token.opens_line);
         let is_new_statement = || starts_line && !self.goes_on(first, length, rest);
         Ok(match next.text() {
@@ -126,6 +126,42 @@ impl<'a> Repair<'_, 'a> {
             && matches!(at(list, name + 1).text(), "=" | "[")
             && self.holds_value(&list[name..=name]);
         is_in_doubt.then_some(name)
+    }
+
+    /// Whether what was taken for a declaration, and ends at `end`, may as well be a macro and a
+    /// statement about a name from outside: `ON_ERROR(e) RETURN_FALSE;`. It would then vanish unused.
+    pub(super) fn may_be_statement(&self, list: &[Node<'_, 'a>], end: usize) -> bool {
+        let is_macro = |node: Node| {
+            let is_written = node.token().is_some_and(|it| !it.from_body);
+            is_written && self.is_outside(node) && words::ends_in_capitals(node.text())
+        };
+        if !is_macro(list[0]) {
+            return false;
+        }
+        let has_arguments = at(list, 1).is("(") && !at(list, 2).is("(");
+        let rest = &list[1 + usize::from(has_arguments)..end];
+        let stands_alone = at(rest, 0).token().is_some_and(|it| it.opens_line);
+        let head = rest
+            .split(|it| matches!(it.text(), "=" | ","))
+            .next()
+            .unwrap_or_default();
+        if head.iter().any(|it| is_specifier(*it)) {
+            return false;
+        }
+        let Some(name) = head.iter().rfind(|it| it.is_name()) else {
+            return stands_alone;
+        };
+        let is_unused = || {
+            let mut later = list[end..].iter().flat_map(|it| it.0);
+            !later.any(|it| it.text() == name.text() || it.token().is_none())
+        };
+        let is_call = head.last().is_some_and(|it| {
+            it.is("(") && self.holds_value(&[*it])
+                || it.first_inside().is_a(Kind::Number) && it.is("(")
+        });
+        is_call
+            || stands_alone && is_macro(*name)
+            || (stands_alone || has_arguments || is_macro(*name)) && is_unused()
     }
 
     /// `* name =` and the like, which after an operand would compute something and drop it.

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::outline::Outline;
 use super::{Directive, Item, Kind, Lexeme, Lexer, Source, Verb, directive, item, one_line};
+use crate::c::words;
 
 pub struct File {
     /// Equal ids mean equal text.
@@ -91,6 +92,31 @@ impl File {
             Some(_) => Vec::from_iter(self.items().iter().enumerate().filter(holds).map(|it| it.0)),
             None => Vec::new(),
         }
+    }
+
+    /// The macro call on earlier lines that the item starts with, unless it is surely an attribute.
+    pub fn lead(&self, item: &Item) -> Vec<&str> {
+        let tokens = self.outline().entries[item.entry].tokens.clone();
+        let (first, code) = (
+            self.spelling(tokens.start),
+            tokens.filter(|&at| self.lexemes[at].kind != Kind::Directive),
+        );
+        if !words::is_name(first) || words::is_leading_attribute(first) {
+            return Vec::new();
+        }
+        let mut lead = Vec::new();
+        for (word, opens_line) in code.map(|at| (self.spelling(at), self.lexemes[at].opens_line)) {
+            match word {
+                _ if opens_line
+                    && words::is_among("typedef enum struct union static extern", word) =>
+                {
+                    return lead;
+                }
+                "{" | "=" => break,
+                _ => lead.push(word),
+            }
+        }
+        Vec::new()
     }
 
     /// Whether code follows it with no line between.

@@ -34,7 +34,7 @@ pub fn of_renaming(edit: &Edit) -> Option<OtherChange> {
     (regions(both.old) != regions(both.new)).then(|| carried(both.new, "a pragma"))
 }
 
-/// A proof that takes code to or from a helper of the same file, which stands under other pragmas.
+/// A proof that takes code to or from a helper that stands under other pragmas.
 pub fn of_inlining(entry: &Entry, search: &Search) -> Option<OtherChange> {
     let (both, inlined) = (entry.edit.both()?, &entry.outcome.inlined);
     let of_code = |function: &Definition| {
@@ -50,7 +50,7 @@ pub fn of_inlining(entry: &Entry, search: &Search) -> Option<OtherChange> {
             let helper = search
                 .index(side, &both[side].path)
                 .and_then(|it| it.function(name));
-            helper.is_some_and(|it| of_code(&it) != of_code(both[side]))
+            helper.map_or(Vec::new(), |it| of_code(&it)) != of_code(both[side])
         })
     };
     Side::BOTH

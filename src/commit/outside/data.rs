@@ -8,7 +8,7 @@ use super::linkage::{moved_among_other_headers, relinked};
 use super::probe::{Probe, observe};
 use super::types::taken_over;
 use super::{Cause, Effect, Setting, became, fate, paths};
-use crate::c::ItemKind;
+use crate::c::{ItemKind, sees_spelling};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::acts_alone;
 use crate::commit::judge::Judge;
@@ -304,7 +304,16 @@ fn may_quote_other_blanks(both: Pair<&Definition>, judge: &Judge) -> bool {
     });
     let without_blanks = |side: Side| strings[side].concat().replace([' ', '"'], "");
     let joined = |side: Side| strings[side].concat().replace('"', "");
-    joined(Side::Old) != joined(Side::New) && without_blanks(Side::Old) == without_blanks(Side::New)
+    let is_quoted_outside = || {
+        let unit = judge.unit(Side::New, &both.new.path);
+        unit.is_some_and(|unit| {
+            both.new
+                .may_expand_so(&unit, |all| all.iter().any(|it| sees_spelling(it)))
+        })
+    };
+    both.old.first().spacing != both.new.first().spacing && is_quoted_outside()
+        || joined(Side::Old) != joined(Side::New)
+            && without_blanks(Side::Old) == without_blanks(Side::New)
 }
 
 /// A probe checks the bounds of an array by its size.

@@ -6,7 +6,6 @@ use std::ops::RangeInclusive;
 use super::data::keeps_its_macros;
 use super::types::taken_over;
 use super::{Cause, Setting, fate, paths};
-use crate::c::is_capitals;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::outside::probe::{Probe, observe};
 use crate::commit::search::Sense;
@@ -97,9 +96,8 @@ pub fn describe(
     let is_decorated = |side: Side| {
         let mut around = parts[side].head.iter().chain(parts[side].tail);
         around.any(|it| {
-            matches!(*it, "(" | "*" | "[")
-                || it.starts_with("__")
-                || is_capitals(it) && !names[side].contains(it)
+            it.starts_with("__")
+                || !(matches!(*it, "typedef" | "enum" | "," | ";") || names[side].contains(it))
                 || setting.is_macro(side, both[side], it)
         })
     };

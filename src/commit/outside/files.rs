@@ -11,7 +11,7 @@ use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
 use crate::commit::search::Sense;
 use crate::commit::sources::{ChangedFile, is_header};
-use crate::commit::tokens::shorten;
+use crate::commit::tokens::{shorten, spell};
 use crate::findings::{Place, Verdict};
 use crate::pair::{Pair, Side};
 use crate::tree::is_c;
@@ -168,6 +168,28 @@ pub fn of_other(edit: &Edit, setting: &Setting) -> Cause {
     let is_harmless = edit.each().all(runs_no_code)
         || edit.link == Link::InPlace && setting.judge.is_respelled(edit);
     Cause::new(edit, retold(edit)).changed_if(!is_harmless)
+}
+
+/// A macro call that has no semicolon, and so was cut as a part of the next type or variable.
+pub fn of_lead(edit: &Edit, setting: &Setting) -> Option<Cause> {
+    matches!(edit.kind(), ItemKind::Type | ItemKind::Data).then_some(())?;
+    let leads = Pair::from_fn(|side| {
+        let definition = edit.sides[side].as_ref()?;
+        let lead = definition
+            .items()
+            .map(|it| definition.file.lead(it))
+            .find(|it| !it.is_empty())?;
+        let unit = setting.judge.unit(side, &definition.path);
+        let only_marks = unit.is_some_and(|it| it.is_macro(lead[0]) && !it.may_declare(&lead));
+        (!only_marks).then_some(lead)
+    });
+    let lead = leads
+        .new
+        .as_ref()
+        .or(leads.old.as_ref())
+        .filter(|_| leads.old != leads.new)?;
+    let detail = "a macro call ahead of the next definition came, went or changed";
+    Some(Cause::at("other", &spell(lead), edit.place(), detail).changed())
 }
 
 fn retold(edit: &Edit) -> String {

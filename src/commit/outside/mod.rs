@@ -238,7 +238,14 @@ pub fn causes(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<Cause> {
         has_stopped_probing: false,
     };
     let describe = |edit: &Edit, setting: &Setting| {
-        guarded(|| describe(edit, setting)).unwrap_or_else(|reason| {
+        let all = || {
+            Vec::from_iter(
+                describe(edit, setting)
+                    .into_iter()
+                    .chain(files::of_lead(edit, setting)),
+            )
+        };
+        guarded(all).unwrap_or_else(|reason| {
             let mut cause = Cause::new(edit, reason);
             cause.change.verdict = Verdict::Unknown;
             vec![cause]

@@ -390,7 +390,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut value = match value {
             Some(value) => self.convert(value, &ty),
             None => {
-                let op = Op::Undefined(ty.domain(self.model));
+                let op = Op::Undefined(None, ty.domain(self.model));
                 Value {
                     term: self.terms().leaf(op),
                     ty,

@@ -1,5 +1,7 @@
 //! The functions, variables and constants of file scope, as all their declarations describe them.
 
+use std::collections::BTreeSet;
+
 use lang_c::ast::*;
 use rustc_hash::FxHashSet;
 
@@ -54,16 +56,25 @@ pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
         && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
 }
 
-/// Whether it must run while flash memory cannot be read, so that it matters what it calls.
-pub(super) fn runs_in_ram(declarations: &[Found], name: &str) -> bool {
-    declarations.iter().any(|found| {
-        let mut attributes = found.attributes(name).into_iter();
-        attributes.any(|(name, attribute)| {
+/// The attributes that say how or where its own code runs, and so do not hold for a helper.
+pub(super) fn build_marks(declarations: &[Found], name: &str) -> BTreeSet<String> {
+    let mut marks = BTreeSet::new();
+    for found in declarations {
+        for (name, attribute) in found.attributes(name) {
             let arguments = attribute.arguments.iter();
-            let texts = arguments.map(|it| found.source.syntax.spelled(it.span));
-            texts.chain([name]).any(convention::places_in_ram)
-        })
-    })
+            let texts = Vec::from_iter(arguments.map(|it| found.source.syntax.spelled(it.span)));
+            if texts
+                .iter()
+                .chain([&name])
+                .any(|it| convention::places_in_ram(it))
+            {
+                marks.insert("ram".to_owned());
+            } else if matches!(name, "naked" | "optimize" | "no_instrument_function") {
+                marks.insert(format!("{name} {texts:?}"));
+            }
+        }
+    }
+    marks
 }
 
 /// Whether the compiler may assume more of a call than of the same code in its place.

@@ -289,7 +289,7 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(element) = element.filter(|_| is_plain) {
             // With no element left to be zero, it is the array that assignments would have filled.
             let mut array = self.terms().leaf(if items.len() == elements.len() {
-                Op::Undefined(IntType::ANY)
+                Op::Undefined(None, IntType::ANY)
             } else {
                 Op::Zero
             });

@@ -1,6 +1,6 @@
 //! Puts the body of a callee in the place of a call.
 
-use super::global::{is_weak, makes_promises, runs_in_ram};
+use super::global::{build_marks, is_weak, makes_promises};
 use super::{Halt, Lowered, Lowerer, Source, Value};
 use crate::c::{self, Syntax, Unit};
 use crate::flow::graph::SiteId;
@@ -33,7 +33,10 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Option<Value>> {
         let is_too_much = self.frames.len() > DEEPEST_INLINING
             || self.position() > self.request.options.limits.get(Limit::States) / 10;
-        if is_too_much || self.frames.iter().any(|frame| frame.name == name) {
+        if is_too_much
+            || self.has_private_global
+            || self.frames.iter().any(|frame| frame.name == name)
+        {
             return Ok(None);
         }
         let Some((unit, function)) = self.definition(name) else {
@@ -49,16 +52,11 @@ impl<'a> Lowerer<'a, '_> {
         if is_weak(&declarations, name) || makes_promises(&declarations, name) {
             return Ok(None);
         }
-        // A naked function has no frame to call from.
-        let own = self.usage.interfaces.last();
-        if own.is_some_and(|it| it.attributes.contains("naked()")) {
-            return Ok(None);
-        }
         let (own_unit, own_name) = self.request.subjects[self.side];
         let own = self
             .declarations(own_unit, c::Namespace::Ordinary, own_name)
             .0;
-        if runs_in_ram(&own, own_name) && !runs_in_ram(&declarations, name) {
+        if !build_marks(&own, own_name).is_subset(&build_marks(&declarations, name)) {
             return Ok(None);
         }
         let (mark, exit, saved) = (

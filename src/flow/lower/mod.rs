@@ -121,6 +121,8 @@ struct Lowerer<'a, 's> {
     assigned_value: Option<(Span, SiteId)>,
     /// Inside the arguments of an ignored call.
     is_ignoring: bool,
+    /// A pragma has given each thread a copy of a variable of file scope, which no callee sees.
+    has_private_global: bool,
     /// Inside a constant expression: whether it has turned out to read a variable.
     folding: Option<bool>,
     /// By the address of each tree with a `case __LINE__`, the lines that it has used so far.
@@ -177,6 +179,7 @@ pub fn lower<'a>(
         here: SiteId(0),
         assigned_value: None,
         is_ignoring: false,
+        has_private_global: false,
         folding: None,
         label_lines: FxHashMap::default(),
         last_label: 0,
@@ -321,7 +324,7 @@ impl Lowerer<'_, '_> {
 
     fn variable(&mut self, name: Option<&str>, domain: IntType) -> Local {
         let name = name.map(|name| self.terms().name(name));
-        self.shared.variables.push(Variable { name, domain });
+        self.shared.variables.push(Variable::new(name, domain));
         Local(self.shared.variables.len() as u32 - 1)
     }
 

@@ -41,6 +41,14 @@ impl<'a> Lowerer<'a, '_> {
         }
         let site = self.here;
         self.frame().pragma = Some(site);
+        for word in words(text).skip_while(|it| !it.ends_with("private") && *it != "reduction") {
+            self.has_private_global |= self.local_meaning(Namespace::Ordinary, word)?.is_none()
+                && !self
+                    .source
+                    .unit
+                    .lookup(Namespace::Ordinary, word)
+                    .is_empty();
+        }
         let meanings = self.meanings_of(words(text))?;
         self.share(&format!("clauses{meanings}"), text, site)
     }

@@ -33,7 +33,7 @@ pub fn entries<'a>(escape: &'a Escape, edges: &'a Edges) -> impl Iterator<Item =
 }
 
 fn new_local(variables: &mut Vec<Variable>, domain: IntType) -> Local {
-    variables.push(Variable { name: None, domain });
+    variables.push(Variable::new(None, domain));
     Local(variables.len() as u32 - 1)
 }
 

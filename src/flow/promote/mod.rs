@@ -198,7 +198,9 @@ impl Promoter<'_> {
         let object = &self.code.objects[index];
         let escape = self.by_object.get(&index).filter(|it| it.is_in_loop);
         let Some(escape) = escape else {
-            let undefined = self.terms.leaf(Op::Undefined(object.access.domain));
+            let undefined = self
+                .terms
+                .leaf(self.variables[object.local.0 as usize].undefined());
             return Instruction::Assign(object.local, undefined);
         };
         // An undefined value is never published, so memory would keep that of the last turn.
