@@ -99,7 +99,23 @@ pub fn locate(nodes: &[Node], mut has_type: bool) -> Spot {
         }
         index += 1;
     }
-    choose(nodes, &words, has_type)
+    match words[..] {
+        [word] if packs_record(nodes, word) => Spot::Abstract,
+        _ => choose(nodes, &words, has_type),
+    }
+}
+
+/// The last word of `struct tag { .. } __packed`.
+fn packs_record(nodes: &[Node], word: usize) -> bool {
+    let (text, is_last) = (
+        nodes[word].text(),
+        matches!(at(nodes, word + 1).text(), "" | ";"),
+    );
+    matches!(nodes[..word], [keyword, _, body] if keyword.class() == Some(Class::Tag) && body.is("{"))
+        && is_last
+        && words::is_macro_like(text)
+        && (text.trim_matches('_').to_lowercase().ends_with("packed")
+            || text == "PACK_STRUCT_STRUCT")
 }
 
 fn is_nested(nodes: &[Node], index: usize, has_type: bool, words: &[usize]) -> bool {

@@ -27,6 +27,8 @@ pub struct Bindings {
     renames: Vec<Edit>,
     /// The structs and unions that moved or were renamed.
     records: Vec<Edit>,
+    /// The edited definitions that a macro makes `static`.
+    made_static: Vec<(Side, Definition)>,
 }
 
 /// Where a unit gets a name from: the file that defines it as `static`, or else the linker.
@@ -48,7 +50,12 @@ impl Bindings {
         }
         let is_record = |it: &&Edit| it.link != Link::InPlace && records::is_record(it.latest().1);
         let records = edits.iter().filter(is_record).cloned().collect();
+        let made_static = edits
+            .iter()
+            .flat_map(Edit::each)
+            .filter(|it| it.1.is_made_static);
         Bindings {
+            made_static: made_static.map(|(side, it)| (side, it.clone())).collect(),
             links,
             renames,
             records,
@@ -70,7 +77,12 @@ impl Bindings {
 
     pub fn names(&self, paths: Pair<&str>, sources: &Sources) -> Names {
         let is_same_unit = sources.is_same_file(paths);
-        let statics = Pair::from_fn(|side| Statics::of(side, paths, is_same_unit, sources));
+        let mut statics = Pair::from_fn(|side| Statics::of(side, paths, is_same_unit, sources));
+        for (side, definition) in self.made_static.iter().filter(|_| is_same_unit) {
+            if sources.unit_has(*side, paths[*side], &definition.path) {
+                statics[*side].add(definition);
+            }
+        }
         let homes = |names: Pair<&str>| Pair::from_fn(|side| statics[side].home(names[side]));
         let mut names = Names::default();
         for name in statics.old.by_name.keys().chain(statics.new.by_name.keys()) {
@@ -133,7 +145,7 @@ pub fn is_symbol(kind: ItemKind) -> bool {
 }
 
 fn home(definition: &Definition) -> Home<'_> {
-    let is_static = definition.items().any(|item| item.is_static);
+    let is_static = definition.is_made_static || definition.items().any(|item| item.is_static);
     is_static.then_some(&definition.path)
 }
 

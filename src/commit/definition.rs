@@ -14,18 +14,25 @@ pub struct Definition {
     pub file: Arc<File>,
     /// Positions among the file's items. Never empty.
     pub positions: Vec<usize>,
+    /// A macro is known to make it `static`.
+    pub is_made_static: bool,
 }
 
 impl Definition {
+    pub fn new(path: &str, file: &Arc<File>, positions: Vec<usize>) -> Self {
+        Definition {
+            path: path.to_owned(),
+            file: file.clone(),
+            positions,
+            is_made_static: false,
+        }
+    }
+
     pub fn find(path: &str, file: &Arc<File>, is_part: impl Fn(&Item) -> bool) -> Option<Self> {
         let items = file.items().iter().enumerate();
         let parts = items.filter(|(_, item)| is_part(item));
         let positions: Vec<usize> = parts.map(|(position, _)| position).collect();
-        (!positions.is_empty()).then(|| Definition {
-            path: path.to_owned(),
-            file: file.clone(),
-            positions,
-        })
+        (!positions.is_empty()).then(|| Definition::new(path, file, positions))
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {
@@ -45,7 +52,7 @@ impl Definition {
     }
 
     pub fn is_static(&self) -> bool {
-        self.items().all(|item| item.is_static)
+        self.is_made_static || self.items().all(|item| item.is_static)
     }
 
     /// Its own name, and every other that it declares.

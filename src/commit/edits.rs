@@ -6,15 +6,41 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bindings::is_symbol;
+use super::declared::is_always_static;
 use super::definition::{Definition, Edit, Link};
 use super::judge::guarded;
 use super::sources::{ChangedFile, Sources};
-use crate::c::{File, Item, ItemKind, digest};
+use crate::c::{File, Item, ItemKind, digest, is_keyword};
 use crate::pair::{Pair, Side};
 
 pub fn find(sources: &Sources) -> Vec<Edit> {
     let files = sources.files.par_iter();
     files.flat_map_iter(|file| in_file(file, sources)).collect()
+}
+
+/// Notes which of the definitions that came or went are `static` through a macro, as in `LOCAL int f()`.
+pub fn note_made_statics(edits: &mut [Edit], sources: &Sources) {
+    let lone = edits
+        .par_iter_mut()
+        .filter(|it| it.both().is_none() && is_symbol(it.kind()) && !it.is_static());
+    lone.for_each(|edit| {
+        let side = edit.latest().0;
+        let Some(definition) = &mut edit.sides[side] else {
+            return;
+        };
+        let is_static = || {
+            let first = definition
+                .file
+                .code(definition.first())
+                .next()
+                .filter(|it| !is_keyword(it))?;
+            let unit = sources.versions[side].unit(&definition.path).ok()?;
+            let mut names = definition.names().into_iter();
+            Some(unit.may_reach(&[first], "static") && names.all(|it| is_always_static(&unit, it)))
+        };
+        definition.is_made_static = guarded(is_static) == Ok(Some(true));
+    });
 }
 
 fn in_file(changed: &ChangedFile, sources: &Sources) -> Vec<Edit> {
@@ -42,11 +68,12 @@ fn in_file(changed: &ChangedFile, sources: &Sources) -> Vec<Edit> {
             positions = Pair::from_fn(|side| unmatched(&positions[side], &hashes, side));
         }
         let sides = Pair::from_fn(|side| {
-            Some(Definition {
-                path: changed.paths[side].clone()?,
-                file: files[side].clone()?,
-                positions: Some(positions[side].clone()).filter(|it| !it.is_empty())?,
-            })
+            let positions = Some(positions[side].clone()).filter(|it| !it.is_empty())?;
+            Some(Definition::new(
+                changed.paths[side].as_ref()?,
+                files[side].as_ref()?,
+                positions,
+            ))
         });
         if sides.old.is_some() || sides.new.is_some() {
             let link = Link::InPlace;

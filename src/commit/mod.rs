@@ -87,6 +87,7 @@ impl Analyzer {
         let search = Search::new(&sources, &self.sieves);
         let mut edits = edits::find(&sources);
         read_ahead::headers(&edits, &sources);
+        edits::note_made_statics(&mut edits, &sources);
         let unpaired = pairing::pair(&mut edits, &sources);
 
         let mut judge = Judge::new(&sources, &search, &edits, progress);

@@ -158,11 +158,7 @@ impl<'a> Sources<'a> {
         let Ok(file) = self.versions[side].file(path) else {
             return Vec::new();
         };
-        let definition = |at| Definition {
-            path: path.to_owned(),
-            file: file.clone(),
-            positions: vec![at],
-        };
+        let definition = |at| Definition::new(path, &file, vec![at]);
         (0..file.items().len()).map(definition).collect()
     }
 

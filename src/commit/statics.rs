@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::bindings::is_symbol;
-use super::definition::expansions;
+use super::definition::{Definition, expansions};
 use super::sources::{Sources, is_header};
 use super::tokens::{nesting, split};
 use crate::c::{File, Item, ItemKind, Unit, is_keyword};
@@ -72,6 +72,20 @@ impl Statics {
             by_name: statics,
             in_headers: uses,
         }
+    }
+
+    /// Between two versions of one unit, only the text is read, which does not show every `static`.
+    pub fn add(&mut self, definition: &Definition) {
+        let own = |name: &str| {
+            let entry = Static {
+                path: definition.path.clone(),
+                is_function: definition.kind() == ItemKind::Function,
+                per_unit: false,
+                is_hook: false,
+            };
+            (name.to_owned(), entry)
+        };
+        self.by_name.extend(definition.names().into_iter().map(own));
     }
 
     pub fn home(&self, name: &str) -> Option<&str> {

@@ -157,6 +157,8 @@ struct Parameter {
     name: String,
     /// How it is passed.
     class: String,
+    /// It has a word from outside that may be its true type.
+    is_marked: bool,
     ty: types::Type,
 }
 

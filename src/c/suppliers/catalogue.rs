@@ -10,7 +10,7 @@ use crate::c::words::{is_among, is_capitals};
 use crate::tree::{file_name, is_named_as_settings};
 
 /// Standard or generated headers, any of which gives these macros that code tests. `*` stands for any
-/// start or end.
+/// start or end, and `+` for an end with no underscore.
 const TESTED: &[(&str, &str)] = &[
     ("assert.h", "assert static_assert"),
     ("dirent.h", "DT_* _DIRENT_*"),
@@ -44,10 +44,7 @@ const TESTED: &[(&str, &str)] = &[
     ),
     ("endian.h sys/param.h", "*BYTE_ORDER *_ENDIAN"),
     ("endian.h sys/param.h sys/types.h", "*BYTE_ORDER"),
-    (
-        "errno.h",
-        "EAGAIN EWOULDBLOCK ENOTSUP EOPNOTSUPP EINTR ENOSYS EPROTO EOVERFLOW ETIME ENODATA",
-    ),
+    ("errno.h", "E+ errno"),
     ("fcntl.h", "O_* F_* FD_CLOEXEC AT_*"),
     (
         "limits.h sys/param.h",
@@ -88,7 +85,7 @@ const TESTED: &[(&str, &str)] = &[
 ];
 
 /// Standard headers with no macro that code tests, beyond those of [`TESTED`].
-const PLAIN: &str = "alloca.h assert.h crtdbg.h ctype.h direct.h inttypes.h io.h libgen.h limits.h \
+const PLAIN: &str = "alloca.h assert.h crtdbg.h ctype.h direct.h errno.h inttypes.h io.h libgen.h limits.h \
     malloc.h memory.h process.h setjmp.h stdarg.h stdbool.h stddef.h stdint.h stdio.h stdlib.h \
     string.h strings.h sys/types.h tchar.h";
 
@@ -229,6 +226,9 @@ fn matches(pattern: &str, word: &str) -> bool {
     match (pattern.strip_prefix('*'), pattern.strip_suffix('*')) {
         (Some(end), _) => word.ends_with(end),
         (_, Some(start)) => word.starts_with(start),
+        _ if let Some(start) = pattern.strip_suffix('+') => {
+            word.starts_with(start) && !word.contains('_')
+        }
         _ => pattern == word,
     }
 }

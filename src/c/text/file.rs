@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use memchr::memmem;
 use rustc_hash::FxHashSet;
 
-use super::outline::Outline;
+use super::outline::{Outline, Shape};
 use super::{Directive, Item, Kind, Lexeme, Lexer, Source, Verb, directive, item, one_line};
 use crate::c::words;
 
@@ -117,6 +117,18 @@ impl File {
             }
         }
         Vec::new()
+    }
+
+    /// Whether it is a branch such as `#if 0`, which not even C++ compiles.
+    pub fn is_switched_off(&self, item: &Item) -> bool {
+        let entry = &self.outline().entries[item.entry];
+        entry.shape == Shape::Dead && {
+            let branch = self.directives[self.directives_before(entry.tokens.start) - 1];
+            let tests = [branch, self.directives[branch.opener as usize]];
+            !tests
+                .iter()
+                .any(|it| it.operand(&self.source.text).contains("cplusplus"))
+        }
     }
 
     /// Whether code follows it with no line between.

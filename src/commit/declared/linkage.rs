@@ -29,6 +29,13 @@ pub fn linkage(unit: &Unit, name: &str) -> Linkage {
     least.unwrap_or(Linkage::External)
 }
 
+/// Whether each of its declarations says `static` in every configuration.
+pub fn is_always_static(unit: &Unit, name: &str) -> bool {
+    let all = unit.lookup(Namespace::Ordinary, name);
+    let says_so = |it: &Declaration| !it.variants.is_empty() && it.variants.iter().all(is_static);
+    !all.is_empty() && all.iter().all(|it| says_so(it))
+}
+
 /// Whether other units can call the function that this one defines.
 pub fn is_exported(unit: &Unit, name: &str) -> bool {
     linkage(unit, name) == Linkage::External && inlining(unit, name).is_none()

@@ -16,7 +16,11 @@ use crate::pair::{Pair, Side};
 
 /// Attributes that steer only warnings and code generation.
 const HINTS: &[&str] = &[
+    "G_GNUC_PRINTF",
+    "G_GNUC_UNUSED",
+    "G_GNUC_WARN_UNUSED_RESULT",
     "always_inline",
+    "always_unused",
     "artificial",
     "cold",
     "deprecated",
@@ -25,10 +29,13 @@ const HINTS: &[&str] = &[
     "format_arg",
     "hot",
     "maybe_unused",
+    "must_check",
     "noclone",
     "nodiscard",
     "noinline",
     "nonstring",
+    "printf",
+    "scanf",
     "sentinel",
     "unused",
     "warn_unused_result",

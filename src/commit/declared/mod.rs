@@ -4,6 +4,6 @@ mod linkage;
 mod markings;
 mod prototypes;
 
-pub use linkage::{Linkage, is_exported, linkage};
+pub use linkage::{Linkage, is_always_static, is_exported, linkage};
 pub use markings::{Marking, marked_elsewhere, markings};
 pub use prototypes::{agree, prototypes};

@@ -61,13 +61,12 @@ pub fn candidates(
 }
 
 /// A function that keeps its name and does something else is a change of its own, unless its
-/// users changed with it or only the `#if` around it did.
+/// heading or its users changed with it or only the `#if` around it did.
 fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
     let may_be_excused = match edit.both() {
         Some(both) if !edit.is_renamed() => {
             let has_same_heading = both.old.heading() == both.new.heading();
-
-            (has_edited_user || edit.has_only_new_ifs())
+            (has_edited_user || !has_same_heading || edit.has_only_new_ifs())
                 && !(has_same_heading && is_header(&both.new.path))
         }
         Some(_) => has_edited_user,

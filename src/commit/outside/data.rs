@@ -15,7 +15,7 @@ use crate::commit::judge::Judge;
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
 use crate::commit::statics::is_constant;
-use crate::commit::tokens::{braced, contrast, list, shorten, spell, split};
+use crate::commit::tokens::{braced, contrast, list, shorten, spell, split, without_idle_int};
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
 
@@ -157,12 +157,17 @@ impl<'a, 't> Parts<'a, 't> {
     }
 
     fn is_zeroed(&self) -> bool {
-        let is_zero = matches!(
-            self.initialiser,
-            [] | ["0" | "NULL"] | ["{", "0" | "NULL", "}"] | ["{", "}"]
-        );
-        is_zero && !self.declarator.windows(2).any(|it| it == ["[", "]"])
+        let values = match self.initialiser {
+            ["{", values @ .., "}"] | values => values,
+        };
+        values.iter().all(|it| is_zero(&[it]) || *it == ",")
+            && !self.declarator.windows(2).any(|it| it == ["[", "]"])
     }
+}
+
+/// Each of these gives zero to any scalar that it can initialise.
+fn is_zero(value: &[&str]) -> bool {
+    matches!(value, ["0" | "NULL" | "false"])
 }
 
 /// Names the entries of a table that differ.
@@ -235,8 +240,10 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
         let stays_unwritten =
             || both[side].is_static() && !may_be_handed_back(both[side], &parts[side]);
         let is_idle = |it: &str| it == "static" || it == "const" && stays_unwritten();
-        let tokens = parts[side].declarator.iter().filter(|it| !is_idle(it));
-        Vec::from_iter(tokens.map(|&it| if it == both[side].name() { "" } else { it }))
+        let tokens = without_idle_int(parts[side].declarator)
+            .into_iter()
+            .filter(|it| !is_idle(it));
+        Vec::from_iter(tokens.map(|it| if it == both[side].name() { "" } else { it }))
     });
     let is_zeroed = Side::BOTH.into_iter().all(|side| parts[side].is_zeroed());
     let initialisers = parts
@@ -264,6 +271,7 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     let verdict = |only_edited: bool| {
         let mut probe = Probe::new(paths(both), "");
         let values = leaves.old.values.iter().zip(&leaves.new.values);
+        let values = values.filter(|(old, new)| !(is_zero(old) && is_zero(new)));
         for (old, new) in values.filter(|(old, new)| !only_edited || old != new) {
             probe.body.old += &observe(&old.join(" "));
             probe.body.new += &observe(&new.join(" "));

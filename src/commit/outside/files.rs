@@ -156,13 +156,14 @@ pub fn of_pragma(edit: &Edit) -> Cause {
 pub fn of_other(edit: &Edit, setting: &Setting) -> Cause {
     let runs_no_code = |(_, other): (Side, &Definition)| {
         other.items().all(|item| {
-            matches!(
-                Vec::from_iter(other.file.tokens(item).take(4))[..],
-                ["_Static_assert" | "static_assert", ..]
-                    | ["#", "error" | "warning" | "line", ..]
-                    | ["extern", "\"C\"", "{"]
-                    | [";" | "}"]
-            )
+            other.file.is_switched_off(item)
+                || matches!(
+                    Vec::from_iter(other.file.tokens(item).take(4))[..],
+                    ["_Static_assert" | "static_assert", ..]
+                        | ["#", "error" | "warning" | "line", ..]
+                        | ["extern", "\"C\"", "{"]
+                        | [";" | "}"]
+                )
         })
     };
     let is_harmless = edit.each().all(runs_no_code)

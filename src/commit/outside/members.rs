@@ -3,9 +3,11 @@
 use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, paths};
 use crate::commit::declared::markings;
-use crate::commit::definition::{Definition, Edit};
+use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Word;
-use crate::commit::tokens::{Braced, contrast, is_word, list, member_names, members, spell};
+use crate::commit::tokens::{
+    Braced, contrast, is_word, list, member_names, members, spell, without_idle_int,
+};
 use crate::pair::{Pair, Side};
 
 pub struct Member<'a, 't> {
@@ -65,7 +67,7 @@ pub fn describe(
             .to_owned(),
         );
     }
-    let is_respelled = setting.judge.is_respelled(edit);
+    let is_respelled = setting.judge.is_respelled(edit) || respells_only_ints(edit, both, setting);
     let keeps_layout =
         is_respelled || names.old == names.new && keeps_layout(both, parts, &retyped, setting);
     let is_same = is_respelled || keeps_layout && keeps_pointees(both, parts, &retyped, setting);
@@ -77,6 +79,14 @@ pub fn describe(
         .words
         .extend(retyped.iter().map(|it| Word::member(it.name, both.new)));
     cause.naming_layouts(edit)
+}
+
+fn respells_only_ints(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> bool {
+    let Pair { old, new } = both.map(|it| without_idle_int(&it.tokens()));
+    edit.link == Link::InPlace
+        && old == new
+        && !(both.old.has_choices() || both.new.has_choices())
+        && setting.judge.has_same_surroundings(both, &new)
 }
 
 /// The cause, if the only edit is to give members names that are new.

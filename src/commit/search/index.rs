@@ -136,11 +136,7 @@ impl Index {
     }
 
     fn at(&self, positions: Vec<usize>) -> Definition {
-        Definition {
-            path: self.path.clone(),
-            file: self.file.clone(),
-            positions,
-        }
+        Definition::new(&self.path, &self.file, positions)
     }
 }
 

@@ -257,6 +257,7 @@ fn steers_its_unit(user: &User) -> bool {
         path,
         file,
         positions,
+        ..
     } = &user.definition;
     let precedes_include = || {
         file.items()[positions[0]..]

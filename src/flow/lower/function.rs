@@ -264,6 +264,7 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 _ => self.type_key(ty) + &marks(at),
             },
+            is_marked: !marks(at).is_empty(),
             ty: ty.clone(),
         };
         let attributes = specifiers

@@ -8,6 +8,7 @@ use crate::limits::Limit;
 use lang_c::ast::*;
 
 const DEEPEST_INLINING: usize = 8;
+const MOST_VARIANTS: usize = 4;
 
 impl<'a> Lowerer<'a, '_> {
     /// The definition that a call of this name runs, if it can be found and read.
@@ -42,7 +43,7 @@ impl<'a> Lowerer<'a, '_> {
         let Some((unit, function)) = self.definition(name) else {
             return Ok(None);
         };
-        let Some(syntax) = self.only_variant(function) else {
+        let Some(syntax) = self.only_variant(function)? else {
             return Ok(None);
         };
         let ExternalDeclaration::FunctionDefinition(definition) = syntax.root() else {
@@ -71,7 +72,9 @@ impl<'a> Lowerer<'a, '_> {
             ty: it.ty.decayed(),
         };
         let result = self.in_function(name, &definition.node, Some(exit), |_, interface| {
-            let is_plain = !interface.is_variadic && interface.attributes.is_empty();
+            let is_plain = !interface.is_variadic
+                && interface.attributes.is_empty()
+                && !interface.parameters.iter().any(|it| it.is_marked);
             (is_plain && interface.parameters.len() == arguments.len())
                 .then(|| arguments.iter().map(decayed).collect())
         });
@@ -91,12 +94,19 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// The definition that every current configuration has.
-    fn only_variant(&mut self, function: &'a c::Function) -> Option<&'a Syntax> {
-        let here = self.configuration;
-        function.variants.iter().find(|syntax| {
+    /// The definition that every current configuration has. Between a few, the call is split.
+    fn only_variant(&mut self, function: &'a c::Function) -> Lowered<Option<&'a Syntax>> {
+        let (here, mut partial) = (self.configuration, Vec::new());
+        for syntax in &function.variants {
             let exists = self.configurations(&syntax.condition);
-            self.bdds().implies(here, exists)
-        })
+            if self.bdds().implies(here, exists) {
+                return Ok(Some(syntax));
+            }
+            partial.extend(self.bdds().overlap(here, exists).then_some(exists));
+        }
+        match partial.len() {
+            2..=MOST_VARIANTS => Err(Halt::Split(partial[0])),
+            _ => Ok(None),
+        }
     }
 }

@@ -330,7 +330,10 @@ impl Lowerer<'_, '_> {
     }
 
     fn is_small_int(&self, value: &Value) -> bool {
-        value.ty.promoted() == Type::int() && self.shared.terms.range(value.term).within(SMALL)
+        let range = self.shared.terms.range(value.term);
+        // No conversion makes another number equal to a small one that is not negative.
+        let is_natural = matches!(value.ty.kind, Kind::Int(_)) && range.low >= 0;
+        (is_natural || value.ty.promoted() == Type::int()) && range.within(SMALL)
     }
 
     fn opaque_comparison(&mut self, operator: &Binary, left: &Value, right: &Value) -> Term {

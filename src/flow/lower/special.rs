@@ -27,7 +27,9 @@ impl<'a> Lowerer<'a, '_> {
     /// The test inside a hint to the branch predictor.
     pub(super) fn hinted(&mut self, test: &'a Expression) -> Lowered<Option<&'a Node<Expression>>> {
         let (name, inner) = match named_call(test) {
-            Some((name @ ("likely" | "unlikely"), [inner])) => (name, inner),
+            Some((name @ ("likely" | "unlikely" | "G_LIKELY" | "G_UNLIKELY"), [inner])) => {
+                (name, inner)
+            }
             // A negation is 0 or 1, which the conversion to `long` keeps.
             Some((name @ "__builtin_expect", [inner, hint]))
                 if matches!(hint.node, Expression::Constant(_))
@@ -51,6 +53,16 @@ impl<'a> Lowerer<'a, '_> {
             ("likely" | "unlikely", [inner]) => self
                 .value(inner)
                 .map(|value| self.convert(value, &Kind::Bool.into()))?,
+            ("fallthrough" | "__fallthrough" | "G_GNUC_FALLTHROUGH", []) => self.nothing(),
+            ("UNREFERENCED_PARAMETER" | "ARG_UNUSED", [name]) if name_of(name).is_some() => {
+                self.discard(name).map(|()| self.nothing())?
+            }
+            ("INT64_C" | "UINT64_C", [number])
+                if matches!(number.node, Expression::Constant(_)) =>
+            {
+                let (value, signed) = (self.value(number)?, name == "INT64_C");
+                self.convert(value, &IntType { signed, bits: 64 }.into())
+            }
             ("__builtin_expect", [inner, hint]) => {
                 self.discard(hint)?;
                 let (value, long) = (self.value(inner)?, IntType::signed(self.model.long));
