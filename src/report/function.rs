@@ -23,7 +23,7 @@ pub fn has_details(function: &FunctionFinding, style: &Style) -> bool {
 pub fn cells(function: &FunctionFinding, style: &Style) -> [Row; 3] {
     [
         Row::at(0).with(Tone::Plain, words::place(&function.place)),
-        Row::at(0).with(Tone::Name, &function.name),
+        Row::at(0).with(Tone::Name, words::clip(&function.name, words::LONGEST_NAME)),
         verdict(function, style),
     ]
 }

@@ -10,7 +10,9 @@ const MOST_NAMES: usize = 3;
 /// What follows the verdict: `differences remain in conn_send`. Names pass through `quote`.
 pub fn sentence(findings: &Findings, quote: fn(&str) -> String) -> String {
     let list = |names: Vec<&str>| {
-        let quoted = names.into_iter().map(|name| quote(&words::clip(name, 80)));
+        let quoted = names
+            .into_iter()
+            .map(|name| quote(&words::clip(name, words::LONGEST_NAME)));
         words::list(&quoted.collect::<Vec<_>>(), MOST_NAMES)
     };
     match findings.verdict {

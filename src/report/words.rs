@@ -2,6 +2,9 @@
 
 use crate::findings::Place;
 
+/// A function that a macro defines is named after all its arguments.
+pub const LONGEST_NAME: usize = 80;
+
 /// `1 file`, `2 files`.
 pub fn count(number: usize, noun: &str) -> String {
     match (number, noun) {

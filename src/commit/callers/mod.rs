@@ -221,7 +221,7 @@ pub fn callers(callee: &Definition, sources: &Sources, search: &Search) -> Vec<D
     let users = search.symbol_users(Side::New, name, &scope).users;
     let mut users = Vec::from_iter(users.into_iter().map(|it| it.definition));
     users.retain(|user| {
-        let is_shadowed = user.path != callee.path && search.defines(Side::New, &user.path, name);
+        let is_shadowed = search.is_shadowed(Side::New, callee, &user.path);
         user.kind() == ItemKind::Function && !is_shadowed && may_call(&user.tokens(), name)
     });
     users
@@ -263,10 +263,10 @@ fn affected(
             continue;
         }
         if entry.origin == Origin::Edited {
-            entry
-                .outcome
-                .notes
-                .push(format!("reaches the change in {reaches}"));
+            let note = format!("reaches the change in {reaches}");
+            if !entry.outcome.notes.contains(&note) {
+                entry.outcome.notes.push(note);
+            }
             continue;
         }
         affected.push(Affected {
@@ -277,5 +277,12 @@ fn affected(
         });
     }
     affected.sort_by(|one, other| (&one.place, &one.reaches).cmp(&(&other.place, &other.reaches)));
+    // Several files may each have a changed function of that name.
+    affected.dedup_by(|later, kept| {
+        let is_same = (&later.place, &later.reaches) == (&kept.place, &kept.reaches);
+        kept.when
+            .take_if(|it| is_same && Some(&*it) != later.when.as_ref());
+        is_same
+    });
     affected
 }

@@ -60,14 +60,17 @@ pub fn candidates(
     uses
 }
 
-/// A function that keeps its name and does something else is a change of its own, unless its
-/// heading or its users changed with it or only the `#if` around it did.
+/// A function that keeps its name and does something else is a change of its own, unless its heading,
+/// its users or only the `#if` around it changed. One in a header may have users outside the repository.
 fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
     let may_be_excused = match edit.both() {
         Some(both) if !edit.is_renamed() => {
-            let has_same_heading = both.old.heading() == both.new.heading();
-            (has_edited_user || !has_same_heading || edit.has_only_new_ifs())
-                && !(has_same_heading && is_header(&both.new.path))
+            let has_new_heading = both.old.heading() != both.new.heading();
+            let is_tied = has_edited_user || edit.has_only_new_ifs();
+            match is_header(&both.new.path) {
+                true => is_tied && has_new_heading,
+                false => is_tied || has_new_heading,
+            }
         }
         Some(_) => has_edited_user,
         None => true,
@@ -105,8 +108,6 @@ fn users(
         let defines = |word: &str| word == quoted || word == "=";
         let named = found.users.into_iter().map(|it| it.definition);
         for user in named.chain(pasting.into_iter().flatten()) {
-            let is_shadowed =
-                || user.path != helper.path && search.defines(side, &user.path, helper.name());
             match user.kind() {
                 ItemKind::Macro => {}
                 ItemKind::Type
@@ -115,7 +116,7 @@ fn users(
                 ItemKind::Declaration
                     if user.name() == helper.name() || !expands_to(side, &user, defines, judge) => {
                 }
-                _ if is_shadowed() => {}
+                _ if search.is_shadowed(side, helper, &user.path) => {}
                 ItemKind::Function => {
                     unedited[side] += usize::from(search.unedited(side, &user).is_some());
                     users.push((side, user));

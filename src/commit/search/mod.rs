@@ -98,6 +98,14 @@ impl<'a> Search<'a> {
         index.is_some_and(|index| index.function(function).is_some())
     }
 
+    /// Whether the file means a function of its own by that name. Within one unit, the two may be
+    /// for different configurations.
+    pub fn is_shadowed(&self, side: Side, function: &Definition, path: &str) -> bool {
+        self.defines(side, path, function.name())
+            && !self.sources.unit_has(side, path, &function.path)
+            && !self.sources.unit_has(side, &function.path, path)
+    }
+
     pub fn all_in(&self, side: Side, path: &str) -> Vec<Definition> {
         let Some(index) = self.index(side, path) else {
             return Vec::new();
