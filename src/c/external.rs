@@ -122,18 +122,3 @@ pub fn has_own_body(list: &[Node]) -> bool {
         .flat_map(|body| [body.token(), body.last_token()]);
     braces.flatten().any(|brace| !brace.from_body)
 }
-
-/// In a function's entry: whether it is neither that function nor a mere prototype.
-pub fn is_companion(list: &[Node]) -> bool {
-    match is_definition(list) {
-        true => !has_own_body(list),
-        false => {
-            let mut words = list
-                .iter()
-                .flat_map(|it| it.0)
-                .map(|it| it.text().trim_matches('_'));
-            words.any(|it| matches!(it, "alias" | "ifunc"))
-                || names(list).iter().map(|it| it.1 == Role::Function).min() != Some(true)
-        }
-    }
-}

@@ -98,6 +98,11 @@ impl Definition {
             .any(|it| !matches!(it, "define" | "undef"))
     }
 
+    pub fn precedes_include(&self) -> bool {
+        let mut later = self.file.items()[self.positions[0]..].iter();
+        later.any(|it| it.kind == ItemKind::Include)
+    }
+
     pub fn has_includes(&self) -> bool {
         self.directives().any(|it| it == "include")
     }

@@ -67,17 +67,23 @@ fn relinks(item: &Definition, unit: &Unit, user: &File) -> bool {
     }
 }
 
-/// A generated file that is included after the definition, and so may use it unseen.
+/// A generated file that holds code or is included after the definition, and so may use it unseen.
 pub fn unseen_user<'d>(side: Side, definition: &'d Definition, judge: &Judge) -> Option<&'d str> {
     let Definition { path, file, .. } = definition;
     let unresolved = LazyCell::new(|| judge.sources.versions[side].unresolved_includes(path));
-    let is_unseen = |item: &&Item| {
+    let is_unseen = |&(at, item): &(usize, &Item)| {
+        let is_later_and_own = || at > definition.positions[0] && file.text(item).ends_with('"');
         item.kind == ItemKind::Include
-            && file.text(item).ends_with('"')
+            && (is_code(&item.name) || is_later_and_own())
             && unresolved.contains(&item.name)
     };
-    let mut later = file.items()[definition.positions[0]..].iter();
-    Some(&later.find(is_unseen)?.name)
+    Some(&file.items().iter().enumerate().find(is_unseen)?.1.name)
+}
+
+/// Unlike a header, such a file is there for what it defines.
+pub fn is_code(included: &str) -> bool {
+    let bare = included.trim_end_matches([')', ' ', '"']);
+    bare.ends_with(".c") || bare.ends_with(".inc")
 }
 
 /// Whether it matters though nothing in its unit names it.

@@ -174,6 +174,21 @@ pub fn uses_at_file_scope(tokens: &[&str], name: &str) -> bool {
         || tokens.windows(2).any(is_used) && !tokens.windows(3).any(is_declared)
 }
 
+/// The tokens with `unsigned int`, `long int` and the like spelled without their `int`, except where
+/// a macro may see that.
+pub fn without_idle_int<'t>(tokens: &[&'t str]) -> Vec<&'t str> {
+    let (mut depth, mut previous) = (0, "");
+    let is_kept = |token: &&'t str| {
+        depth += i32::from(*token == "(") - i32::from(*token == ")");
+        let is_sized = matches!(
+            std::mem::replace(&mut previous, token),
+            "unsigned" | "signed" | "short" | "long"
+        );
+        !(is_sized && *token == "int" && depth == 0)
+    };
+    tokens.iter().copied().filter(is_kept).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -200,19 +215,4 @@ mod tests {
         assert_eq!(names("LIST_ENTRY ( conn ) link"), ["link"]);
         assert_eq!(names("BIT ( done )"), ["done"]);
     }
-}
-
-/// The tokens with `unsigned int`, `long int` and the like spelled without their `int`, except where
-/// a macro may see that.
-pub fn without_idle_int<'t>(tokens: &[&'t str]) -> Vec<&'t str> {
-    let (mut depth, mut previous) = (0, "");
-    let is_kept = |token: &&'t str| {
-        depth += i32::from(*token == "(") - i32::from(*token == ")");
-        let is_sized = matches!(
-            std::mem::replace(&mut previous, token),
-            "unsigned" | "signed" | "short" | "long"
-        );
-        !(is_sized && *token == "int" && depth == 0)
-    };
-    tokens.iter().copied().filter(is_kept).collect()
 }

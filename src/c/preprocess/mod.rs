@@ -16,6 +16,7 @@ mod include;
 mod meaning;
 mod optional;
 mod outside;
+mod pragmas;
 mod prefixes;
 mod read;
 mod reader;

@@ -8,22 +8,16 @@ use rustc_hash::FxHashMap;
 
 use super::include::{Matches, Request};
 use super::prefixes::Prefix;
-use super::table::{
-    Action, Event, Inclusion, Logic, OUTSIDE, Outside, PACK, Region, RegionId, Step,
-};
+use super::table::{Action, Event, Inclusion, Logic, OUTSIDE, Outside, Region, RegionId, Step};
 use super::{Reader, Table};
-use crate::c::context::Context;
 use crate::c::hash::{self, Digest};
 use crate::c::piece::spelling;
-use crate::c::text::{Directive, Lexer, Verb};
+use crate::c::text::{Directive, Verb};
 use crate::c::{Condition, File, Unreadable, Version, marker};
 use crate::limits::{Exceeded, Limit};
 
 /// A header inside itself defines its macros once more, and each visit then costs more than the last.
 const LEVELS_PER_RECURSION: usize = 8;
-
-/// A longer account of where a `push_macro` is open becomes one atom.
-const LONGEST_OPEN: usize = 100;
 
 pub(super) struct Walk<'v> {
     pub version: &'v Version,
@@ -34,7 +28,7 @@ pub(super) struct Walk<'v> {
     depth: usize,
     visited: usize,
     /// The time of each `#pragma push_macro` of each name, and where it is still open.
-    pushed: FxHashMap<u64, Vec<(u32, Condition)>>,
+    pub pushed: FxHashMap<u64, Vec<(u32, Condition)>>,
 }
 
 /// Where the walk is in one file.
@@ -211,7 +205,7 @@ impl Walk<'_> {
         self.outside(here);
     }
 
-    fn event(&mut self, name: u64, action: Action, here: Position) {
+    pub(super) fn event(&mut self, name: u64, action: Action, here: Position) {
         let previous = self
             .table
             .latest
@@ -261,46 +255,6 @@ impl Walk<'_> {
 
     pub(super) fn within(&mut self, parent: RegionId, test: Condition) -> RegionId {
         self.settled(parent, Logic::new(self.table.condition(parent), test))
-    }
-
-    fn pragma(&mut self, here: Position, operand: &str, file: u64) {
-        let mut words = Lexer::words(operand);
-        let (word, argument) = (words.next(), words.nth(1).unwrap_or_default());
-        let name = hash::of(argument.trim_matches('"'));
-        match word {
-            Some("once") => self.event(file, Action::Guard, here),
-            Some("pack") => self.event(PACK, Action::Other, here),
-            Some("push_macro") => {
-                let push = (self.table.now(), self.table.condition(here.region).clone());
-                self.pushed.entry(name).or_default().push(push)
-            }
-            Some("pop_macro") => self.pop_macro(name, here),
-            _ => {}
-        }
-    }
-
-    /// In each configuration, it undoes the latest push that is open there.
-    fn pop_macro(&mut self, name: u64, here: Position) {
-        let mut pushes = self.pushed.remove(&name).unwrap_or_default();
-        let mut left = self.table.condition(here.region).clone();
-        for (time, open) in pushes.iter_mut().rev() {
-            let both = Condition::all_of([left.clone(), open.clone()]);
-            let region = match Context::new(&left).decide(open) {
-                _ if left == Condition::False => break,
-                Some(false) => continue,
-                Some(true) if left == *self.table.condition(here.region) => here.region,
-                _ => self.within(here.region, both),
-            };
-            self.event(name, Action::Restore(*time), Position { region, ..here });
-            let rest = |of: &Condition, without: &Condition| match of.implies(without) {
-                true => Condition::False,
-                false => Condition::all_of([of.clone(), without.negated()])
-                    .at_most(LONGEST_OPEN, || "...".to_owned()),
-            };
-            (*open, left) = (rest(open, &left), rest(&left, open));
-        }
-        pushes.retain(|it| it.1 != Condition::False);
-        self.pushed.insert(name, pushes);
     }
 
     fn include(

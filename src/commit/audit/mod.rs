@@ -40,23 +40,9 @@ pub fn audit(
     judge: &Judge,
     search: &Search,
 ) -> Vec<OtherChange> {
-    let hosts = hosts::choose(users, functions, judge, search);
-    let mut doubts = judge.each(&hosts, |paths| {
-        in_host(paths, judge, search, |it| {
-            it.doubts(&users.causes, functions)
-        })
-    });
-    let further = hosts::of_outside(users, &hosts, judge, search);
-    doubts.extend(judge.each(&further, |paths| {
-        in_host(paths, judge, search, |it| Vec::from_iter(it.whole()))
-    }));
-    let guests = hosts::of_moves(edits, judge.sources);
-    doubts.extend(judge.map(&guests, |(edit, paths)| {
-        in_host(paths, judge, search, |it| it.doubts_of_move(edit))
-    }));
     let (mut changes, mut entries, mut seen) =
         (Vec::<OtherChange>::new(), Vec::new(), BTreeSet::new());
-    for doubt in doubts.into_iter().flatten() {
+    for doubt in of_units(edits, users, functions, judge, search) {
         match doubt {
             Doubt::Other(change) if changes.iter().all(|it| it.place != change.place) => {
                 changes.push(change)
@@ -71,12 +57,54 @@ pub fn audit(
             _ => {}
         }
     }
+    changes.extend(of_edits(edits, judge, search));
+    let proved = Vec::from_iter(functions.entries.iter().filter(|it| it.is_proved()));
+    let of_inlining = judge.map(&proved, |entry| {
+        checked(&entry.edit.place().path, || {
+            surroundings::of_inlining(entry, search)
+        })
+    });
+    changes.extend(of_inlining.into_iter().flatten());
+    let first = judge.sources.files.first();
+    changes.extend(first.and_then(|file| checked(file.path(), || census::of_units(judge))));
+    changes.retain(|_| judge.sources.options.functions.is_empty());
+    changes.extend(compare(entries, functions, judge));
+    changes
+}
+
+fn of_units(
+    edits: &[Edit],
+    users: &Users,
+    functions: &Functions,
+    judge: &Judge,
+    search: &Search,
+) -> Vec<Doubt> {
+    let hosts = hosts::choose(users, functions, judge, search);
+    let mut doubts = judge.each(&hosts, |paths| {
+        in_host(paths, judge, search, |it| {
+            let doubts = it.doubts(&users.causes, functions).into_iter();
+            Vec::from_iter(doubts.chain(it.doubt_of_linkage(edits)))
+        })
+    });
+    let further = hosts::of_outside(users, &hosts, judge, search);
+    doubts.extend(judge.each(&further, |paths| {
+        in_host(paths, judge, search, |it| Vec::from_iter(it.whole()))
+    }));
+    let guests = hosts::of_moves(edits, judge.sources);
+    doubts.extend(judge.map(&guests, |(edit, paths)| {
+        in_host(paths, judge, search, |it| it.doubts_of_move(edit))
+    }));
+    doubts.into_iter().flatten().collect()
+}
+
+/// What the moves, the changed files and the edits show by themselves.
+fn of_edits(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<OtherChange> {
     let moves = judge.map(&rivals::moves(edits, judge), |paths| {
         checked(&paths.new, || {
             rivals::between(paths.as_ref().map(String::as_str), judge)
         })
     });
-    changes.extend(moves.into_iter().flatten());
+    let mut changes = Vec::from_iter(moves.into_iter().flatten());
     changes.extend(asked_for(judge, search));
     let of_files = judge.map(&judge.sources.files, |file| {
         let stale = || {
@@ -100,17 +128,6 @@ pub fn audit(
         })
     });
     changes.extend(of_files.into_iter().chain(of_edits).flatten());
-    let proved = Vec::from_iter(functions.entries.iter().filter(|it| it.is_proved()));
-    let of_inlining = judge.map(&proved, |entry| {
-        checked(&entry.edit.place().path, || {
-            surroundings::of_inlining(entry, search)
-        })
-    });
-    changes.extend(of_inlining.into_iter().flatten());
-    let first = judge.sources.files.first();
-    changes.extend(first.and_then(|file| checked(file.path(), || census::of_units(judge))));
-    changes.retain(|_| judge.sources.options.functions.is_empty());
-    changes.extend(compare(entries, functions, judge));
     changes
 }
 

@@ -8,6 +8,7 @@ use super::surroundings::{
 use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
+use crate::commit::declared::is_always_static;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::live_definition;
@@ -77,6 +78,20 @@ impl<'a> Host<'a> {
             }
         }
         doubts
+    }
+
+    /// For a header's definition that a macro makes `static`, as this unit may have another such macro.
+    pub fn doubt_of_linkage(&self, edits: &[Edit]) -> Option<Doubt> {
+        let is_exported_here = |&(side, it): &(Side, &Definition)| {
+            it.is_made_static
+                && self
+                    .judge
+                    .sources
+                    .unit_has(side, self.paths[side], &it.path)
+                && !is_always_static(&self.units[side], it.name())
+        };
+        let found = edits.iter().flat_map(Edit::each).find(is_exported_here);
+        found.map(|(_, it)| self.changed(it))
     }
 
     /// For a definition that moved, in a host that is made of two unrelated units.

@@ -1,7 +1,7 @@
 //! Finds the static functions that may be excused, and all their users.
 
 use super::Uses;
-use super::hidden::{expands_to, is_named_in_a_string, may_be_pasted_outside, pasting};
+use super::hidden::{expands_to, is_hook, is_named_in_a_string, may_be_pasted_outside, pasting};
 use crate::c::ItemKind;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, acts_alone, compare_at};
@@ -60,17 +60,14 @@ pub fn candidates(
     uses
 }
 
-/// A function that keeps its name and does something else is a change of its own, unless its heading,
-/// its users or only the `#if` around it changed. One in a header may have users outside the repository.
+/// A function that keeps its name and does something else is a change of its own, unless its
+/// users changed with it or only the `#if` around it did. Else one missed user would be enough for a false proof.
 fn is_candidate(edit: &Edit, has_edited_user: bool, judge: &Judge) -> bool {
     let may_be_excused = match edit.both() {
         Some(both) if !edit.is_renamed() => {
-            let has_new_heading = both.old.heading() != both.new.heading();
-            let is_tied = has_edited_user || edit.has_only_new_ifs();
-            match is_header(&both.new.path) {
-                true => is_tied && has_new_heading,
-                false => is_tied || has_new_heading,
-            }
+            let has_same_heading = both.old.heading() == both.new.heading();
+            (has_edited_user || edit.has_only_new_ifs())
+                && !(has_same_heading && is_header(&both.new.path))
         }
         Some(_) => has_edited_user,
         None => true,
@@ -93,6 +90,9 @@ fn users(
         let scope = search.around(side, &helper.path, reach(edit, effort));
         let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0
+            || judge
+                .unit(side, &helper.path)
+                .is_some_and(|it| it.is_macro(helper.name()) && keeps_its_name(edit))
             || is_named_in_a_string(side, helper, search)
             || keeps_its_name(edit)
                 && (effort == Effort::Everywhere
@@ -109,6 +109,7 @@ fn users(
         let named = found.users.into_iter().map(|it| it.definition);
         for user in named.chain(pasting.into_iter().flatten()) {
             match user.kind() {
+                _ if is_hook(side, &user, helper, judge) => return None,
                 ItemKind::Macro => {}
                 ItemKind::Type
                     if !user.tokens().into_iter().any(sees_a_type)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like};
+use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like, steers_outside};
 use crate::commit::definition::Definition;
 use crate::commit::judge::{Judge, guarded};
 use crate::commit::search::Search;
@@ -31,6 +31,24 @@ pub fn is_named_in_a_string(side: Side, helper: &Definition, search: &Search) ->
     };
     holds(&["asm", "__asm", "__asm__", "__ASM", "_Pragma"], &names_it)
         || holds(&["alias", "__alias__"], &starts_it)
+}
+
+/// Whether the user hands it on to code that is not read in its place: a macro for a template or a
+/// library that is included later, or a macro call in a head, as in `int old(int) __alias(helper);`.
+pub fn is_hook(side: Side, user: &Definition, helper: &Definition, judge: &Judge) -> bool {
+    let is_argument = || {
+        let head = Vec::from_iter(user.tokens().into_iter().take_while(|it| *it != "{"));
+        head.windows(2).any(|it| it == ["(", helper.name()])
+    };
+    match user.kind() {
+        _ if user.name() == helper.name() => false,
+        ItemKind::Macro => {
+            let sees_it = || judge.sources.unit_has(side, &user.path, &helper.path);
+            steers_outside(user.name()) || user.precedes_include() && sees_it()
+        }
+        ItemKind::Function | ItemKind::Declaration => is_argument(),
+        _ => false,
+    }
 }
 
 /// As `DEVICE_ATTR_RO(temp)` names `temp_show`.

@@ -157,10 +157,8 @@ impl<'a, 't> Parts<'a, 't> {
     }
 
     fn is_zeroed(&self) -> bool {
-        let values = match self.initialiser {
-            ["{", values @ .., "}"] | values => values,
-        };
-        values.iter().all(|it| is_zero(&[it]) || *it == ",")
+        let (["{", value @ .., "}"] | value) = self.initialiser;
+        (value.is_empty() || is_zero(value))
             && !self.declarator.windows(2).any(|it| it == ["[", "]"])
     }
 }

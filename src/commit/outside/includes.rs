@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Cause, Setting, fate};
 use crate::commit::definition::Edit;
-use crate::commit::inclusions::live_definition;
+use crate::commit::inclusions::{is_code, live_definition};
 use crate::commit::search::{Effort, Search, Sense, Word};
 use crate::commit::sources::Sources;
 use crate::pair::{Pair, Side};
@@ -15,14 +15,11 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
     let (path, name) = (&definition.path, definition.name());
     let unresolved = || setting.judge.sources.versions[side].unresolved_includes(path);
     let mut cause = Cause::new(edit, fate(edit));
-    // Unlike a header, such a file is there for what it defines.
-    let bare = name.trim_end_matches([')', ' ', '"']);
-    let is_code = bare.ends_with(".c") || bare.ends_with(".inc");
     let is_computed = || {
         let unit = setting.judge.unit(side, path);
         name.ends_with(')') && unit.is_none_or(|it| it.has_computed_include())
     };
-    if is_code && (unresolved().iter().any(|it| it == name) || is_computed()) {
+    if is_code(name) && (unresolved().iter().any(|it| it == name) || is_computed()) {
         cause.change.detail += ", and is code from outside the repository";
         cause = cause.changed();
     }

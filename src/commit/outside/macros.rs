@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::probe::{Probe, observe, observe_pointee};
 use super::{Cause, Setting, became, fate, paths};
-use crate::c::{ItemKind, steers_outside};
+use crate::c::steers_outside;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
@@ -108,10 +108,6 @@ fn is_used_by_changed_code(edit: &Edit, setting: &Setting) -> bool {
 /// Whether it is a macro such as `NDEBUG` or `_GNU_SOURCE`, whose users cannot be seen.
 pub fn steers_outside_headers((side, definition): (Side, &Definition), setting: &Setting) -> bool {
     let name = definition.name();
-    let precedes_include = || {
-        let mut later = definition.file.items()[definition.positions[0]..].iter();
-        later.any(|item| item.kind == ItemKind::Include)
-    };
     let overrides = || {
         definition.positions.len() > 1
             && definition.file.tokens(definition.first()).nth(1) == Some("undef")
@@ -128,7 +124,9 @@ pub fn steers_outside_headers((side, definition): (Side, &Definition), setting: 
         })
     };
     steers_outside(name)
-        || !is_header(&definition.path) && (precedes_include() || overrides()) && !is_used()
+        || !is_header(&definition.path)
+            && (definition.precedes_include() || overrides())
+            && !is_used()
 }
 
 /// The number of its parameters, unless it is object-like.

@@ -101,7 +101,9 @@ impl<'a> Search<'a> {
     /// Whether the file means a function of its own by that name. Within one unit, the two may be
     /// for different configurations.
     pub fn is_shadowed(&self, side: Side, function: &Definition, path: &str) -> bool {
-        self.defines(side, path, function.name())
+        // Only the units of a `.c` file are searched for the users of its statics.
+        (is_header(&function.path) || !function.is_static())
+            && self.defines(side, path, function.name())
             && !self.sources.unit_has(side, path, &function.path)
             && !self.sources.unit_has(side, &function.path, path)
     }

@@ -253,21 +253,11 @@ fn is_examined(user: &User, cause: &Cause) -> bool {
 
 /// Whether it may pass a macro's change on to code that the search by name does not come to.
 fn steers_its_unit(user: &User) -> bool {
-    let Definition {
-        path,
-        file,
-        positions,
-        ..
-    } = &user.definition;
-    let precedes_include = || {
-        file.items()[positions[0]..]
-            .iter()
-            .any(|it| it.kind == ItemKind::Include)
-    };
+    let is_in_unit = !is_header(&user.definition.path);
     let steers = match user.definition.kind() {
         ItemKind::Include | ItemKind::Pragma => true,
-        ItemKind::Declaration => !is_header(path),
-        ItemKind::Macro => !is_header(path) && precedes_include(),
+        ItemKind::Declaration => is_in_unit,
+        ItemKind::Macro => is_in_unit && user.definition.precedes_include(),
         _ => false,
     };
     steers && user.is_named && user.sense == Sense::Expansion

@@ -1,23 +1,26 @@
 //! Hashes of what code means: its expansion, and that of every declaration that it reaches.
 
+mod companions;
+mod spelling;
+
 use std::sync::Arc;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
-use super::declarator::Role;
+use super::Cache;
 use super::hash::Digest;
 use super::index::{Index, Namespace};
-use super::piece::{Binding, Node, Piece, Token, each_token, flatten};
-use super::preprocess::{Failure, Reader, Table};
+use super::piece::{Binding, Piece, Token, each_token};
+use super::preprocess::{Failure, Table};
 use super::readings::{Order, Questions};
 use super::repair::Sort;
 use super::site::Site;
-use super::text::{Kind, Lexer, Shape, Verb};
+use super::text::{Shape, Verb};
 use super::vocabulary::Vocabulary;
-use super::words::sees_spelling;
-use super::{Cache, external};
 use crate::memo::Memo;
+pub use companions::Companions;
+pub use spelling::Spelling;
 
 /// The hash of one expansion, and the entries that declare the names in it.
 struct Print {
@@ -41,25 +44,6 @@ impl Print {
         reaches.retain(|it| it.is_live(table));
         Print { digest, reaches }
     }
-}
-
-/// What an expansion comes to in every unit that expands it alike.
-#[derive(Default)]
-pub struct Spelling {
-    hash: u64,
-    has_braces: bool,
-    /// The names that it may look up, with a blank after each.
-    ordinary: String,
-    tags: String,
-}
-
-/// What the macros in and ahead of a function's head define besides that function, as in
-/// `COMMAND(reboot, ADMIN) { .. }`.
-#[derive(PartialEq)]
-pub struct Companions {
-    pub functions: Vec<String>,
-    /// Covers all but the bodies of those.
-    pub fingerprint: u64,
 }
 
 pub struct Fingerprints {
@@ -102,53 +86,6 @@ impl Fingerprints {
     ) -> Result<u64, Failure> {
         let own = self.print(table, index, site, with_body)?;
         self.closure(table, index, own, None)
-    }
-
-    /// What a function's entry defines besides that function, if anything.
-    pub fn companions(
-        &self,
-        table: &Table,
-        index: &Index,
-        site: Site,
-    ) -> Result<Option<Companions>, Failure> {
-        let (arena, mut digest) = (Bump::new(), None);
-        let (mut functions, mut others) = (Vec::new(), Vec::new());
-        let mut note = |reader: &mut Reader, list: &[Node]| {
-            if external::is_companion(list) {
-                let is_function = external::is_definition(list);
-                let spelling =
-                    Spelling::of(&flatten(&list[..list.len() - usize::from(is_function)]));
-                let own = spelling
-                    .content(table, site)
-                    .number(reader.context.condition().key());
-                digest = Some(own.number(digest.unwrap_or(Digest::default()).0));
-                let names = external::names(list)
-                    .into_iter()
-                    .filter(|it| it.1 == Role::Function);
-                match Vec::from_iter(names.filter(|_| is_function))[..] {
-                    [(name, _)] => functions.push(name.text.to_owned()),
-                    _ => others.push(Spelling::of(&flatten(list))),
-                }
-            }
-            Ok(())
-        };
-        site.each_external(&mut site.reader(table, &arena), false, &mut note)?;
-        let Some(digest) = digest else {
-            return Ok(None);
-        };
-        let digest = digest.set(others.iter().map(|it| it.hash));
-        let mut own = Print::new(
-            digest,
-            others.iter().flat_map(Spelling::names),
-            table,
-            index,
-        );
-        own.reaches.retain(|it| *it != site);
-        let fingerprint = self.closure(table, index, own, Some(site))?;
-        Ok(Some(Companions {
-            functions,
-            fingerprint,
-        }))
     }
 
     fn closure(
@@ -293,99 +230,4 @@ fn handed_out<'a>(pieces: &[Piece<'a>]) -> Vec<Token<'a>> {
         previous = token.text;
     });
     found
-}
-
-#[derive(Default)]
-struct Speller<'a> {
-    bytes: Vec<u8>,
-    /// How many brackets are open in the argument of such a macro as `G_STRINGIFY`.
-    quoting: i32,
-    names: FxHashSet<(Namespace, &'a str)>,
-}
-
-impl Spelling {
-    fn of(pieces: &[Piece]) -> Spelling {
-        let mut speller = Speller::default();
-        speller.bytes.reserve(8 * pieces.len());
-        speller.add(pieces, "");
-        let names = |space: Namespace| {
-            let own = speller.names.iter().filter(|it| it.0 == space);
-            String::from_iter(own.flat_map(|it| [it.1, " "]))
-        };
-        Spelling {
-            hash: xxhash_rust::xxh3::xxh3_64(&speller.bytes),
-            has_braces: speller.bytes.contains(&b'{'),
-            ordinary: names(Namespace::Ordinary),
-            tags: names(Namespace::Tag),
-        }
-    }
-
-    fn names(&self) -> impl Iterator<Item = (Namespace, &str)> {
-        let all = [
-            (Namespace::Ordinary, &self.ordinary),
-            (Namespace::Tag, &self.tags),
-        ];
-        all.into_iter()
-            .flat_map(|(space, names)| names.split_terminator(' ').map(move |it| (space, it)))
-    }
-
-    fn content(&self, table: &Table, site: Site) -> Digest {
-        let packing = if self.has_braces {
-            site.packing(table)
-        } else {
-            0
-        };
-        Digest(self.hash).number(packing)
-    }
-}
-
-impl<'a> Speller<'a> {
-    /// Blanks count only where a macro from outside may quote them.
-    fn note_blank(&mut self, token: &Token, previous: &str) {
-        match (self.quoting, token.kind) {
-            (0, Kind::Open) if sees_spelling(previous) => self.quoting = 1,
-            (0, _) => {}
-            (_, kind) => {
-                self.bytes.push(token.spaced.into());
-                self.quoting += i32::from(kind == Kind::Open) - i32::from(kind == Kind::Close);
-            }
-        }
-    }
-
-    fn add(&mut self, pieces: &[Piece<'a>], mut previous: &'a str) {
-        // UTF-8 has no bytes from 0xFD up, so they can separate.
-        for piece in pieces {
-            previous = match piece {
-                Piece::Token(token) => {
-                    self.bytes.extend_from_slice(token.text.as_bytes());
-                    self.bytes.push(0xFF);
-                    self.note_blank(token, previous);
-                    let spaces: &[_] = match previous {
-                        _ if !Node(std::slice::from_ref(piece)).is_name() => &[],
-                        "." | "->" => &[],
-                        "struct" | "union" | "enum" => &[Namespace::Tag],
-                        "" | ")" => &[Namespace::Ordinary, Namespace::Tag],
-                        _ => &[Namespace::Ordinary],
-                    };
-                    if token.kind == Kind::Pragma {
-                        let words = Lexer::words(token.text);
-                        self.names.extend(words.map(|it| (Namespace::Ordinary, it)));
-                    }
-                    self.names
-                        .extend(spaces.iter().map(|&space| (space, token.text)));
-                    token.text
-                }
-                Piece::Choice(choice) => {
-                    self.bytes.push(0xFE);
-                    self.bytes.extend(choice.fork.condition.key().to_le_bytes());
-                    for branch in choice.branches() {
-                        self.add(branch, previous);
-                        self.bytes.push(0xFD);
-                    }
-                    // The last word depends on the configuration.
-                    ""
-                }
-            };
-        }
-    }
 }
