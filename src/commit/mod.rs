@@ -20,6 +20,7 @@ mod bindings;
 mod callers;
 mod declared;
 mod definition;
+mod dependents;
 mod edits;
 mod functions;
 mod helpers;
@@ -97,7 +98,8 @@ impl Analyzer {
             (findings.verdict, findings.other_changes) =
                 settle(changes, &edits, &unpaired, &mut functions, &judge, &search);
             let reach = callers::follow(&mut functions, &mut judge, &search);
-            findings.violations = rules::violations(&functions, &reach, &judge, &search);
+            findings.violations =
+                rules::violations(&functions, &findings.other_changes, &reach, &judge, &search);
             summary::complete(&mut findings, functions, reach, &judge);
         });
         // Freeing the syntax trees is slow, and nothing has to wait for it.

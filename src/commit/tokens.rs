@@ -166,12 +166,14 @@ pub fn calls_by_name(tokens: &[&str], name: &str) -> bool {
 pub fn uses_at_file_scope(tokens: &[&str], name: &str) -> bool {
     let is_declared = |window: &[&str]| {
         let is_type = |it: &str| is_word(it) && !matches!(it, "return" | "else" | "do" | "sizeof");
-        let follows_type = is_type(window[1]) || window[1] == "*" && is_type(window[0]);
-        window[2] == name && follows_type
+        let is_product = !(is_type(window[0]) || matches!(window[0], ";" | "{" | "}" | "(" | ","));
+        let follows_type =
+            is_type(window[2]) || window[2] == "*" && is_type(window[1]) && !is_product;
+        window[3] == name && follows_type
     };
     let is_used = |pair: &[&str]| pair[1] == name && !matches!(pair[0], "." | "->");
     calls_by_name(tokens, name)
-        || tokens.windows(2).any(is_used) && !tokens.windows(3).any(is_declared)
+        || tokens.windows(2).any(is_used) && !tokens.windows(4).any(is_declared)
 }
 
 /// The tokens with `unsigned int`, `long int` and the like spelled without their `int`, except where

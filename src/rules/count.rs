@@ -36,7 +36,7 @@ fn of_name(monitor: &mut Monitor, name: &str, side: Side) -> Option<Fault> {
     let mut is_doubtful = false;
     for (start, ends) in stretches(monitor, side) {
         let counts = lone.as_ref().map(|calls| {
-            let calls = calls.iter().filter(|step| step.passage >= start);
+            let calls = calls.iter().filter(|step| Some(step.passage) >= start);
             at_least(monitor, calls.map(|step| step.path))
         });
         let mut surplus = Bdd::FALSE;
@@ -78,33 +78,40 @@ fn of_name(monitor: &mut Monitor, name: &str, side: Side) -> Option<Fault> {
     })
 }
 
-/// The parts of runs to count over: from the entry to an end, and each turn of a loop. Each is its
-/// first passage and the paths that complete it.
-fn stretches(monitor: &mut Monitor, side: Side) -> BTreeMap<usize, Bdd> {
-    let mut stretches = BTreeMap::from([(0, Bdd::FALSE)]);
+/// The parts of runs to count over: from the entry (`None`) to an end, and each turn of a loop. Each is
+/// its first passage and the paths that complete it.
+fn stretches(monitor: &mut Monitor, side: Side) -> BTreeMap<Option<usize>, Bdd> {
+    let mut stretches = BTreeMap::new();
     for step in monitor.steps.new {
-        let start = match step.kind {
-            Kind::Return(_) => 0,
-            Kind::Repeat(entry, _) => entry,
-            _ => continue,
-        };
-        let ends = stretches.entry(start).or_insert(Bdd::FALSE);
-        *ends = monitor.or(*ends, step.path);
+        if let Kind::Repeat(entry, _) = step.kind {
+            let ends = stretches.entry(Some(entry)).or_insert(Bdd::FALSE);
+            *ends = monitor.or(*ends, step.path);
+        }
     }
-    // A new `assert` drops nothing, though the run that fails it loses every later call.
-    let has_returned = monitor.steps.old.iter();
-    let has_returned = has_returned.filter(|step| matches!(step.kind, Kind::Return(_)));
-    let old_returns = monitor.any(has_returned.map(|step| step.path));
+    let returns = monitor.steps.map(|steps| {
+        let returns = steps
+            .iter()
+            .filter(|step| matches!(step.kind, Kind::Return(_)));
+        monitor.any(returns.map(|step| step.path))
+    });
     let exits = monitor.trace.passages.iter().filter(|it| it.to.is_none());
     let exits = monitor.any(exits.map(|it| it.path));
-    let whole = match side {
+    let mut whole = match side {
         Side::New => exits,
+        // A new `assert` drops nothing, though the run that fails it loses every later call.
         Side::Old => {
-            let both_abort = monitor.and(exits, !old_returns);
-            monitor.or(stretches[&0], both_abort)
+            let both_abort = monitor.and(exits, !returns.old);
+            monitor.or(returns.new, both_abort)
         }
     };
-    stretches.insert(0, whole);
+    // A run that enters an endless loop is counted up to the end of a turn.
+    for (entry, &turns) in &stretches {
+        let entered = entry.map_or(Bdd::TRUE, |it| monitor.trace.passages[it].path);
+        if monitor.and(entered, exits) == Bdd::FALSE {
+            whole = monitor.or(whole, turns);
+        }
+    }
+    stretches.insert(None, whole);
     stretches
 }
 
@@ -122,11 +129,11 @@ fn at_least(monitor: &mut Monitor, paths: impl Iterator<Item = Bdd>) -> Vec<Bdd>
 }
 
 /// Whether one of the calls is in a loop of its own, other than the one entered at `start`.
-fn is_in_other_loop(monitor: &Monitor, side: Side, calls: &[Step], start: usize) -> bool {
+fn is_in_other_loop(monitor: &Monitor, side: Side, calls: &[Step], start: Option<usize>) -> bool {
     let entries = monitor.steps[side].iter();
     let entries = entries.filter(|it| matches!(it.kind, Kind::Enter(_)));
     let holds = |entry: &Step, node| monitor.is_in_loop(side, entry.node, node);
-    let own = entries.clone().find(|entry| entry.passage == start);
+    let own = entries.clone().find(|entry| Some(entry.passage) == start);
     let mut others = entries.filter(|entry| own.is_none_or(|own| !holds(entry, own.node)));
     others.any(|entry| calls.iter().any(|call| holds(entry, call.node)))
 }

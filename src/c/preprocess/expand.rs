@@ -320,7 +320,9 @@ impl<'a> Reader<'a> {
             let jumps = || {
                 self.questions.inspect(|it| it.note_other());
                 let words = Vocabulary::new(self.table, [name.text].into_iter());
-                words.can_make("return") || words.can_make("goto")
+                let has = |any: &[&str]| any.iter().any(|it| words.can_make(it));
+                has(&["return", "goto"])
+                    || has(&["break", "continue"]) && !has(&["for", "while", "switch"])
             };
             let is_kept = (self.keeps_ignored && options.ignore.matches(name.text) && !jumps())
                 || (self.keeps_watched && options.is_ruled(name.text));

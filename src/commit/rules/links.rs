@@ -149,8 +149,7 @@ impl<'a> Links<'a> {
             let user = user.definition;
             match user.kind() {
                 _ if user.name() == name => {}
-                _ if user.path != callee.path
-                    && self.search.defines(Side::New, &user.path, name) => {}
+                _ if self.search.is_shadowed(Side::New, callee, &user.path) => {}
                 ItemKind::Function if may_call(&user.tokens(), name) => callers.all.push(user),
                 ItemKind::Function | ItemKind::Data => callers.is_open = true,
                 _ => {}

@@ -8,13 +8,14 @@ use super::callers::Reach;
 use super::functions::{Functions, is_selected};
 use super::judge::Judge;
 use super::search::Search;
-use crate::findings::{Place, Status, Violation};
+use crate::findings::{OtherChange, Place, Status, Violation};
 use crate::options::{Rule, ScopedRule};
 use crate::rules::Fault;
 use links::Links;
 
 pub fn violations(
     functions: &Functions,
+    others: &[OtherChange],
     reach: &Reach,
     judge: &Judge,
     search: &Search,
@@ -23,7 +24,10 @@ pub fn violations(
     let mut violations = Vec::new();
     for rule in &options.rules {
         let faults = match &rule.rule {
-            Rule::Equivalent(names) => frozen::faults(names, functions, reach),
+            Rule::Equivalent(names) => {
+                let own = frozen::faults(names, functions, reach);
+                frozen::with_dependents(own, names, functions, others, &links)
+            }
             _ => checks::faults(rule, functions, &links),
         };
         for (edit, fault) in faults {

@@ -11,6 +11,7 @@ mod unreached;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::definition::Definition;
+use super::dependents::Dependents;
 use super::functions::{Entry, Functions, Origin};
 use super::judge::Judge;
 use super::outside::{Cause, Effect, kind_name};
@@ -217,6 +218,15 @@ impl Users {
         sources: &Sources,
     ) -> Vec<OtherChange> {
         let (options, mut changes) = (sources.options, Vec::new());
+        let mut dependents = Dependents::new(search);
+        let mut is_used_by_selection = |change: &OtherChange| {
+            let users =
+                matches!(change.kind, "data" | "type").then(|| dependents.of_change(change));
+            users
+                .iter()
+                .flatten()
+                .any(|it| options.functions.matches(it.name()))
+        };
         for (cause, users) in self.causes.iter().zip(&self.functions) {
             let mut change = cause.change.clone();
             let is_selected = options.functions.is_empty()
@@ -224,7 +234,8 @@ impl Users {
                 || change.unexamined > 0
                 || options.functions.matches(&change.name)
                 || !users.is_empty()
-                || !change.is_harmless() && reaches_selection(cause, search, sources);
+                || !change.is_harmless()
+                    && (reaches_selection(cause, search, sources) || is_used_by_selection(&change));
             let is_suspect =
                 |user: &&Entry| cause.effect == Effect::Meaning || user.origin != Origin::Edited;
             let users = users.iter().map(|&at| &functions.entries[at]);
@@ -246,9 +257,9 @@ impl Users {
                 changes.push(change);
             }
         }
-        if options.functions.is_empty() {
-            changes.extend(self.carried.values().cloned());
-        }
+        let is_selected =
+            |it: &&OtherChange| options.functions.is_empty() || is_used_by_selection(it);
+        changes.extend(self.carried.values().filter(is_selected).cloned());
         changes
     }
 }

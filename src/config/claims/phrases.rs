@@ -4,7 +4,7 @@
 const PHRASES: [&str; 7] = [
     "no|without|non|zero ?any|intended|intentional \
      functional|functionality|behavior|behaviour|behavioral|behavioural|semantic|logic \
-     change|changes|difference|differences",
+     change|changes|difference|differences|impact",
     "no|without ?any|intended|intentional change|changes|difference in|of|to ?the \
      functionality|behavior|behaviour|semantics",
     "not|doesn't|shouldn't|won't|without change|changing|alter|altering ?any|the \
@@ -16,21 +16,9 @@ const PHRASES: [&str; 7] = [
 ];
 
 /// With one of these in its sentence, a phrase does not speak for the whole commit.
-const HEDGES: [&str; 13] = [
-    "except",
-    "otherwise",
-    "other",
-    "apart",
-    "aside",
-    "besides",
-    "beyond",
-    "unless",
-    "almost",
-    "mostly",
-    "if",
-    "when",
-    "default",
-];
+const HEDGES: &str = "except otherwise apart aside besides beyond unless almost mostly";
+/// So it is with these, unless they only name what the commit edits: `Tidy an if (no functional change)`.
+const CONDITIONS: &str = "other if when default";
 /// After one of these, a phrase speaks of a part: `no change in behaviour for old clients`.
 const SCOPES: [&str; 4] = ["for", "on", "of", "but"];
 /// `NFC` is also a radio and a form of Unicode.
@@ -53,17 +41,32 @@ pub fn find<'a>(message: &str, mut paths: impl Iterator<Item = &'a str>) -> Opti
 fn phrase(sentence: &str) -> Option<String> {
     let words = sentence.split(|c: char| !c.is_alphanumeric() && !"'_".contains(c));
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-    if words.iter().any(|word| HEDGES.contains(word)) {
+    let has = |some: &str, words: &[&str]| some.split(' ').any(|it| words.contains(&it));
+    let first = words.iter().find(|it| !matches!(**it, "by" | "only"))?;
+    if has(HEDGES, &words) || has(CONDITIONS, &[first]) {
         return None;
     }
     let starting_at = |start: usize| {
         let rest = &words[start..];
         let length = PHRASES.iter().find_map(|phrase| matches(phrase, rest))?;
-        let next = rest[length..].iter().find(|word| **word != "intended");
-        let is_scoped = next.is_some_and(|word| SCOPES.contains(word));
+        let after = rest[length..]
+            .strip_prefix(&["intended"])
+            .unwrap_or(&rest[length..]);
+        let is_scoped = match after {
+            [_, "this", "patch" | "commit"] => false,
+            _ => after.first().is_some_and(|it| SCOPES.contains(it)) || has(CONDITIONS, after),
+        };
+        let is_scoped =
+            is_scoped || has(CONDITIONS, &words[..start]) && !stands_apart(sentence, rest[0]);
         (!is_scoped).then(|| rest[..length].join(" "))
     };
     (0..words.len()).find_map(starting_at)
+}
+
+/// Whether the word opens a clause of the sentence.
+fn stands_apart(sentence: &str, word: &str) -> bool {
+    let mut later = sentence.split([',', ';', ':', '(', '[']).skip(1);
+    later.any(|it| it.trim_start().starts_with(word))
 }
 
 /// How many of the first `words` the phrase takes.
@@ -111,6 +114,18 @@ mod tests {
                 "doesn't change behavior",
             ),
             ("Non-functional changes", "non functional changes"),
+            (
+                "Simplify an if (no functional change)",
+                "no functional change",
+            ),
+            (
+                "Rename the default hook, no functional change.",
+                "no functional change",
+            ),
+            (
+                "No functional impact for this patch.",
+                "no functional impact",
+            ),
             ("A pure refactoring", "pure refactoring"),
             ("[NFC] Split the parser", "NFC"),
             ("NFC: split the parser", "NFC"),
@@ -133,6 +148,10 @@ mod tests {
             "Other than that, no functional change.",
             "No change in behaviour for old clients.",
             "> No functional change.\n\nThat was wrong.",
+            "By default, no functional change.",
+            "If TLS is off, no functional change.",
+            "No functional change when TLS is off.",
+            "With the default settings there is no functional change.",
             "Add NFC support",
             "Add support for NFC",
             "Compose Unicode names (NFC)",

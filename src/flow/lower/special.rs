@@ -80,7 +80,8 @@ impl<'a> Lowerer<'a, '_> {
                 nothing
             }
             ("assert", [_])
-                if self.request.ignoring && self.request.options.ignore.matches(name) =>
+                if self.request.ignoring && self.request.options.ignore.matches(name)
+                    || self.request.watching && self.request.options.is_ruled(name) =>
             {
                 return Ok(None);
             }
