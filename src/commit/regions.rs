@@ -31,8 +31,11 @@ pub fn of_operators<'t>(
 
 /// The words of those that govern the item at `position`.
 pub fn open_before(file: &File, position: usize) -> Vec<Vec<&str>> {
-    let mut open = Vec::<Vec<&str>>::new();
-    for item in &file.items()[..position] {
+    let (mut open, with_operators) = (Vec::<Vec<&str>>::new(), file.items_holding("_Pragma"));
+    for (at, item) in file.items()[..position].iter().enumerate() {
+        if !starts_region(item, file) && with_operators.binary_search(&at).is_err() {
+            continue;
+        }
         let directive = starts_region(item, file).then(|| Vec::from_iter(file.tokens(item)));
         let head = file.code(item).take_while(|it| !matches!(*it, "#" | "{"));
         for words in directive.into_iter().chain(of_operators(head)) {

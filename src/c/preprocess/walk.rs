@@ -29,6 +29,8 @@ pub(super) struct Walk<'v> {
     visited: usize,
     /// The time of each `#pragma push_macro` of each name, and where it is still open.
     pub pushed: FxHashMap<u64, Vec<(u32, Condition)>>,
+    /// How often a `#pragma pop_macro` has had to look past the latest push.
+    pub deeper_pops: usize,
 }
 
 /// Where the walk is in one file.
@@ -67,6 +69,7 @@ impl Table {
             depth: 0,
             visited: 0,
             pushed: FxHashMap::default(),
+            deeper_pops: 0,
         };
         for value in [true, false] {
             walk.settled(
@@ -147,7 +150,9 @@ impl Walk<'_> {
                 }
                 Verb::Undef => self.event(directive.name, Action::Undefine, here),
                 Verb::Include => self.include(here, directive, &file)?,
-                Verb::Pragma => self.pragma(here, directive.operand(&file.source.text), file.id),
+                Verb::Pragma => self
+                    .pragma(here, directive.operand(&file.source.text), file.id)
+                    .map_err(|exceeded| self.failure(here, exceeded))?,
                 Verb::Error | Verb::Other => {}
             }
             let is_skipped = directive.verb == Verb::Guard && here.region == RegionId::NEVER;

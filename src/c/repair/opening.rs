@@ -4,9 +4,12 @@
 
 use super::guess::is_specifier;
 use super::{Done, Repair, Sort, fixed};
-use crate::c::piece::{Node, Token, at};
+use crate::c::piece::{Node, Token, at, each_token};
 use crate::c::text::Kind;
 use crate::c::words::{self, Class, is_camel_case};
+
+/// A variable that so many nodes after it do not name is taken to be unused.
+const FARTHEST_USE: usize = 1_000;
 
 /// What a statement that opens with no keyword is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,8 +155,12 @@ impl<'a> Repair<'_, 'a> {
             return stands_alone;
         };
         let is_unused = || {
-            let mut later = list[end..].iter().flat_map(|it| it.0);
-            !later.any(|it| it.text() == name.text() || it.token().is_none())
+            let spells_it = |node: &Node| {
+                let mut is_found = false;
+                each_token(node.0, &mut |token| is_found |= token.text == name.text());
+                is_found
+            };
+            !list[end..].iter().take(FARTHEST_USE).any(spells_it)
         };
         let is_call = head.last().is_some_and(|it| {
             it.is("(") && self.holds_value(&[*it])

@@ -177,3 +177,14 @@ fn conditions_that_must_multiply_meet_a_limit() {
     let arguments = each(100, |n| format!("#ifdef F{n}\n, {n}\n#endif\n"));
     with_room(move || exceeds("configurations", &body(&format!("g(a\n{arguments});"))));
 }
+
+#[test]
+fn pops_that_may_undo_any_push_meet_the_configurations_limit() {
+    let lines = |test: &str, verb: &str| {
+        each(2_000, |at| {
+            format!("#ifdef {test}{at}\n#pragma {verb}_macro(\"N\")\n#endif\n")
+        })
+    };
+    let text = lines("A", "push") + &lines("B", "pop") + &body("return N;");
+    exceeds("configurations", &text);
+}
