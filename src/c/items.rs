@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 
 use super::declarator::Role;
 use super::fingerprint::Companions;
@@ -156,10 +157,11 @@ impl Unit {
         Vocabulary::new(&self.table, tokens.iter().copied()).ends_declarations
     }
 
-    /// Whether the tokens, or the macros that they lead to, spell the name whole.
-    pub fn may_reach(&self, tokens: &[&str], name: &str) -> bool {
+    /// Tells whether the tokens, or the macros that they lead to, spell a name whole.
+    pub fn reach(&self, tokens: &[&str]) -> impl Fn(&str) -> bool + use<> {
         let words = Vocabulary::new(&self.table, tokens.iter().copied());
-        words.hashes().any(|it| it == hash::of(name))
+        let hashes = FxHashSet::from_iter(words.hashes());
+        move |name| hashes.contains(&hash::of(name))
     }
 
     /// Its tokens in all configurations, for each time that it is included and not skipped.

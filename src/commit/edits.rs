@@ -37,7 +37,7 @@ pub fn note_made_statics(edits: &mut [Edit], sources: &Sources) {
                 .filter(|it| !is_keyword(it))?;
             let unit = sources.versions[side].unit(&definition.path).ok()?;
             let mut names = definition.names().into_iter();
-            Some(unit.may_reach(&[first], "static") && names.all(|it| is_always_static(&unit, it)))
+            Some(unit.reach(&[first])("static") && names.all(|it| is_always_static(&unit, it)))
         };
         definition.is_made_static = guarded(is_static) == Ok(Some(true));
     });

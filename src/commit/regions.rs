@@ -1,5 +1,6 @@
 //! Pragmas that govern all that follows them. The reader itself follows `#pragma pack`.
 
+use super::tokens::words_in;
 use crate::c::{File, Item, ItemKind, is_among};
 
 const WORDS: &str = "visibility scalar_storage_order ms_struct optimize target push_options \
@@ -22,10 +23,8 @@ pub fn of_operators<'t>(
         Some((std::mem::replace(last, [last[1], it]), it))
     });
     let operands = with_last_two.filter(|it| it.0 == ["_Pragma", "("]);
-    let words = operands.map(|(_, text)| {
-        let words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
-        Vec::from_iter(words.filter(|it| !it.is_empty()))
-    });
+    let words =
+        operands.map(|(_, text)| Vec::from_iter(words_in(text).filter(|it| !it.is_empty())));
     words.filter(|words| words.iter().any(|it| *it == "pack" || is_among(WORDS, it)))
 }
 
@@ -33,10 +32,10 @@ pub fn of_operators<'t>(
 pub fn open_before(file: &File, position: usize) -> Vec<Vec<&str>> {
     let (mut open, with_operators) = (Vec::<Vec<&str>>::new(), file.items_holding("_Pragma"));
     for (at, item) in file.items()[..position].iter().enumerate() {
-        if !starts_region(item, file) && with_operators.binary_search(&at).is_err() {
+        let directive = starts_region(item, file).then(|| Vec::from_iter(file.tokens(item)));
+        if directive.is_none() && with_operators.binary_search(&at).is_err() {
             continue;
         }
-        let directive = starts_region(item, file).then(|| Vec::from_iter(file.tokens(item)));
         let head = file.code(item).take_while(|it| !matches!(*it, "#" | "{"));
         for words in directive.into_iter().chain(of_operators(head)) {
             let has = |words: &[&str], start: &str| words.iter().any(|it| it.starts_with(start));

@@ -7,6 +7,11 @@ pub fn is_word(token: &str) -> bool {
     token.starts_with(|c: char| !c.is_ascii_digit()) && token.chars().all(is_part)
 }
 
+/// Cuts text that is not lexed at each character that no name has. Some pieces are empty.
+pub fn words_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|it: char| !it.is_alphanumeric() && it != '_')
+}
+
 pub fn nesting(token: &str) -> isize {
     match token {
         "(" | "[" | "{" => 1,

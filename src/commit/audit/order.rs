@@ -61,7 +61,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     let may_count = unit.may_spell("__COUNTER__");
     let may_open_with_pragma = |item: &Item| {
         let first = Vec::from_iter(file.code(item).take(1));
-        unit.may_reach(&first, "_Pragma")
+        unit.reach(&first)("_Pragma")
     };
     let (mut marks, mut is_open, mut before) = (Vec::new(), false, 0u64);
     for (at, item) in file.items().iter().enumerate() {

@@ -1,5 +1,6 @@
 //! Compares everything in one unit, whether or not a search found it.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::surroundings::{
@@ -126,13 +127,14 @@ impl<'a> Host<'a> {
     /// What the unit gets from the headers that it includes, inside the repository and outside.
     pub fn whole(&self) -> Option<Doubt> {
         let index = self.search.index(Side::New, self.paths.new);
+        let reaches = LazyCell::new(|| {
+            let files = index.iter().map(|it| &it.file);
+            let code = files.flat_map(|file| file.items().iter().flat_map(|it| file.code(it)));
+            self.units.new.reach(&Vec::from_iter(code))
+        });
         let uses = |word: &str| {
             index.as_ref().is_none_or(|it| {
-                let words =
-                    || Vec::from_iter(it.file.items().iter().flat_map(|item| it.file.code(item)));
-                it.has(word)
-                    || it.governed_by(word).next().is_some()
-                    || self.units.new.may_reach(&words(), word)
+                it.has(word) || it.governed_by(word).next().is_some() || reaches(word)
             })
         };
         let included = || {

@@ -14,7 +14,7 @@ use super::functions::{Entry, Functions, Origin};
 use super::judge::{Judge, View};
 use super::search::{Effort, Search};
 use super::sources::Sources;
-use super::tokens::calls_by_name;
+use super::tokens::{calls_by_name, words_in};
 use crate::c::ItemKind;
 use crate::compare::Comparison;
 use crate::findings::{Affected, Verdict};
@@ -143,7 +143,7 @@ fn depends_on_parameters(outcome: &Comparison, function: &Entry) -> bool {
         .differences
         .iter()
         .filter_map(|it| it.when.as_deref());
-    let mut words = conditions.flat_map(|it| it.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let mut words = conditions.flat_map(words_in);
     words.any(|word| heading.contains(&word))
 }
 

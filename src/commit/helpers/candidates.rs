@@ -90,9 +90,8 @@ fn users(
         let scope = search.around(side, &helper.path, reach(edit, effort));
         let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0
-            || judge
-                .unit(side, &helper.path)
-                .is_some_and(|it| it.is_macro(helper.name()) && keeps_its_name(edit))
+            || keeps_its_name(edit)
+                && (judge.unit(side, &helper.path)).is_some_and(|it| it.is_macro(helper.name()))
             || is_named_in_a_string(side, helper, search)
             || keeps_its_name(edit)
                 && (effort == Effort::Everywhere

@@ -6,7 +6,7 @@ use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like, steers_outs
 use crate::commit::definition::Definition;
 use crate::commit::judge::{Judge, guarded};
 use crate::commit::search::Search;
-use crate::commit::tokens::{callee_around, is_word};
+use crate::commit::tokens::{callee_around, is_word, words_in};
 use crate::pair::Side;
 
 /// A shorter word matches the start or the end of a name by chance.
@@ -16,8 +16,7 @@ const SHORTEST_END: usize = 4;
 pub fn is_named_in_a_string(side: Side, helper: &Definition, search: &Search) -> bool {
     let names_it = |text: &str| {
         let text = text.replace("\\t", " ").replace("\\n", " ");
-        let mut words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
-        words.any(|it| it == helper.name())
+        words_in(&text).any(|it| it == helper.name())
     };
     let starts_it =
         |text: &str| text.len() > 2 && helper.name().starts_with(text.trim_matches('"'));

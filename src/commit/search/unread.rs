@@ -2,6 +2,7 @@
 
 use super::{Key, Scope, Search, may_hold};
 use crate::commit::sources::is_header;
+use crate::commit::tokens::words_in;
 use crate::pair::Side;
 use crate::tree::{Bytes, file_name, is_unread_user};
 
@@ -34,7 +35,7 @@ impl Search<'_> {
 
     pub fn user_among(&self, side: Side, name: &str, unread: &Scope) -> Option<String> {
         let is_use = |line: &str| {
-            let words = Vec::from_iter(line.split(|it: char| !it.is_alphanumeric() && it != '_'));
+            let words = Vec::from_iter(words_in(line));
             let is_own =
                 |it: &[&str]| matches!(it[0], "undef" | "define" | "cmakedefine") && it[1] == name;
             words.contains(&name) && !words.windows(2).any(is_own)

@@ -105,20 +105,24 @@ impl Promoter<'_> {
             }
             _ => None,
         };
+        let is_named_as_array = |member| match terms.op(member) {
+            Some(Op::Field(field)) => names_an_array(terms.text(field.name)),
+            _ => false,
+        };
         let is_address = |term| {
             match terms.application(term) {
-            Some((Op::Probe(_), &[value])) => {
-                let mut parts = terms.subterms(value, enters).into_iter();
-                parts.any(|it| open_member(it).is_some())
+                Some((Op::Probe(_), &[value])) => {
+                    let mut parts = terms.subterms(value, enters).into_iter();
+                    parts.any(|it| open_member(it).is_some())
+                }
+                // So is a whole variable, which is read in this way only if nothing assigns it.
+                Some((Op::Load(access), _)) if access == object.access && !object.is_assigned => {
+                    open_member(term).is_some()
+                }
+                // And a member that is named as arrays are.
+                Some((Op::Load(_), _)) => open_member(term).is_some_and(is_named_as_array),
+                _ => terms.root(term) == own,
             }
-            // So is a whole variable, which is read in this way only if nothing assigns it.
-            Some((Op::Load(access), _)) if access == object.access && !object.is_assigned => open_member(term).is_some(),
-            // And a member that is named as arrays are.
-            Some((Op::Load(_), _)) => open_member(term).is_some_and(|member| {
-                matches!(terms.op(member), Some(Op::Field(it)) if names_an_array(terms.text(it.name)))
-            }),
-            _ => terms.root(term) == own,
-        }
         };
         for &at in &escape.exposers {
             let instruction = &self.code.instructions[at].0;
