@@ -54,6 +54,9 @@ pub fn is_name(word: &str) -> bool {
     }) && !is_keyword(word)
 }
 
+/// The spellings of `asm`.
+pub const ASSEMBLY: [&str; 4] = ["asm", "__asm", "__asm__", "__ASM"];
+
 /// The one spelling of a keyword that has several.
 pub fn standard(word: &str) -> &str {
     match word {

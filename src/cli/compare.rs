@@ -39,6 +39,9 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
         output::add_step_summary(|| found.step_summary(&style))?;
     }
     output::show(&found.render(&style), &args.output)?;
+    if !args.analysis.function.is_empty() && found.is_empty() {
+        output::warn("--function matches nothing that changed; check the pattern");
+    }
     let outcome = found.outcome(args.output.exit_code);
     // The process is about to end, and freeing takes a while.
     std::mem::forget((found, repository));
@@ -116,6 +119,16 @@ impl Found {
         match self {
             Found::Comparison(findings) => report::step_summary(findings, style),
             Found::Range(range) => report::step_summary_range(range, style),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        let is_empty = |it: &Findings| it.functions.is_empty() && it.other_changes.is_empty();
+        match self {
+            Found::Comparison(findings) => is_empty(findings),
+            Found::Range(range) => {
+                is_empty(&range.overall) && range.commits.iter().all(|it| is_empty(&it.findings))
+            }
         }
     }
 

@@ -103,3 +103,8 @@ pub fn add_step_summary(summary: impl FnOnce() -> String) -> Result<(), Error> {
     let written = file.and_then(|mut file| file.write_all(summary().as_bytes()));
     Ok(written.map_err(git::Error::at(&path))?)
 }
+
+/// Apart from the report, which a program may read.
+pub fn warn(text: &str) {
+    let _ = writeln!(io::stderr(), "warning: {text}");
+}

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::definition::Definition;
 use super::search::{Effort, Search, Sense, Word};
 use super::tokens::uses_at_file_scope;
-use crate::c::ItemKind;
+use crate::c::{Item, ItemKind};
 use crate::findings::OtherChange;
 use crate::pair::Side;
 
@@ -22,12 +22,16 @@ impl<'a> Dependents<'a> {
         Dependents { search, seen }
     }
 
+    /// The definition that the change is about, if the new version has it.
+    pub fn changed(&self, change: &OtherChange) -> Option<Definition> {
+        let index = self.search.index(Side::New, &change.place.path)?;
+        let is_it = |it: &Item| it.line == change.place.line && it.name == change.name;
+        Some(index.definition(index.file.items().iter().position(is_it)?))
+    }
+
     pub fn of_change(&mut self, change: &OtherChange) -> Vec<Definition> {
-        let all = self.search.all_in(Side::New, &change.place.path);
-        let is_it = |it: &Definition| it.name() == change.name && it.place() == change.place;
-        all.into_iter()
-            .find(is_it)
-            .map_or_else(Vec::new, |it| self.of(&it, |_| true))
+        let changed = self.changed(change);
+        changed.map_or_else(Vec::new, |it| self.of(&it, |_| true))
     }
 
     /// Follows only those of its direct users that `counts` accepts.

@@ -7,7 +7,7 @@ use super::judge::Judge;
 use super::regions::open_before;
 use super::sources::is_header;
 use super::tokens::{is_word, nesting, spell};
-use crate::c::{File, Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
+use crate::c::{ASSEMBLY, File, Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
 use crate::pair::{Pair, Side};
 
 /// Such a definition in a file that one version includes where the other does not.
@@ -53,7 +53,7 @@ fn relinks(item: &Definition, unit: &Unit, user: &File) -> bool {
     };
     let words = Vec::from_iter(item.file.tokens(item.first()).take(4));
     match (item.kind(), &words[..]) {
-        (_, ["asm" | "__asm" | "__asm__", ..]) => true,
+        (_, [first, ..]) if ASSEMBLY.contains(first) => true,
         (ItemKind::Pragma, [_, _, "weak" | "redefine_extname", name]) => is_used(name),
         (ItemKind::Declaration, _) => {
             let marks = |tokens: &[String]| {

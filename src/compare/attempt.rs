@@ -8,7 +8,7 @@ use crate::limits::{Exceeded, Limit, Limits};
 use crate::options::Mode;
 use crate::pair::{Pair, Side};
 use crate::prover::Prover;
-use crate::translate::{Edit, EditKind, Extent, Goal, Sort, Trace, translate};
+use crate::translate::{Act, Edit, EditKind, Extent, Goal, Passage, Sort, Trace, translate};
 use crate::value::{Root, Terms};
 
 /// A further try at a proof gets this fraction of the logic budget, as most such tries fail.
@@ -216,6 +216,20 @@ impl Attempt {
                 .into_iter()
                 .filter_map(|side| Some((side, edit.nodes[side]?)))
         })
+    }
+
+    /// Whether every run ends at a failed `assume` before it does anything.
+    pub fn is_vacuous(&mut self) -> bool {
+        let does_nothing = |passage: &Passage| match &passage.act {
+            Act::Guard(_) => true,
+            Act::Turn(_) => false,
+            Act::Events { actions, .. } => Side::BOTH.into_iter().all(|side| {
+                let mut nodes = actions[side].iter().map(|it| it.node);
+                nodes.all(|node| self.program.node(side, node).is_restriction())
+            }),
+        };
+        let mut others = self.trace.passages.iter().filter(|it| !does_nothing(it));
+        !self.trace.is_partial && !others.any(|it| self.prover.is_possible(it.path))
     }
 
     /// Whether it cost as much as an explanation may.

@@ -108,7 +108,10 @@ fn conclude(mut attempt: Attempt, context: &Context) -> Comparison {
             .is_some_and(|it| it.kind == EventKind::Absent)
     };
     let is_only_absent = !attempt.trace.is_proof() && attempt.edited().all(is_absence);
-    let model = attempt.model;
+    let (model, is_vacuous) = (
+        attempt.model,
+        options.assume.is_some() && attempt.is_vacuous(),
+    );
     let mut explainer = explainer(&mut attempt, options);
     let mut differences = if verdict.is_proof() {
         Vec::new()
@@ -130,6 +133,7 @@ fn conclude(mut attempt: Attempt, context: &Context) -> Comparison {
     let mut notes = inlining_notes(usage.map(|usage| &usage.inlined), context);
     notes.extend(signature.is_some().then(|| "signature changed".to_owned()));
     notes.extend(guarded.flatten());
+    notes.extend(is_vacuous.then(|| "the condition of --assume never holds here".to_owned()));
     Comparison {
         notes,
         ignored: usage

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::monitor::{Kind, Monitor, Step};
 use super::tell::Sighting;
 use super::{Answer, Blame, Fault};
+use crate::c::is_among;
 use crate::logic::Bdd;
 use crate::options::Globs;
 use crate::pair::{Pair, Side};
@@ -101,7 +102,9 @@ fn stretches(monitor: &mut Monitor, side: Side) -> BTreeMap<Option<usize>, Bdd> 
         // A new `assert` drops nothing, though the run that fails it loses every later call.
         Side::Old => {
             let both_abort = monitor.and(exits, !returns.old);
-            monitor.or(returns.new, both_abort)
+            let quits = monitor.steps.new.iter().filter(|step| is_orderly_end(step));
+            let quits = Vec::from_iter(quits.map(|step| step.path));
+            monitor.any(quits.into_iter().chain([returns.new, both_abort]))
         }
     };
     // A run that enters an endless loop is counted up to the end of a turn.
@@ -113,6 +116,11 @@ fn stretches(monitor: &mut Monitor, side: Side) -> BTreeMap<Option<usize>, Bdd> 
     }
     stretches.insert(None, whole);
     stretches
+}
+
+fn is_orderly_end(step: &Step) -> bool {
+    const ENDS: &str = "exit _exit _Exit quick_exit thrd_exit pthread_exit longjmp siglongjmp";
+    step.callee().is_some_and(|name| is_among(ENDS, name))
 }
 
 /// Where at least one of the paths is taken, where at least two are, and so on.

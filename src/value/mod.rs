@@ -367,14 +367,24 @@ impl Terms {
 
     /// Two variables with no value may share one term, but must not cancel out.
     fn undefined_apart(&mut self, operands: &[Term]) -> Option<Args> {
-        let (at, domain) = (1..operands.len()).find_map(|at| match self.op(operands[at])? {
-            Op::Undefined(_, domain) if operands[..at].contains(&operands[at]) => {
-                Some((at, domain))
-            }
-            _ => None,
+        let mut seen = Args::new();
+        let (at, shared, domain) = operands.iter().enumerate().find_map(|(at, &operand)| {
+            let parts = match self.shape(operand) {
+                Shape::Sum(..) | Shape::Apply(Op::Xor, _) => self.operands(operand),
+                _ => args_of(&[operand]),
+            };
+            parts.into_iter().find_map(|part| match self.op(part)? {
+                Op::Undefined(_, domain) if seen.contains(&part) => Some((at, part, domain)),
+                Op::Undefined(..) => {
+                    seen.push(part);
+                    None
+                }
+                _ => None,
+            })
         })?;
+        let other = self.opaque(&format!("undefined {at}"), domain, &[]);
         let mut apart = args_of(operands);
-        apart[at] = self.opaque(&format!("undefined {at}"), domain, &[]);
+        apart[at] = self.substitute(operands[at], &mut FxHashMap::from_iter([(shared, other)]));
         Some(apart)
     }
 

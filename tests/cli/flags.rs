@@ -77,6 +77,18 @@ fn functions_are_selected_and_paired() {
 }
 
 #[test]
+fn a_selection_of_nothing_gets_a_warning() {
+    let repo = Repo::with_change(&function("a", 0), &function("a", 1));
+    let warning = |name| {
+        repo.run(&["HEAD^!", "--function", name])
+            .expect_code(0)
+            .stderr
+    };
+    assert_has(&warning("b"), "--function matches nothing");
+    assert_eq!(warning("a"), "");
+}
+
+#[test]
 fn a_limit_makes_a_function_unknown() {
     let repo = Repo::with_change(&function("a", 0), "int a(void) { return ((((((1)))))); }");
     let report = repo.json(&["HEAD^!", "--limit", "nesting=3"]);

@@ -42,11 +42,16 @@ impl<'a> Host<'a> {
     }
 
     pub fn doubts(&self, causes: &[Cause], functions: &Functions) -> Vec<Doubt> {
+        let of_names = || rivals::between(self.paths, self.judge).map(Doubt::Other);
+        let of_rest = || (self.whole(), self.doubts_of_code(causes, functions));
+        let (of_names, (whole, of_code)) = rayon::join(of_names, of_rest);
+        whole.into_iter().chain(of_names).chain(of_code).collect()
+    }
+
+    fn doubts_of_code(&self, causes: &[Cause], functions: &Functions) -> Vec<Doubt> {
         let (sources, is_steered) = (self.judge.sources, self.is_steered(causes));
-        let mut doubts = Vec::from_iter(self.whole());
-        doubts.extend(rivals::between(self.paths, self.judge).map(Doubt::Other));
         let edited = functions.entries.iter().filter(|it| it.is_proved());
-        doubts.extend(edited.flat_map(|known| self.proved_function(&known.edit)));
+        let mut doubts = Vec::from_iter(edited.flat_map(|it| self.proved_function(&it.edit)));
         let is_shared = |path: &&String| {
             let old = sources.counterpart(Side::New, path);
             old.is_some_and(|old| sources.unit_has(Side::Old, self.paths.old, old))

@@ -90,23 +90,20 @@ fn users(
         let scope = search.around(side, &helper.path, reach(edit, effort));
         let found = search.symbol_users(side, helper.name(), &scope);
         if found.unreadable > 0
-            || keeps_its_name(edit)
-                && (judge.unit(side, &helper.path)).is_some_and(|it| it.is_macro(helper.name()))
             || is_named_in_a_string(side, helper, search)
-            || keeps_its_name(edit)
-                && (effort == Effort::Everywhere
-                    && may_be_pasted_outside(side, helper, judge, search)
-                    || unseen_user(side, helper, judge).is_some())
+            || keeps_its_name(edit) && may_have_unseen_user(side, helper, judge, search, effort)
         {
             return None;
         }
-        let may_be_pasted = effort == Effort::Everywhere && edit.both().is_some();
-        let pasting = may_be_pasted.then(|| pasting(side, helper, judge, search));
+        let pasting = match effort == Effort::Everywhere && edit.both().is_some() {
+            true => pasting(side, helper, judge, search)?,
+            false => Vec::new(),
+        };
         // `alias("helper")` makes another symbol of it, and a macro may add an initialiser.
         let quoted = format!("\"{}\"", helper.name());
         let defines = |word: &str| word == quoted || word == "=";
         let named = found.users.into_iter().map(|it| it.definition);
-        for user in named.chain(pasting.into_iter().flatten()) {
+        for user in named.chain(pasting) {
             match user.kind() {
                 _ if is_hook(side, &user, helper, judge) => return None,
                 ItemKind::Macro => {}
@@ -127,6 +124,21 @@ fn users(
     }
     let most = judge.sources.options.limits.get(Limit::Users);
     (unedited.old.max(unedited.new) <= most).then_some(users)
+}
+
+/// Code that is not read can go on using a name that both versions have.
+fn may_have_unseen_user(
+    side: Side,
+    helper: &Definition,
+    judge: &Judge,
+    search: &Search,
+    effort: Effort,
+) -> bool {
+    (judge.unit(side, &helper.path)).is_some_and(|it| it.is_macro(helper.name()))
+        || unseen_user(side, helper, judge).is_some()
+        || effort == Effort::Everywhere
+            && (may_be_pasted_outside(side, helper, judge, search)
+                || search.unread_user(side, helper.name()).is_some())
 }
 
 /// Whether a type with this word may depend on the type of a function that it names.

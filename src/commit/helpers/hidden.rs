@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::c::{ItemKind, Namespace, Unit, is_keyword, is_macro_like, steers_outside};
+use crate::c::{ASSEMBLY, ItemKind, Namespace, Unit, is_keyword, is_macro_like, steers_outside};
 use crate::commit::definition::Definition;
+use crate::commit::inclusions::unseen_user;
 use crate::commit::judge::{Judge, guarded};
 use crate::commit::search::Search;
+use crate::commit::sources::is_header;
 use crate::commit::tokens::{callee_around, is_word, words_in};
 use crate::pair::Side;
 
@@ -28,7 +30,8 @@ pub fn is_named_in_a_string(side: Side, helper: &Definition, search: &Search) ->
             })
         })
     };
-    holds(&["asm", "__asm", "__asm__", "__ASM", "_Pragma"], &names_it)
+    holds(&ASSEMBLY, &names_it)
+        || holds(&["_Pragma"], &names_it)
         || holds(&["alias", "__alias__"], &starts_it)
 }
 
@@ -130,28 +133,52 @@ pub fn expands_to(
     guarded(holds).ok().flatten().unwrap_or(true)
 }
 
-/// The definitions in its unit whose macros paste its name together from parts.
-pub fn pasting(side: Side, helper: &Definition, judge: &Judge, search: &Search) -> Vec<Definition> {
-    let (name, unit) = (helper.name(), judge.unit(side, &helper.path));
+/// The definitions whose macros paste its name together from parts, or `None` if one does so only
+/// in a unit that includes it, or a generated file may use it.
+pub fn pasting(
+    side: Side,
+    helper: &Definition,
+    judge: &Judge,
+    search: &Search,
+) -> Option<Vec<Definition>> {
+    let (name, path, sources) = (helper.name(), &helper.path, judge.sources);
     let items = helper.file.items().iter();
     let mut later = items.skip_while(|it| !it.declares.iter().any(|it| it == name));
     // A header can use it only if that comes later.
-    let files = match later.any(|it| it.kind == ItemKind::Include) {
-        true => judge.sources.files_of_unit(side, &helper.path),
-        false => [helper.path.clone()].into(),
+    let mut files = match later.any(|it| it.kind == ItemKind::Include) {
+        true => sources.files_of_unit(side, path),
+        false => [path.clone()].into(),
     };
-    let mut all = Vec::from_iter(files.iter().flat_map(|it| search.all_in(side, it)));
-    all.retain(|user| {
-        let is_code = matches!(
-            user.kind(),
-            ItemKind::Function | ItemKind::Data | ItemKind::Other
-        );
-        is_code
-            && !user.tokens().contains(&name)
-            && unit
-                .as_ref()
-                .is_none_or(|unit| user.has_includes() || unit.may_make(&user.tokens(), name))
-            && expands_to(side, user, |it| it == name, judge)
-    });
-    all
+    let mut hosts = vec![path.clone()];
+    if !is_header(path) {
+        hosts.extend(search.all_includers(side, path));
+    }
+    let mut found = Vec::new();
+    for host in &hosts {
+        if host != path {
+            files = sources.files_of_unit(side, host);
+            let first = sources.definitions(side, host).into_iter().next()?;
+            unseen_user(side, &first, judge).is_none().then_some(())?;
+        }
+        let unit = judge.unit(side, host)?;
+        for user in files.iter().flat_map(|it| search.all_in(side, it)) {
+            if pastes(&user, name, &unit) {
+                expands_to(side, &user, |it| it == name, judge).then_some(())?;
+                found.push(user);
+            }
+        }
+    }
+    Some(found)
+}
+
+fn pastes(user: &Definition, name: &str, unit: &Unit) -> bool {
+    let is_code = matches!(
+        user.kind(),
+        ItemKind::Function | ItemKind::Data | ItemKind::Other
+    );
+    let holds = || user.may_expand_so(unit, |tokens| tokens.iter().any(|it| it == name));
+    is_code
+        && !user.tokens().contains(&name)
+        && (user.has_includes() || unit.may_make(&user.tokens(), name))
+        && guarded(holds).unwrap_or(true)
 }

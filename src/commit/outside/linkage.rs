@@ -32,6 +32,7 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         }
     }
     let detail = relinked(both, setting)
+        .or_else(|| hands_on_a_name(edit, setting))
         .or_else(|| shares_its_state(both, setting))
         .or_else(|| moved_among_other_headers(both, setting));
     causes.extend(detail.map(|it| Cause::new(edit, it).changed()));
@@ -44,6 +45,17 @@ pub fn of_function(edit: &Edit, setting: &Setting) -> Vec<Cause> {
         setting,
     ));
     causes
+}
+
+/// Callers take a name to mean the same in both versions, which `--pair` can make untrue.
+fn hands_on_a_name(edit: &Edit, setting: &Setting) -> Option<String> {
+    (edit.link == Link::Forced && edit.is_renamed()).then_some(())?;
+    let is_reused = |(side, own): &(Side, &Definition)| {
+        let mut others = setting.declaring(side.other(), own.name());
+        others.any(|it| it.kind() == ItemKind::Function)
+    };
+    let name = edit.each().find(is_reused)?.1.name();
+    Some(format!("{name} names another function in each version"))
 }
 
 /// The name by which it was paired is a guess from the head as written.

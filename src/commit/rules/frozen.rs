@@ -8,6 +8,8 @@ use crate::commit::callers::{Reach, may_call};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::dependents::Dependents;
 use crate::commit::functions::{Entry, Functions};
+use crate::commit::records::is_record;
+use crate::commit::sources::Sources;
 use crate::findings::{OtherChange, Status, Verdict};
 use crate::limits::Limit;
 use crate::options::Globs;
@@ -37,8 +39,14 @@ pub fn faults(names: &Globs, functions: &Functions, reach: &Reach) -> Vec<(Edit,
     entries.iter().enumerate().filter_map(fault).collect()
 }
 
-/// Adds the faults that no comparison shows: a changed table, a helper whose callers were not
-/// followed, and a change with more users than were examined.
+/// Functions that use something which changed, and what that means for the rule.
+struct Doubt {
+    users: Vec<Definition>,
+    status: Status,
+    message: String,
+}
+
+/// Adds the faults that no comparison shows.
 pub fn with_dependents(
     mut faults: Vec<(Edit, Fault)>,
     names: &Globs,
@@ -46,69 +54,89 @@ pub fn with_dependents(
     others: &[OtherChange],
     links: &Links,
 ) -> Vec<(Edit, Fault)> {
-    let (mut dependents, sources) = (Dependents::new(links.search), links.judge.sources);
-    let mut add = |all: Vec<Definition>, status, message: String| {
-        for function in all.into_iter().filter(|it| names.matches(it.name())) {
-            let edit = Edit::only(Side::New, function);
-            let is_it = |other: &Edit| {
-                other.name() == edit.name() && other.place().path == edit.place().path
-            };
+    let (dependents, sources) = (&mut Dependents::new(links.search), links.judge.sources);
+    let entries = functions.entries.iter();
+    let mut doubts = Vec::from_iter(others.iter().filter_map(|it| of_table(it, dependents)));
+    doubts.extend(entries.filter_map(|it| of_unfollowed(it, names, dependents, sources)));
+    doubts.extend((others.iter()).filter_map(|it| of_layout(it, dependents)));
+    doubts
+        .extend((others.iter()).filter_map(|it| of_unexamined(it, functions, dependents, sources)));
+    for doubt in doubts {
+        for user in doubt
+            .users
+            .into_iter()
+            .filter(|it| names.matches(it.name()))
+        {
+            let is_it = |it: &Edit| it.name() == user.name() && it.place().path == user.path;
             if !faults.iter().any(|it| is_it(&it.0)) {
-                faults.push((
-                    edit,
-                    Fault {
-                        status,
-                        ..Fault::undecided(message.clone())
-                    },
-                ));
+                let fault = Fault {
+                    status: doubt.status,
+                    ..Fault::undecided(doubt.message.clone())
+                };
+                faults.push((Edit::only(Side::New, user), fault));
             }
         }
-    };
-    for change in others
-        .iter()
-        .filter(|it| it.kind == "data" && it.verdict == Verdict::Changed)
-    {
-        let message = format!("it uses {}, which changed", change.name);
-        add(dependents.of_change(change), Status::Broken, message);
-    }
-    for entry in functions
-        .entries
-        .iter()
-        .filter(|it| !it.is_proved() && !it.excused)
-    {
-        let Some(helper) = entry.edit.both().map(|it| it.new) else {
-            continue;
-        };
-        let is_unknown = entry.outcome.verdict == Verdict::Unknown;
-        let is_unfollowed = |user: &Definition| {
-            let is_call =
-                user.kind() == ItemKind::Function && may_call(&user.tokens(), helper.name());
-            is_unknown || !is_call || !sources.is_changed(Side::New, &user.path)
-        };
-        if helper.is_static() && !names.matches(helper.name()) {
-            let status = if is_unknown {
-                Status::Undecided
-            } else {
-                Status::Broken
-            };
-            add(
-                dependents.of(helper, is_unfollowed),
-                status,
-                of_helper(entry),
-            );
-        }
-    }
-    for change in others.iter().filter(|it| it.unexamined > 0) {
-        let mut users = dependents.of_change(change);
-        users.retain(|it| functions.position(Side::New, it).is_none());
-        let limit = sources.options.limits.exceeded(Limit::Users);
-        add(
-            users,
-            Status::Undecided,
-            format!("it uses {}: {limit}", change.name),
-        );
     }
     faults
+}
+
+fn of_table(change: &OtherChange, dependents: &mut Dependents) -> Option<Doubt> {
+    (change.kind == "data" && change.verdict == Verdict::Changed).then(|| Doubt {
+        users: dependents.of_change(change),
+        status: Status::Broken,
+        message: format!("it uses {}, which changed", change.name),
+    })
+}
+
+/// A proof knows a member by its name, so it does not show that the bytes of a struct moved.
+fn of_layout(change: &OtherChange, dependents: &mut Dependents) -> Option<Doubt> {
+    (change.kind == "type" && change.verdict == Verdict::Changed).then_some(())?;
+    let record = dependents.changed(change).filter(is_record)?;
+    Some(Doubt {
+        users: dependents.of(&record, |_| true),
+        status: Status::Undecided,
+        message: format!("it uses {}, whose layout changed", change.name),
+    })
+}
+
+/// For the users of a helper that are not among the callers which were followed.
+fn of_unfollowed(
+    entry: &Entry,
+    names: &Globs,
+    dependents: &mut Dependents,
+    sources: &Sources,
+) -> Option<Doubt> {
+    let helper = entry.edit.both()?.new;
+    let counts = !entry.is_proved() && !entry.excused;
+    let is_unknown = entry.outcome.verdict == Verdict::Unknown;
+    let is_unfollowed = |user: &Definition| {
+        let is_call = user.kind() == ItemKind::Function && may_call(&user.tokens(), helper.name());
+        is_unknown || !is_call || !sources.is_changed(Side::New, &user.path)
+    };
+    (counts && helper.is_static() && !names.matches(helper.name())).then(|| Doubt {
+        users: dependents.of(helper, is_unfollowed),
+        status: match is_unknown {
+            true => Status::Undecided,
+            false => Status::Broken,
+        },
+        message: of_helper(entry),
+    })
+}
+
+fn of_unexamined(
+    change: &OtherChange,
+    functions: &Functions,
+    dependents: &mut Dependents,
+    sources: &Sources,
+) -> Option<Doubt> {
+    let mut users = (change.unexamined > 0).then(|| dependents.of_change(change))?;
+    users.retain(|it| functions.position(Side::New, it).is_none());
+    let limit = sources.options.limits.exceeded(Limit::Users);
+    Some(Doubt {
+        users,
+        status: Status::Undecided,
+        message: format!("it uses {}: {limit}", change.name),
+    })
 }
 
 fn of_helper(helper: &Entry) -> String {

@@ -47,6 +47,10 @@ impl Search<'_> {
     }
 
     /// With those that include it through others.
+    pub fn all_includers(&self, side: Side, path: &str) -> BTreeSet<String> {
+        self.all_includers_among(side, path, &self.tree(side))
+    }
+
     pub(super) fn all_includers_among(
         &self,
         side: Side,

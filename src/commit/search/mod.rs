@@ -142,7 +142,9 @@ impl<'a> Search<'a> {
     fn all_sieved(&self, side: Side, paths: Vec<&String>) -> Scope {
         let tree = &*self.sources.trees[side];
         let sieved = |path: &String| Some((path.clone(), Some(self.sieves.get(tree, path)?)));
-        let files: Vec<_> = paths.into_par_iter().filter_map(sieved).collect();
+        // Files differ so much in size that a longer run would leave one thread to finish alone.
+        let paths = paths.into_par_iter().with_max_len(8);
+        let files: Vec<_> = paths.filter_map(sieved).collect();
         files.into()
     }
 
