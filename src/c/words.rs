@@ -335,3 +335,9 @@ pub fn precedence(operator: &str) -> Option<u8> {
         _ => return None,
     })
 }
+
+/// Whether an expression has an operator that writes.
+pub fn assigns(expression: &str) -> bool {
+    let writes = |it| is_among("= ++ -- += -= *= /= %= &= |= ^= <<= >>=", it);
+    super::text::Lexer::words(expression).any(writes)
+}

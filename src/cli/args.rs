@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Parser, ValueEnum};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueEnum};
 
 use super::manual::Document;
 use crate::git::Arguments;
@@ -154,6 +154,7 @@ pub struct Analysis {
         long,
         value_name = "EXPR",
         allow_hyphen_values = true,
+        value_parser = condition,
         hide_short_help = true
     )]
     pub assume: Vec<String>,
@@ -229,11 +230,12 @@ pub enum When {
 impl Args {
     /// Exits with 2 on a wrong flag, and with 0 after the help or the version.
     pub fn from_process() -> Args {
-        Args {
-            // Clap cannot tell a `--` with nothing after it from none.
-            has_separator: env::args_os().any(|word| word == "--"),
-            ..Args::parse()
-        }
+        let matches = Args::command().get_matches();
+        let mut args = Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        // Clap cannot tell a `--` with nothing after it from none.
+        args.has_separator = env::args_os().any(|word| word == "--");
+        args.analysis.undefines = lasting_undefines(&matches);
+        args
     }
 
     pub fn for_git(&self) -> Arguments<'_> {
@@ -254,6 +256,18 @@ impl Output {
     pub fn shows_relations(&self) -> bool {
         self.relation || self.solutions.is_some()
     }
+}
+
+/// As for a compiler, a later `-D` undoes a `-U`.
+fn lasting_undefines(matches: &ArgMatches) -> Vec<String> {
+    let all = |flag| {
+        let values = matches.get_many::<String>(flag).into_iter().flatten();
+        matches.indices_of(flag).into_iter().flatten().zip(values)
+    };
+    let lasts = |(at, name): &(usize, &String)| {
+        !all("defines").any(|(later, define)| later > *at && defined_name(define) == *name)
+    };
+    Vec::from_iter(all("undefines").filter(lasts).map(|it| it.1.clone()))
 }
 
 fn examples() -> String {
@@ -279,8 +293,19 @@ fn macro_name(text: &str) -> Result<String, &'static str> {
 }
 
 fn define(text: &str) -> Result<String, &'static str> {
-    macro_name(&text[..text.find(['=', '(']).unwrap_or(text.len())])?;
+    macro_name(defined_name(text))?;
     Ok(text.to_owned())
+}
+
+fn defined_name(define: &str) -> &str {
+    &define[..define.find(['=', '(']).unwrap_or(define.len())]
+}
+
+fn condition(text: &str) -> Result<String, &'static str> {
+    match crate::c::assigns(text) {
+        true => Err("this changes a variable; write == to compare"),
+        false => Ok(text.to_owned()),
+    }
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {

@@ -3,6 +3,8 @@
 //! Tests are only ever left out, so the result holds on every run that differs. What is known on
 //! entry stays in, so a condition over the arguments alone is exact.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Explainer;
@@ -53,8 +55,9 @@ impl<'a> Explainer<'a> {
         let mut conjuncts = self.whole_tests(path, &deciders, &mut given);
         let rest = self.prover.bdds.simplify(path, given);
         let rest = self.without_bystanders(rest, &deciders);
+        let rest = self.without_other_cases(rest, &deciders);
         let rest = self.with_copies_merged(rest, &deciders);
-        let phrases = self.atoms_to_name(rest, &deciders, foci, conjuncts.is_empty());
+        let phrases = self.atoms_to_name(rest, &deciders, foci, &conjuncts);
         let rest = self
             .prover
             .bdds
@@ -234,6 +237,32 @@ impl<'a> Explainer<'a> {
         }
     }
 
+    /// The labels of a `switch` differ, though nothing else says so of constants from outside.
+    fn without_other_cases(&mut self, mut path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
+        let mut switches = BTreeMap::<_, Vec<(Bdd, Var)>>::new();
+        for (it, atoms) in deciders {
+            if let (Step::Branch { end, .. }, &[atom]) =
+                (&self.program.node(it.side, it.node).step, &atoms[..])
+                && self.program.site(self.site_of(it)).is_case
+            {
+                switches
+                    .entry((it.side, *end))
+                    .or_default()
+                    .push((it.guard, atom));
+            }
+        }
+        let bdds = &mut self.prover.bdds;
+        for labels in switches.into_values() {
+            let none = (labels.iter().rev()).fold(Bdd::TRUE, |all, it| bdds.and(all, !it.0));
+            if !bdds.overlap(path, none) {
+                let others = labels.iter().filter(|it| !bdds.overlap(path, it.0));
+                let others = Vec::from_iter(others.map(|it| it.1));
+                path = bdds.exists_among(path, &others);
+            }
+        }
+        path
+    }
+
     /// A function has a copy of a test for each of its configurations. A reader sees one.
     fn with_copies_merged(&mut self, mut path: Bdd, deciders: &[(&Decision, Vec<Var>)]) -> Bdd {
         let (mut originals, mut support) = (FxHashMap::default(), None);
@@ -278,7 +307,7 @@ impl<'a> Explainer<'a> {
         path: Bdd,
         deciders: &[(&Decision, Vec<Var>)],
         foci: &[Focus],
-        wants_a_test: bool,
+        named: &[Conjunct],
     ) -> FxHashMap<Var, Phrase> {
         let deciding: FxHashSet<Var> = deciders
             .iter()
@@ -288,12 +317,13 @@ impl<'a> Explainer<'a> {
         let assertions: Vec<Var> = atoms
             .extract_if(.., |var| self.configuration(*var) == Some(NO_ASSERTIONS))
             .collect();
-        let last = if wants_a_test && !self.is_decided(&atoms, deciders) {
+        let last = if named.is_empty() && !self.is_decided(&atoms, deciders) {
             self.last_guard(path, &assertions, foci)
         } else {
             Vec::new()
         };
-        let (mut phrases, mut texts) = (FxHashMap::default(), FxHashSet::default());
+        let mut phrases = FxHashMap::default();
+        let mut texts = FxHashSet::from_iter(named.iter().map(|it| it.text.clone()));
         for var in atoms
             .into_iter()
             .rev()

@@ -71,7 +71,9 @@ impl Explainer<'_> {
             .program
             .retyped
             .iter()
-            .map(|&sites| self.redeclaration(sites, "its address is used, so its type shows"))
+            .map(|&sites| {
+                self.redeclaration(sites, "its type or size changed, and its address is used")
+            })
             .collect();
         differences.extend(self.program.dangling.map(|site| Difference {
             when: None,

@@ -2,7 +2,7 @@
 
 use super::Explainer;
 use crate::findings::Role;
-use crate::flow::{EventKind, NodeId};
+use crate::flow::{EventKind, NodeId, SiteId};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind};
@@ -37,7 +37,10 @@ impl<'a> Explainer<'a> {
             ),
             Vec::new(),
         );
-        for (edit, &is_plain) in all() {
+        for (edit, &is_plain) in all()
+            .filter(|it| !self.is_of_redeclared(it.0))
+            .collect::<Vec<_>>()
+        {
             let is_idle = match edit.kind {
                 _ if is_plain => false,
                 EditKind::Hazard(hazard) => {
@@ -59,6 +62,26 @@ impl<'a> Explainer<'a> {
         edits
     }
 
+    /// Whether it only fills a variable whose declarations are told apart.
+    fn is_of_redeclared(&self, edit: &Edit) -> bool {
+        let is_told = |side: Side, node: NodeId| {
+            let node = self.program.node(side, node);
+            let is_filling = node
+                .event()
+                .is_none_or(|it| matches!(it.kind, EventKind::Store(_) | EventKind::Static));
+            let holds = |sites: &Pair<SiteId>| {
+                self.program
+                    .site(sites[side])
+                    .contains(self.program.site(node.site))
+            };
+            is_filling && self.program.retyped.iter().any(holds)
+        };
+        !self.program.retyped.is_empty()
+            && Side::BOTH
+                .into_iter()
+                .all(|side| edit.nodes[side].is_none_or(|it| is_told(side, it)))
+    }
+
     /// Whether the function tests the pointer somewhere, but not on this path.
     fn may_be_null(&mut self, address: Term, path: Bdd) -> bool {
         let pointer = self.prover.terms.base(address);
@@ -71,28 +94,6 @@ impl<'a> Explainer<'a> {
             .any(|var| self.prover.atom(var) == is_null);
         let is_null = self.prover.guard(is_null);
         is_tested && self.prover.is_possible_given(path, is_null)
-    }
-
-    /// Why two lines that read the same are not.
-    fn hidden_change(&self, edit: &Edit) -> Option<String> {
-        let texts = Pair::try_from_fn(|side| {
-            edit.nodes[side]
-                .map(|node| self.program.text(side, node))
-                .ok_or(())
-        })
-        .ok()?;
-        (texts.old == texts.new).then(|| {
-            match edit
-                .values
-                .map(|values| values.map(|value| self.prover.terms.constant(value)))
-            {
-                Some(Pair {
-                    old: Some(old),
-                    new: Some(new),
-                }) => format!("the text is the same, but {old} is now {new}"),
-                _ => "the text is the same, but a value or a size is not".to_owned(),
-            }
-        })
     }
 
     pub(super) fn remark(&self, edit: &Edit, side: Side, node: NodeId) -> Option<String> {

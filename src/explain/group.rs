@@ -184,7 +184,10 @@ impl Explainer<'_> {
             .into_iter()
             .find(|&side| self.is_assertion(side, &group.items))
         {
-            group.items.retain(|item| item.side == side);
+            // An event that took the place of one of its own is the assertion's other version.
+            let own = group.items.iter().filter(|item| item.side == side);
+            let times = Vec::from_iter(own.map(|item| item.time));
+            group.items.retain(|item| times.contains(&item.time));
             return [Some(group), None];
         }
         let is_apart = |side: Side| {
@@ -209,12 +212,11 @@ impl Explainer<'_> {
             .expect("the side has items")
             .clone();
         let bdds = &mut self.prover.bdds;
-        let items = group
-            .items
-            .extract_if(.., |item| {
-                item.time >= first.time && bdds.implies(item.path, first.path)
-            })
-            .collect();
+        let mut follows = |it: &Item| it.time >= first.time && bdds.implies(it.path, first.path);
+        if group.items.iter().filter(|it| follows(it)).count() < FEWEST_LINES_APART {
+            return [Some(group), None];
+        }
+        let items = group.items.extract_if(.., |it| follows(it)).collect();
         let apart = Group {
             path: first.path,
             since: group.since,

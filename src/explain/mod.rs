@@ -7,6 +7,7 @@ mod edits;
 mod formula;
 mod group;
 mod guarded;
+mod hidden;
 mod join;
 mod spell;
 mod witness;

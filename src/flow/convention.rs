@@ -121,9 +121,18 @@ pub fn may_be_list(name: &str) -> bool {
 
 /// Whether a member of an outside struct is named as `sun_path` and `d_name` are.
 pub fn names_an_array(member: &str) -> bool {
-    ["_path", "_name", "_data", "buf"]
-        .iter()
-        .any(|it| member.ends_with(it))
+    [
+        "_path", "_name", "_data", "buf", "bytes", "octet", "s6_addr",
+    ]
+    .iter()
+    .any(|it| member.ends_with(it))
+}
+
+/// Whether a macro is named as those are that tell the length of an array.
+pub fn measures_an_array(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    let signs = ["size", "len", "count", "elem", "items", "dim"];
+    signs.iter().any(|it| name.contains(it))
 }
 
 /// Whether an attribute of a variable is known to run no code.
@@ -185,11 +194,13 @@ pub fn is_error_number(name: &str) -> bool {
 
 /// Whether the name is an `int` whose value the platform chooses. The events of `epoll` are unsigned.
 pub fn is_integer_constant(name: &str) -> bool {
-    const PREFIXES: [&str; 11] = [
-        "O_", "S_I", "AF_", "PF_", "SO_", "SOL_", "SOCK_", "IPPROTO_", "EPOLL_", "SEEK_", "PROT_",
+    const PREFIXES: [&str; 9] = [
+        "O_", "S_I", "AF_", "SO_", "SOL_", "SOCK_", "IPPROTO_", "EPOLL_", "SEEK_",
     ];
-    // Builds define names of their own with these prefixes, such as `F_CPU`.
-    const FAMILIES: [(&str, &str); 6] = [
+    // Builds and other headers define names with these prefixes, such as `F_CPU` and `PF_MASKPROC`.
+    const FAMILIES: [(&str, &str); 8] = [
+        ("PF_", "UNSPEC UNIX LOCAL INET INET6 PACKET NETLINK ROUTE"),
+        ("PROT_", "NONE READ WRITE EXEC"),
         (
             "F_",
             "OK DUPFD DUPFD_CLOEXEC GETFD SETFD GETFL SETFL GETLK SETLK SETLKW RDLCK WRLCK UNLCK",
@@ -287,7 +298,7 @@ pub fn makes_guard(name: &str) -> bool {
     matches!(name, "guard" | "CLASS")
 }
 
-/// Whether a type with this name is a vector: by an attribute, or as x86 and NEON name theirs.
+/// Whether a type with this name is a vector: by an attribute, or as the libraries of such types name theirs.
 pub fn is_vector(name: &str) -> bool {
     let stem = name
         .trim_end_matches("_t")
@@ -295,7 +306,8 @@ pub fn is_vector(name: &str) -> bool {
     let has_lanes = stem
         .strip_suffix('x')
         .is_some_and(|it| it.ends_with(['2', '4', '6', '8']));
-    has_lanes || name.contains("vector_") || name.starts_with("__m") || name.starts_with("__v")
+    let starts = ["__m", "__v", "simd", "v128", "v256", "vec_"];
+    has_lanes || name.contains("vector_") || starts.iter().any(|it| name.starts_with(it))
 }
 
 /// Whether a run may come back to it from further on, as to `setjmp`, `PG_TRY` or `BEGIN_LOOP`.

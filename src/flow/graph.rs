@@ -24,6 +24,8 @@ pub struct Site {
     pub bytes: Range<u32>,
     /// It is in a function that was inlined.
     pub is_inlined: bool,
+    /// It is the test of a `case`.
+    pub is_case: bool,
     /// For a test: how to say that it fails and that it holds.
     pub wording: Option<Box<Wording>>,
 }

@@ -41,9 +41,6 @@ pub use types::Model;
 /// The text of the configuration in which `assert` does nothing.
 pub const NO_ASSERTIONS: &str = "defined(NDEBUG)";
 
-/// The effect of a cleanup that a macro from outside may have asked for.
-pub const LEAVE_SCOPE: &str = "leave scope";
-
 /// The name of the hazard of dividing by its operand.
 const DIVISION: &str = "division";
 
@@ -53,6 +50,12 @@ pub fn divisor_of(hazard: Term, terms: &Terms) -> Option<Term> {
         (Op::Opaque(name, _), &[divisor]) if terms.text(name) == DIVISION => Some(divisor),
         _ => None,
     }
+}
+
+/// Whether an opaque constant of this name comes from the layout of a type.
+pub fn is_layout_fact(name: &str) -> bool {
+    let first = name.split(' ').next();
+    matches!(first, Some("sizeof" | "stride" | "offset" | "alignment"))
 }
 
 /// What [`Request::distinct`] calls a function whose code is the same, but not its address.

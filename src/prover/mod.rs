@@ -5,6 +5,7 @@
 
 mod linear;
 mod search;
+mod strings;
 mod theory;
 
 use rustc_hash::FxHashMap;

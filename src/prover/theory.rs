@@ -1,10 +1,10 @@
-//! Refutes a conjunction of comparisons: by intervals, equalities, bit masks and linear order.
+//! Refutes a conjunction of comparisons: by intervals, equalities, bit masks, strings and linear order.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::linear;
+use super::{linear, strings};
 use crate::value::{IntType, Linear, Op, Range, Shape, Term, Terms};
 
 const MOST_EQUALITIES: usize = 24;
@@ -24,6 +24,9 @@ pub fn refutes(terms: &mut Terms, mut facts: Vec<Term>, steps: &mut usize) -> bo
         let Some(subjects) = subjects(terms, &facts) else {
             return true;
         };
+        if strings::conflict(terms, &subjects) {
+            return true;
+        }
         let fixed = subjects
             .iter()
             .filter_map(|(&term, limits)| Some((term, limits.range.single()?)))

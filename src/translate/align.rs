@@ -181,6 +181,10 @@ impl<'a> Alignment<'a> {
         !self.partners[side].contains_key(&node)
     }
 
+    pub fn are_partners(&self, at: Pair<NodeId>) -> bool {
+        self.partners.old.get(&at.old) == Some(&at.new)
+    }
+
     /// Whether one call has taken the place of the other, as in `r = find(k)` and `r = lookup(t, k)`.
     pub fn is_replacement(&self, at: Pair<NodeId>, terms: &Terms) -> bool {
         let around_callee = |side: Side| {
@@ -251,7 +255,7 @@ impl<'a> Alignment<'a> {
     /// The side whose step the other version lacks, or `None` if the two steps correspond.
     pub fn side_to_go_alone(&self, at: Pair<NodeId>) -> Option<Side> {
         let symbols = Pair::from_fn(|side| self.symbols[side].get(&at[side]));
-        if self.partners.old.get(&at.old) == Some(&at.new) {
+        if self.are_partners(at) {
             return None;
         }
         let prospects = Pair::from_fn(|side| self.prospect(side, at));

@@ -1,4 +1,4 @@
-//! What a walk gives up as its work grows: first precision, then later differences, then the verdict.
+//! What a walk gives up as its work grows: first precision and detours, then later differences, then the verdict.
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +18,10 @@ const NODES_PER_PRECISION: usize = 625;
 /// Settled paths are left once this fraction of the precision is spent. Until then they are walked,
 /// as their tests help to word the conditions of other paths.
 const PRECISION_BEFORE_LEAVING: usize = 8;
+
+/// Detours are cut sooner once this fraction of the budget for explaining is spent. They tell
+/// only consequences, and would take what the edits further on need.
+const EXPLANATION_BEFORE_THRIFT: usize = 32;
 
 /// Values are forgotten after this many times the work after which tests are.
 const PATIENCE_WITH_VALUES: usize = 8;
@@ -101,7 +105,9 @@ impl Budget {
             self.withheld = walk.prover.withhold(most.saturating_mul(3));
             walk.prover.fuel()
         });
-        if at_first_edit - walk.prover.fuel() > most || self.is_too_long(walk) {
+        let spent = at_first_edit - walk.prover.fuel();
+        walk.is_thrifty = spent > most / EXPLANATION_BEFORE_THRIFT;
+        if spent > most || self.is_too_long(walk) {
             walk.goal = Goal::Locate;
             walk.trace.cut_short = Some(limits.exceeded(Limit::Explanation));
             walk.waiting.retain(|_, state| !state.is_astray);

@@ -143,7 +143,8 @@ impl<'a> Walk<'a> {
             self.event(&state, side)
                 .expect("both versions are at events")
         });
-        self.check_lifetimes(&state, events.new.kind, &args.new);
+        let may_run = matches!(events.new.kind, EventKind::Call(_) | EventKind::Effect(_));
+        self.check_lifetimes(&state, may_run, &args.new);
         let addresses = match events.new.kind {
             EventKind::Store(_) => &args.new[..1],
             EventKind::Effect(_) => &args.new[..],

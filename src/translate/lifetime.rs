@@ -3,7 +3,7 @@
 use super::state::State;
 use super::trace::only;
 use super::{EditKind, Walk};
-use crate::flow::{EventKind, LEAVE_SCOPE};
+use crate::flow::Node;
 use crate::pair::{Pair, Side};
 use crate::value::{IntType, Op, Root, Shape, Term};
 
@@ -12,33 +12,25 @@ const OUTLIVED: &str = "outlived";
 
 impl Walk<'_> {
     /// Code that was given a variable's address may use it for as long as the old variable lived.
-    pub(super) fn check_lifetimes(&mut self, state: &State, kind: EventKind, args: &[Term]) {
+    /// Where it `may_run` is a call or a wait, in which a handler or a device has its turn.
+    pub(super) fn check_lifetimes(&mut self, state: &State, may_run: bool, args: &[Term]) {
         for (old, new) in self.program.captured_near(Side::Old, state.at.old) {
             let Some(old) = old.filter(|it| it.stage(state.at.old).is_in_scope) else {
                 continue;
             };
             let (was, is) = (old.stage(state.at.old), new.stage(state.at.new));
-            let terms = &self.prover.terms;
-            let is_own = |term: Term| matches!(terms.op(term), Some(Op::Address(Root::Object(object), _)) if object == old.object);
-            let is_used = || {
-                args.iter()
-                    .flat_map(|&arg| terms.subterms(arg, |term| terms.has_object(term)))
-                    .any(is_own)
-            };
-            let is_call = match kind {
-                EventKind::Effect(name) => {
-                    let name = terms.text(name);
-                    name.starts_with("asm")
-                        || name == LEAVE_SCOPE
-                        || old.is_stored && name.starts_with("atomic")
-                }
-                _ => matches!(kind, EventKind::Call(_)),
+            let is_used = || args.iter().any(|&it| self.mentions(it, old.object));
+            let is_held = || {
+                state
+                    .locals
+                    .iter()
+                    .any(|it| self.points_to(it.1, old.object))
             };
             let is_late = match (was.is_exposed, is.is_in_scope) {
-                (true, false) => is_call || old.is_stored && is_used(),
-                (false, false) => is_call && is_used(),
+                (true, false) => may_run || old.is_stored && is_used(),
+                (false, false) => may_run && (is_used() || is_held()),
                 // Where both lives may be old or young, nothing tells the versions apart.
-                (true, true) => is.is_reborn && is_call && !(was.is_reborn && is.is_exposed),
+                (true, true) => is.is_reborn && may_run && !(was.is_reborn && is.is_exposed),
                 (false, true) => false,
             };
             if is_late {
@@ -50,6 +42,38 @@ impl Walk<'_> {
                 );
             }
         }
+    }
+
+    /// A loop that nothing leaves is a wait, even if it has no event.
+    pub(super) fn check_lifetimes_of_loop(&mut self, state: &State) {
+        let head = state.at.new;
+        let Some(latch) = self.latch_of(Side::New, head) else {
+            return;
+        };
+        let nodes = self.program.graphs.new.nodes[head..=latch].iter();
+        let mut ways = nodes.flat_map(Node::successors);
+        if ways.all(|it| (head..=latch).contains(&it)) {
+            self.check_lifetimes(state, true, &[]);
+        }
+    }
+
+    fn mentions(&self, term: Term, object: u32) -> bool {
+        self.reaches(term, object, |_| true)
+    }
+
+    /// Unlike a value that was read from the variable, or a test of it.
+    fn points_to(&self, term: Term, object: u32) -> bool {
+        let terms = &self.prover.terms;
+        let is_address = |it| !terms.is_predicate(it) && !matches!(terms.op(it), Some(Op::Load(_)));
+        self.reaches(term, object, is_address)
+    }
+
+    fn reaches(&self, term: Term, object: u32, enters: impl Fn(Term) -> bool) -> bool {
+        let terms = &self.prover.terms;
+        let is_own =
+            |it| matches!(terms.op(it), Some(Op::Address(Root::Object(own), _)) if own == object);
+        let parts = terms.subterms(term, |it| terms.has_object(it) && enters(it));
+        parts.into_iter().any(is_own)
     }
 
     /// An access after a variable's life is safe if the old version also makes it after that life.

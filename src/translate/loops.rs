@@ -89,7 +89,7 @@ impl Walk<'_> {
         }
         let latches = Pair::from_fn(|side| matches!(self.node(&state, side).step, Step::Latch));
         let goes = match (latches.old, latches.new) {
-            (true, true) => None,
+            (true, true) => self.inner_latch(&state),
             (true, false) => Some(self.latch_or_other(&state, Side::Old)),
             (false, true) => Some(self.latch_or_other(&state, Side::New)),
             (false, false) => self.head_or_other(&state),
@@ -99,9 +99,13 @@ impl Walk<'_> {
         }
         let sides = Pair::from_fn(|side| goes.is_none_or(|goes| goes == side));
         match goes.unwrap_or(Side::Old) {
+            side if self.is_turn_too_far(&state, sides) => self.abandon(state, side.other()),
             side if latches[side] => self.cross_latches(state, sides),
             side if self.event(&state, side).is_some() => self.alone(state, side),
-            _ => self.enter(state, sides),
+            _ => {
+                self.check_lifetimes_of_loop(&state);
+                self.enter(state, sides)
+            }
         }
     }
 
@@ -126,6 +130,17 @@ impl Walk<'_> {
         } else {
             side
         }
+    }
+
+    /// Of two versions at latches, the one whose loop lies inside the loop that the other turns with.
+    fn inner_latch(&self, state: &State) -> Option<Side> {
+        let head = self.node(state, Side::New).next;
+        let companions = self.loops.companions.old.get(&state.at.old);
+        if self.trace.edits.is_empty() || companions.is_some_and(|it| it.contains(&head)) {
+            return None;
+        }
+        let waits = |side: &Side| self.latch_or_other(state, *side) != *side;
+        Side::BOTH.into_iter().find(waits).map(Side::other)
     }
 
     /// `None` if both versions are at heads, and start a turn together.

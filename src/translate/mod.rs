@@ -82,6 +82,8 @@ struct Walk<'a> {
     /// The number of each lone event's result.
     lone_events: FxHashMap<(Side, EventKind, Args), u32>,
     symbols: u32,
+    /// So much has gone into explaining that detours are cut sooner.
+    is_thrifty: bool,
     /// The graphs' own tables, by local.
     lives: Vec<Option<(Side, Range<NodeId>)>>,
     /// The parts of the term that is being evaluated.
@@ -119,6 +121,7 @@ pub fn translate(
         twins: (extent != Extent::Whole).then(|| twins::Twins::new(program)),
         lone_events: FxHashMap::default(),
         symbols: 0,
+        is_thrifty: false,
         lives,
         evaluated: TermTable::default(),
     };

@@ -16,7 +16,7 @@ pub enum Root {
     Outside(Name),
     /// A local variable.
     Object(u32),
-    /// A string literal, by its contents.
+    /// A string literal, by its contents after its prefix and a quote.
     Text(Name),
 }
 
@@ -138,6 +138,15 @@ impl Terms {
             }
             _ => None,
         }
+    }
+
+    /// The text up to the first zero, if this is the address of a plain literal in ASCII.
+    pub fn plain_string(&self, address: Term) -> Option<&str> {
+        let Op::Address(Root::Text(name), _) = self.op(address)? else {
+            return None;
+        };
+        let contents = self.text(name).strip_prefix('"').filter(|it| it.is_ascii());
+        contents?.split('\0').next()
     }
 
     /// The address without the members that it selects.

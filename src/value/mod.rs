@@ -37,6 +37,10 @@ pub struct Name(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Local(pub u32);
 
+/// The name of the opaque `(callee, arguments.., memory)` of a call that is no event. One that reads
+/// nothing has no memory.
+pub const PURE_CALL: &str = "call";
+
 pub type Args = SmallVec<[Term; 3]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

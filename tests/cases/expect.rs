@@ -85,6 +85,13 @@ fn option(case: &Case, report: &Value, key: &str, wanted: &str) -> Outcome {
             let conditions = differences.iter().map(|it| it["when"].as_str());
             among(conditions.map(|it| it.unwrap_or("always")).collect())
         }
+        "when-not" | "remark-not" => {
+            let field = key.trim_end_matches("-not");
+            let mut all = differences.iter().map(|it| text(&it[field]));
+            let found = all.find(|it| it.contains(wanted));
+            require(found.is_none(), format!("{wanted} is in {found:?}"))
+        }
+        "remark" => among(differences.iter().map(|it| text(&it["remark"])).collect()),
         "note" => {
             let reasons = functions.iter().map(|it| &it["reason"]);
             among(

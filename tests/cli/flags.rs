@@ -51,6 +51,8 @@ fn macros_and_include_folders() {
     check(&repo, &["HEAD^!", "-DX"], "f changed");
     check(&repo, &["HEAD^!", "-DX=0"], "f equivalent");
     check(&repo, &["HEAD^!", "-U", "X"], "f equivalent");
+    check(&repo, &["HEAD^!", "-DX", "-UX"], "f equivalent");
+    check(&repo, &["HEAD^!", "-UX", "-DX"], "f changed");
 
     let repo = Repo::new();
     repo.write("one/n.h", "#define N 1\n")
@@ -108,6 +110,7 @@ fn wrong_flags() {
     );
     check_error(&repo, &["--limit", "nesting"], "write nesting=N");
     check_error(&repo, &["--pair", "a"], "OLD=NEW");
+    check_error(&repo, &["--assume", "a = 0"], "write == to compare");
     check_error(&repo, &["--ignore", "a["], "--ignore: ");
     check_error(&repo, &["-D", "1X"], "not a macro's name");
     check_error(&repo, &["--jobs", "0"], "--jobs");

@@ -15,7 +15,7 @@ use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library::{self, Behaviour};
 use crate::flow::types::{Kind, Signature, Type};
-use crate::value::{Args, IntType, Op, Term};
+use crate::value::{Args, IntType, Op, PURE_CALL, Term};
 
 pub(super) struct Callee<'a> {
     /// `None` for a call through a pointer.
@@ -305,7 +305,7 @@ impl<'a> Lowerer<'a, '_> {
                 length
             }
             _ if callee.behaviour == Behaviour::Pure || self.folding.is_some() => {
-                self.terms().opaque("call", domain, &args)
+                self.terms().opaque(PURE_CALL, domain, &args)
             }
             _ if callee.behaviour == Behaviour::ReadOnly || is_ignored => {
                 if !is_ignored {
@@ -315,7 +315,7 @@ impl<'a> Lowerer<'a, '_> {
                 let body = is_ignored
                     .then(|| self.source.unit.macro_meaning(name))
                     .flatten();
-                let key = body.map_or("call".into(), |it| format!("call {it:x}"));
+                let key = body.map_or(PURE_CALL.into(), |it| format!("call {it:x}"));
                 self.terms()
                     .opaque(&key, domain, &[&*args, &[memory]].concat())
             }

@@ -117,7 +117,7 @@ impl<'a> Lowerer<'a, '_> {
                     cleanup.site,
                 )?,
                 None => self.effect(
-                    crate::flow::LEAVE_SCOPE,
+                    "leave scope",
                     &[cleanup.argument],
                     Type::void(),
                     cleanup.site,

@@ -116,6 +116,16 @@ impl<'a> Lowerer<'a, '_> {
             unread,
         ) {
             (Some((value, exists)), None, None) => Some(Global::constant(value, exists)),
+            // Where the name is an enumerator, no other declaration of it compiles.
+            (Some((value, exists)), None, _)
+                if self
+                    .shared
+                    .configurations
+                    .bdds
+                    .implies(self.present, exists) =>
+            {
+                Some(Global::constant(value, exists))
+            }
             (None, global, None) => global,
             (None, Some(global), _) if matches!(global.ty.kind, Kind::Function(_)) => Some(global),
             (value, ..) => {

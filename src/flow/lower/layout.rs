@@ -9,6 +9,8 @@ use crate::c::{Namespace, Syntax, digest};
 use crate::flow::types::{Kind, RecordId, Type};
 use crate::value::{IntType, Term};
 
+const DEEPEST_MEMBER: usize = 8;
+
 impl Lowerer<'_, '_> {
     /// A hash of what packs or aligns anything in the function, with the words around it.
     pub(super) fn layout_attributes(&self) -> u64 {
@@ -145,15 +147,35 @@ impl Lowerer<'_, '_> {
         let name = name(self.type_key(ty));
         Ok(match bytes {
             Some(bytes) => self.terms().int(bytes.into()),
-            None if self.may_be_empty(ty) => self.terms().opaque(&name, IntType::unsigned(30), &[]),
+            None if matches!(ty.kind, Kind::Record(_))
+                && self.may_be_empty(ty, DEEPEST_MEMBER)? =>
+            {
+                self.terms().opaque(&name, IntType::unsigned(30), &[])
+            }
             None => self.terms().positive(&name),
         })
     }
 
-    fn may_be_empty(&mut self, ty: &Type) -> bool {
-        let Kind::Record(record) = ty.kind else {
-            return false;
+    /// `depth` bounds the search, as broken code can have a struct hold itself.
+    fn may_be_empty(&mut self, ty: &Type, depth: usize) -> Lowered<bool> {
+        let record = match &ty.kind {
+            Kind::Array(element, Some(length)) if self.terms().range(*length).low > 0 => {
+                return self.may_be_empty(element, depth);
+            }
+            Kind::Array(..) => return Ok(true),
+            Kind::Record(record) if self.body(*record).is_some() => *record,
+            _ => return Ok(false),
         };
-        self.body(record).is_some() && self.members(record).iter().all(|it| it.condition.is_some())
+        for index in (0..self.members(record).len()).filter(|_| depth > 0) {
+            let member = &self.members(record)[index];
+            let is_padding = member.name.is_none() && member.declarator.is_some();
+            if member.condition.is_none() && !is_padding {
+                let ty = self.member_type(record, index)?;
+                if !self.may_be_empty(&ty, depth - 1)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 }

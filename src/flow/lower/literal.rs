@@ -194,15 +194,7 @@ impl Lowerer<'_, '_> {
 
     /// What `strlen` gives, if this is the address of a plain literal in ASCII.
     pub(super) fn literal_length(&mut self, address: Term) -> Option<Term> {
-        let Op::Address(Root::Text(name), _) = self.terms().op(address)? else {
-            return None;
-        };
-        let contents = self
-            .terms()
-            .text(name)
-            .strip_prefix('"')
-            .filter(|it| it.is_ascii())?;
-        let length = contents.find('\0').unwrap_or(contents.len());
+        let length = self.terms().plain_string(address)?.len();
         Some(self.terms().int(length as i128))
     }
 

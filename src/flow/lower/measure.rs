@@ -10,17 +10,25 @@ use crate::flow::types::{Kind, Type};
 use crate::value::{IntType, Term};
 
 impl<'a> Lowerer<'a, '_> {
-    /// A parameter of a type from outside is a pointer if that type is an array.
     pub(super) fn size_of_value(&mut self, value: &'a Node<Expression>) -> Lowered<Value> {
         let ty = self.type_or_type_of(value)?;
-        if let (true, Expression::Identifier(name)) = (ty.is_opaque(), &value.node)
-            && let Some(Meaning::Variable(object, _)) =
-                self.local_meaning(Namespace::Ordinary, &name.node.name)?
-            && self.code.objects[object].is_parameter
-        {
-            return self.layout_fact("size of a parameter", &ty, &[]);
+        match self.may_have_decayed(value, &ty)? {
+            true => self.layout_fact("size of a parameter", &ty, &[]),
+            false => self.size(&ty),
         }
-        self.size(&ty)
+    }
+
+    /// A parameter of a type from outside is a pointer if that type is an array.
+    pub(super) fn may_have_decayed(
+        &mut self,
+        value: &'a Node<Expression>,
+        ty: &Type,
+    ) -> Lowered<bool> {
+        let (true, Expression::Identifier(name)) = (ty.is_opaque(), &value.node) else {
+            return Ok(false);
+        };
+        let meaning = self.local_meaning(Namespace::Ordinary, &name.node.name)?;
+        Ok(matches!(meaning, Some(Meaning::Variable(it, _)) if self.code.objects[it].is_parameter))
     }
 
     pub(super) fn size(&mut self, ty: &Type) -> Lowered<Value> {
@@ -53,8 +61,13 @@ impl<'a> Lowerer<'a, '_> {
     fn layout_fact(&mut self, fact: &str, ty: &Type, args: &[Term]) -> Lowered<Value> {
         let name = format!("{fact} {}", self.layout(ty)?);
         self.usage.depends_on_model = true;
+        // An index can take an offset anywhere.
+        let domain = match args {
+            [] => IntType::unsigned(31),
+            _ => self.pointer_domain(),
+        };
         Ok(Value {
-            term: self.terms().opaque(&name, IntType::unsigned(31), args),
+            term: self.terms().opaque(&name, domain, args),
             ty: self.pointer_domain().into(),
         })
     }

@@ -58,6 +58,11 @@ impl<'a> Lowerer<'a, '_> {
             {
                 value.ty = array.ty.clone();
             }
+            if convention::measures_an_array(name) && this.may_have_decayed(argument, &value.ty)? {
+                value.term = this
+                    .terms()
+                    .opaque("parameter", IntType::ANY, &[value.term]);
+            }
             let mut extras = Args::new();
             if let Some(place) = place.filter(|place| {
                 sees_places

@@ -58,8 +58,10 @@ impl<'a> Lowerer<'a, '_> {
             }
         };
         let (path, ty) = self.member(owner.ty(), &access.identifier.node.name)?;
+        let may_be_array = matches!(ty.kind, Kind::Array(..))
+            || ty.is_opaque() && matches!(owner.ty().kind, Kind::Record(_));
         Ok(match owner {
-            Operand::Value(whole) if need == Need::Value && !matches!(ty.kind, Kind::Array(..)) => {
+            Operand::Value(whole) if need == Need::Value && !may_be_array => {
                 let term = path.into_iter().fold(whole.term, |term, field| {
                     self.terms().apply(Op::Member(field), &[term])
                 });

@@ -51,6 +51,7 @@ impl Lowerer<'_, '_> {
             path,
             line: syntax.line(&origin),
             is_inlined: self.frames.len() > 1,
+            is_case: false,
             bytes: origin.start..origin.end,
             wording: wording.map(Box::new),
         });

@@ -152,12 +152,10 @@ impl<'a> Lowerer<'a, '_> {
                         end,
                     },
                     |this| {
-                        this.comparison_site(
-                            written.span,
-                            switch.expression.span,
-                            words,
-                            bound.span,
-                        )
+                        let (label, subject) = (written.span, switch.expression.span);
+                        let site = this.comparison_site(label, subject, words, bound.span);
+                        this.shared.sites[site.0].is_case = words[1] == "==";
+                        site
                     },
                 );
                 self.place(then);

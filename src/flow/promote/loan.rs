@@ -44,7 +44,7 @@ impl Promoter<'_> {
         automatic.into_iter().map(loan).collect()
     }
 
-    /// The temporaries whose value goes further than a comparison.
+    /// The temporaries whose value is read through, or goes further than a comparison.
     fn kept_results(&self) -> FxHashSet<Local> {
         let terms = &*self.terms;
         let keeps = |term| terms.has_placeholder(term) && !terms.is_predicate(term);
@@ -54,9 +54,11 @@ impl Promoter<'_> {
             if matches!(instruction, Instruction::Assign(local, _) if !kept.contains(local)) {
                 continue;
             }
-            let parts = passed_on(instruction)
-                .iter()
-                .flat_map(|&it| terms.subterms(it, keeps));
+            let used = match instruction {
+                Instruction::Risk(_) => instruction.terms(),
+                _ => passed_on(instruction),
+            };
+            let parts = used.iter().flat_map(|&it| terms.subterms(it, keeps));
             kept.extend(parts.filter_map(|part| match terms.op(part) {
                 Some(Op::Local(local, _)) => Some(local),
                 _ => None,

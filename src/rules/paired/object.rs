@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::Bdd;
 use crate::prover::Prover;
-use crate::value::{Op, Root, Shape, Term, Terms};
+use crate::value::{Op, PURE_CALL, Root, Shape, Term, Terms};
 
 /// How an opening call relates to its object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,7 +176,7 @@ impl Object {
                 let pointers = sum.parts.iter().filter(|part| part.1 == 1);
                 pointers.map(|part| part.0).collect()
             }
-            Shape::Apply(Op::Opaque(name, _), _) if terms.text(*name) == "call" => Vec::new(),
+            Shape::Apply(Op::Opaque(name, _), _) if terms.text(*name) == PURE_CALL => Vec::new(),
             Shape::Apply(Op::Field(_) | Op::With(_) | Op::And | Op::Or | Op::Opaque(..), parts) => {
                 parts.to_vec()
             }
