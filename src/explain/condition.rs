@@ -139,8 +139,14 @@ impl<'a> Explainer<'a> {
                 };
                 let decides = |focus: &Focus| {
                     let is_recent = (focus.since[side]..focus.at[side]).contains(&decision.node);
-                    let is_around = (decision.node..end).contains(&focus.at[side])
-                        && (is_recent || focus.side != Some(side.other()));
+                    let holds = |node: NodeId| (decision.node..end).contains(&node);
+                    // The other version has jumped out, where this one returns.
+                    let is_left = || {
+                        let stays = self.program.node(side, focus.at[side]).event();
+                        holds(focus.since[side]) && stays.is_some_and(|it| it.kind.ends_run())
+                    };
+                    let is_around = holds(focus.at[side])
+                        && (is_recent || focus.side != Some(side.other()) || is_left());
                     is_around
                         || (is_recent
                             && atoms.iter().any(|var| !wordings.made_by[var][side.other()]))

@@ -1,5 +1,6 @@
 //! Writes each group of edits as a difference: its condition and its lines.
 
+use super::edits::MORE_ON_PATH;
 use super::group::{Group, Item, MOST_NEIGHBOURS};
 use super::{Explainer, role_of};
 use crate::findings::{Difference, Line, Role};
@@ -34,7 +35,7 @@ impl Explainer<'_> {
             let key = (
                 difference.when.clone(),
                 difference.decided_at.clone(),
-                difference.remark.clone(),
+                difference.remark.clone().filter(|it| it != MORE_ON_PATH),
             );
             match by_condition.get(&key).map(|&index| &mut differences[index]) {
                 Some(earlier) => {
@@ -44,6 +45,7 @@ impl Explainer<'_> {
                         .filter(|line| line.role != Role::Context && !earlier.lines.contains(line))
                         .collect();
                     earlier.lines.extend(lines);
+                    earlier.remark = earlier.remark.take().or(difference.remark);
                 }
                 None => {
                     by_condition.insert(key, differences.len());

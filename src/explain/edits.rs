@@ -8,6 +8,8 @@ use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind};
 use crate::value::Term;
 
+pub const MORE_ON_PATH: &str = "and more on this path, which --limit detour=N follows";
+
 impl<'a> Explainer<'a> {
     pub(super) fn is_shown(&self, side: Side, node: NodeId) -> bool {
         self.program
@@ -104,9 +106,7 @@ impl<'a> Explainer<'a> {
             .filter(|event| event.shown.is_none())
             .map(|event| event.kind);
         Some(match (edit.kind, kind) {
-            (EditKind::Rest, _) => {
-                "and more on this path, which --limit detour=N follows".to_owned()
-            }
+            (EditKind::Rest, _) => MORE_ON_PATH.to_owned(),
             (EditKind::Hang, _) => "this loop is not known to end".to_owned(),
             (EditKind::Hazard(_), _) => {
                 "this reads or divides where the old version did not, and may fault".to_owned()

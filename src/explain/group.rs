@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Explainer, Focus};
-use crate::flow::{EventKind, Node, NodeId, SiteId, Step};
+use crate::flow::{NodeId, Site, SiteId, Step};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind};
@@ -184,10 +184,12 @@ impl Explainer<'_> {
             .into_iter()
             .find(|&side| self.is_assertion(side, &group.items))
         {
-            // An event that took the place of one of its own is the assertion's other version.
+            // What the other version does in its place stays: a paired event, or its own way to abort.
             let own = group.items.iter().filter(|item| item.side == side);
             let times = Vec::from_iter(own.map(|item| item.time));
-            group.items.retain(|item| times.contains(&item.time));
+            group
+                .items
+                .retain(|it| times.contains(&it.time) || self.is_new_abort(it));
             return [Some(group), None];
         }
         let is_apart = |side: Side| {
@@ -233,25 +235,29 @@ impl Explainer<'_> {
             .iter()
             .filter(|item| item.side == side)
             .map(|item| self.program.site(item.site));
-        let (Some(site), nodes) = (
-            own.clone().max_by_key(|site| site.bytes.len()),
-            &self.program.graphs[side].nodes,
-        ) else {
+        let Some(site) = own.clone().max_by_key(|site| site.bytes.len()) else {
             return false;
         };
-        let inside = || {
-            nodes
-                .iter()
-                .filter(|node| site.contains(self.program.site(node.site)))
-        };
-        let aborts = |node: &Node| {
-            node.event().is_some()
-                && nodes[node.next]
-                    .event()
-                    .is_some_and(|next| next.kind == EventKind::Abort)
-        };
+        let is_test =
+            |node: NodeId| matches!(self.program.node(side, node).step, Step::Branch { .. });
         own.all(|other| site.contains(other))
-            && inside().any(aborts)
-            && inside().any(|node| matches!(node.step, Step::Branch { .. }))
+            && self
+                .nodes_in(side, site)
+                .any(|it| self.program.is_fatal(side, it))
+            && self.nodes_in(side, site).any(is_test)
+    }
+
+    /// Whether the line aborts, and the other version has none like it.
+    fn is_new_abort(&self, item: &Item) -> bool {
+        let (site, other) = (self.program.site(item.site), item.side.other());
+        let mut others = 0..self.program.graphs[other].nodes.len();
+        self.nodes_in(item.side, site)
+            .any(|it| self.program.is_fatal(item.side, it))
+            && !others.any(|it| self.program.text(other, it) == site.text)
+    }
+
+    fn nodes_in(&self, side: Side, site: &Site) -> impl Iterator<Item = NodeId> {
+        let all = 0..self.program.graphs[side].nodes.len();
+        all.filter(move |&it| site.contains(self.program.site(self.program.node(side, it).site)))
     }
 }

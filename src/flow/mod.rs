@@ -223,6 +223,15 @@ impl Program {
         &self.sites[site.0]
     }
 
+    /// Whether it is an event after which the run aborts.
+    pub fn is_fatal(&self, side: Side, node: NodeId) -> bool {
+        let node = self.node(side, node);
+        let next = node
+            .event()
+            .and_then(|_| self.node(side, node.next).event());
+        next.is_some_and(|it| it.kind == EventKind::Abort)
+    }
+
     /// What a report shows for the node.
     pub fn text(&self, side: Side, node: NodeId) -> Name {
         self.site(self.node(side, node).site).text

@@ -90,10 +90,11 @@ impl Walk<'_> {
     /// Tells what the version that waits has done on its way, and drops the path.
     pub(super) fn abandon(&mut self, state: State, waiting: Side) {
         self.blame_since(&state, waiting);
-        let end = self.event(&state, waiting);
-        if end.is_some_and(|it| it.kind.ends_run() && it.shown.is_some())
-            && !self.has_told_more_than_its_end(&state, waiting)
-        {
+        let end = self.event(&state, waiting).filter(|it| it.shown.is_some());
+        if end.is_some_and(|it| match it.kind.ends_run() {
+            true => !self.has_told_more_than_its_end(&state, waiting),
+            false => self.program.is_fatal(waiting, state.at[waiting]),
+        }) {
             self.edit(
                 &state,
                 EditKind::Event,
