@@ -57,6 +57,6 @@ pub use text::{File, Item, ItemKind};
 pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};
 pub use words::{
-    ASSEMBLY, assigns, is_among, is_capitals, is_harmless, is_keyword, is_macro_like,
-    is_register_qualifier, precedence, sees_spelling,
+    ASSEMBLY, assigns, is_among, is_assignment, is_capitals, is_harmless, is_keyword,
+    is_macro_like, is_register_qualifier, precedence, sees_spelling,
 };

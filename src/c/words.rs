@@ -336,8 +336,12 @@ pub fn precedence(operator: &str) -> Option<u8> {
     })
 }
 
-/// Whether an expression has an operator that writes.
+/// Whether it is an operator that writes.
+pub fn is_assignment(word: &str) -> bool {
+    word.ends_with(['=', '+', '-']) && is_among("= ++ -- += -= *= /= %= &= |= ^= <<= >>=", word)
+}
+
+/// Whether an expression has such an operator.
 pub fn assigns(expression: &str) -> bool {
-    let writes = |it| is_among("= ++ -- += -= *= /= %= &= |= ^= <<= >>=", it);
-    super::text::Lexer::words(expression).any(writes)
+    super::text::Lexer::words(expression).any(is_assignment)
 }

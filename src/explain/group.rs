@@ -6,7 +6,7 @@ use super::{Explainer, Focus};
 use crate::flow::{NodeId, Site, SiteId, Step};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
-use crate::translate::{Edit, EditKind};
+use crate::translate::{Edit, EditKind, only};
 
 /// How many earlier groups an edit is tried with.
 pub(super) const MOST_NEIGHBOURS: usize = 64;
@@ -111,6 +111,16 @@ impl Explainer<'_> {
     }
 
     pub(super) fn groups(&mut self, edits: &[&Edit]) -> Vec<Group> {
+        let nested = self.nested(edits);
+        let joined = self.with_their_exits(nested, edits);
+        let merged = self.by_lines(joined).into_iter();
+        let mut groups = Vec::from_iter(merged.flat_map(|it| self.refined(it)).flatten());
+        groups.sort_by_key(|group| group.items[0].time);
+        groups
+    }
+
+    /// Puts each item with the widest one that runs wherever it does.
+    fn nested(&mut self, edits: &[&Edit]) -> Vec<Group> {
         let mut groups: Vec<Group> = Vec::new();
         for (since, item) in self.items(edits) {
             let (bdds, first) = (
@@ -141,7 +151,49 @@ impl Explainer<'_> {
                 items,
             });
         }
-        // The same lines, reached from different places.
+        groups
+    }
+
+    /// Where one version leaves, what the other still does belongs with that exit. The exit need
+    /// not be the wider edit, as the other version may come to return the same.
+    fn with_their_exits(&mut self, mut groups: Vec<Group>, edits: &[&Edit]) -> Vec<Group> {
+        let mut exits = FxHashMap::default();
+        for (at, group) in groups.iter().enumerate() {
+            for item in &group.items {
+                let (side, node) = (item.side, edits[item.time].at[item.side]);
+                let ends = self
+                    .program
+                    .node(side, node)
+                    .event()
+                    .is_some_and(|it| it.kind.ends_run());
+                if edits[item.time].nodes == only(side, node)
+                    && (ends || self.program.is_fatal(side, node))
+                {
+                    exits.entry((group.since, side, node)).or_insert(at);
+                }
+            }
+        }
+        for at in 0..groups.len() {
+            let Some(first) = groups[at].items.iter().min_by_key(|it| it.time) else {
+                continue;
+            };
+            let (edit, waiting) = (edits[first.time], first.side.other());
+            let exit = exits.get(&(edit.since, waiting, edit.at[waiting]));
+            if let Some(&exit) = exit.filter(|&&it| it != at && !groups[it].items.is_empty())
+                && groups[at].items.iter().all(|it| it.side != waiting)
+                && !self.is_spent()
+            {
+                let (path, items) = (groups[at].path, std::mem::take(&mut groups[at].items));
+                groups[exit].path = self.prover.bdds.or(groups[exit].path, path);
+                groups[exit].items.extend(items);
+            }
+        }
+        groups.retain(|it| !it.items.is_empty());
+        groups
+    }
+
+    /// Merges the groups that have the same lines, reached from different places.
+    fn by_lines(&mut self, groups: Vec<Group>) -> Vec<Group> {
         let (mut merged, mut by_lines) = (Vec::<Group>::new(), FxHashMap::<_, usize>::default());
         for mut group in groups {
             group.items.sort_by_key(|item| (item.time, item.side));
@@ -168,13 +220,7 @@ impl Explainer<'_> {
                 kept.foci.extend(item.foci);
             }
         }
-        let mut groups: Vec<Group> = merged
-            .into_iter()
-            .flat_map(|group| self.refined(group))
-            .flatten()
-            .collect();
-        groups.sort_by_key(|group| group.items[0].time);
-        groups
+        merged
     }
 
     /// Sets what one version does under a narrower condition apart from the edit that causes it.

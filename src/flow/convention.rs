@@ -71,9 +71,11 @@ pub fn may_declare_argument(name: &str) -> bool {
 /// Whether an iterator macro with so many arguments starts by setting the first.
 pub fn sets_cursor(name: &str, count: usize) -> bool {
     // Others than Linux put the list first, and take one more argument.
-    let is_of_linux = name.contains("list_for_each")
-        && (name.contains("_entry") || count == 2 + usize::from(name.contains("_safe")));
-    let is_known = (is_collection_macro(name) && name.contains("_FOREACH")) || is_of_linux;
+    let is_plain = name.trim_start_matches('h').starts_with("list_for_each")
+        && count == 2 + usize::from(name.contains("_safe"));
+    let is_of_linux = is_plain || name.contains("list_for_each") && name.contains("_entry");
+    let is_of_bsd = is_collection_macro(name) && name.contains("_FOREACH") && count >= 3;
+    let is_known = is_of_bsd || is_of_linux;
     is_known
         && !["_FROM", "_from", "_continue"]
             .iter()
@@ -128,6 +130,12 @@ pub fn names_an_array(member: &str) -> bool {
     .any(|it| member.ends_with(it))
 }
 
+/// Whether the key is that of a type from outside which is known to be an array.
+pub fn is_array_type(key: &str) -> bool {
+    const NAMES: &str = "uuid_t mpz_t mpq_t mpf_t mpfr_t jmp_buf sigjmp_buf DES_cblock";
+    is_among(NAMES, key.trim_matches(['<', '>']))
+}
+
 /// Whether a macro is named as those are that tell the length of an array.
 pub fn measures_an_array(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
@@ -153,6 +161,13 @@ pub fn is_plain_attribute(attribute: &str) -> bool {
 pub fn changes_function(attribute: &str) -> bool {
     const NAMES: &str = "constructor destructor weak section interrupt signal naked alias ifunc stdcall fastcall ms_abi sysv_abi regparm returns_twice optimize";
     is_among(NAMES, attribute)
+}
+
+/// Whether an attribute says where a function's code lies or how it is compiled.
+pub fn marks_code(attribute: &str) -> bool {
+    const NAMES: &str = "naked optimize section interrupt signal no_instrument_function notrace \
+        noinstr no_stack_protector";
+    is_among(NAMES, attribute) || attribute.starts_with("no_sanitize")
 }
 
 /// Whether an attribute, or a macro from outside for one, may say how arguments are passed.
@@ -269,7 +284,7 @@ pub fn sees_types(name: &str) -> bool {
         "__c11_atomic_",
         "atomic_",
     ];
-    const NAMES: &str = "abs put_user xchg cmpxchg \
+    const NAMES: &str = "abs put_user put_unaligned get_unaligned xchg cmpxchg \
         ckd_add ckd_sub ckd_mul check_add_overflow check_sub_overflow check_mul_overflow";
     name == marker::UNREAD
         || may_be_macro(name)
@@ -355,5 +370,7 @@ pub fn is_return_address(name: &str) -> bool {
 pub fn places_in_ram(text: &str) -> bool {
     let text = text.to_lowercase();
     let mut parts = text.split(|it: char| !it.is_ascii_alphabetic());
-    text.contains("not_in_flash") || parts.any(|it| is_among("ram iram ramfunc ramcode itcm", it))
+    text.contains("not_in_flash")
+        || text.contains("time_critical")
+        || parts.any(|it| is_among("ram iram ramfunc ramcode itcm", it))
 }

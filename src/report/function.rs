@@ -8,7 +8,7 @@ use crate::findings::{Affected, Difference, FunctionFinding, Role, Verdict};
 
 /// No further difference is begun once a function has taken this many rows.
 const MOST_ROWS: usize = 28;
-/// With more lines dropped and added than this, a function is summed up and not listed.
+/// With more distinct lines dropped and added than this, a function is summed up and not listed.
 const REWRITTEN: usize = 60;
 const MOST_NAMES: usize = 6;
 const ROW_WIDTH: usize = 100;
@@ -61,8 +61,12 @@ fn verdict(function: &FunctionFinding, style: &Style) -> Row {
 pub fn rows(function: &FunctionFinding, callers: &[&Affected], style: &Style) -> Vec<Row> {
     let mut rows = row::table(vec![cells(function, style)]);
     let all = function.differences.as_slice();
-    let lines = texts(all, Role::Removed).count() + texts(all, Role::Added).count();
-    let listed = if lines > style.at_most(REWRITTEN) {
+    let lines = all
+        .iter()
+        .flat_map(|it| &it.lines)
+        .filter(|it| it.role != Role::Context);
+    let lines = BTreeSet::from_iter(lines.map(|it| (it.role == Role::Added, &it.place, &it.text)));
+    let listed = if lines.len() > style.at_most(REWRITTEN) {
         0
     } else {
         list(all, &mut rows, style)

@@ -42,7 +42,7 @@ use budget::Budget;
 use forget::Forgets;
 pub use product::product;
 use state::State;
-pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Risk, Trace};
+pub use trace::{Act, Action, Carried, Decision, Edit, EditKind, Passage, Risk, Trace, only};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {

@@ -168,7 +168,7 @@ impl Walk<'_> {
     }
 }
 
-pub(super) fn only<T>(side: Side, value: T) -> Pair<Option<T>> {
+pub fn only<T>(side: Side, value: T) -> Pair<Option<T>> {
     let mut pair = Pair {
         old: None,
         new: None,

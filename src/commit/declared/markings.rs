@@ -10,7 +10,7 @@ use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
 use super::linkage::{inlining, is_static};
-use crate::c::{Condition, Namespace, Syntax, Unit, declared_name};
+use crate::c::{Condition, Namespace, Syntax, Unit, declared_name, is_among};
 use crate::flow::is_promise;
 use crate::pair::{Pair, Side};
 
@@ -57,7 +57,8 @@ impl Marking {
 
     /// Whether it may make a definition matter even though no code names it: `constructor`.
     pub fn acts_alone(&self) -> bool {
-        !self.is_hint() && !is_promise(&self.name) && self.name != "noreturn"
+        const PASSIVE: &str = "noreturn init exit initdata initconst notrace";
+        !self.is_hint() && !is_promise(&self.name) && !is_among(PASSIVE, &self.name)
     }
 }
 

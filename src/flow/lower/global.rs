@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::file_scope::Found;
 use super::{Lowered, Lowerer, Value};
-use crate::c::{Namespace, Syntax, Unit};
+use crate::c::{Namespace, Syntax, Unit, nested};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
@@ -56,25 +56,39 @@ pub(super) fn is_weak(declarations: &[Found], name: &str) -> bool {
         && (declarations.iter().any(says_so) || declarations.first().is_some_and(has_pragma))
 }
 
-/// The attributes that say how or where its own code runs, and so do not hold for a helper.
-pub(super) fn build_marks(declarations: &[Found], name: &str) -> BTreeSet<String> {
-    let mut marks = BTreeSet::new();
-    for found in declarations {
-        for (name, attribute) in found.attributes(name) {
-            let arguments = attribute.arguments.iter();
-            let texts = Vec::from_iter(arguments.map(|it| found.source.syntax.spelled(it.span)));
-            if texts
-                .iter()
-                .chain([&name])
-                .any(|it| convention::places_in_ram(it))
-            {
-                marks.insert("ram".to_owned());
-            } else if matches!(name, "naked" | "optimize" | "no_instrument_function") {
-                marks.insert(format!("{name} {texts:?}"));
+/// The attributes that say how or where a function's own code runs.
+#[derive(Default)]
+pub(super) struct BuildMarks {
+    all: BTreeSet<String>,
+    /// Its code is thrown away, as Linux does with `__init` after booting.
+    lifetime: Option<String>,
+}
+
+impl BuildMarks {
+    pub fn of(declarations: &[Found], name: &str) -> BuildMarks {
+        let mut marks = BuildMarks::default();
+        for found in declarations {
+            for (name, attribute) in found.attributes(name) {
+                let arguments = attribute.arguments.iter();
+                let texts =
+                    Vec::from_iter(arguments.map(|it| found.source.syntax.spelled(it.span)));
+                let mut words = texts.iter().chain([&name]);
+                if words.any(|it| convention::places_in_ram(it)) {
+                    marks.all.insert("ram".to_owned());
+                } else if matches!(name, "init" | "exit") {
+                    marks.lifetime = Some(name.to_owned());
+                } else if convention::marks_code(name) {
+                    marks.all.insert(format!("{name} {texts:?}"));
+                }
             }
         }
+        marks
     }
-    marks
+
+    /// Whether code may move between a function with these marks and its helper.
+    pub fn admit(&self, helper: &BuildMarks) -> bool {
+        self.all == helper.all && (helper.lifetime.is_none() || helper.lifetime == self.lifetime)
+    }
 }
 
 /// Whether the compiler may assume more of a call than of the same code in its place.
@@ -163,8 +177,10 @@ impl<'a> Lowerer<'a, '_> {
             };
             let attributes = specifiers.attributes(Some(&declarator.declarator.node));
             is_static |= specifiers.has(StorageClassSpecifier::Static);
+            // Inside brackets, it is about the function that the result points to.
+            let plain = Some(&declarator.declarator.node).filter(|it| nested(it).count() == 1);
             is_noreturn |= specifiers.is_noreturn
-                || attributes.iter().any(|(name, _)| {
+                || specifiers.attributes(plain).iter().any(|(name, _)| {
                     matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
                 });
             let extensions = &declarator.declarator.node.extensions;

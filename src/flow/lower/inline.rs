@@ -1,6 +1,6 @@
 //! Puts the body of a callee in the place of a call.
 
-use super::global::{build_marks, is_weak, makes_promises};
+use super::global::{BuildMarks, is_weak, makes_promises};
 use super::{Halt, Lowered, Lowerer, Source, Value};
 use crate::c::{self, Syntax, Unit};
 use crate::flow::graph::SiteId;
@@ -57,7 +57,7 @@ impl<'a> Lowerer<'a, '_> {
         let own = self
             .declarations(own_unit, c::Namespace::Ordinary, own_name)
             .0;
-        if !build_marks(&own, own_name).is_subset(&build_marks(&declarations, name)) {
+        if !BuildMarks::of(&own, own_name).admit(&BuildMarks::of(&declarations, name)) {
             return Ok(None);
         }
         let (mark, exit, saved) = (

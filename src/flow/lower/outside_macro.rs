@@ -9,7 +9,7 @@ use super::expression::{Need, Operand};
 use super::pragma::words;
 use super::scope::Meaning;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::{Namespace, declared_name};
+use crate::c::{Namespace, declared_name, is_assignment};
 use crate::flow::code::{Instruction, Sequencing};
 use crate::flow::convention;
 use crate::flow::graph::{Event, EventKind, SiteId};
@@ -40,6 +40,7 @@ impl<'a> Lowerer<'a, '_> {
             self.hidden_effect("start of macro");
         }
         let mut variables: Vec<(usize, Term, Access)> = Vec::new();
+        self.unsettle(name, arguments, may_assign, site)?;
         let flat = self.flat(arguments)?;
         let mut values = self.unsequenced(Sequencing::Arguments, flat.len(), |this, index| {
             let argument = flat.item(index);
@@ -65,13 +66,11 @@ impl<'a> Lowerer<'a, '_> {
             }
             let mut extras = Args::new();
             if let Some(place) = place.filter(|place| {
-                sees_places
-                    && !place.ty.is_const
-                    && !matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_))
+                sees_places && !matches!(place.ty.kind, Kind::Array(..) | Kind::Function(_))
             }) {
                 let base = this.terms().base(place.address);
                 match this.object_at(base) {
-                    Some(_) if !may_assign => {}
+                    Some(_) if !may_assign || place.ty.is_const => {}
                     Some(_) if !place.ty.is_volatile => {
                         variables.push((index, place.address, this.access(&place.ty.decayed())))
                     }
@@ -105,15 +104,64 @@ impl<'a> Lowerer<'a, '_> {
             let before = self.terms().apply(Op::Load(access), &[address, memory]);
             let output = Op::Output(index as u32, access.domain);
             let after = self.terms().apply(output, &[result.term, before]);
-            let event = Event {
-                kind: EventKind::Store(access),
-                args: Args::from_slice(&[address, after]),
-                result: None,
-                shown: None,
-            };
-            self.emit_at(Instruction::Event(event), site);
+            self.hidden_store(access, [address, after], site);
         }
         Ok(result)
+    }
+
+    fn hidden_store(&mut self, access: Access, args: [Term; 2], site: SiteId) {
+        let event = Event {
+            kind: EventKind::Store(access),
+            args: Args::from_slice(&args),
+            result: None,
+            shown: None,
+        };
+        self.emit_at(Instruction::Event(event), site);
+    }
+
+    /// An argument that is evaluated again sees what the macro has done to the variables by then.
+    /// So each of those gets the value of some turn, of which only the first is known.
+    fn unsettle(
+        &mut self,
+        name: &str,
+        arguments: &'a [Node<Expression>],
+        may_assign: bool,
+        site: SiteId,
+    ) -> Lowered<()> {
+        let (repeats, mut done) = (convention::evaluates_late(name), Vec::new());
+        for argument in arguments
+            .iter()
+            .filter(|_| self.folding.is_none())
+            .collect::<Vec<_>>()
+        {
+            let words =
+                Vec::from_iter(self.source.syntax.spelled(argument.span).split_whitespace());
+            let is_step = |word: Option<&&str>| matches!(word, Some(&("++" | "--")));
+            let is_written = |&at: &usize| match words.get(at + 1) {
+                None if at == 0 => repeats && may_assign,
+                Some(&"=") => repeats,
+                next => {
+                    next.is_some_and(|it| is_assignment(it)) || at > 0 && is_step(words.get(at - 1))
+                }
+            };
+            for at in (0..words.len()).filter(is_written) {
+                if let Some(Meaning::Variable(_, place)) =
+                    self.local_meaning(Namespace::Ordinary, words[at])?
+                    && !matches!(place.ty.kind, Kind::Array(..))
+                    && !(place.ty.is_volatile || place.ty.is_const || done.contains(&place.address))
+                {
+                    let (access, memory) = (self.access(&place.ty), self.terms().leaf(Op::Memory));
+                    let first = self
+                        .terms()
+                        .apply(Op::Load(access), &[place.address, memory]);
+                    let name = format!("variable {} on some turn", done.len());
+                    let value = self.terms().opaque(&name, access.domain, &[first]);
+                    self.hidden_store(access, [place.address, value], site);
+                    done.push(place.address);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Of the instructions from `start` on. Only the first `objects` variables are not their own.

@@ -308,9 +308,13 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         };
         self.hidden_effect("start iteration");
-        if let Some((name, all @ [cursor, ..])) = named_call(&iterator.node)
+        let syntax = self.source.syntax;
+        if let Some((name, all @ [cursor, others @ ..])) = named_call(&iterator.node)
             && convention::sets_cursor(name, all.len())
-            && name_of(cursor).is_some()
+            && let Some(word) = name_of(cursor)
+            && !others
+                .iter()
+                .any(|it| syntax.spelled(it.span).split(' ').any(|it| it == word))
         {
             let (cursor, zero) = (self.location(cursor, Need::Address)?, self.terms().int(0));
             let kind = EventKind::Store(self.access(&cursor.ty));

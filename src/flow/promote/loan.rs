@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Promoter;
 use crate::flow::code::Instruction;
-use crate::flow::convention::names_an_array;
+use crate::flow::convention::{is_array_type, names_an_array};
 use crate::flow::escape::Escape;
 use crate::flow::graph::{Event, EventKind, SiteId};
 use crate::flow::library::{self, HandedBack};
@@ -121,8 +121,10 @@ impl Promoter<'_> {
                 Some((Op::Load(access), _)) if access == object.access && !object.is_assigned => {
                     open_member(term).is_some()
                 }
-                // And a member that is named as arrays are.
-                Some((Op::Load(_), _)) => open_member(term).is_some_and(is_named_as_array),
+                // And a member that is named as arrays are, or whose type is.
+                Some((Op::Load(access), _)) => open_member(term).is_some_and(|member| {
+                    is_named_as_array(member) || is_array_type(terms.text(access.ty))
+                }),
                 _ => terms.root(term) == own,
             }
         };

@@ -204,9 +204,8 @@ impl Promoter<'_> {
             return Instruction::Assign(object.local, undefined);
         };
         // An undefined value is never published, so memory would keep that of the last turn.
-        let value = self
-            .terms
-            .opaque("indeterminate", object.access.domain, &[]);
+        let name = format!("indeterminate {}", self.identities[&index]);
+        let value = self.terms.opaque(&name, object.access.domain, &[]);
         match escape.is_pinned() {
             true => hidden(
                 EventKind::Store(object.access),
