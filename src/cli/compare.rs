@@ -51,13 +51,20 @@ pub fn run(args: &Args) -> Result<Outcome, Error> {
 fn in_repository(args: &Args, repository: &Repository) -> Result<Found, Error> {
     let comparison = repository.comparison(&args.for_git())?;
     let versions = comparison.versions;
+    // First, so that the configuration is looked for in a tree that has been read.
+    let changes = (!args.action.each_commit).then(|| repository.changes(&comparison));
     let settings = Settings::load(
         args,
         Some(repository),
         &[Version::WorkingTree, versions.new],
     )?;
     let history = History::new(repository, &comparison.pathspecs, &settings);
-    let found = if args.action.each_commit {
+    let found = if let Some(changes) = changes.transpose()? {
+        let pool = pool::start(jobs_for(&changes, args))?;
+        let findings = pool.install(|| history.span(versions, &changes))?;
+        std::mem::forget((pool, changes));
+        Found::Comparison(findings)
+    } else {
         let merges = if args.first_parent {
             Merges::FirstParent
         } else {
@@ -65,12 +72,6 @@ fn in_repository(args: &Args, repository: &Repository) -> Result<Found, Error> {
         };
         let range = pool::start(args.jobs)?.install(|| history.each_commit(versions, merges));
         Found::Range(range?)
-    } else {
-        let changes = repository.changes(&comparison)?;
-        let pool = pool::start(jobs_for(&changes, args))?;
-        let findings = pool.install(|| history.span(versions, &changes))?;
-        std::mem::forget((pool, changes));
-        Found::Comparison(findings)
     };
     // The process is about to end, and freeing all that was read takes a while.
     std::mem::forget(history);

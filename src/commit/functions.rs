@@ -68,6 +68,10 @@ impl Entry {
         }
     }
 
+    pub fn size(&self) -> usize {
+        self.edit.latest().1.size()
+    }
+
     pub fn is_proved(&self) -> bool {
         self.outcome.verdict.is_proof()
     }
@@ -206,7 +210,7 @@ pub fn compare_at(entries: &mut [Entry], positions: &[usize], judge: &Judge) {
     });
     let compare = |&at: &usize| entries[at].compare(judge, &AS_WRITTEN, judge.sources.options);
     for (outcome, &at) in judge
-        .each_by_size(positions, |&at| entries[at].edit.latest().1.size(), compare)
+        .each_by_size(positions, |&at| entries[at].size(), compare)
         .into_iter()
         .zip(positions)
     {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Explainer, Focus};
-use crate::flow::{NodeId, Site, SiteId, Step};
+use crate::flow::{NodeId, SiteId};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind, only};
@@ -226,16 +226,7 @@ impl Explainer<'_> {
     /// Sets what one version does under a narrower condition apart from the edit that causes it.
     fn refined(&mut self, mut group: Group) -> [Option<Group>; 2] {
         const FEWEST_LINES_APART: usize = 3;
-        if let Some(side) = Side::BOTH
-            .into_iter()
-            .find(|&side| self.is_assertion(side, &group.items))
-        {
-            // What the other version does in its place stays: a paired event, or its own way to abort.
-            let own = group.items.iter().filter(|item| item.side == side);
-            let times = Vec::from_iter(own.map(|item| item.time));
-            group
-                .items
-                .retain(|it| times.contains(&it.time) || self.is_new_abort(it));
+        if self.cut_to_assertion(&mut group.items) {
             return [Some(group), None];
         }
         let is_apart = |side: Side| {
@@ -272,38 +263,5 @@ impl Explainer<'_> {
             items,
         };
         [Some(group), Some(apart)]
-    }
-
-    /// Whether the side's items are one statement that tests something and aborts. It goes without
-    /// saying that the rest of the function is then skipped.
-    fn is_assertion(&self, side: Side, items: &[Item]) -> bool {
-        let mut own = items
-            .iter()
-            .filter(|item| item.side == side)
-            .map(|item| self.program.site(item.site));
-        let Some(site) = own.clone().max_by_key(|site| site.bytes.len()) else {
-            return false;
-        };
-        let is_test =
-            |node: NodeId| matches!(self.program.node(side, node).step, Step::Branch { .. });
-        own.all(|other| site.contains(other))
-            && self
-                .nodes_in(side, site)
-                .any(|it| self.program.is_fatal(side, it))
-            && self.nodes_in(side, site).any(is_test)
-    }
-
-    /// Whether the line aborts, and the other version has none like it.
-    fn is_new_abort(&self, item: &Item) -> bool {
-        let (site, other) = (self.program.site(item.site), item.side.other());
-        let mut others = 0..self.program.graphs[other].nodes.len();
-        self.nodes_in(item.side, site)
-            .any(|it| self.program.is_fatal(item.side, it))
-            && !others.any(|it| self.program.text(other, it) == site.text)
-    }
-
-    fn nodes_in(&self, side: Side, site: &Site) -> impl Iterator<Item = NodeId> {
-        let all = 0..self.program.graphs[side].nodes.len();
-        all.filter(move |&it| site.contains(self.program.site(self.program.node(side, it).site)))
     }
 }

@@ -1,5 +1,6 @@
 //! Turns a walk's edits into differences that a reviewer can read.
 
+mod assertion;
 mod condition;
 mod conjunct;
 mod difference;
@@ -9,6 +10,7 @@ mod group;
 mod guarded;
 mod hidden;
 mod join;
+mod prune;
 mod spell;
 mod witness;
 mod wording;

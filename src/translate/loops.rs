@@ -1,4 +1,4 @@
-//! Loops: when each version takes its turn, and the induction over turns.
+//! The induction over the turns of loops.
 //!
 //! A state at a loop's head is widened into a guess of what holds at every turn. Each path that
 //! comes back must meet the guess. If one does not, the guess is weakened and the loop walked again.
@@ -9,7 +9,7 @@ use super::invariant::{Invariant, Knowledge};
 use super::state::State;
 use super::trace::only;
 use super::{Act, Carried, Edit, EditKind, Goal, Mark, Passage, Walk};
-use crate::flow::{EventKind, NodeId, Step};
+use crate::flow::{NodeId, Step};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::value::{Local, Term};
@@ -51,6 +51,14 @@ pub struct Loops {
 }
 
 impl Loops {
+    pub fn companions(&self, side: Side, latch: NodeId) -> &[NodeId] {
+        self.companions[side].get(&latch).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has_visited(&self, at: Pair<NodeId>) -> bool {
+        self.by_position.contains_key(&at)
+    }
+
     pub fn mark(&self) -> [usize; 2] {
         [self.visits.len(), self.crossings.len()]
     }
@@ -78,113 +86,8 @@ impl Walk<'_> {
         }
     }
 
-    /// One version or both are at a head or a latch. The other is at an event.
-    pub(super) fn loop_step(&mut self, state: State) {
-        let is_ended = |side| {
-            self.event(&state, side)
-                .is_some_and(|event| matches!(event.kind, EventKind::Blocked | EventKind::Absent))
-        };
-        if let Some(side) = Side::BOTH.into_iter().find(|&side| is_ended(side)) {
-            return self.alone(state, side);
-        }
-        let latches = Pair::from_fn(|side| matches!(self.node(&state, side).step, Step::Latch));
-        let goes = match (latches.old, latches.new) {
-            (true, true) => self.inner_latch(&state),
-            (true, false) => Some(self.latch_or_other(&state, Side::Old)),
-            (false, true) => Some(self.latch_or_other(&state, Side::New)),
-            (false, false) => self.head_or_other(&state),
-        };
-        if state.is_astray && goes.is_none() {
-            return self.rejoin(state);
-        }
-        let sides = Pair::from_fn(|side| goes.is_none_or(|goes| goes == side));
-        match goes.unwrap_or(Side::Old) {
-            side if self.is_turn_too_far(&state, sides) => self.abandon(state, side.other()),
-            side if latches[side] => self.cross_latches(state, sides),
-            side if self.event(&state, side).is_some() => self.alone(state, side),
-            _ => {
-                self.check_lifetimes_of_loop(&state);
-                self.enter(state, sides)
-            }
-        }
-    }
-
-    fn can_go_alone(&self, state: &State, side: Side) -> bool {
-        self.goal != Goal::Prove
-            && self
-                .event(state, side)
-                .is_none_or(|event| !event.kind.ends_run())
-    }
-
-    /// A version at the end of its turn waits for the other to finish the same turn.
-    fn latch_or_other(&self, state: &State, side: Side) -> Side {
-        let (other, companions) = (
-            side.other(),
-            self.loops.companions[side].get(&state.at[side]),
-        );
-        let is_inside = |&head: &NodeId| {
-            head < state.at[other] && Some(state.at[other]) < self.latch_of(other, head)
-        };
-        if self.can_go_alone(state, other) && companions.into_iter().flatten().any(is_inside) {
-            other
-        } else {
-            side
-        }
-    }
-
-    /// Of two versions at latches, the one whose loop lies inside the loop that the other turns with.
-    fn inner_latch(&self, state: &State) -> Option<Side> {
-        let head = self.node(state, Side::New).next;
-        let companions = self.loops.companions.old.get(&state.at.old);
-        if self.trace.edits.is_empty() || companions.is_some_and(|it| it.contains(&head)) {
-            return None;
-        }
-        let waits = |side: &Side| self.latch_or_other(state, *side) != *side;
-        Side::BOTH.into_iter().find(waits).map(Side::other)
-    }
-
-    /// `None` if both versions are at heads, and start a turn together.
-    fn head_or_other(&self, state: &State) -> Option<Side> {
-        let advice = || {
-            self.alignment
-                .get(&self.prover.terms)
-                .side_to_go_alone(state.at)
-        };
-        match Side::BOTH
-            .into_iter()
-            .find(|&side| self.event(state, side).is_some())
-        {
-            None if self.goal == Goal::Prove
-                || self.loops.by_position.contains_key(&state.at)
-                || self.are_loops_alike(state) =>
-            {
-                None
-            }
-            None => advice(),
-            Some(side) if !self.can_go_alone(state, side) => Some(side.other()),
-            Some(side)
-                if self
-                    .event(state, side)
-                    .is_some_and(|event| event.shown.is_none()) =>
-            {
-                Some(side)
-            }
-            // The other version may turn for ever, and then this event would never be told.
-            Some(side)
-                if self
-                    .alignment
-                    .get(&self.prover.terms)
-                    .is_alone(side, state.at[side])
-                    && self.has_turned_alone(state, side.other()) =>
-            {
-                Some(side)
-            }
-            Some(_) => advice(),
-        }
-    }
-
     /// Whether the version has made a turn of the loop at whose head it is, without the other.
-    fn has_turned_alone(&self, state: &State, side: Side) -> bool {
+    pub(super) fn has_turned_alone(&self, state: &State, side: Side) -> bool {
         let latch = self.latch_of(side, state.at[side]);
         let mut turns = self
             .loops
@@ -194,18 +97,7 @@ impl Walk<'_> {
         turns.any(|turn| turn.side == side && Some(turn.at[side]) == latch)
     }
 
-    pub(super) fn are_loops_alike(&self, state: &State) -> bool {
-        let shape = |side| {
-            (
-                self.program.text(side, state.at[side]),
-                self.latch_of(side, state.at[side])
-                    .map(|latch| latch - state.at[side]),
-            )
-        };
-        shape(Side::Old) == shape(Side::New)
-    }
-
-    fn cross_latches(&mut self, state: State, sides: Pair<bool>) {
+    pub(super) fn cross_latches(&mut self, state: State, sides: Pair<bool>) {
         for side in Side::BOTH.into_iter().filter(|&side| sides[side]) {
             self.loops
                 .lone_turns
@@ -245,7 +137,7 @@ impl Walk<'_> {
         news
     }
 
-    fn enter(&mut self, mut state: State, sides: Pair<bool>) {
+    pub(super) fn enter(&mut self, mut state: State, sides: Pair<bool>) {
         self.drop_dead(&mut state);
         if sides.old && sides.new && self.goal == Goal::Explain {
             self.blame_loop_variables(&mut state);

@@ -24,6 +24,7 @@ mod product;
 mod schedule;
 mod state;
 mod trace;
+mod turns;
 mod twins;
 
 use std::collections::BTreeMap;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::forecast::Started;
-use super::{Carrier, callers, size};
+use super::{Carrier, callers};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin};
 use crate::commit::judge::{Judge, View};
@@ -51,7 +51,7 @@ fn compare_all(jobs: &[(&Entry, &View)], judge: &Judge) -> Vec<Arc<Comparison>> 
         let compare = || Arc::new(Arc::new(caller.compare(judge, view, &judge.brief)).into());
         started.clone().unwrap_or_else(compare)
     };
-    let compare = || judge.each_by_size(&jobs, |it| it.0.edit.latest().1.size(), start);
+    let compare = || judge.each_by_size(&jobs, |it| it.0.size(), start);
     let outcomes = match &jobs[..] {
         [(only, _, None)] => read_ahead::beside(only.edit.latest().1, judge.sources, compare),
         _ => compare(),
@@ -75,7 +75,7 @@ pub fn guess(changed: &[&Definition], judge: &Judge, search: &Search) -> Vec<(En
         for caller in callers(callee, judge.sources, search) {
             if let Some(both) = search.unedited(Side::New, &caller) {
                 let caller = Entry::unexamined(Edit::between(both, Link::InPlace));
-                let inlined = if is_inlined { tokens.len() } else { 0 };
+                let inlined = if is_inlined { callee.size() } else { 0 };
                 all.push((cost(&caller, inlined), caller, view.clone()));
             }
         }
@@ -90,5 +90,5 @@ pub fn guess(changed: &[&Definition], judge: &Judge, search: &Search) -> Vec<(En
 }
 
 fn cost(caller: &Entry, inlined_tokens: usize) -> usize {
-    1 + (size(caller) + inlined_tokens) / TOKENS_PER_CALLER
+    1 + (caller.size() + inlined_tokens) / TOKENS_PER_CALLER
 }

@@ -98,10 +98,6 @@ pub fn follow(functions: &mut Functions, judge: &mut Judge, search: &Search) -> 
     reach
 }
 
-fn size(entry: &Entry) -> usize {
-    entry.edit.latest().1.tokens().len()
-}
-
 impl Carrier {
     /// One whose callers need only know that it differs.
     fn opaque(at: usize, root: usize, functions: &Functions) -> Carrier {
@@ -124,7 +120,7 @@ impl Carrier {
         }
         let mut carrier = Carrier {
             at,
-            size: self.size + size(entry),
+            size: self.size + entry.size(),
             ..self.clone()
         };
         carrier.view.inline.insert(entry.edit.name().to_owned());

@@ -58,7 +58,8 @@ impl Marking {
     /// Whether it may make a definition matter even though no code names it: `constructor`.
     pub fn acts_alone(&self) -> bool {
         const PASSIVE: &str = "noreturn init exit initdata initconst notrace";
-        !self.is_hint() && !is_promise(&self.name) && !is_among(PASSIVE, &self.name)
+        let is_passive = is_among(PASSIVE, &self.name) || self.name.ends_with("_inline");
+        !self.is_hint() && !is_promise(&self.name) && !is_passive
     }
 }
 

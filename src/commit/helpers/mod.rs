@@ -53,7 +53,7 @@ pub fn excuse(functions: &mut Functions, judge: &Judge, search: &Search, effort:
                 })
         });
         // One user that needs a helper settles it, so the cheapest trials go first.
-        let size = |at: &usize| functions.entries[*at].edit.latest().1.tokens().len();
+        let size = |at: &usize| functions.entries[*at].size();
         trials.sort_by_cached_key(|(user, helpers)| {
             size(user) + helpers.iter().map(size).sum::<usize>()
         });

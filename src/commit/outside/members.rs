@@ -6,7 +6,7 @@ use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Word;
 use crate::commit::tokens::{
-    Braced, contrast, is_word, list, member_names, members, spell, without_idle_int,
+    Braced, callee_around, contrast, is_word, list, member_names, members, spell, without_idle_int,
 };
 use crate::pair::{Pair, Side};
 
@@ -68,8 +68,9 @@ pub fn describe(
         );
     }
     let is_respelled = setting.judge.is_respelled(edit) || respells_only_ints(edit, both, setting);
-    let keeps_layout =
-        is_respelled || names.old == names.new && keeps_layout(both, parts, &retyped, setting);
+    let keeps_layout = is_respelled
+        || differs_only_in_const(edit, both, setting)
+        || names.old == names.new && keeps_layout(both, parts, &retyped, setting);
     let is_same = is_respelled || keeps_layout && keeps_pointees(both, parts, &retyped, setting);
     // Where the bytes of a struct go cannot be told from its users, even if they are proved.
     let cause = Cause::new(edit, list(&details)).redefining(is_same);
@@ -86,6 +87,24 @@ fn respells_only_ints(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -
     edit.link == Link::InPlace
         && old == new
         && !(both.old.has_choices() || both.new.has_choices())
+        && setting.judge.has_same_surroundings(both, &new)
+}
+
+/// Then no byte moves, whatever unions and `#if`s it holds. A macro may see a `const`, though.
+fn differs_only_in_const(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> bool {
+    let Pair { old, new } = both.map(|it| {
+        let all = Vec::from_iter(it.items().flat_map(|item| it.file.tokens(item)));
+        let is_argument = |at: usize| {
+            let member = all[..at].rsplit(|it| matches!(*it, "{" | ";")).next();
+            member.and_then(callee_around).is_some_and(is_word)
+        };
+        let is_kept = |&at: &usize| all[at] != "const" || is_argument(at);
+        Vec::from_iter((0..all.len()).filter(is_kept).map(|at| all[at]))
+    });
+    edit.link == Link::InPlace
+        && old == new
+        && !both.new.has_includes()
+        && !(Side::BOTH.iter()).any(|&side| setting.is_macro(side, both[side], "const"))
         && setting.judge.has_same_surroundings(both, &new)
 }
 

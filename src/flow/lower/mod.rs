@@ -21,6 +21,7 @@ mod key;
 mod layout;
 mod list;
 mod literal;
+mod made_type;
 mod measure;
 mod member_name;
 mod name;
