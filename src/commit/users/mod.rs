@@ -222,10 +222,12 @@ impl Users {
         let mut is_used_by_selection = |change: &OtherChange| {
             let users =
                 matches!(change.kind, "data" | "type").then(|| dependents.of_change(change));
-            users
-                .iter()
-                .flatten()
-                .any(|it| options.functions.matches(it.name()))
+            let is_used = (users.iter().flatten()).any(|it| options.functions.matches(it.name()));
+            // The next change may get there the same way. Only a fruitless walk need not be repeated.
+            if is_used {
+                dependents = Dependents::new(search);
+            }
+            is_used
         };
         for (cause, users) in self.causes.iter().zip(&self.functions) {
             let mut change = cause.change.clone();
