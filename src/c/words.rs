@@ -338,7 +338,7 @@ pub fn precedence(operator: &str) -> Option<u8> {
 
 /// Whether it is an operator that writes.
 pub fn is_assignment(word: &str) -> bool {
-    word.ends_with(['=', '+', '-']) && is_among("= ++ -- += -= *= /= %= &= |= ^= <<= >>=", word)
+    matches!(word, "++" | "--") || precedence(word) == Some(1)
 }
 
 /// Whether an expression has such an operator.

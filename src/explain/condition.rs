@@ -136,8 +136,8 @@ impl<'a> Explainer<'a> {
                     let holds = |node: NodeId| (decision.node..end).contains(&node);
                     // The other version has jumped out, where this one returns.
                     let is_left = || {
-                        let stays = self.program.node(side, focus.at[side]).event();
-                        holds(focus.since[side]) && stays.is_some_and(|it| it.kind.ends_run())
+                        holds(focus.since[side])
+                            && self.program.node(side, focus.at[side]).ends_run()
                     };
                     let is_around = holds(focus.at[side])
                         && (is_recent || focus.side != Some(side.other()) || is_left());

@@ -39,10 +39,10 @@ impl<'a> Explainer<'a> {
             ),
             Vec::new(),
         );
-        for (edit, &is_plain) in all()
-            .filter(|it| !self.is_of_redeclared(it.0))
-            .collect::<Vec<_>>()
-        {
+        for (edit, &is_plain) in all() {
+            if self.is_of_redeclared(edit) {
+                continue;
+            }
             let is_idle = match edit.kind {
                 _ if is_plain => false,
                 EditKind::Hazard(hazard) => {

@@ -161,11 +161,7 @@ impl Explainer<'_> {
         for (at, group) in groups.iter().enumerate() {
             for item in &group.items {
                 let (side, node) = (item.side, edits[item.time].at[item.side]);
-                let ends = self
-                    .program
-                    .node(side, node)
-                    .event()
-                    .is_some_and(|it| it.kind.ends_run());
+                let ends = self.program.node(side, node).ends_run();
                 if edits[item.time].nodes == only(side, node)
                     && (ends || self.program.is_fatal(side, node))
                 {

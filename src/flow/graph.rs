@@ -163,9 +163,12 @@ impl Node {
         self.event().is_some_and(|it| it.kind == EventKind::Blocked)
     }
 
+    pub fn ends_run(&self) -> bool {
+        self.event().is_some_and(|it| it.kind.ends_run())
+    }
+
     pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {
-        let next =
-            Some(self.next).filter(|_| !self.event().is_some_and(|event| event.kind.ends_run()));
+        let next = Some(self.next).filter(|_| !self.ends_run());
         let otherwise = match self.step {
             Step::Branch { otherwise, .. } => Some(otherwise),
             _ => None,

@@ -277,12 +277,10 @@ impl<'a> Walk<'a> {
 
     fn go_on(&mut self, mut state: State, actions: Pair<Option<Action>>, are_equal: bool) {
         let sides = actions.as_ref().map(Option::is_some);
-        if Side::BOTH.into_iter().any(|side| {
-            sides[side]
-                && self
-                    .event(&state, side)
-                    .is_some_and(|event| event.kind.ends_run())
-        }) {
+        if Side::BOTH
+            .into_iter()
+            .any(|side| sides[side] && self.node(&state, side).ends_run())
+        {
             self.trace.passages.push(Passage {
                 from: state.point,
                 to: None,

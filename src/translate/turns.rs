@@ -38,10 +38,7 @@ impl Walk<'_> {
     }
 
     fn can_go_alone(&self, state: &State, side: Side) -> bool {
-        self.goal != Goal::Prove
-            && self
-                .event(state, side)
-                .is_none_or(|event| !event.kind.ends_run())
+        self.goal != Goal::Prove && !self.node(state, side).ends_run()
     }
 
     /// A version at the end of its turn waits for the other to finish the same turn.

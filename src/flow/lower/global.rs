@@ -129,14 +129,14 @@ impl<'a> Lowerer<'a, '_> {
             self.declared_global(&declarations, name)?,
             unread,
         ) {
-            (Some((value, exists)), None, None) => Some(Global::constant(value, exists)),
             // Where the name is an enumerator, no other declaration of it compiles.
             (Some((value, exists)), None, _)
-                if self
-                    .shared
-                    .configurations
-                    .bdds
-                    .implies(self.present, exists) =>
+                if unread.is_none()
+                    || self
+                        .shared
+                        .configurations
+                        .bdds
+                        .implies(self.present, exists) =>
             {
                 Some(Global::constant(value, exists))
             }

@@ -281,12 +281,17 @@ impl Lowerer<'_, '_> {
     }
 
     fn hidden_event(&mut self, kind: EventKind, args: &[Term]) {
-        self.emit(Instruction::Event(Event {
+        self.hidden_event_at(kind, args, self.here);
+    }
+
+    fn hidden_event_at(&mut self, kind: EventKind, args: &[Term], site: SiteId) {
+        let event = Event {
             kind,
             args: args.into(),
             result: None,
             shown: None,
-        }));
+        };
+        self.emit_at(Instruction::Event(event), site);
     }
 
     /// Emits an event of which nothing is known, and gives its result.

@@ -10,7 +10,7 @@ use super::{Lowered, Lowerer, Value};
 use crate::c::{Namespace, is_assignment};
 use crate::flow::code::{Instruction, Sequencing};
 use crate::flow::convention;
-use crate::flow::graph::{Event, EventKind, SiteId};
+use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::types::Kind;
 use crate::value::{Access, Args, IntType, Op, Term};
 
@@ -102,19 +102,9 @@ impl<'a> Lowerer<'a, '_> {
             let before = self.terms().apply(Op::Load(access), &[address, memory]);
             let output = Op::Output(index as u32, access.domain);
             let after = self.terms().apply(output, &[result.term, before]);
-            self.hidden_store(access, [address, after], site);
+            self.hidden_event_at(EventKind::Store(access), &[address, after], site);
         }
         Ok(result)
-    }
-
-    fn hidden_store(&mut self, access: Access, args: [Term; 2], site: SiteId) {
-        let event = Event {
-            kind: EventKind::Store(access),
-            args: Args::from_slice(&args),
-            result: None,
-            shown: None,
-        };
-        self.emit_at(Instruction::Event(event), site);
     }
 
     /// An argument that is evaluated again sees what the macro has done to the variables by then.
@@ -126,12 +116,11 @@ impl<'a> Lowerer<'a, '_> {
         may_assign: bool,
         site: SiteId,
     ) -> Lowered<()> {
+        if self.folding.is_some() {
+            return Ok(());
+        }
         let (repeats, mut done) = (convention::evaluates_late(name), Vec::new());
-        for argument in arguments
-            .iter()
-            .filter(|_| self.folding.is_none())
-            .collect::<Vec<_>>()
-        {
+        for argument in arguments {
             let words =
                 Vec::from_iter(self.source.syntax.spelled(argument.span).split_whitespace());
             let is_step = |word: Option<&&str>| matches!(word, Some(&("++" | "--")));
@@ -154,7 +143,7 @@ impl<'a> Lowerer<'a, '_> {
                         .apply(Op::Load(access), &[place.address, memory]);
                     let name = format!("variable {} on some turn", done.len());
                     let value = self.terms().opaque(&name, access.domain, &[first]);
-                    self.hidden_store(access, [place.address, value], site);
+                    self.hidden_event_at(EventKind::Store(access), &[place.address, value], site);
                     done.push(place.address);
                 }
             }
