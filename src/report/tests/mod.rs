@@ -108,6 +108,22 @@ fn the_changed_part_of_an_event_is_highlighted_even_in_a_long_line() {
 }
 
 #[test]
+fn edits_far_apart_in_a_long_table_stay_in_sight() {
+    let table = |word| {
+        let entry = |n| format!("\"bind {n} {}\", ", if n % 900 == 50 { word } else { "" });
+        format!("keys[] = {{ {} }}", String::from_iter((0..1500).map(entry)))
+    };
+    let lines = vec![
+        line(Role::Removed, &table("up"), 3),
+        line(Role::Added, &table("down"), 3),
+    ];
+    let report = render(&fixture::only(vec![changed("f", lines)]), &Style::default());
+    assert_eq!(report.matches("up").count(), 2, "{report}");
+    assert_eq!(report.matches("down").count(), 2, "{report}");
+    assert!(report.len() < 800, "{report}");
+}
+
+#[test]
 fn a_rewritten_function_is_summed_up_unless_all_is_asked_for() {
     let added = (0..100).map(|n| line(Role::Added, &format!("step{}({n})", n % 2), n));
     let findings = fixture::only(vec![changed("f", added.collect())]);
