@@ -18,6 +18,8 @@ pub fn pair(edits: &mut Vec<Edit>, sources: &Sources) -> Vec<OtherChange> {
     join(edits, regrouped(edits, sources));
     join(edits, moved(edits, sources));
     join(edits, records::renamed(edits, sources));
+    let retitled = records::retitled(edits, sources);
+    join(edits, retitled);
     join(edits, likeness::renamed(edits, sources));
     unpaired
 }

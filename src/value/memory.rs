@@ -237,12 +237,26 @@ impl Terms {
                 let inner = self.with(field, before, value);
                 self.raw(Op::With(set), &[inner, other])
             }
-            Some((Op::Zero, _))
-                if field.exclusive && (value == record || self.constant(value) == Some(0)) =>
-            {
-                record
-            }
+            _ if self.is_cleared(value) && self.is_left_clear(field, record) => record,
             _ => self.raw(Op::With(field), &[record, value]),
         }
+    }
+
+    /// Whether it is what an object gets that its initialiser leaves out.
+    pub fn is_cleared(&self, value: Term) -> bool {
+        self.op(value) == Some(Op::Zero) || self.constant(value) == Some(0)
+    }
+
+    /// Whether the record started as zeros, and only its other members were set. A flexible
+    /// member that is left out has no elements at all.
+    fn is_left_clear(&self, field: Field, mut record: Term) -> bool {
+        while let Some((Op::With(set), &[before, _])) = self.application(record)
+            && set.exclusive
+            && set.record == field.record
+            && set.name != field.name
+        {
+            record = before;
+        }
+        field.exclusive && !field.is_flexible && self.op(record) == Some(Op::Zero)
     }
 }

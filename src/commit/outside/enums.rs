@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::data::keeps_its_macros;
+use super::initialisers::keeps_its_macros;
 use super::types::taken_over;
 use super::{Cause, Setting, fate, paths};
 use crate::commit::definition::{Definition, Edit, Link};

@@ -116,30 +116,22 @@ fn members_renamed(
     added: &[&str],
     setting: &Setting,
 ) -> Option<Cause> {
-    let tokens = both.map(Definition::tokens);
-    let renamed = |token| {
-        removed
-            .iter()
-            .position(|it| *it == token)
-            .map_or(token, |at| added[at])
+    // With the directives, whose tokens must stay as they are.
+    let tokens = both.map(|it| Vec::from_iter(it.items().flat_map(|item| it.file.tokens(item))));
+    let is_kept_or_renamed = |at: usize| {
+        let (old, new) = (tokens.old[at], tokens.new[at]);
+        let is_renamed = || removed.iter().zip(added).any(|it| it == (&old, &new));
+        old == new || is_renamed() && declares_member(&tokens.old, at)
     };
     let is_renaming = !removed.is_empty()
         && removed.len() == added.len()
         && both.old.names() == both.new.names()
-        && !both.old.has_choices()
-        && !both.new.has_choices()
-        && tokens
-            .old
-            .iter()
-            .copied()
-            .map(renamed)
-            .eq(tokens.new.iter().copied())
-        && removed.iter().all(|name| {
-            is_member_name(&tokens.old, name) && !setting.is_macro(Side::Old, both.old, name)
-        })
-        && !added
-            .iter()
-            .any(|name| setting.is_macro(Side::New, both.new, name))
+        && !both.new.has_includes()
+        && tokens.old.len() == tokens.new.len()
+        && both.old.tokens().len() == both.new.tokens().len()
+        && (0..tokens.old.len()).all(is_kept_or_renamed)
+        && !(removed.iter()).any(|name| setting.is_macro(Side::Old, both.old, name))
+        && !(added.iter()).any(|name| setting.is_macro(Side::New, both.new, name))
         && setting.judge.has_same_surroundings(both, &tokens.new);
     let renamings = removed.iter().zip(added);
     let details =
@@ -148,13 +140,13 @@ fn members_renamed(
 }
 
 /// Whether a type surely stands before the word, which is then no macro that declares members.
-fn is_member_name(tokens: &[&str], name: &str) -> bool {
-    let mut uses = tokens.windows(3).filter(|window| window[1] == name);
-    uses.all(|window| {
-        (is_word(window[0]) || matches!(window[0], "*" | "," | ")"))
-            && matches!(window[2], ";" | "," | "[" | ":" | ")")
-            && name.contains(char::is_lowercase)
-    })
+fn declares_member(tokens: &[&str], at: usize) -> bool {
+    let Some(&[before, name, after]) = tokens.get(at.saturating_sub(1)..at + 2) else {
+        return false;
+    };
+    (is_word(before) || matches!(before, "*" | "," | ")"))
+        && matches!(after, ";" | "," | "[" | ":" | ")")
+        && name.contains(char::is_lowercase)
 }
 
 /// For members that have the same names in the same order.

@@ -5,6 +5,7 @@ mod data;
 mod enums;
 mod files;
 mod includes;
+mod initialisers;
 mod left_out;
 mod linkage;
 mod macros;
@@ -25,7 +26,7 @@ use crate::findings::{OtherChange, Place, Verdict};
 use crate::limits::Limit;
 use crate::pair::{Pair, Side};
 pub use constructors::reordered as reordered_constructors;
-pub use data::{
+pub use initialisers::{
     compare as compare_initialisers, is_same as is_same_data, means_the_same as is_same_initialiser,
 };
 pub use left_out::cause as left_out;

@@ -11,7 +11,7 @@ use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::judge::{Depth, Judge};
 use crate::commit::records;
 use crate::commit::search::Sense;
-use crate::commit::tokens::{braced, spell};
+use crate::commit::tokens::{braced, contrast, spell};
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
@@ -19,14 +19,7 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
         return added_or_removed(edit, setting);
     };
     if matches!(edit.link, Link::Renamed { .. }) {
-        let cause = Cause::new(
-            edit,
-            format!("renamed from {}", both.old.names().join(", ")),
-        );
-        return cause.naming(
-            [both.old.names(), both.new.names()].concat(),
-            Sense::Meaning,
-        );
+        return renamed(edit, both, setting);
     }
     let tokens = both.map(Definition::tokens);
     let is_single = both.old.positions.len() == 1 && both.new.positions.len() == 1;
@@ -38,6 +31,39 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
         Some(parts) if tokens.old != tokens.new => members::describe(edit, both, &parts, setting),
         _ => alias(edit, both, setting),
     }
+}
+
+/// A struct with the same members under other names. A typedef that it lost or gained may now
+/// be, or have been, a definition of its own.
+fn renamed(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
+    let names = both.map(Definition::names);
+    let all = [&names.old[..], &names.new].concat();
+    let is_typedef_in_both = |name: &&&str| {
+        Side::BOTH.into_iter().all(|side| {
+            let unit = setting.judge.unit(side, &both[side].path);
+            unit.is_none_or(|it| {
+                it.is_macro(name) || !it.lookup(Namespace::Ordinary, name).is_empty()
+            })
+        })
+    };
+    let kept = Vec::from_iter(all.iter().filter(is_typedef_in_both));
+    let is_same = (kept.iter()).all(|name| is_same_type(name, paths(both), setting));
+    let detail = match names.old.iter().any(|it| names.new.contains(it)) {
+        true => contrast(both.map(title).as_ref().map(String::as_str)),
+        false => format!("renamed from {}", names.old.join(", ")),
+    };
+    let cause = match Cause::new(edit, detail) {
+        cause if kept.is_empty() => cause,
+        cause => cause.redefining(is_same),
+    };
+    cause.naming(all, Sense::Meaning)
+}
+
+/// The definition without its members.
+fn title(record: &Definition) -> String {
+    let tokens = record.tokens();
+    let tokens = tokens.strip_suffix(&[";"]).unwrap_or(&tokens);
+    spell(&braced(tokens).map_or(Vec::new(), |it| [it.head, &["{…}"], it.tail].concat()))
 }
 
 fn added_or_removed(edit: &Edit, setting: &Setting) -> Cause {

@@ -296,10 +296,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         let mut body = unread.map(Body::unread);
         for found in declarations.iter().filter(|_| unread.is_none()) {
-            let context = digest(&(
-                self.layout_context(found),
-                (declarations.len() > 1).then_some(found.condition),
-            ));
+            let context = match self.layout_context(found) {
+                context if declarations.len() > 1 => digest(&(context, found.condition)),
+                context => context,
+            };
             each_specifier(&found.specifiers().types, &mut |specifier| {
                 if let TypeSpecifier::Struct(record) = specifier
                     && record.node.declarations.is_some()

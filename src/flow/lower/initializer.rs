@@ -1,5 +1,7 @@
 //! The value that an initialiser gives to an object.
 
+use std::collections::BTreeMap;
+
 use lang_c::ast::*;
 use lang_c::span::Node;
 use rustc_hash::FxHashSet;
@@ -11,7 +13,7 @@ use crate::flow::code::Sequencing;
 use crate::flow::types::{Kind, Type};
 use crate::value::{Args, IntType, Op, Term};
 
-type Items = [Node<InitializerListItem>];
+pub(super) type Items = [Node<InitializerListItem>];
 
 #[derive(Clone, Copy)]
 pub(super) enum Given<'a> {
@@ -29,7 +31,7 @@ impl<'a> From<&'a Initializer> for Given<'a> {
 }
 
 impl<'a> Given<'a> {
-    fn of(item: &'a Node<InitializerListItem>) -> Self {
+    pub(super) fn of(item: &'a Node<InitializerListItem>) -> Self {
         Given::from(&item.node.initializer.node)
     }
 
@@ -48,7 +50,7 @@ fn is_scalar(ty: &Type) -> bool {
 }
 
 /// Whether the item initialises a whole object of the type, and not just the start of one.
-fn fills(given: Given, ty: &Type) -> bool {
+pub(super) fn fills(given: Given, ty: &Type) -> bool {
     matches!(given, Given::List(_)) || is_scalar(ty) || is_text_for(given, ty)
 }
 
@@ -72,78 +74,13 @@ fn may_be_several(item: &Node<InitializerListItem>) -> bool {
 type Values<'v> = std::slice::Iter<'v, Value>;
 
 impl<'a> Lowerer<'a, '_> {
-    /// Gives an array of unknown length the length of its initialiser.
-    pub(super) fn completed(
-        &mut self,
-        mut ty: Type,
-        initializer: &'a Initializer,
-    ) -> Lowered<Type> {
-        match (&mut ty.kind, initializer) {
-            (_, Initializer::List(items)) => return self.completed_by_list(ty, items),
-            (Kind::Array(_, length @ None), Initializer::Expression(text)) => {
-                *length = Some(self.length_of(text)?)
-            }
-            _ => {}
-        }
-        Ok(ty)
-    }
-
-    fn length_of(&mut self, text: &'a Node<Expression>) -> Lowered<Term> {
-        if let Kind::Array(_, Some(length)) = self.type_of(text)?.kind {
-            return Ok(length);
-        }
-        let text = self.constant(text)?.term;
-        Ok(self.terms().positive(&format!("length of {text:?}")))
-    }
-
-    pub(super) fn completed_by_list(&mut self, mut ty: Type, items: &'a Items) -> Lowered<Type> {
-        let Kind::Array(element, length @ None) = &mut ty.kind else {
-            return Ok(ty);
-        };
-        let is_text = |item: &'a Node<InitializerListItem>| {
-            matches!(Given::of(item), Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
-                && (element.is_integer() || element.is_opaque() && items.len() == 1)
-        };
-        *length = Some(
-            if items.iter().all(|item| {
-                self.is_positional(item) && fills(Given::of(item), element) && !is_text(item)
-            }) {
-                self.terms().int(items.len() as i128)
-            } else {
-                let mut shape = Vec::new();
-                for item in items {
-                    let text = match Given::of(item) {
-                        Given::Expression(text) if is_text(item) => Some(self.length_of(text)?),
-                        _ => None,
-                    };
-                    shape.push((
-                        self.position_of(item)?,
-                        matches!(Given::of(item), Given::List(_)),
-                        text,
-                    ));
-                }
-                let name = format!(
-                    "length {:x}",
-                    crate::c::digest(&(shape, self.layout(element)?))
-                );
-                self.terms().positive(&name)
-            },
-        );
-        Ok(ty)
-    }
-
     /// Whether the item may be none, or several.
-    fn has_open_count(&self, item: &Node<InitializerListItem>) -> bool {
+    pub(super) fn has_open_count(&self, item: &Node<InitializerListItem>) -> bool {
         self.source.syntax.condition_at(item.span).is_some() || may_be_several(item)
     }
 
-    /// Whether the item surely fills the next place, and only that.
-    fn is_positional(&self, item: &Node<InitializerListItem>) -> bool {
-        item.node.designation.is_empty() && !self.has_open_count(item)
-    }
-
     /// Stands for an item's designators and the configurations that have the item.
-    fn position_of(&mut self, item: &'a Node<InitializerListItem>) -> Lowered<Term> {
+    pub(super) fn position_of(&mut self, item: &'a Node<InitializerListItem>) -> Lowered<Term> {
         let (mut name, mut args) = (String::from("at "), Args::new());
         for designator in &item.node.designation {
             match &designator.node {
@@ -214,6 +151,7 @@ impl<'a> Lowerer<'a, '_> {
                 if !is_conditional
                     && only.node.designation.is_empty()
                     && matches!(Given::of(only), Given::Expression(_))
+                    && !matches!(ty.kind, Kind::Array(_, None))
                     && first == Some(0) =>
             {
                 values.next();
@@ -282,22 +220,15 @@ impl<'a> Lowerer<'a, '_> {
             }),
             _ => None,
         };
-        let is_positional = items.iter().all(|item| self.is_positional(item));
-        let elements = self.elements(ty);
         let has_text = items.iter().any(|it| is_text_for(Given::of(it), ty));
-        let is_plain = is_positional && !has_text && items.len() <= elements.len();
-        if let Some(element) = element.filter(|_| is_plain) {
-            // With no element left to be zero, it is the array that assignments would have filled.
-            let mut array = self.terms().leaf(if items.len() == elements.len() {
-                Op::Undefined(None, IntType::ANY)
-            } else {
-                Op::Zero
-            });
-            for (item, field) in items.iter().zip(elements) {
-                let value = self.assemble(element, Given::of(item), values)?;
-                array = self.terms().apply(Op::With(field), &[array, value]);
+        if let Some(element) = element.filter(|_| !has_text)
+            && let Some(indexes) = self.indexes(items)?
+        {
+            let mut given = BTreeMap::new();
+            for (item, index) in items.iter().zip(indexes) {
+                given.insert(index, self.assemble(element, Given::of(item), values)?);
             }
-            return Ok(array);
+            return Ok(self.array(ty, given));
         }
         let mut args = Args::new();
         for item in items {

@@ -1,5 +1,6 @@
 //! From lang-c's syntax tree to [`Code`], with every side effect in order.
 
+mod array;
 mod assembly;
 mod assignment;
 mod call;
