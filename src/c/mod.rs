@@ -58,5 +58,6 @@ pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};
 pub use words::{
     ASSEMBLY, assigns, is_among, is_assignment, is_capitals, is_harmless, is_keyword,
-    is_macro_like, is_register_qualifier, is_standard_type, precedence, sees_spelling,
+    is_known_variable, is_macro_like, is_register_qualifier, is_standard_type, precedence,
+    sees_spelling,
 };

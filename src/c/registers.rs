@@ -20,7 +20,7 @@ fn registers(file: &File) -> FxHashSet<u64> {
     let is_register = |&at: &usize| {
         file.lexemes[at].kind == Kind::Name
             && is_capitals(file.spelling(at))
-            && (is_assigned(file, at) || is_awaited(file, at))
+            && (is_assigned(file, at) || is_awaited(file, at) || is_polled(file, at))
     };
     let all = (1..file.lexemes.len()).filter(is_register);
     all.map(|at| hash::of(file.spelling(at))).collect()
@@ -47,4 +47,24 @@ fn is_awaited(file: &File, at: usize) -> bool {
         ")" => file.spelling(at + 2) == ";" && file.spelling(head.saturating_sub(1)) != "}",
         _ => false,
     }
+}
+
+/// Whether a loop does nothing but copy it and test the copy: `do { s = STATUS; } while (!(s & 1))`,
+/// `while (!((s = STATUS) & 1));`.
+fn is_polled(file: &File, at: usize) -> bool {
+    /// How far ahead the end of the statement and the copy are looked for.
+    const NEAR: usize = 8;
+    let word = |back: usize| at.checked_sub(back).map_or("", |it| file.spelling(it));
+    if word(1) != "=" || !matches!(file.spelling(at + 1), ";" | ")" | "&") {
+        return false;
+    }
+    let mut before = (3..=at).map(word);
+    if word(3) == "(" {
+        return before.find(|it| !matches!(*it, "(" | "!")) == Some("while");
+    }
+    let mut after = (at..at + 2 * NEAR).map(|it| file.spelling(it));
+    before.find(|it| *it != "{") == Some("do")
+        && after.by_ref().take(NEAR).any(|it| it == ";")
+        && after.find(|it| *it != "}") == Some("while")
+        && after.any(|it| it == word(2))
 }

@@ -133,6 +133,11 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// The file from which comparisons take an exported function that their unit lacks.
+    pub fn definer(&self, side: Side, name: &str) -> Option<&str> {
+        self.definers[side].get(name)?.as_deref()
+    }
+
     /// The names of the functions that the commit adds, removes or edits.
     pub fn touched(&self) -> &BTreeSet<String> {
         &self.touched
@@ -218,7 +223,7 @@ impl<'a> Judge<'a> {
             let (names, mut disputed) = (self.names(like), BTreeSet::new());
             loop {
                 let definer = |side: Side, name: &str| {
-                    let path = self.definers[side].get(name)?.as_ref()?;
+                    let path = self.definer(side, name)?;
                     self.unit(side, path).filter(|_| !disputed.contains(name))
                 };
                 let context = Context {
@@ -249,13 +254,13 @@ impl<'a> Judge<'a> {
         settled: &BTreeSet<String>,
     ) -> Option<String> {
         let has_rival = |side: Side, name: &str| {
-            let Some(Some(definer)) = self.definers[side].get(name) else {
+            let Some(definer) = self.definer(side, name) else {
                 return false;
             };
             let exports = |path: &&str| {
                 let index = self.search.index(side, path);
                 let function = index.and_then(|it| it.function(name));
-                path != definer && function.is_some_and(|it| !it.is_static())
+                *path != definer && function.is_some_and(|it| !it.is_static())
             };
             let is_apart = |definer: Arc<Unit>| {
                 let caller = &subjects[side].unit;

@@ -32,9 +32,10 @@ use crate::limits::{Exceeded, Limit};
 use crate::options::Options;
 use crate::pair::{Pair, Side};
 use crate::value::{Name, Op, Term, Terms};
-pub use convention::{is_promise, is_return_address};
+pub use convention::{binds_caller, is_promise, is_strong_promise, sees_its_caller};
 pub use graph::{Event, EventKind, Graph, Node, NodeId, Site, SiteId, Step, Variable};
 pub use library::is_library_function;
+pub use lower::is_promising_type;
 pub use prototype::{Passed, Prototype};
 pub use types::Model;
 

@@ -84,7 +84,7 @@ pub struct Signature {
     pub parameters: Vec<Type>,
     /// Also true where the parameters are not declared.
     pub is_variadic: bool,
-    /// The attributes that may say how arguments are passed.
+    /// The attributes that may change the code of a call, as by how arguments are passed.
     pub convention: String,
 }
 

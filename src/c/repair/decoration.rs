@@ -1,7 +1,9 @@
 //! Choices between ways to decorate a declaration.
 //!
 //! `API int CALL f(void)` may have five spellings of each macro. Unless one of them changes what
-//! code does, each choice becomes a single attribute and makes no variants of the function.
+//! code does, each choice becomes a few attributes and makes no variants of the function.
+
+use std::collections::BTreeSet;
 
 use crate::c::hash::Digest;
 use crate::c::piece::{Choice, Node, Piece, at, first_token, flatten, nodes};
@@ -68,13 +70,16 @@ pub fn without_hints<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
 }
 
 #[derive(Default)]
-struct Survey {
+struct Survey<'a> {
     /// The branches are the definitions of one macro, and not written out.
     is_of_a_macro: bool,
     /// Some branch holds what can only decorate.
     is_sure: bool,
     /// Some branch holds more than hints.
     matters: bool,
+    /// The attributes and calling conventions that some branch has, apart from hints.
+    names: BTreeSet<&'a str>,
+    is_out_of_line: bool,
     is_extern: bool,
     digest: Digest,
 }
@@ -90,23 +95,24 @@ pub fn condensed<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Option<Ve
     survey.add_choice(choice).filter(|()| survey.is_sure)?;
     let mut pieces =
         Vec::from_iter(place.followed_by(if survey.is_extern { "extern" } else { "" }));
-    if survey.matters {
-        let number = place.spelled(
-            Kind::Number,
-            arena.alloc_str(&format!("{:#x}", survey.digest.0)),
-        );
-        pieces.extend(
-            place
-                .followed_by("__attribute__((configured(")
-                .chain([Piece::Token(number)])
-                .chain(place.followed_by(")))")),
-        );
+    if survey.is_out_of_line {
+        pieces.extend(place.followed_by("__attribute__((noinline))"));
+    }
+    // The analysis must take it to have each of them, but in a way that only this choice has.
+    let number = arena.alloc_str(&format!("{:#x}", survey.digest.0));
+    let whole = survey.matters.then_some("configured");
+    for name in whole.into_iter().chain(survey.names) {
+        pieces.extend(place.followed_by("__attribute__(("));
+        pieces.push(Piece::Token(place.spelled(Kind::Name, name)));
+        pieces.extend(place.followed_by("("));
+        pieces.push(Piece::Token(place.spelled(Kind::Number, number)));
+        pieces.extend(place.followed_by(")))"));
     }
     Some(pieces)
 }
 
-impl Survey {
-    fn add_choice(&mut self, choice: &Choice) -> Option<()> {
+impl<'a> Survey<'a> {
+    fn add_choice(&mut self, choice: &Choice<'a>) -> Option<()> {
         self.digest = self.digest.number(choice.fork.condition.key());
         for branch in choice.branches() {
             let first = Node(branch.get(..1).unwrap_or_default());
@@ -130,13 +136,18 @@ impl Survey {
     }
 
     /// Returns the length of the decoration that `list` starts with.
-    fn add(&mut self, list: &[Node]) -> Option<usize> {
+    fn add(&mut self, list: &[Node<'_, 'a>]) -> Option<usize> {
         if let Some(choice) = list[0].choice() {
             return self.add_choice(choice).map(|()| 1);
         }
         if let Some(names) = attribute_names(list) {
             self.is_sure = true;
             self.matters |= !names.iter().copied().all(is_harmless);
+            self.is_out_of_line |= names.contains(&"noinline");
+            let others = names
+                .iter()
+                .filter(|it| words::is_name(it) && !is_harmless(it));
+            self.names.extend(others);
             let is_plain = list[1].0.iter().all(|piece| piece.token().is_some());
             return (is_plain && !names.iter().any(|name| MEANINGFUL.contains(name))).then_some(2);
         }
@@ -148,7 +159,8 @@ impl Survey {
                 && token.from_body
                 && !token.from_argument =>
             {
-                (self.is_sure, self.matters) = (true, true)
+                (self.is_sure, self.matters) = (true, true);
+                self.names.insert(word.trim_start_matches('_'));
             }
             // The macro itself, where it comes from outside.
             _ if self.is_of_a_macro

@@ -61,7 +61,7 @@ pub fn audit(
     let proved = Vec::from_iter(functions.entries.iter().filter(|it| it.is_proved()));
     let of_inlining = judge.map(&proved, |entry| {
         checked(&entry.edit.place().path, || {
-            surroundings::of_inlining(entry, search)
+            surroundings::of_inlining(entry, judge, search)
         })
     });
     changes.extend(of_inlining.into_iter().flatten());

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::c::{ItemKind, Unit};
+use crate::c::{ItemKind, Namespace, Unit};
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::{linkage, marked_elsewhere, markings};
+use crate::commit::declared::{is_called_otherwise, linkage, marked_elsewhere, markings};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::functions::Entry;
 use crate::commit::judge::Judge;
@@ -23,7 +23,7 @@ pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
     let units = judge.units(paths)?;
     let differs = is_built_anew(both, &units)
         || edit.kind() == ItemKind::Data && !is_marked_alike(both.new, &units)
-        || has_other_weak_names(both, &units)
+        || names_others(both, &units)
         || regions(both.old) != regions(both.new);
     differs.then(|| carried(both.new, &format!("the rest of {}", paths.new)))
 }
@@ -35,7 +35,7 @@ pub fn of_renaming(edit: &Edit) -> Option<OtherChange> {
 }
 
 /// A proof that takes code to or from a helper that stands under other pragmas.
-pub fn of_inlining(entry: &Entry, search: &Search) -> Option<OtherChange> {
+pub fn of_inlining(entry: &Entry, judge: &Judge, search: &Search) -> Option<OtherChange> {
     let (both, inlined) = (entry.edit.both()?, &entry.outcome.inlined);
     let of_code = |function: &Definition| {
         let all = regions(function).into_iter();
@@ -47,9 +47,12 @@ pub fn of_inlining(entry: &Entry, search: &Search) -> Option<OtherChange> {
     let differs = |side: Side| {
         let mut names = inlined[side].difference(&inlined[side.other()]);
         names.any(|name| {
-            let helper = search
-                .index(side, &both[side].path)
-                .and_then(|it| it.function(name));
+            let unit = judge.unit(side, &both[side].path);
+            let declarations = unit.map(|it| it.lookup(Namespace::Ordinary, name));
+            let homes = declarations.iter().flat_map(|it| it.iter());
+            let mut homes =
+                (homes.map(|it| it.place.path.as_str())).chain(judge.definer(side, name));
+            let helper = homes.find_map(|path| search.index(side, path)?.function(name));
             helper.map_or(Vec::new(), |it| of_code(&it)) != of_code(both[side])
         })
     };
@@ -103,17 +106,21 @@ pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> boo
             Vec::from_iter(all.filter(|it| it.acts_alone()))
         });
         let units = units.as_ref().map(|it| &**it);
-        all.old == all.new && marked_elsewhere(units, Pair::from_fn(|_| name)).is_none()
+        all.old == all.new
+            && marked_elsewhere(units, Pair::from_fn(|_| name)).is_none()
+            && !is_called_otherwise(units, name)
     })
 }
 
-/// Whether a name that it uses may be missing from the program in only one of its units.
-fn has_other_weak_names(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
+/// Whether a name that it uses is called in another way, or may be missing from the program, in
+/// only one of its units.
+fn names_others(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
     let words = BTreeSet::from_iter(both.new.expansions(&units.new).flatten());
     words.iter().filter(|it| is_word(it)).any(|name| {
         let is_weak = |unit: &Arc<Unit>| markings(unit, name).iter().any(|it| it.name == "weak");
         is_weak(&units.old) != is_weak(&units.new)
             && !(units.old.defines(name) || units.new.defines(name))
+            || is_called_otherwise(units.as_ref().map(|it| &**it), name)
     })
 }
 

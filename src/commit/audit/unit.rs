@@ -9,7 +9,7 @@ use super::surroundings::{
 use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::is_always_static;
+use crate::commit::declared::{is_always_static, is_called_otherwise};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::live_definition;
@@ -149,8 +149,30 @@ impl<'a> Host<'a> {
         let outside = self
             .judge
             .outside_unlike(self.units.as_ref().map(|it| &**it), &uses);
-        let change = about_file(self.paths.new, outside.or_else(included)?, Verdict::Changed);
-        Some(Doubt::Other(change))
+        let detail = (outside.or_else(included)).or_else(|| self.redeclared(&uses))?;
+        Some(Doubt::Other(about_file(
+            self.paths.new,
+            detail,
+            Verdict::Changed,
+        )))
+    }
+
+    /// A function in use, to which a header that came or went gives attributes that bind its callers.
+    fn redeclared(&self, uses: &dyn Fn(&str) -> bool) -> Option<String> {
+        let (sources, units) = (self.judge.sources, self.units.as_ref().map(|it| &**it));
+        let files = sources.included_by_one(self.paths);
+        let of = |side: Side| {
+            files[side]
+                .iter()
+                .flat_map(move |it| sources.definitions(side, it))
+        };
+        let all = Side::BOTH.into_iter().flat_map(of);
+        all.filter(|it| it.kind() == ItemKind::Declaration)
+            .find_map(|prototype| {
+                let mut names = prototype.names().into_iter();
+                let name = names.find(|it| uses(it) && is_called_otherwise(units, it))?;
+                Some(format!("{name} is now declared with other attributes"))
+            })
     }
 
     /// A function that was proved in its own file, which may be a part of this unit.

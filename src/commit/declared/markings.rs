@@ -11,7 +11,7 @@ use lang_c::visit::{self, Visit};
 
 use super::linkage::{inlining, is_static};
 use crate::c::{Condition, Namespace, Syntax, Unit, declared_name, is_among};
-use crate::flow::is_promise;
+use crate::flow::{binds_caller, is_promise, is_promising_type, is_strong_promise};
 use crate::pair::{Pair, Side};
 
 /// Attributes that steer only warnings and code generation.
@@ -55,6 +55,11 @@ impl Marking {
         HINTS.contains(&self.name.as_str())
     }
 
+    /// Whether the compiler may assume more because of it. To lose such a one is harmless.
+    pub fn promises(&self) -> bool {
+        is_strong_promise(&self.name)
+    }
+
     /// Whether it may make a definition matter even though no code names it: `constructor`.
     pub fn acts_alone(&self) -> bool {
         const PASSIVE: &str = "noreturn init exit initdata initconst notrace";
@@ -78,6 +83,13 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
         }
     }
     found
+}
+
+/// Whether the new unit calls the name in another way than the old, or assumes more of it.
+pub fn is_called_otherwise(units: Pair<&Unit>, name: &str) -> bool {
+    let Pair { old, new } = units.map(|unit| markings(unit, name));
+    let mut lost = old.difference(&new).filter(|it| !it.promises());
+    new.difference(&old).any(|it| binds_caller(&it.name)) || lost.any(|it| binds_caller(&it.name))
 }
 
 fn of_variant(unit: &Unit, name: &str, syntax: &Syntax) -> BTreeSet<Marking> {
@@ -178,7 +190,8 @@ impl<'ast> Visit<'ast> for Markings<'_> {
     fn visit_function_declarator(&mut self, function: &'ast FunctionDeclarator, _: &'ast Span) {
         for (parameter, number) in function.parameters.iter().zip(1..) {
             let text = self.syntax.spelled(parameter.span);
-            if text.split(' ').any(|word| word == "restrict") {
+            let promises = |word: &str| word == "restrict" || is_promising_type(self.unit, word);
+            if text.split(' ').any(promises) {
                 self.add("restrict", format!("restrict on parameter {number}"));
             }
             if text.contains("[ static ") {

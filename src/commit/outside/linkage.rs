@@ -11,7 +11,7 @@ use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
 use crate::commit::statics::is_constant;
 use crate::commit::tokens::{list, uses_at_file_scope};
-use crate::flow::{is_library_function, is_return_address};
+use crate::flow::{is_library_function, sees_its_caller};
 use crate::pair::{Pair, Side};
 
 /// What an edit to a function changes besides its body.
@@ -238,8 +238,17 @@ fn remarked(
         .iter()
         .map(|(it, fate)| format!("attribute {} {fate}", it.text));
     let cause = Cause::new(edit, list(&Vec::from_iter(details)));
-    let sees_its_caller = || edit.latest().1.tokens().into_iter().any(is_return_address);
-    let counts = |it: &Marking| !it.is_hint() || it.name.ends_with("inline") && sees_its_caller();
+    let needs_its_frame = || {
+        let (side, function) = edit.latest();
+        let unit = setting.judge.unit(side, &function.path);
+        unit.is_none_or(|it| {
+            function
+                .expansions(&it)
+                .flatten()
+                .any(|it| sees_its_caller(&it))
+        })
+    };
+    let counts = |it: &Marking| !it.is_hint() || it.name.ends_with("inline") && needs_its_frame();
     let counts = changes.iter().any(|(marking, _)| counts(marking));
     let elsewhere = || {
         let units = setting
@@ -268,14 +277,11 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
         let (side, definition) = edit.latest();
         let mut paths = Pair::from_fn(|_| Some(definition.path.as_str()));
         paths[side.other()] = setting.judge.sources.counterpart(side, &definition.path);
+        let unit = paths.new.and_then(|it| setting.judge.unit(Side::New, it));
         let marked = |&name: &&str| {
-            remarked(
-                edit,
-                Pair::from_fn(|_| name),
-                paths,
-                Marking::acts_alone,
-                setting,
-            )
+            let is_kept = |it: &Marking| unit.iter().any(|unit| markings(unit, name).contains(it));
+            let counts = |it: &Marking| it.acts_alone() || it.promises() && is_kept(it);
+            remarked(edit, Pair::from_fn(|_| name), paths, counts, setting)
         };
         let cause = names
             .iter()
@@ -309,7 +315,10 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
         return marked.naming(names, Sense::Use);
     }
     let is_same = prototypes.old.is_some() && prototypes.old == prototypes.new;
-    let mut cause = cause.redefining(is_same);
+    // The compiler may keep the value of a constant across calls.
+    let is_constant = both.map(|it| is_constant(it.tokens().into_iter()));
+    let promises = is_constant.new && !is_constant.old && !both.new.tokens().contains(&"(");
+    let mut cause = cause.redefining(is_same).changed_if(promises);
     cause.is_far_reaching = !is_same;
     let is_in_place = is_same && edit.link == Link::InPlace;
     cause.naming(names.into_iter().filter(|_| !is_in_place), Sense::Use)

@@ -12,6 +12,7 @@ use crate::commit::judge::{Depth, Judge};
 use crate::commit::records;
 use crate::commit::search::Sense;
 use crate::commit::tokens::{braced, contrast, spell};
+use crate::flow::is_promising_type;
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
@@ -184,7 +185,7 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
         .as_ref()
         .map(|it| spell(it.strip_suffix(&[";"]).unwrap_or(it)));
     let cause = Cause::new(edit, became(edit, spelled)).redefining(is_same);
-    let mut cause = cause.changed_if(has_body && !is_same);
+    let mut cause = cause.changed_if(has_body && !is_same || gains_promise(both, setting));
     cause.is_far_reaching = !is_same;
     if records::is_record(both.new) && !is_same {
         return cause.naming_layouts(edit);
@@ -193,6 +194,15 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
         [both.old.names(), both.new.names()].concat(),
         Sense::Meaning,
     )
+}
+
+/// Whether a typedef now holds a `restrict`, which no comparison of its users sees.
+fn gains_promise(both: Pair<&Definition>, setting: &Setting) -> bool {
+    let promises = |side: Side, name: &str| {
+        let unit = setting.judge.unit(side, &both[side].path);
+        unit.is_some_and(|unit| is_promising_type(&unit, name))
+    };
+    (both.new.names().into_iter()).any(|it| promises(Side::New, it) && !promises(Side::Old, it))
 }
 
 /// For a struct whose new file may know more, or less, of what its members point to.

@@ -25,7 +25,7 @@ pub fn changes_function(attribute: &str) -> bool {
 /// Whether an attribute says where a function's code lies or how it is compiled.
 pub fn marks_code(attribute: &str) -> bool {
     const NAMES: &str = "naked optimize section interrupt signal no_instrument_function notrace \
-        noinstr no_stack_protector";
+        noinstr no_stack_protector target target_clones";
     is_among(NAMES, attribute) || attribute.starts_with("no_sanitize")
 }
 
@@ -65,4 +65,16 @@ pub fn is_promise(attribute: &str) -> bool {
 pub fn may_be_promise(attribute: &str) -> bool {
     let name = attribute.to_lowercase();
     is_promise(&name) || name.contains("alloc_") || name.split('_').any(is_promise)
+}
+
+/// Whether the compiler may assume more because of it.
+pub fn is_strong_promise(attribute: &str) -> bool {
+    attribute == "noreturn" || is_promise(attribute) && !is_harmless(attribute)
+}
+
+/// Whether an attribute of a function or its type changes the code of a call.
+pub fn binds_caller(attribute: &str) -> bool {
+    is_calling_convention(attribute)
+        || is_strong_promise(attribute)
+        || is_among("asm weakref returns_twice", attribute)
 }

@@ -166,22 +166,17 @@ pub fn uses_float_state(name: &str) -> bool {
 
 /// Whether a call would do something else if its caller were inlined.
 pub fn depends_on_frame(name: &str) -> bool {
-    const ENDINGS: [&str; 6] = [
-        "alloca",
-        "alloca0",
-        "ALLOCA",
-        "alloca_with_align",
-        "dupa",
-        "_frame_address",
-    ];
+    const ENDINGS: [&str; 5] = ["alloca", "alloca0", "ALLOCA", "alloca_with_align", "dupa"];
     // The reader names `static DEFINE_LOCK(x)` for its first word.
     name.starts_with("static_")
         || returns_twice(name)
-        || is_return_address(name)
-        || is_among("newa newa0 g_newa g_newa0 strjoina", name)
+        || sees_its_caller(name)
+        || is_among("newa newa0 g_newa g_newa0 strjoina ALLOCA_N", name)
         || ENDINGS.iter().any(|ending| name.ends_with(ending))
 }
 
-pub fn is_return_address(name: &str) -> bool {
-    name == "_RET_IP_" || name.ends_with("_return_address") || name.ends_with("ReturnAddress")
+/// Whether it gives the return address or the frame of the function that names it.
+pub fn sees_its_caller(name: &str) -> bool {
+    let endings = ["_return_address", "ReturnAddress", "_frame_address"];
+    name == "_RET_IP_" || endings.iter().any(|it| name.ends_with(it))
 }

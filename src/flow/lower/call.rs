@@ -208,6 +208,11 @@ impl<'a> Lowerer<'a, '_> {
         {
             return Ok(None);
         }
+        if global.as_ref().is_some_and(|it| it.returns_twice)
+            && let Some(frame) = self.frames.last_mut()
+        {
+            (frame.keeps_own_frame, self.code.pins_variables) = (Some(name), true);
+        }
         let (is_static, is_noreturn) = global.map_or((false, false), |global| {
             (global.is_static, global.is_noreturn)
         });

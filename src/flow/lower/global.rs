@@ -18,6 +18,7 @@ pub(super) struct Global {
     pub ty: Type,
     pub is_static: bool,
     pub is_noreturn: bool,
+    pub returns_twice: bool,
     /// The linker knows it by another name, so it may be any other global.
     pub is_alias: bool,
     /// It is weak, and has no initialiser here.
@@ -36,6 +37,7 @@ impl Global {
             is_alias: false,
             is_weak: false,
             is_noreturn: false,
+            returns_twice: false,
             value: Some(value),
             exists,
         }
@@ -103,17 +105,21 @@ pub(super) fn makes_promises(declarations: &[Found], name: &str) -> bool {
 
 /// Whether the declaration has a `restrict` or a `[static N]`, itself or through typedefs.
 fn has_promising_type(unit: &Unit, syntax: &Syntax, seen: &mut FxHashSet<String>) -> bool {
-    let mut promises = |name: &str| {
-        unit.is_type(name) && seen.insert(name.to_owned()) && {
-            let declarations = unit.lookup(Namespace::Ordinary, name);
-            let mut all = declarations.iter().flat_map(|it| &it.variants);
-            all.any(|it| !it.has_text("{") && has_promising_type(unit, it, seen))
-        }
-    };
-    syntax.has_text("[ static ")
-        || syntax
-            .all_words()
-            .any(|it| it == "restrict" || promises(it))
+    let mut words = syntax.all_words();
+    syntax.has_text("[ static ") || words.any(|it| it == "restrict" || promises(unit, it, seen))
+}
+
+fn promises(unit: &Unit, name: &str, seen: &mut FxHashSet<String>) -> bool {
+    unit.is_type(name) && seen.insert(name.to_owned()) && {
+        let declarations = unit.lookup(Namespace::Ordinary, name);
+        let mut all = declarations.iter().flat_map(|it| &it.variants);
+        all.any(|it| !it.has_text("{") && has_promising_type(unit, it, seen))
+    }
+}
+
+/// Whether it is a typedef that holds a `restrict`.
+pub fn is_promising_type(unit: &Unit, name: &str) -> bool {
+    promises(unit, name, &mut FxHashSet::default())
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -151,6 +157,7 @@ impl<'a> Lowerer<'a, '_> {
                     ty,
                     is_static: true,
                     is_noreturn: false,
+                    returns_twice: false,
                     is_alias: false,
                     is_weak: false,
                     value: None,
@@ -169,7 +176,7 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Option<Global>> {
         let (mut types, mut values, mut is_static, mut is_noreturn) =
             (Vec::new(), Vec::new(), false, false);
-        let mut is_alias = false;
+        let (mut is_alias, mut returns_twice) = (false, false);
         for found in declarations {
             let (specifiers, Some(declarator)) = (found.specifiers(), found.declarator(name))
             else {
@@ -183,6 +190,7 @@ impl<'a> Lowerer<'a, '_> {
                 || specifiers.attributes(plain).iter().any(|(name, _)| {
                     matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
                 });
+            returns_twice |= attributes.iter().any(|it| it.0 == "returns_twice");
             let extensions = &declarator.declarator.node.extensions;
             is_alias |= attributes
                 .iter()
@@ -235,6 +243,7 @@ impl<'a> Lowerer<'a, '_> {
             is_alias,
             is_weak: is_weak && !has_initializer,
             is_noreturn,
+            returns_twice,
             value,
             exists: Bdd::TRUE,
         }))

@@ -60,6 +60,7 @@ use crate::pair::Side;
 use crate::value::{Access, IntType, Local, Op, Term, Terms};
 
 pub use config::Configurations;
+pub use global::is_promising_type;
 
 /// Keeps what the C reader hands out alive for as long as the lowering refers to it.
 #[derive(Default)]

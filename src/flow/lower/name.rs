@@ -30,7 +30,7 @@ impl<'a> Lowerer<'a, '_> {
             None => {}
         }
         self.note_use(name);
-        if convention::is_return_address(name)
+        if convention::sees_its_caller(name)
             && let Some(frame) = self.frames.last_mut()
         {
             frame.keeps_own_frame = Some(name);

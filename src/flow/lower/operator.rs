@@ -125,6 +125,7 @@ impl Lowerer<'_, '_> {
         } else {
             self.convert(count, &IntType::signed(64).into())
         };
+        self.usage.depends_on_model |= count.ty.domain(self.model).bits > 32;
         let stride = self.stride(pointer.ty.pointee().expect("the caller matched a pointer"))?;
         let bytes = self.terms().mul(domain, count.term, stride);
         let term = self.terms().sum(

@@ -4,6 +4,7 @@ use lang_c::ast::{MemberExpression, MemberOperator};
 use lang_c::span::Span;
 
 use super::expression::{Need, Operand};
+use super::pragma::words;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::flow::convention;
 use crate::flow::escape::object_of;
@@ -91,7 +92,10 @@ impl<'a> Lowerer<'a, '_> {
                 let mut name = format!("place of {}", self.type_key(&value.ty));
                 // A struct that a call returns lives only to the end of its statement.
                 if let Kind::Record(_) = value.ty.kind {
-                    name += &format!(" in {:?}", self.shared.sites[self.here.0].text);
+                    let text = self.shared.sites[self.here.0].text;
+                    let words = words(self.shared.terms.text(text));
+                    let macros = words.filter_map(|it| self.source.unit.macro_meaning(it));
+                    name += &format!(" in {text:?} {:x?}", Vec::from_iter(macros));
                 }
                 Location {
                     address: self.terms().opaque(&name, domain, &[value.term]),

@@ -212,6 +212,7 @@ impl<'a> Lowerer<'a, '_> {
         if bdds.implies(here, first.exists)
             || (is_variable
                 && candidates.len() == 1
+                && !crate::c::is_known_variable(name)
                 && self.source.unit.lookup(space, name).is_empty())
         {
             if let Meaning::Variable(object, _) = first.meaning

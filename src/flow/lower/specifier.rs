@@ -288,7 +288,7 @@ impl<'a> Lowerer<'a, '_> {
                 .qualified_like(&ty);
             } else if convention::is_volatile(&attribute.name.node) {
                 ty = qualify(ty, [&TypeQualifier::Volatile]);
-            } else if convention::is_calling_convention(name) {
+            } else if convention::binds_caller(name) {
                 convention += &self.attribute_key(attribute);
             }
         }

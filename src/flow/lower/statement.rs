@@ -192,27 +192,45 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(self.unknown_constant(&self.source.syntax.expanded(statement.span)));
         }
         let (here, folding) = (self.here, self.folding.take());
-        let value = self.block(statement.span, |this| this.last_value(items));
+        let value = self.block(statement.span, |this| this.last_value(items, None));
         (self.here, self.folding) = (here, folding.map(|_| true));
         value
     }
 
-    fn last_value(&mut self, items: &'a [Node<BlockItem>]) -> Lowered<Value> {
-        let Some((
-            Node {
-                node: BlockItem::Statement(last),
-                ..
-            },
-            before,
-        )) = items.split_last()
-        else {
+    /// `earlier` is the value so far, which stands in the configurations that have none of the items.
+    fn last_value(
+        &mut self,
+        items: &'a [Node<BlockItem>],
+        mut earlier: Option<Value>,
+    ) -> Lowered<Value> {
+        let Some((last, before)) = items.split_last() else {
+            return Ok(earlier.unwrap_or_else(|| self.nothing()));
+        };
+        let BlockItem::Statement(last) = &last.node else {
             return self.items(items).map(|()| self.nothing());
         };
-        self.items(before)?;
-        self.value_of(last)
+        // A choice before it may leave a configuration with nothing too.
+        let first = items
+            .iter()
+            .rposition(|it| !self.is_choice(it))
+            .unwrap_or(0);
+        self.items(&before[..first])?;
+        for item in &before[first..] {
+            earlier = Some(self.last_value(std::slice::from_ref(item), earlier)?);
+        }
+        self.value_of(last, earlier)
     }
 
-    fn value_of(&mut self, statement: &'a Node<Statement>) -> Lowered<Value> {
+    fn is_choice(&self, item: &Node<BlockItem>) -> bool {
+        matches!(&item.node, BlockItem::Statement(it)
+            if matches!(&it.node, Statement::If(it) if self.choice(&it.node.condition.node).is_some()))
+    }
+
+    fn value_of(
+        &mut self,
+        statement: &'a Node<Statement>,
+        earlier: Option<Value>,
+    ) -> Lowered<Value> {
         match &statement.node {
             Statement::Expression(Some(expression)) => {
                 let value = self.value(expression)?;
@@ -226,7 +244,7 @@ impl<'a> Lowerer<'a, '_> {
                 if let lang_c::ast::Label::Identifier(name) = &labeled.node.label.node =>
             {
                 self.define_label(name)?;
-                self.value_of(&labeled.node.statement)
+                self.value_of(&labeled.node.statement, earlier)
             }
             Statement::If(choice)
                 if let Some(condition) = self.choice(&choice.node.condition.node) =>
@@ -235,15 +253,9 @@ impl<'a> Lowerer<'a, '_> {
                     Some(Node {
                         node: Statement::Compound(items),
                         ..
-                    }) if !items.is_empty() => this.last_value(items),
-                    Some(
-                        arm @ Node {
-                            node: Statement::If(_),
-                            ..
-                        },
-                    ) => this.value_of(arm),
-                    // The value comes from a statement before the choice, and is not followed.
-                    _ => Ok(this.temporary(Type::opaque("earlier statement")).1),
+                    }) => this.last_value(items, earlier.clone()),
+                    Some(arm) => this.value_of(arm, earlier.clone()),
+                    None => this.last_value(&[], earlier.clone()),
                 })
             }
             _ => self.statement(statement).map(|()| self.nothing()),
