@@ -29,7 +29,7 @@ impl<'a> Explainer<'a> {
                 .any(|side| edit.nodes[side].is_some_and(|node| self.is_shown(side, node)))
         };
         let plain: Vec<bool> = self.trace.edits.iter().map(is_plain).collect();
-        let trace = self.trace;
+        let (trace, heads) = (self.trace, super::unlike_heads(self.program));
         let all = || trace.edits.iter().zip(&plain);
         let (mut told, mut edits) = (
             Vec::from_iter(
@@ -40,7 +40,8 @@ impl<'a> Explainer<'a> {
             Vec::new(),
         );
         for (edit, &is_plain) in all() {
-            if self.is_of_redeclared(edit) {
+            if self.is_of_redeclared(edit) || heads.is_some_and(|it| self.is_of_new_head(edit, it))
+            {
                 continue;
             }
             let is_idle = match edit.kind {
@@ -62,6 +63,18 @@ impl<'a> Explainer<'a> {
             }
         }
         edits
+    }
+
+    /// Whether it only fills a parameter, where the heads are told apart.
+    fn is_of_new_head(&self, edit: &Edit, heads: Pair<SiteId>) -> bool {
+        let is_told = |side: Side, node: NodeId| {
+            let node = self.program.node(side, node);
+            self.program
+                .site(heads[side])
+                .contains(self.program.site(node.site))
+                && !node.ends_run()
+        };
+        (Side::BOTH.into_iter()).all(|side| edit.nodes[side].is_none_or(|it| is_told(side, it)))
     }
 
     /// Whether it only fills a variable whose declarations are told apart.

@@ -113,8 +113,18 @@ impl Explainer<'_> {
     pub(super) fn groups(&mut self, edits: &[&Edit]) -> Vec<Group> {
         let nested = self.nested(edits);
         let joined = self.with_their_exits(nested, edits);
-        let merged = self.by_lines(joined).into_iter();
-        let mut groups = Vec::from_iter(merged.flat_map(|it| self.refined(it)).flatten());
+        let mut groups = Vec::new();
+        for mut group in self.by_lines(joined) {
+            if !self.cut_to_assertion(&mut group.items) {
+                // A replaced test has two ways on which the versions disagree.
+                groups.extend(
+                    [(); 2]
+                        .into_iter()
+                        .flat_map(|()| self.set_apart(&mut group)),
+                );
+            }
+            groups.push(group);
+        }
         groups.sort_by_key(|group| group.items[0].time);
         groups
     }
@@ -220,44 +230,33 @@ impl Explainer<'_> {
     }
 
     /// Sets what one version does under a narrower condition apart from the edit that causes it.
-    fn refined(&mut self, mut group: Group) -> [Option<Group>; 2] {
+    fn set_apart(&mut self, group: &mut Group) -> Option<Group> {
         const FEWEST_LINES_APART: usize = 3;
-        if self.cut_to_assertion(&mut group.items) {
-            return [Some(group), None];
-        }
-        let is_apart = |side: Side| {
-            let own: Vec<&Item> = group
-                .items
-                .iter()
-                .filter(|item| item.side == side)
-                .collect();
-            own.len() >= FEWEST_LINES_APART
-                && own.len() < group.items.len()
-                && own[0].path != group.path
-                && group.items[0].side != side
-                && group.items[0].path == group.path
+        let (cause, path) = (&group.items[0], group.path);
+        let is_apart = |first: &&Item| {
+            let own = Vec::from_iter(group.items.iter().filter(|it| it.side == first.side));
+            own.len() >= FEWEST_LINES_APART && own[0].path != path && cause.side != first.side
         };
-        let Some(side) = Side::BOTH.into_iter().find(|&side| is_apart(side)) else {
-            return [Some(group), None];
+        let starts = Side::BOTH.map(|side| group.items.iter().find(|it| it.side == side));
+        // Where both versions have lines under it, they have gone different ways.
+        let is_parting = |first: &&Item| {
+            let mut others = group.items.iter().filter(|it| it.side != first.side);
+            first.path != path && others.any(|it| it.path == first.path)
         };
-        let first = group
-            .items
-            .iter()
-            .find(|item| item.side == side)
-            .expect("the side has items")
-            .clone();
+        let first = (starts.into_iter().flatten().find(is_apart))
+            .or_else(|| group.items.iter().find(is_parting));
+        let first = first.filter(|_| cause.path == path)?.clone();
         let bdds = &mut self.prover.bdds;
         let mut follows = |it: &Item| it.time >= first.time && bdds.implies(it.path, first.path);
         if group.items.iter().filter(|it| follows(it)).count() < FEWEST_LINES_APART {
-            return [Some(group), None];
+            return None;
         }
         let items = group.items.extract_if(.., |it| follows(it)).collect();
-        let apart = Group {
+        Some(Group {
             path: first.path,
             since: group.since,
             foci: first.foci,
             items,
-        };
-        [Some(group), Some(apart)]
+        })
     }
 }

@@ -46,5 +46,7 @@ fn unbracketed(text: &str) -> &str {
             })
             .is_some()
     };
-    inner.filter(stays_inside).unwrap_or(text)
+    // Bare, `n = read()` would look like a comparison.
+    let is_plain = |inner: &&str| stays_inside(inner) && !crate::c::assigns(inner);
+    inner.filter(is_plain).unwrap_or(text)
 }

@@ -109,6 +109,9 @@ impl Walk<'_> {
         } else {
             Pair::from_fn(|side| !self.alignment.has_test(side.other(), texts[side]))
         };
+        if !(is_decided.old || is_decided.new) && self.replaces_test(state, guards) {
+            return Pair::from_fn(|_| Some(guards.new));
+        }
         Pair::from_fn(|side| (goes[side] || !goes[side.other()]).then_some(guards[side]))
     }
 

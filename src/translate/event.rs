@@ -3,7 +3,7 @@
 use super::state::State;
 use super::trace::only;
 use super::{Act, Action, EditKind, Goal, Passage, Walk};
-use crate::flow::{Event, EventKind};
+use crate::flow::{Event, EventKind, NodeId};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::value::{Args, IntType, Op, Root, Term};
@@ -125,6 +125,13 @@ impl<'a> Walk<'a> {
         }
         match which(&|event| event.shown.is_none()) {
             Some(_) if is_same_target => None,
+            // Bookkeeping may find its match once the other version has done what only it does.
+            Some(side)
+                if self.goal == Goal::Explain
+                    && self.is_new_event(side.other(), state.at[side.other()]) =>
+            {
+                Some(side.other())
+            }
             Some(side) => Some(side),
             None if self.goal == Goal::Prove => Some(Side::Old),
             None => {
@@ -135,6 +142,16 @@ impl<'a> Walk<'a> {
                 (!is_replaced).then(|| alignment.side_to_go_alone(state.at))?
             }
         }
+    }
+
+    pub(super) fn is_shown(&self, side: Side, node: NodeId) -> bool {
+        let event = self.program.node(side, node).event();
+        event.is_some_and(|it| it.shown.is_some())
+    }
+
+    /// Whether it is an event that is shown, and that the other version has nowhere.
+    pub(super) fn is_new_event(&self, side: Side, node: NodeId) -> bool {
+        self.is_shown(side, node) && self.alignment.get(&self.prover.terms).is_alone(side, node)
     }
 
     /// Both events happen, and are taken to have the same effect.

@@ -21,6 +21,7 @@ mod invariant;
 mod lifetime;
 mod loops;
 mod product;
+mod replaced;
 mod schedule;
 mod state;
 mod trace;
@@ -186,7 +187,13 @@ impl<'a> Walk<'a> {
             {
                 self.advance(state, joining)
             }
-            (branching, ..) if any(branching) => self.branch(state, branching),
+            (branching, ..) if any(branching) => {
+                let other = if branching.old { Side::New } else { Side::Old };
+                match self.prepares_replacement(&state, other) {
+                    true => self.alone(state, other),
+                    false => self.branch(state, branching),
+                }
+            }
             (_, joining, _) if any(joining) => self.advance(state, joining),
             (
                 ..,
