@@ -1,5 +1,6 @@
 //! The two versions of anything, kept together so that they cannot be mixed up.
 
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,4 +74,11 @@ impl<T> IndexMut<Side> for Pair<T> {
             Side::New => &mut self.new,
         }
     }
+}
+
+/// Whether equal names stay equal and others stay apart, place by place.
+pub fn is_one_to_one(names: Pair<&[&str]>) -> bool {
+    let pairs = BTreeSet::from_iter(names.old.iter().zip(names.new));
+    names.old.len() == names.new.len()
+        && names.map(|it| BTreeSet::from_iter(it).len()) == Pair::from_fn(|_| pairs.len())
 }

@@ -73,7 +73,10 @@ impl<'d> Title<'d> {
             _ => return None,
         };
         // In `struct __packed { .. }` it is an attribute.
-        let is_tag = |tag: &str| !is_macro_like(tag) || typedef == Some(tag.trim_matches('_'));
+        let is_tag = |tag: &str| {
+            !(is_macro_like(tag) || tag.to_lowercase().contains("packed"))
+                || typedef == Some(tag.trim_matches('_'))
+        };
         let is_own = |it: &[&str]| it[0] == keyword && Some(it[1]) == tag;
         let rest = [&[keyword, "{"], body].concat();
         let blanked = rest

@@ -2,14 +2,16 @@
 
 use super::members::points_to_array;
 use super::paths;
-use super::probe::{Probe, observe};
-use crate::c::{Namespace, is_among, is_standard_type, sees_spelling};
+use super::probe::{Probe, observe, observe_pointee};
+use crate::c::{Namespace, Syntax, Unit, is_among, is_capitals, is_standard_type, sees_spelling};
 use crate::commit::declared::markings;
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
-use crate::commit::tokens::{split, without_idle_int};
+use crate::commit::tokens::{braced, split, without_idle_int};
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
+
+const KEYWORDS: &str = "signed unsigned char short int long struct union";
 
 pub struct Parts<'a, 't> {
     pub declarator: &'a [&'t str],
@@ -89,9 +91,13 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
         head if declarators.old == declarators.new => head,
         head => without_type(&head, side, both[side], judge),
     });
+    let has_other_brackets = |side: Side| {
+        let declarator = &declarators[side];
+        points_to_array(declarator) || declarator.windows(2).any(|it| it == ["[", "["])
+    };
     let unprobed = [heads.old.clone(), leaves.old.unprobed.clone()].concat();
     if heads.old != heads.new
-        || declarators.old != declarators.new && points_to_array(&declarators.new)
+        || declarators.old != declarators.new && Side::BOTH.into_iter().any(has_other_brackets)
         || may_quote_other_blanks(both, judge)
         || !Side::BOTH.into_iter().all(is_plain)
         || !judge.has_same_surroundings(both, &unprobed)
@@ -99,7 +105,9 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
         return Verdict::Unknown;
     }
     if declarators.old != declarators.new || leaves.old.shape != leaves.new.shape {
-        let is_same = keeps_its_macros(both, judge) && as_locals(both, &parts).is_proved(judge);
+        let is_same = keeps_its_macros(both, judge)
+            && !may_hold_lists(both.new, judge)
+            && as_locals(both, &parts).is_proved(judge);
         return if is_same {
             Verdict::Equivalent
         } else {
@@ -126,7 +134,7 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
 fn of_type<'d>(both: Pair<&'d Definition>) -> Probe<'d> {
     Probe {
         paths: paths(both),
-        parameters: both.map(|it| format!("__typeof__({}) *p", it.name())),
+        parameters: both.map(|it| format!("__typeof__({}) *__tdf_pointer", it.name())),
         body: both.map(|it| observe(&format!("sizeof({})", it.name()))),
     }
 }
@@ -141,7 +149,7 @@ fn as_locals<'d>(both: Pair<&'d Definition>, parts: &Pair<Parts>) -> Probe<'d> {
         };
         let name = both[side].name();
         probe.body[side] += &format!("static __typeof__({name}) __tdf_copy {value};\n");
-        probe.body[side] += &observe("&__tdf_copy");
+        probe.body[side] += &(observe("&__tdf_copy") + &observe_pointee("__tdf_pointer"));
     }
     probe
 }
@@ -188,7 +196,6 @@ fn without_type<'t>(
     variable: &Definition,
     judge: &Judge,
 ) -> Vec<&'t str> {
-    const KEYWORDS: &str = "signed unsigned char short int long struct union";
     let Some(unit) = judge
         .unit(side, &variable.path)
         .filter(|_| !head.contains(&"("))
@@ -197,10 +204,8 @@ fn without_type<'t>(
     };
     let is_type = |at: usize| {
         let (word, is_tag) = (head[at], matches!(head[..at], [.., "struct" | "union"]));
-        let is_typedef =
-            || is_standard_type(word) || !unit.lookup(Namespace::Ordinary, word).is_empty();
         !unit.is_macro(word)
-            && (is_tag || is_among(KEYWORDS, word) || is_typedef())
+            && (is_tag || is_among(KEYWORDS, word) || is_unqualified_typedef(&unit, word))
             && markings(&unit, word).is_empty()
             && unit.alignments([word]).is_empty()
     };
@@ -209,6 +214,34 @@ fn without_type<'t>(
             .filter(|&at| !is_type(at))
             .map(|at| head[at]),
     )
+}
+
+fn is_unqualified_typedef(unit: &Unit, name: &str) -> bool {
+    let is_plain = |syntax: &Syntax| {
+        let words = Vec::from_iter(syntax.all_words().filter(|it| !it.is_empty()));
+        let around = braced(&words).map_or(words.clone(), |it| [it.head, it.tail].concat());
+        around.windows(2).all(|pair| {
+            matches!(pair[0], "struct" | "union")
+                || [name, "*", ";"].contains(&pair[1])
+                || is_among(KEYWORDS, pair[1])
+                || is_standard_type(pair[1])
+        }) && around.first() == Some(&"typedef")
+    };
+    let declarations = unit.lookup(Namespace::Ordinary, name);
+    (is_standard_type(name) || !declarations.is_empty())
+        && (declarations.iter())
+            .all(|it| !it.variants.is_empty() && it.variants.iter().all(is_plain))
+}
+
+/// Whether it calls a macro from outside, which may stand for several items.
+fn may_hold_lists(variable: &Definition, judge: &Judge) -> bool {
+    let calls = |tokens: &[String]| {
+        tokens
+            .windows(2)
+            .any(|it| it[1] == "(" && is_capitals(&it[0]))
+    };
+    let unit = judge.unit(Side::New, &variable.path);
+    unit.is_none_or(|unit| variable.may_expand_so(&unit, calls))
 }
 
 /// A probe checks the bounds of an array by its size.

@@ -8,7 +8,7 @@ use crate::commit::search::Word;
 use crate::commit::tokens::{
     Braced, callee_around, contrast, is_word, list, member_names, members, spell, without_idle_int,
 };
-use crate::pair::{Pair, Side};
+use crate::pair::{Pair, Side, is_one_to_one};
 
 pub struct Member<'a, 't> {
     pub name: &'t str,
@@ -124,7 +124,10 @@ fn members_renamed(
         old == new || is_renamed() && declares_member(&tokens.old, at)
     };
     let is_renaming = !removed.is_empty()
-        && removed.len() == added.len()
+        && is_one_to_one(Pair {
+            old: removed,
+            new: added,
+        })
         && both.old.names() == both.new.names()
         && !both.new.has_includes()
         && tokens.old.len() == tokens.new.len()

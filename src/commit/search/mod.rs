@@ -59,6 +59,8 @@ pub struct User {
     pub definition: Definition,
     /// The widest sense of the words by which it was found.
     pub sense: Sense,
+    /// One of those words is a macro. Its own name may still give it a wider sense.
+    pub expands_one: bool,
     /// False if it only shares a file with the change.
     pub is_named: bool,
     /// If it was found only by the names of members: the names of their structs.
@@ -231,10 +233,12 @@ impl<'a> Search<'a> {
                         .or_insert(User {
                             definition,
                             sense: *sense,
+                            expands_one: false,
                             is_named: true,
                             owners: Some(BTreeSet::new()),
                         });
                     user.sense = user.sense.max(*sense);
+                    user.expands_one |= *sense == Sense::Expansion;
                     user.owners.take_if(|_| owners.is_empty());
                     user.owners
                         .iter_mut()

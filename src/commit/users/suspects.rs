@@ -218,6 +218,7 @@ fn all_in(path: &str, cause: &Cause, search: &Search) -> Vec<User> {
             }
             _ => Sense::Expansion,
         },
+        expands_one: false,
         is_named: false,
         owners: None,
         definition,
@@ -245,6 +246,11 @@ fn is_examined(user: &User, cause: &Cause) -> bool {
             cause.effect != Effect::Respelled || is_record(&user.definition)
         }
         (_, Sense::Expansion) => true,
+        (ItemKind::Data | ItemKind::Other, _)
+            if user.expands_one && cause.change.verdict.is_proof() =>
+        {
+            true
+        }
         (ItemKind::Data, Sense::Meaning) => may_be_retyped,
         // To list all that holds a changed type says nothing new.
         _ => may_be_retyped && cause.change.verdict.is_proof(),
@@ -260,5 +266,5 @@ fn steers_its_unit(user: &User) -> bool {
         ItemKind::Macro => is_in_unit && user.definition.precedes_include(),
         _ => false,
     };
-    steers && user.is_named && user.sense == Sense::Expansion
+    steers && user.expands_one
 }

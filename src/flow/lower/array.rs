@@ -40,6 +40,17 @@ impl<'a> Lowerer<'a, '_> {
         let Kind::Array(element, length @ None) = &mut ty.kind else {
             return Ok(ty);
         };
+        // A macro may stand for the string in `char name[] = { NAME }`.
+        if let ([only], true) = (items, element.is_integer())
+            && let (Given::Expression(value), []) = (Given::of(only), &*only.node.designation)
+            && let ty_given = self.type_of(value)?
+            && !ty_given.is_integer()
+            && (element.bytes(self.model) == Some(1) || !ty_given.is_opaque())
+            && !self.has_open_count(only)
+        {
+            *length = Some(self.length_of(value)?);
+            return Ok(ty);
+        }
         let is_text = |item: &'a Node<InitializerListItem>| {
             matches!(Given::of(item), Given::Expression(value) if matches!(value.node, Expression::StringLiteral(_)))
                 && (element.is_integer() || element.is_opaque() && items.len() == 1)

@@ -304,8 +304,9 @@ impl<'a> Lowerer<'a, '_> {
                 self.initial_value(&ty, Given::List(items))?,
                 self.pointer_domain(),
             );
+            let name = format!("literal {} {}", self.full_type_key(&ty), self.layout(&ty)?);
             return Ok(Operand::Place(Location {
-                address: self.terms().opaque("literal", domain, &[value]),
+                address: self.terms().opaque(&name, domain, &[value]),
                 ty,
             }));
         }

@@ -12,9 +12,9 @@ use rustc_hash::FxHashMap;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Source};
-use crate::c::{Condition, Namespace, declared_name, digest};
+use crate::c::{Condition, Namespace, declared_name, digest, ends_in_capitals, is_decoration};
 use crate::flow::types::{Kind, RecordId, Type};
-use crate::pair::Side;
+use crate::pair::{Pair, Side, is_one_to_one};
 use crate::value::{Field, IntType};
 
 #[derive(Clone)]
@@ -393,8 +393,10 @@ impl<'a> Lowerer<'a, '_> {
                 let [old, new] = [&**former, &own].map(|it| Vec::from_iter(it.split(' ')));
                 let is_kept_or_renamed =
                     |(was, is)| was == is || !(new.contains(was) || old.contains(is));
-                let is_alike =
-                    old.len() == new.len() && old.iter().zip(&new).all(is_kept_or_renamed);
+                let is_alike = is_one_to_one(Pair {
+                    old: &old,
+                    new: &new,
+                }) && old.iter().zip(&new).all(is_kept_or_renamed);
                 return is_alike.then(|| former.clone());
             }
             _ => {}
@@ -442,6 +444,15 @@ impl<'a> Lowerer<'a, '_> {
         let body = self
             .body(record)
             .filter(|body| body.is_fixed && !body.is_union)?;
-        body.members.iter().map(|member| member.name).collect()
+        // A macro from outside, such as `PyObject_HEAD`, reads as an attribute of the next member.
+        let may_hide_others = |member: &Member| {
+            let attributes = Specifiers::of_type(&member.field.specifiers).attributes(None);
+            (attributes.iter()).any(|it| ends_in_capitals(it.0) && !is_decoration(it.0))
+        };
+        let names = body
+            .members
+            .iter()
+            .map(|it| it.name.filter(|_| !may_hide_others(it)));
+        names.collect()
     }
 }

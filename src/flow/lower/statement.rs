@@ -206,8 +206,14 @@ impl<'a> Lowerer<'a, '_> {
         let Some((last, before)) = items.split_last() else {
             return Ok(earlier.unwrap_or_else(|| self.nothing()));
         };
-        let BlockItem::Statement(last) = &last.node else {
-            return self.items(items).map(|()| self.nothing());
+        let last = match &last.node {
+            BlockItem::Statement(it) if !matches!(it.node, Statement::Expression(None)) => it,
+            BlockItem::Declaration(_) => return self.items(items).map(|()| self.nothing()),
+            // GCC passes over what makes no code.
+            _ => {
+                let value = self.last_value(before, earlier)?;
+                return self.items(std::slice::from_ref(last)).map(|()| value);
+            }
         };
         // A choice before it may leave a configuration with nothing too.
         let first = items
