@@ -128,9 +128,14 @@ impl<'a> Explainer<'a> {
                 "the address of `{}` was given out, and its life now ends before this",
                 self.line(Role::Context, site).text
             ),
-            (_, Some(EventKind::Order)) => "C leaves the order of these operands open".to_owned(),
+            (_, Some(EventKind::Order { .. })) => {
+                "C leaves the order of these operands open".to_owned()
+            }
             (_, Some(EventKind::Store(_))) => {
                 "its value may differ when its address is given out".to_owned()
+            }
+            _ if side == Side::New && self.program.is_rebirth(side, node, &self.prover.terms) => {
+                "it now starts with no value each time that its block is entered".to_owned()
             }
             _ => return self.hidden_change(edit),
         })

@@ -127,8 +127,8 @@ pub enum EventKind {
     Store(Access),
     /// Has effects of which nothing is known: a volatile access, assembly, `va_arg`.
     Effect(Name),
-    /// Separates operands whose order C leaves open.
-    Order,
+    /// Separates operands whose order C leaves open. Another of them `may_write` before the next one runs.
+    Order { may_write: bool },
     /// `(address, type, first value)` of a static local.
     Static,
     /// `(value)`, or nothing.

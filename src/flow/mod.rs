@@ -233,6 +233,13 @@ impl Program {
         next.is_some_and(|it| it.kind == EventKind::Abort)
     }
 
+    /// Whether a variable in a loop's body loses the value of the last turn there.
+    pub fn is_rebirth(&self, side: Side, node: NodeId, terms: &Terms) -> bool {
+        let value = self.node(side, node).terms().last();
+        matches!(value.and_then(|&it| terms.op(it)), Some(Op::Opaque(name, _))
+            if terms.text(name).starts_with(promote::INDETERMINATE))
+    }
+
     /// What a report shows for the node.
     pub fn text(&self, side: Side, node: NodeId) -> Name {
         self.site(self.node(side, node).site).text

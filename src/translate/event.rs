@@ -181,9 +181,9 @@ impl<'a> Walk<'a> {
                     .terms
                     .apply(Op::Store(access), &[state.memory, address, value]);
             }
-            (EventKind::Static, _) => {}
+            (EventKind::Static | EventKind::Order { may_write: false }, _) => {}
             (kind, _) => {
-                if kind != EventKind::Order {
+                if !matches!(kind, EventKind::Order { .. }) {
                     self.check_hazards(&state);
                 }
                 if matches!(kind, EventKind::Call(_)) {

@@ -293,7 +293,8 @@ fn declares(file: &File, names: &[Name]) -> Vec<String> {
             Role::Call | Role::Maker => token + 2,
             _ => token,
         };
-        let is_name = file.lexemes.get(token)?.kind == Kind::Name;
+        let is_name =
+            file.lexemes.get(token)?.kind == Kind::Name && !words::is_keyword(file.spelling(token));
         (is_name && name.role != Role::Word).then(|| file.spelling(token).to_owned())
     };
     names.iter().filter_map(spelled).collect()

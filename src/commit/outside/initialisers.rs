@@ -3,8 +3,10 @@
 use super::members::points_to_array;
 use super::paths;
 use super::probe::{Probe, observe, observe_pointee};
-use crate::c::{Namespace, Syntax, Unit, is_among, is_capitals, is_standard_type, sees_spelling};
-use crate::commit::declared::markings;
+use crate::c::{
+    Namespace, Syntax, Unit, is_among, is_capitals, is_harmless, is_standard_type, sees_spelling,
+};
+use crate::commit::declared::{Marking, markings};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
 use crate::commit::tokens::{braced, split, without_idle_int};
@@ -72,7 +74,8 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
         let stays_unwritten =
             || both[side].is_static() && !may_be_handed_back(both[side], &parts[side]);
         let is_idle = |it: &str| it == "static" || it == "const" && stays_unwritten();
-        let tokens = without_idle_int(parts[side].declarator)
+        let declarator = without_unused(parts[side].declarator, side, both[side], judge);
+        let tokens = without_idle_int(&declarator)
             .into_iter()
             .filter(|it| !is_idle(it));
         Vec::from_iter(tokens.map(|it| if it == both[side].name() { "" } else { it }))
@@ -187,6 +190,36 @@ fn may_quote_other_blanks(both: Pair<&Definition>, judge: &Judge) -> bool {
     both.old.first().spacing != both.new.first().spacing && is_quoted_outside()
         || joined(Side::Old) != joined(Side::New)
             && without_blanks(Side::Old) == without_blanks(Side::New)
+}
+
+/// Without `__attribute__((unused))` or a macro for it, if that is all that marks the variable.
+fn without_unused<'t>(
+    head: &[&'t str],
+    side: Side,
+    variable: &Definition,
+    judge: &Judge,
+) -> Vec<&'t str> {
+    const STORAGE: [&str; 5] = ["static", "extern", "const", "_Thread_local", "__thread"];
+    let says_so = |word: &&str| is_harmless(word) && word.to_lowercase().contains("unused");
+    let Some(at) = head
+        .iter()
+        .position(says_so)
+        .filter(|&at| head[at] != variable.name())
+    else {
+        return head.to_vec();
+    };
+    let is_only_hint = judge.unit(side, &variable.path).is_some_and(|unit| {
+        markings(&unit, variable.name())
+            .iter()
+            .all(Marking::is_hint)
+            && !STORAGE.iter().any(|it| unit.may_make(&head[at..=at], it))
+    });
+    match (&head[..at], &head[at + 1..]) {
+        _ if !is_only_hint => head.to_vec(),
+        ([before @ .., "__attribute__", "(", "("], [")", ")", after @ ..]) | (before, after) => {
+            [before, after].concat()
+        }
+    }
 }
 
 /// Without the words that only name its type, which a probe checks.

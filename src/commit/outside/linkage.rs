@@ -297,8 +297,11 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
     }
     let prototypes = Pair::from_fn(|side| {
         let unit = setting.judge.unit(side, &both[side].path)?;
+        // Only its expansion tells whether `API(Path) open(void)` declares `Path` too.
+        let declared = unit.declared_by(both[side].first(), true);
         let each = both[side].names().into_iter();
-        each.map(|name| prototypes(&unit, name, &both[side].path))
+        each.filter(|it| declared.contains(*it) || both[side].name() == *it)
+            .map(|name| prototypes(&unit, name, &both[side].path))
             .collect::<Option<Vec<_>>>()
     });
     let paths = both.map(|it| Some(it.path.as_str()));

@@ -32,7 +32,7 @@ impl<'a> Lowerer<'a, '_> {
         // Nothing orders the two stores of `i = ++i % n`.
         if self.calls == calls && self.has_stored(target.address, start) {
             let kind = self.terms().int(Sequencing::Assignment as i128);
-            self.hidden_event(EventKind::Order, &[kind]);
+            self.hidden_event(EventKind::Order { may_write: true }, &[kind]);
         }
         Ok(match compounded(&binary.operator.node) {
             Some(operator) => self

@@ -17,6 +17,9 @@ use super::graph::{Event, EventKind, SiteId, Variable};
 use super::pairing::Identities;
 use crate::value::{Field, IntType, Op, Root, Term, Terms};
 use late::{Late, entries};
+
+/// Starts the name of what a variable in a loop holds at its declaration.
+pub const INDETERMINATE: &str = "indeterminate";
 pub use loan::Loan;
 
 pub struct Promoted {
@@ -204,7 +207,7 @@ impl Promoter<'_> {
             return Instruction::Assign(object.local, undefined);
         };
         // An undefined value is never published, so memory would keep that of the last turn.
-        let name = format!("indeterminate {}", self.identities[&index]);
+        let name = format!("{INDETERMINATE} {}", self.identities[&index]);
         let value = self.terms.opaque(&name, object.access.domain, &[]);
         match escape.is_pinned() {
             true => hidden(

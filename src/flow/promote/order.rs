@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Promoter, hidden};
 use crate::flow::code::Instruction;
 use crate::flow::graph::EventKind;
-use crate::value::{Access, Local, Op, Term};
+use crate::value::{Access, IntType, Local, Op, Term};
 
 /// A read or a write that an operand makes.
 struct Touch {
@@ -21,6 +21,18 @@ struct Touch {
 
 fn acts(operand: &[Instruction]) -> bool {
     operand.iter().any(|it| matches!(it, Instruction::Event(_)))
+}
+
+/// The only operand with events, if it surely makes a call. That gives a fresh memory, so no
+/// other expression reads beside the same one.
+fn sole_caller(operands: &[&[Instruction]]) -> Option<usize> {
+    let mut actors = operands.iter().enumerate().filter(|it| acts(it.1));
+    let (index, operand) = actors.next().filter(|_| actors.next().is_none())?;
+    let is_plain = |it: &Instruction| match it {
+        Instruction::Event(event) => matches!(event.kind, EventKind::Call(_)),
+        other => !matches!(other, Instruction::Branch { .. } | Instruction::Jump(_)),
+    };
+    operand.iter().all(is_plain).then_some(index)
 }
 
 fn terms_of(operand: &[Instruction]) -> impl Iterator<Item = Term> {
@@ -38,21 +50,44 @@ impl Promoter<'_> {
     pub(super) fn mark_open_orders(&mut self, instructions: &mut [Instruction]) {
         for group in &self.code.unsequenced {
             let operands = Vec::from_iter(group.starts.windows(2).map(|ends| ends[0]..ends[1]));
-            let marked = if group.has_calls && self.lends_what_another_uses(&operands) {
-                (0..operands.len()).collect()
-            } else if group.has_calls {
-                let promoted = operands.iter().map(|it| &instructions[it.clone()]);
-                self.open_around_calls(&Vec::from_iter(promoted), &operands)
+            let every = || Vec::from_iter(0..operands.len());
+            let promoted = Vec::from_iter(operands.iter().map(|it| &instructions[it.clone()]));
+            let (marked, caller) = if !group.has_calls {
+                (self.clashing(&operands), None)
+            } else if self.lends_what_another_uses(&operands) || self.share_a_local(&promoted) {
+                (every(), None)
             } else {
-                self.clashing(&operands)
+                (
+                    self.open_around_calls(&promoted, &operands),
+                    sole_caller(&promoted),
+                )
             };
             if marked.is_empty() {
                 continue;
             }
-            let kind = self.terms.int(group.kind as i128);
+            let (kind, may_write) = (self.terms.int(group.kind as i128), caller.is_none());
             for index in marked.into_iter().chain([operands.len()]) {
-                instructions[group.starts[index]] = hidden(EventKind::Order, &[kind]);
+                if let Some((caller, range)) =
+                    caller.filter(|&it| it != index).zip(operands.get(index))
+                {
+                    self.read_at_any_time(&mut instructions[range.clone()], index, caller);
+                }
+                instructions[group.starts[index]] = hidden(EventKind::Order { may_write }, &[kind]);
             }
+        }
+    }
+
+    /// Has an operand beside the sole caller read a memory of which nothing is known. The caller
+    /// keeps the one that it starts with, so `p->q->n = f(x->y)` may get a local for `x->y`.
+    fn read_at_any_time(&mut self, operand: &mut [Instruction], index: usize, caller: usize) {
+        let (memory, name) = (
+            self.terms.leaf(Op::Memory),
+            format!("for {index} beside {caller}"),
+        );
+        let unknown = self.terms.opaque(&name, IntType::ANY, &[memory]);
+        let mut replacements = FxHashMap::from_iter([(memory, unknown)]);
+        for term in operand.iter_mut().flat_map(Instruction::terms_mut) {
+            *term = self.terms.substitute(*term, &mut replacements);
         }
     }
 
@@ -81,25 +116,25 @@ impl Promoter<'_> {
             .any(|own| used.iter().any(|it| it.0 == own.0 && it.1 != own.1))
     }
 
+    fn share_a_local(&self, operands: &[&[Instruction]]) -> bool {
+        let mut writers = FxHashMap::default();
+        for (index, operand) in operands.iter().enumerate() {
+            writers.extend(assigned(operand).map(|local| (local, index)));
+        }
+        operands.iter().enumerate().any(|(index, operand)| {
+            terms_of(operand)
+                .flat_map(|term| self.terms.locals(term))
+                .chain(assigned(operand))
+                .any(|local| writers.get(&local).is_some_and(|&writer| writer != index))
+        })
+    }
+
     /// The operands whose order shows, where some make calls.
     fn open_around_calls(
         &self,
         operands: &[&[Instruction]],
         ranges: &[Range<usize>],
     ) -> Vec<usize> {
-        let mut writers = FxHashMap::default();
-        for (index, operand) in operands.iter().enumerate() {
-            writers.extend(assigned(operand).map(|local| (local, index)));
-        }
-        let shares_local = |index: usize| {
-            terms_of(operands[index])
-                .flat_map(|term| self.terms.locals(term))
-                .chain(assigned(operands[index]))
-                .any(|local| writers.get(&local).is_some_and(|&writer| writer != index))
-        };
-        if (0..operands.len()).any(shares_local) {
-            return (0..operands.len()).collect();
-        }
         let may_not_finish = |index: usize| {
             let Range { start, end } = ranges[index];
             let mut targets = (start..end).flat_map(|at| self.code.successors(at));
