@@ -3,6 +3,9 @@
 /// `if (__tdf_config(K)) { A } else { B }` chooses between runs of block items, and its braces open
 /// no scope. `(__tdf_config(K) ? (A) : (B))` chooses between operands, and converts neither.
 pub const CONFIG: &str = "__tdf_config";
+/// `__attribute__((configured(HASH)))` stands for attributes that depend on the configuration.
+/// Each of those follows, with the same argument.
+pub const CONFIGURED: &str = "configured";
 /// `__tdf_given(E);` opens a body that was read with [`Reading::assume`](super::Reading::assume).
 pub const GIVEN: &str = "__tdf_given";
 /// `__tdf_elvis(A, B)` is `A ?: B`.

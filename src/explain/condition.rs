@@ -57,7 +57,10 @@ impl<'a> Explainer<'a> {
             .bdds
             .exists(rest, &|var| !phrases.contains_key(&var));
         for part in self.needed_conjuncts(rest, given) {
-            conjuncts.extend(self.conjunct(part, &phrases));
+            match self.conjunct(part, &phrases) {
+                Some(whole) => conjuncts.push(whole),
+                None => conjuncts.extend(self.implied_tests(part, &phrases)),
+            }
         }
         // What a spent prover answers means nothing.
         conjuncts.retain(|_| !self.prover.is_exhausted());

@@ -84,6 +84,22 @@ impl Explainer<'_> {
         .filter(|conjunct| (1..=2 * LONGEST).contains(&conjunct.text.len()))
     }
 
+    /// What is left to say of a part that is too long: the single tests that it implies.
+    pub(super) fn implied_tests(
+        &mut self,
+        part: Bdd,
+        phrases: &FxHashMap<Var, Phrase>,
+    ) -> Vec<Conjunct> {
+        let bdds = &mut self.prover.bdds;
+        let atoms = Vec::from_iter(bdds.support(part).into_iter().map(|it| bdds.var(it)));
+        let mut literals = Vec::from_iter(atoms.into_iter().flat_map(|it| [it, !it]));
+        literals.retain(|&it| bdds.implies(part, it));
+        (literals
+            .into_iter()
+            .filter_map(|it| self.conjunct(it, phrases)))
+        .collect()
+    }
+
     /// A sum of products, without what the values rule out or imply.
     fn possible_cubes(&mut self, f: Bdd) -> Option<Vec<Cube>> {
         let mut cubes = formula::cubes(&mut self.prover.bdds, f, MOST_CUBES)?;

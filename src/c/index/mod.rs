@@ -232,6 +232,8 @@ impl Index {
         let mentions = self.mentions(table, Namespace::Ordinary, name);
         mentions.fold(Sort::Outside, |sort, mention| match (sort, mention.role) {
             (Sort::Type, _) | (_, Role::Typedef) => Sort::Type,
+            // `G_DECLARE_FINAL_TYPE(MyWindow, ..)` may declare either.
+            (_, Role::Call) if words::is_camel_case(name) => sort,
             // `RETURNS(size_t) (f)(void)` looks like a declaration of it.
             _ if words::is_standard_type(name) => sort,
             _ => Sort::Value,

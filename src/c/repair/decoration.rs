@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use crate::c::hash::Digest;
+use crate::c::marker;
 use crate::c::piece::{Choice, Node, Piece, at, first_token, flatten, nodes};
 use crate::c::text::Kind;
 use crate::c::words::{self, is_harmless};
@@ -100,7 +101,7 @@ pub fn condensed<'a>(choice: &Choice<'a>, arena: &'a bumpalo::Bump) -> Option<Ve
     }
     // The analysis must take it to have each of them, but in a way that only this choice has.
     let number = arena.alloc_str(&format!("{:#x}", survey.digest.0));
-    let whole = survey.matters.then_some("configured");
+    let whole = survey.matters.then_some(marker::CONFIGURED);
     for name in whole.into_iter().chain(survey.names) {
         pieces.extend(place.followed_by("__attribute__(("));
         pieces.push(Piece::Token(place.spelled(Kind::Name, name)));

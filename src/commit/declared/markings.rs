@@ -10,7 +10,7 @@ use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
 use super::linkage::{inlining, is_static};
-use crate::c::{Condition, Namespace, Syntax, Unit, declared_name, is_among};
+use crate::c::{Condition, Namespace, Syntax, Unit, declared_name, is_among, marker};
 use crate::flow::{binds_caller, is_promise, is_promising_type, is_strong_promise};
 use crate::pair::{Pair, Side};
 
@@ -90,6 +90,22 @@ pub fn is_called_otherwise(units: Pair<&Unit>, name: &str) -> bool {
     let Pair { old, new } = units.map(|unit| markings(unit, name));
     let mut lost = old.difference(&new).filter(|it| !it.promises());
     new.difference(&old).any(|it| binds_caller(&it.name)) || lost.any(|it| binds_caller(&it.name))
+}
+
+/// How a report names each of these. One that depends on the configuration has a hash for its argument.
+pub fn told(markings: &[&Marking]) -> BTreeSet<String> {
+    let choices = markings.iter().filter(|it| it.name == marker::CONFIGURED);
+    let hashes = Vec::from_iter(choices.map(|it| &it.text[it.name.len()..]));
+    let is_chosen = |it: &Marking| hashes.iter().any(|hash| it.text.ends_with(hash));
+    let is_named = markings
+        .iter()
+        .any(|it| it.name != marker::CONFIGURED && is_chosen(it));
+    let tell = |it: &&Marking| match &*it.name {
+        marker::CONFIGURED => (!is_named).then(|| "attributes of some configurations".to_owned()),
+        name if is_chosen(it) => Some(format!("attribute {name} of some configurations")),
+        _ => Some(format!("attribute {}", it.text)),
+    };
+    markings.iter().filter_map(tell).collect()
 }
 
 fn of_variant(unit: &Unit, name: &str, syntax: &Syntax) -> BTreeSet<Marking> {

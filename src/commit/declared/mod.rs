@@ -5,5 +5,5 @@ mod markings;
 mod prototypes;
 
 pub use linkage::{Linkage, is_always_static, is_exported, linkage};
-pub use markings::{Marking, is_called_otherwise, marked_elsewhere, markings};
+pub use markings::{Marking, is_called_otherwise, marked_elsewhere, markings, told};
 pub use prototypes::{agree, prototypes};

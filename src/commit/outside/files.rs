@@ -11,7 +11,7 @@ use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
 use crate::commit::search::Sense;
 use crate::commit::sources::{ChangedFile, is_header};
-use crate::commit::tokens::{shorten, spell};
+use crate::commit::tokens::{braced, shorten, spell};
 use crate::findings::{Place, Verdict};
 use crate::pair::{Pair, Side};
 use crate::tree::is_c;
@@ -167,8 +167,31 @@ pub fn of_other(edit: &Edit, setting: &Setting) -> Cause {
         })
     };
     let is_harmless = edit.each().all(runs_no_code)
-        || edit.link == Link::InPlace && setting.judge.is_respelled(edit);
+        || edit.link == Link::InPlace
+            && (setting.judge.is_respelled(edit) || differs_in_idle_semicolon(edit, setting));
     Cause::new(edit, retold(edit)).changed_if(!is_harmless)
+}
+
+/// For a macro call that makes a function, after which a semicolon does nothing.
+fn differs_in_idle_semicolon(edit: &Edit, setting: &Setting) -> bool {
+    let Some(both) = edit
+        .both()
+        .filter(|it| !it.old.has_choices() && !it.new.has_choices())
+    else {
+        return false;
+    };
+    let tokens = both.map(Definition::tokens);
+    let bare = tokens
+        .as_ref()
+        .map(|it| it.strip_suffix(&[";"]).unwrap_or(it));
+    let is_function = |tokens: Vec<String>| {
+        let tokens = Vec::from_iter(tokens.iter().map(String::as_str));
+        braced(&tokens).is_some_and(|it| it.head.ends_with(&[")"]) && matches!(it.tail, [] | [";"]))
+    };
+    bare.old == bare.new
+        && setting.judge.has_same_surroundings(both, bare.new)
+        && (setting.judge.unit(Side::New, &both.new.path))
+            .is_some_and(|unit| both.new.expansions(&unit).all(is_function))
 }
 
 /// A macro call that has no semicolon, and so was cut as a part of the next type or variable.

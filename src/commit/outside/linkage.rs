@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use super::{Cause, Effect, Setting, became, fate, paths};
 use crate::c::{ItemKind, Namespace};
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::{Linkage, Marking, linkage, marked_elsewhere, markings, prototypes};
+use crate::commit::declared::{
+    Linkage, Marking, linkage, marked_elsewhere, markings, prototypes, told,
+};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
@@ -231,13 +233,11 @@ fn remarked(
         all.retain(&of_interest);
         all
     });
-    let added = all.new.difference(&all.old).map(|it| (it, "added"));
-    let removed = all.old.difference(&all.new).map(|it| (it, "removed"));
-    let changes = Vec::from_iter(added.chain(removed));
-    let details = changes
-        .iter()
-        .map(|(it, fate)| format!("attribute {} {fate}", it.text));
-    let cause = Cause::new(edit, list(&Vec::from_iter(details)));
+    let changes = Pair::from_fn(|side| Vec::from_iter(all[side].difference(&all[side.other()])));
+    let details = [(&changes.new, "added"), (&changes.old, "removed")]
+        .map(|(own, fate)| Vec::from_iter(told(own).into_iter().map(|it| format!("{it} {fate}"))));
+    let cause = Cause::new(edit, list(&details.concat()));
+    let changes = [changes.new, changes.old].concat();
     let needs_its_frame = || {
         let (side, function) = edit.latest();
         let unit = setting.judge.unit(side, &function.path);
@@ -249,7 +249,7 @@ fn remarked(
         })
     };
     let counts = |it: &Marking| !it.is_hint() || it.name.ends_with("inline") && needs_its_frame();
-    let counts = changes.iter().any(|(marking, _)| counts(marking));
+    let counts = changes.iter().copied().any(counts);
     let elsewhere = || {
         let units = setting
             .judge

@@ -120,9 +120,10 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn array_length(&mut self, length: &'a Node<Expression>) -> Lowered<Term> {
         let size: Type = self.pointer_domain().into();
         let (constant, is_variable) = self.folded(|this| this.value(length))?;
-        if self.scopes.is_file_scope()
-            || !(is_variable || self.terms().has_placeholder(constant.term))
-        {
+        // Only an event can match the local in `ARRAY_SIZE(local)` with the other version's.
+        let terms = &self.shared.terms;
+        let is_local = terms.has_placeholder(constant.term) || terms.has_object(constant.term);
+        if self.scopes.is_file_scope() || !(is_variable || is_local) {
             return Ok(self.convert(constant, &size).term);
         }
         let (value, site) = (self.value(length)?, self.site(length.span));

@@ -87,6 +87,11 @@ impl<'a> Lowerer<'a, '_> {
             }
             ("assert", [test]) => self.require(test, span, Some(name))?,
             ("__builtin_constant_p", _) => self.compile_time(name, arguments, Type::int())?,
+            ("__builtin_types_compatible_p", [one, other])
+                if self.is_array_and_pointer([one, other])? =>
+            {
+                self.int(0)
+            }
             ("__builtin_types_compatible_p", _) => {
                 let types = twins_among(self.source.syntax.spelled(span).split(' '));
                 self.compile_time(&format!("{name} {types:x}"), arguments, Type::int())?
@@ -187,6 +192,25 @@ impl<'a> Lowerer<'a, '_> {
             address,
             ty: Kind::Array(element.into(), Some(length)).into(),
         })
+    }
+
+    /// What many an `ARRAY_SIZE` asks, to refuse a pointer. Such types are never compatible.
+    fn is_array_and_pointer(&mut self, types: [&'a Node<Expression>; 2]) -> Lowered<bool> {
+        let mut kinds = Vec::new();
+        for argument in types {
+            if let Some((marker::TYPE, [size])) = named_call(&argument.node)
+                && let Expression::SizeOfTy(of) = &size.node
+            {
+                kinds.push(
+                    self.unevaluated(|this| this.type_name(&of.node.0.node))?
+                        .kind,
+                );
+            }
+        }
+        Ok(matches!(
+            kinds[..],
+            [Kind::Array(..), Kind::Pointer(_)] | [Kind::Pointer(_), Kind::Array(..)]
+        ))
     }
 
     /// A constant that the compiler works out from arguments that it does not evaluate.
