@@ -72,7 +72,9 @@ impl<'a> Explainer<'a> {
                 .sum::<usize>()
                 > LONGEST
         {
-            conjuncts.remove(0);
+            // An edited test is the point.
+            let is_unedited = |it: &Conjunct| it.site.is_none_or(|it| self.is_in_both(it));
+            conjuncts.remove(conjuncts.iter().position(is_unedited).unwrap_or(0));
         }
         let decided_at = conjuncts
             .iter()
@@ -88,6 +90,17 @@ impl<'a> Explainer<'a> {
             ),
             decided_at,
         }
+    }
+
+    /// Whether both versions have a test with its text.
+    fn is_in_both(&self, site: SiteId) -> bool {
+        let text = self.program.site(site).text;
+        Side::BOTH.into_iter().all(|side| {
+            let mut nodes = self.program.graphs[side].nodes.iter();
+            nodes.any(|it| {
+                matches!(it.step, Step::Branch { .. }) && self.program.site(it.site).text == text
+            })
+        })
     }
 
     fn is_in_sight(&self, site: SiteId) -> bool {

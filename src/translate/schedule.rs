@@ -24,7 +24,11 @@ impl Turn {
             let (id, node) = (state.at[side], program.node(side, state.at[side]));
             match node.step {
                 // The tests of a `switch` come first in the graph, but each is made just before its case.
-                Step::Branch { end, .. } if (id + 2..end).contains(&node.next) => 2 * node.next - 1,
+                Step::Branch { end, .. }
+                    if (id + 2..end).contains(&node.next) && program.site(node.site).is_case =>
+                {
+                    2 * node.next - 1
+                }
                 _ => 2 * id,
             }
         };
