@@ -39,6 +39,7 @@ mod search;
 mod sources;
 mod statics;
 mod summary;
+mod titles;
 mod tokens;
 mod users;
 mod whole;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::definition::{Definition, Edit, Link};
 use super::sources::{Sources, is_header};
 use super::statics::is_constant;
-use super::{likeness, records};
+use super::{likeness, records, titles};
 use crate::c::{Item, ItemKind};
 use crate::findings::{OtherChange, Place, Verdict};
 use crate::pair::{Pair, Side};
@@ -18,7 +18,7 @@ pub fn pair(edits: &mut Vec<Edit>, sources: &Sources) -> Vec<OtherChange> {
     join(edits, regrouped(edits, sources));
     join(edits, moved(edits, sources));
     join(edits, records::renamed(edits, sources));
-    let retitled = records::retitled(edits, sources);
+    let retitled = titles::retitled(edits, sources);
     join(edits, retitled);
     join(edits, likeness::renamed(edits, sources));
     unpaired

@@ -12,6 +12,7 @@ mod macros;
 mod members;
 mod probe;
 mod types;
+mod variable_head;
 
 use rustc_hash::FxHashMap;
 

@@ -36,18 +36,28 @@ impl<'a> Lowerer<'a, '_> {
         Ok(self.terms().positive(&format!("length of {text:?}")))
     }
 
+    /// The only item, if it may be a string, as a macro may in `char name[] = { NAME }`.
+    fn braced_text(
+        &mut self,
+        element: &Type,
+        items: &'a Items,
+    ) -> Lowered<Option<&'a Node<Expression>>> {
+        if let [only] = items
+            && let (Given::Expression(value), []) = (Given::of(only), &*only.node.designation)
+            && element.is_integer()
+            && !self.has_open_count(only)
+        {
+            let (given, is_char) = (self.type_of(value)?, element.bytes(self.model) == Some(1));
+            return Ok((!given.is_integer() && (is_char || !given.is_opaque())).then_some(value));
+        }
+        Ok(None)
+    }
+
     pub(super) fn completed_by_list(&mut self, mut ty: Type, items: &'a Items) -> Lowered<Type> {
         let Kind::Array(element, length @ None) = &mut ty.kind else {
             return Ok(ty);
         };
-        // A macro may stand for the string in `char name[] = { NAME }`.
-        if let ([only], true) = (items, element.is_integer())
-            && let (Given::Expression(value), []) = (Given::of(only), &*only.node.designation)
-            && let ty_given = self.type_of(value)?
-            && !ty_given.is_integer()
-            && (element.bytes(self.model) == Some(1) || !ty_given.is_opaque())
-            && !self.has_open_count(only)
-        {
+        if let Some(value) = self.braced_text(element, items)? {
             *length = Some(self.length_of(value)?);
             return Ok(ty);
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::file_scope::Found;
 use super::{Lowered, Lowerer, Value};
-use crate::c::{Namespace, Syntax, Unit, nested};
+use crate::c::{Namespace, Syntax, Unit, is_among, nested};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
@@ -185,11 +185,13 @@ impl<'a> Lowerer<'a, '_> {
             let attributes = specifiers.attributes(Some(&declarator.declarator.node));
             is_static |= specifiers.has(StorageClassSpecifier::Static);
             // Inside brackets, it is about the function that the result points to.
-            let plain = Some(&declarator.declarator.node).filter(|it| nested(it).count() == 1);
-            is_noreturn |= specifiers.is_noreturn
-                || specifiers.attributes(plain).iter().any(|(name, _)| {
-                    matches!(name.to_lowercase().as_str(), "noreturn" | "dead" | "dead2")
-                });
+            let is_plain = nested(&declarator.declarator.node).count() == 1;
+            let own = match is_plain {
+                true => &attributes,
+                false => &specifiers.attributes(None),
+            };
+            let says_so = |name: &str| is_among("noreturn dead dead2", &name.to_lowercase());
+            is_noreturn |= specifiers.is_noreturn || own.iter().any(|it| says_so(it.0));
             returns_twice |= attributes.iter().any(|it| it.0 == "returns_twice");
             let extensions = &declarator.declarator.node.extensions;
             is_alias |= attributes
