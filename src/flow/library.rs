@@ -28,16 +28,7 @@ const FUNCTIONS: &[(Behaviour, &str, &str)] = &[
     (Behaviour::Pure, "q:q", "llabs"),
     (Behaviour::Pure, "d:d", "fabs floor ceil trunc round"),
     (Behaviour::Pure, "d:dd", "fmin fmax copysign"),
-    (
-        Behaviour::Pure,
-        "i:?",
-        "isnan isinf isfinite isnormal signbit",
-    ),
-    (
-        Behaviour::Pure,
-        "i:??",
-        "isgreater isgreaterequal isless islessequal islessgreater isunordered",
-    ),
+    (Behaviour::Pure, "i:?", "isnan isinf isfinite"),
     (Behaviour::Pure, "h:h", "htons ntohs __builtin_bswap16"),
     (Behaviour::Pure, "u:u", "htonl ntohl __builtin_bswap32"),
     (
@@ -121,8 +112,10 @@ const FUNCTIONS: &[(Behaviour, &str, &str)] = &[
     (Behaviour::Borrows, "z:pzzp", "fread fwrite"),
     (Behaviour::Borrows, "i:pli", "fseek"),
     (Behaviour::Borrows, "l:p", "ftell"),
-    (Behaviour::Borrows, "Z:ipz", "read write"),
-    (Behaviour::Borrows, "Z:ipzi", "recv send"),
+    // These give an `ssize_t` on Unix and an `int` on Windows, which is a `long` on both.
+    (Behaviour::Borrows, "l:ipz", "read write"),
+    (Behaviour::Borrows, "l:ipzi", "recv send"),
+    (Behaviour::Borrows, "l:ipzip?", "recvfrom sendto"),
     (Behaviour::Borrows, "Z:ipi", "readv writev recvmsg sendmsg"),
     (Behaviour::Borrows, "Z:ssz", "readlink"),
     (Behaviour::Borrows, "i:si.", "open"),
@@ -149,7 +142,6 @@ const FUNCTIONS: &[(Behaviour, &str, &str)] = &[
     (Behaviour::Borrows, "s:ps", "strsep"),
     (Behaviour::Borrows, "Z:ppp", "getline"),
     (Behaviour::Borrows, "Z:ipz?", "pread pwrite"),
-    (Behaviour::Borrows, "Z:ipzip?", "recvfrom sendto"),
     (Behaviour::Borrows, "i:isp", "inet_pton"),
     (Behaviour::Borrows, "i:iip", "tcsetattr"),
     (Behaviour::Borrows, "i:ipi", "waitpid"),

@@ -11,7 +11,7 @@ use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
 use crate::commit::search::Sense;
 use crate::commit::sources::{ChangedFile, is_header};
-use crate::commit::tokens::{braced, shorten, spell};
+use crate::commit::tokens::{braced, callee_around, shorten, spell};
 use crate::findings::{Place, Verdict};
 use crate::pair::{Pair, Side};
 use crate::tree::is_c;
@@ -181,17 +181,24 @@ fn differs_in_idle_semicolon(edit: &Edit, setting: &Setting) -> bool {
         return false;
     };
     let tokens = both.map(Definition::tokens);
-    let bare = tokens
-        .as_ref()
-        .map(|it| it.strip_suffix(&[";"]).unwrap_or(it));
-    let is_function = |tokens: Vec<String>| {
-        let tokens = Vec::from_iter(tokens.iter().map(String::as_str));
-        braced(&tokens).is_some_and(|it| it.head.ends_with(&[")"]) && matches!(it.tail, [] | [";"]))
+    let bare = (tokens.as_ref()).map(|it| it.strip_suffix(&[";"]).unwrap_or(it));
+    let functions = |side: Side| {
+        let unit = setting.judge.unit(side, &both[side].path)?;
+        Option::<Vec<_>>::from_iter(both[side].expansions(&unit).map(as_function))
     };
     bare.old == bare.new
         && setting.judge.has_same_surroundings(both, bare.new)
-        && (setting.judge.unit(Side::New, &both.new.path))
-            .is_some_and(|unit| both.new.expansions(&unit).all(is_function))
+        && tokens.old != tokens.new
+        && functions(Side::Old).is_some_and(|old| Some(old) == functions(Side::New))
+}
+
+/// The tokens without a last semicolon, if they start as a function does and end in a block.
+fn as_function(mut tokens: Vec<String>) -> Option<Vec<String>> {
+    tokens.pop_if(|it| it == ";");
+    let words = Vec::from_iter(tokens.iter().map(String::as_str));
+    let parts = braced(&words)?;
+    let callee = callee_around(parts.head.strip_suffix(&[")"])?)?;
+    (parts.tail.is_empty() && !callee.starts_with("__attribute")).then_some(tokens)
 }
 
 /// A macro call that has no semicolon, and so was cut as a part of the next type or variable.

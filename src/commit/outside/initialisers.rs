@@ -3,7 +3,7 @@
 use super::paths;
 use super::probe::{Probe, observe, observe_pointee};
 use super::variable_head::Head;
-use crate::c::{is_capitals, sees_spelling};
+use crate::c::{Namespace, Unit, is_capitals, sees_spelling};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
 use crate::commit::tokens::split;
@@ -85,7 +85,9 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     } else if heads.old.words == heads.new.words && leaves.old.shape == leaves.new.shape {
         by_expression(both, &leaves, judge)
     } else if keeps_its_macros(both, judge)
-        && !both.new.may_expand_so(&units.new, may_hold_lists)
+        && !both
+            .new
+            .may_expand_so(&units.new, |it| may_hold_lists(it, &heads, &units.new))
         && as_locals(both, &parts).is_proved(judge)
     {
         Verdict::Equivalent
@@ -157,9 +159,18 @@ fn may_quote_other_blanks(both: Pair<&Definition>, judge: &Judge) -> bool {
             && without_blanks(Side::Old) == without_blanks(Side::New)
 }
 
-/// Whether it calls a macro from outside, which may stand for several items.
-fn may_hold_lists(expansion: &[String]) -> bool {
-    (expansion.windows(2)).any(|it| it[1] == "(" && is_capitals(&it[0]))
+/// Whether it calls a macro from outside, which may stand for several items. Where a length
+/// comes or goes, so may a constant from outside.
+fn may_hold_lists(expansion: &[String], heads: &Pair<Head>, unit: &Unit) -> bool {
+    let is_counted = heads
+        .as_ref()
+        .map(|it| it.words.windows(2).any(|it| it == ["[", "]"]));
+    let is_outside =
+        |name: &str| name != "NULL" && unit.lookup(Namespace::Ordinary, name).is_empty();
+    expansion.windows(2).any(|it| {
+        is_capitals(&it[0])
+            && (it[1] == "(" || is_counted.old != is_counted.new && is_outside(&it[0]))
+    })
 }
 
 /// A probe stands at the end of the file, so it cannot see a macro that is gone by then.

@@ -298,9 +298,13 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
     let prototypes = Pair::from_fn(|side| {
         let unit = setting.judge.unit(side, &both[side].path)?;
         // Only its expansion tells whether `API(Path) open(void)` declares `Path` too.
-        let declared = unit.declared_by(both[side].first(), true);
+        let is_only_argument = |name: &&str| {
+            matches!(both[side].tokens()[..], [_, "(", first, ..] if first == *name)
+                && !unit.is_macro(name)
+                && !unit.declared_by(both[side].first(), true).contains(*name)
+        };
         let each = both[side].names().into_iter();
-        each.filter(|it| declared.contains(*it) || both[side].name() == *it)
+        each.filter(|it| !is_only_argument(it) || both[side].name() == *it)
             .map(|name| prototypes(&unit, name, &both[side].path))
             .collect::<Option<Vec<_>>>()
     });

@@ -47,8 +47,7 @@ impl<'a> Lowerer<'a, '_> {
             && element.is_integer()
             && !self.has_open_count(only)
         {
-            let (given, is_char) = (self.type_of(value)?, element.bytes(self.model) == Some(1));
-            return Ok((!given.is_integer() && (is_char || !given.is_opaque())).then_some(value));
+            return Ok((!self.type_of(value)?.is_integer()).then_some(value));
         }
         Ok(None)
     }

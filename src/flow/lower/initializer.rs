@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::config::named_call;
 use super::{Lowered, Lowerer, Value};
-use crate::c::marker;
+use crate::c::{is_capitals, marker};
 use crate::flow::code::Sequencing;
 use crate::flow::types::{Kind, Type};
 use crate::value::{Args, IntType, Op, Term};
@@ -69,6 +69,16 @@ fn may_be_several(item: &Node<InitializerListItem>) -> bool {
     };
     matches!(Given::of(item), Given::Expression(value)
         if is_unread(value) || named_call(&value.node).is_some_and(|it| it.1.iter().any(is_unread)))
+}
+
+/// As in `{ DEVICE(1, 2), .data = 3 }`, where the macro likely stands for several members.
+fn mixes_macros_and_designators(items: &Items) -> bool {
+    let is_macro = |item: &Node<InitializerListItem>| {
+        matches!(Given::of(item), Given::Expression(value)
+            if named_call(&value.node).is_some_and(|it| is_capitals(it.0)))
+    };
+    let is_designated = |item: &Node<InitializerListItem>| !item.node.designation.is_empty();
+    items.iter().any(is_designated) && items.iter().any(|it| !is_designated(it) && is_macro(it))
 }
 
 type Values<'v> = std::slice::Iter<'v, Value>;
@@ -174,7 +184,10 @@ impl<'a> Lowerer<'a, '_> {
         items: &'a Items,
         values: &mut Values,
     ) -> Lowered<Option<Term>> {
-        let Some(members) = self.plain_members(ty) else {
+        let Some(members) = self
+            .plain_members(ty)
+            .filter(|_| !mixes_macros_and_designators(items))
+        else {
             return Ok(None);
         };
         let (mut record, mut next) = (self.zero(ty), 0);
@@ -199,7 +212,11 @@ impl<'a> Lowerer<'a, '_> {
                 .as_slice()
                 .first()
                 .is_some_and(|value| value.ty.kind == member.kind);
-            if !fills(Given::of(item), &member) && !is_copy {
+            // In a static, `int last[FLEX_ARRAY]` may be as long as its list.
+            let may_be_flexible = self.folding.is_some()
+                && index + 1 == members.len()
+                && matches!(member.kind, Kind::Array(_, Some(it)) if self.terms().constant(it).is_none());
+            if !fills(Given::of(item), &member) && !is_copy || may_be_flexible {
                 return Ok(None);
             }
             let value = self.assemble(&member, Given::of(item), values)?;

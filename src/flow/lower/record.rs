@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer, Source};
-use crate::c::{Condition, Namespace, declared_name, digest, ends_in_capitals, is_decoration};
+use crate::c::{Condition, Namespace, declared_name, digest, is_decoration};
 use crate::flow::types::{Kind, RecordId, Type};
 use crate::pair::{Pair, Side, is_one_to_one};
 use crate::value::{Field, IntType};
@@ -447,7 +447,7 @@ impl<'a> Lowerer<'a, '_> {
         // A macro from outside, such as `PyObject_HEAD`, reads as an attribute of the next member.
         let may_hide_others = |member: &Member| {
             let attributes = Specifiers::of_type(&member.field.specifiers).attributes(None);
-            (attributes.iter()).any(|it| ends_in_capitals(it.0) && !is_decoration(it.0))
+            (attributes.iter()).any(|it| it.0.contains(char::is_uppercase) && !is_decoration(it.0))
         };
         let names = body
             .members

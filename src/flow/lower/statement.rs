@@ -218,7 +218,7 @@ impl<'a> Lowerer<'a, '_> {
         // A choice before it may leave a configuration with nothing too.
         let first = items
             .iter()
-            .rposition(|it| !self.is_choice(it))
+            .rposition(|it| !self.may_be_nothing(it))
             .unwrap_or(0);
         self.items(&before[..first])?;
         for item in &before[first..] {
@@ -227,9 +227,15 @@ impl<'a> Lowerer<'a, '_> {
         self.value_of(last, earlier)
     }
 
-    fn is_choice(&self, item: &Node<BlockItem>) -> bool {
-        matches!(&item.node, BlockItem::Statement(it)
-            if matches!(&it.node, Statement::If(it) if self.choice(&it.node.condition.node).is_some()))
+    /// Whether it is a choice, an empty statement or a static assertion.
+    fn may_be_nothing(&self, item: &Node<BlockItem>) -> bool {
+        let BlockItem::Statement(statement) = &item.node else {
+            return matches!(item.node, BlockItem::StaticAssert(_));
+        };
+        match &statement.node {
+            Statement::If(it) => self.choice(&it.node.condition.node).is_some(),
+            other => matches!(other, Statement::Expression(None)),
+        }
     }
 
     fn value_of(
