@@ -281,10 +281,30 @@ pub fn is_amount_like(word: &str) -> bool {
 
 /// A variable of the C library.
 pub fn is_known_variable(word: &str) -> bool {
-    const NAMES: &str = "errno h_errno optarg opterr optind optopt optreset environ timezone \
-        daylight tzname signgam stdin stdout stderr program_invocation_name \
-        program_invocation_short_name __progname sys_nerr sys_errlist sys_siglist";
-    is_among(NAMES, word)
+    matches!(
+        word,
+        "errno"
+            | "h_errno"
+            | "optarg"
+            | "opterr"
+            | "optind"
+            | "optopt"
+            | "optreset"
+            | "environ"
+            | "timezone"
+            | "daylight"
+            | "tzname"
+            | "signgam"
+            | "stdin"
+            | "stdout"
+            | "stderr"
+            | "program_invocation_name"
+            | "program_invocation_short_name"
+            | "__progname"
+            | "sys_nerr"
+            | "sys_errlist"
+            | "sys_siglist"
+    )
 }
 
 pub fn is_iterator(word: &str) -> bool {

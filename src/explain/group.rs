@@ -234,8 +234,8 @@ impl Explainer<'_> {
         const FEWEST_LINES_APART: usize = 3;
         let (cause, path) = (&group.items[0], group.path);
         let is_apart = |first: &&Item| {
-            let own = Vec::from_iter(group.items.iter().filter(|it| it.side == first.side));
-            own.len() >= FEWEST_LINES_APART && own[0].path != path && cause.side != first.side
+            let own = group.items.iter().filter(|it| it.side == first.side);
+            own.count() >= FEWEST_LINES_APART && first.path != path && cause.side != first.side
         };
         let starts = Side::BOTH.map(|side| group.items.iter().find(|it| it.side == side));
         // Where both versions have lines under it, they have gone different ways.

@@ -101,14 +101,12 @@ pub fn is_relinked(definition: &Definition, units: &Pair<Arc<Unit>>) -> bool {
 
 pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> bool {
     declaration.names().into_iter().all(|name| {
-        let all = units.as_ref().map(|unit| {
-            let all = markings(unit, name).into_iter();
-            Vec::from_iter(all.filter(|it| it.acts_alone()))
-        });
         let units = units.as_ref().map(|it| &**it);
-        all.old == all.new
+        let all = units.map(|unit| markings(unit, name));
+        let acting = |side: Side| all[side].iter().filter(|it| it.acts_alone());
+        acting(Side::Old).eq(acting(Side::New))
             && marked_elsewhere(units, Pair::from_fn(|_| name)).is_none()
-            && !is_called_otherwise(units, name)
+            && !is_called_otherwise(&all)
     })
 }
 
@@ -117,10 +115,11 @@ pub fn is_marked_alike(declaration: &Definition, units: &Pair<Arc<Unit>>) -> boo
 fn names_others(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
     let words = BTreeSet::from_iter(both.new.expansions(&units.new).flatten());
     words.iter().filter(|it| is_word(it)).any(|name| {
-        let is_weak = |unit: &Arc<Unit>| markings(unit, name).iter().any(|it| it.name == "weak");
-        is_weak(&units.old) != is_weak(&units.new)
+        let all = units.as_ref().map(|unit| markings(unit, name));
+        let is_weak = |side: Side| all[side].iter().any(|it| it.name == "weak");
+        is_weak(Side::Old) != is_weak(Side::New)
             && !(units.old.defines(name) || units.new.defines(name))
-            || is_called_otherwise(units.as_ref().map(|it| &**it), name)
+            || is_called_otherwise(&all)
     })
 }
 

@@ -9,7 +9,7 @@ use super::surroundings::{
 use super::{Doubt, about_file, rivals};
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
-use crate::commit::declared::{is_always_static, is_called_otherwise};
+use crate::commit::declared::{is_always_static, is_called_otherwise, markings};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::{Entry, Functions, Origin, is_selected};
 use crate::commit::inclusions::live_definition;
@@ -170,7 +170,9 @@ impl<'a> Host<'a> {
         all.filter(|it| it.kind() == ItemKind::Declaration)
             .find_map(|prototype| {
                 let mut names = prototype.names().into_iter();
-                let name = names.find(|it| uses(it) && is_called_otherwise(units, it))?;
+                let name = names.find(|it| {
+                    uses(it) && is_called_otherwise(&units.map(|unit| markings(unit, it)))
+                })?;
                 Some(format!("{name} is now declared with other attributes"))
             })
     }

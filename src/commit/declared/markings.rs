@@ -85,11 +85,10 @@ pub fn markings(unit: &Unit, name: &str) -> BTreeSet<Marking> {
     found
 }
 
-/// Whether the new unit calls the name in another way than the old, or assumes more of it.
-pub fn is_called_otherwise(units: Pair<&Unit>, name: &str) -> bool {
-    let Pair { old, new } = units.map(|unit| markings(unit, name));
-    let mut lost = old.difference(&new).filter(|it| !it.promises());
-    new.difference(&old).any(|it| binds_caller(&it.name)) || lost.any(|it| binds_caller(&it.name))
+/// Whether a function with the new markings is called in another way than with the old, or more is assumed of it.
+pub fn is_called_otherwise(Pair { old, new }: &Pair<BTreeSet<Marking>>) -> bool {
+    let mut lost = old.difference(new).filter(|it| !it.promises());
+    new.difference(old).any(|it| binds_caller(&it.name)) || lost.any(|it| binds_caller(&it.name))
 }
 
 /// How a report names each of these. One that depends on the configuration has a hash for its argument.

@@ -277,10 +277,10 @@ pub fn of_declaration(edit: &Edit, setting: &Setting) -> Cause {
         let (side, definition) = edit.latest();
         let mut paths = Pair::from_fn(|_| Some(definition.path.as_str()));
         paths[side.other()] = setting.judge.sources.counterpart(side, &definition.path);
-        let unit = paths.new.and_then(|it| setting.judge.unit(Side::New, it));
         let marked = |&name: &&str| {
-            let is_kept = |it: &Marking| unit.iter().any(|unit| markings(unit, name).contains(it));
-            let counts = |it: &Marking| it.acts_alone() || it.promises() && is_kept(it);
+            let unit = paths.new.and_then(|it| setting.judge.unit(Side::New, it));
+            let kept = unit.map_or_else(BTreeSet::new, |unit| markings(&unit, name));
+            let counts = |it: &Marking| it.acts_alone() || it.promises() && kept.contains(it);
             remarked(edit, Pair::from_fn(|_| name), paths, counts, setting)
         };
         let cause = names

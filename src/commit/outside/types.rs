@@ -1,5 +1,6 @@
 //! Changes to typedefs, and types that came, went or moved.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::members::{self, named_members, points_to_array};
@@ -47,7 +48,7 @@ fn renamed(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
             })
         })
     };
-    let kept = Vec::from_iter(all.iter().filter(is_typedef_in_both));
+    let kept = BTreeSet::from_iter(all.iter().filter(is_typedef_in_both));
     let is_same = (kept.iter()).all(|name| is_same_type(name, paths(both), setting));
     let detail = match names.old.iter().any(|it| names.new.contains(it)) {
         true => contrast(both.map(title).as_ref().map(String::as_str)),

@@ -17,10 +17,10 @@ use super::graph::{Event, EventKind, SiteId, Variable};
 use super::pairing::Identities;
 use crate::value::{Field, IntType, Op, Root, Term, Terms};
 use late::{Late, entries};
+pub use loan::Loan;
 
 /// Starts the name of what a variable in a loop holds at its declaration.
 pub const INDETERMINATE: &str = "indeterminate";
-pub use loan::Loan;
 
 pub struct Promoted {
     pub code: Code,
