@@ -8,7 +8,7 @@ use super::definition::{Definition, Edit, Link};
 use super::pairing::{Match, by_key, home};
 use super::sources::Sources;
 use super::titles::Title;
-use crate::c::{ItemKind, Namespace};
+use crate::c::{ItemKind, Namespace, Unit};
 use crate::pair::{Pair, Side};
 
 pub fn is_record(definition: &Definition) -> bool {
@@ -97,7 +97,9 @@ fn is_replaced(both: Pair<&Definition>, paths: Pair<&str>, sources: &Sources) ->
         let is_unknown = |space: Namespace, name: &str| unit.lookup(space, name).is_empty();
         if let Some(((old, _), (new, _))) = Title::of(both.old).zip(Title::of(both.new)) {
             return match new.tag {
-                Some(tag) => old.tag == new.tag || is_unknown(Namespace::Tag, tag),
+                Some(tag) => {
+                    old.tag == new.tag || is_unknown(Namespace::Tag, tag) && !may_test(&unit, tag)
+                }
                 None => {
                     old.typedef == new.typedef
                         || new
@@ -111,6 +113,14 @@ fn is_replaced(both: Pair<&Definition>, paths: Pair<&str>, sources: &Sources) ->
         fresh.all(|it| is_unknown(Namespace::Tag, it) && is_unknown(Namespace::Ordinary, it))
     };
     Side::BOTH.into_iter().all(has) && is_free()
+}
+
+/// Whether a block may ask if a type is the struct with this tag, which nothing declares.
+fn may_test(unit: &Unit, tag: &str) -> bool {
+    let spells = |words: &[&str], rest: &str| {
+        (words.iter()).any(|it| unit.may_spell(&format!("{it}{rest}")))
+    };
+    spells(&["_Generic", "__builtin_types_compatible_p"], "") && spells(&["struct ", "union "], tag)
 }
 
 /// The definitions of the same struct that the other version of its file gets from anywhere.

@@ -114,21 +114,22 @@ const FUNCTIONS: &[(Behaviour, &str, &str)] = &[
     (Behaviour::Borrows, "l:p", "ftell"),
     // These give an `ssize_t` on Unix and an `int` on Windows, which is a `long` on both.
     (Behaviour::Borrows, "l:ipz", "read write"),
-    (Behaviour::Borrows, "l:ipzi", "recv send"),
-    (Behaviour::Borrows, "l:ipzip?", "recvfrom sendto"),
+    (Behaviour::Borrows, "l:kpzi", "recv send"),
+    (Behaviour::Borrows, "l:kpzip?", "recvfrom sendto"),
     (Behaviour::Borrows, "Z:ipi", "readv writev recvmsg sendmsg"),
     (Behaviour::Borrows, "Z:ssz", "readlink"),
     (Behaviour::Borrows, "i:si.", "open"),
     (Behaviour::Borrows, "i:si", "access sigaddset"),
     (Behaviour::Borrows, "i:ssi", "setenv"),
     (Behaviour::Borrows, "i:s?", "mkdir chmod"),
-    (Behaviour::Borrows, "i:ip?", "bind connect"),
+    (Behaviour::Borrows, "i:kp?", "bind connect"),
     (
         Behaviour::Borrows,
-        "i:ipp",
-        "accept getsockname getpeername sigaction sigprocmask",
+        "i:kpp",
+        "accept getsockname getpeername",
     ),
-    (Behaviour::Borrows, "i:iiip?", "setsockopt getsockopt"),
+    (Behaviour::Borrows, "i:ipp", "sigaction sigprocmask"),
+    (Behaviour::Borrows, "i:kiip?", "setsockopt getsockopt"),
     (Behaviour::Borrows, "i:p?i", "poll"),
     (
         Behaviour::Borrows,
@@ -157,7 +158,8 @@ const FUNCTIONS: &[(Behaviour, &str, &str)] = &[
         "i:i",
         "close dup isatty fsync putchar raise",
     ),
-    (Behaviour::Other, "i:ii", "dup2 listen shutdown"),
+    (Behaviour::Other, "i:ii", "dup2"),
+    (Behaviour::Other, "i:ki", "listen shutdown"),
     (Behaviour::Other, "i:iii", "socket"),
     (Behaviour::Other, "i:ii.", "fcntl"),
     (Behaviour::Other, "i:i?.", "ioctl"),
@@ -181,6 +183,9 @@ fn coded_type(code: char, model: Model) -> Type {
         'v' => Type::void(),
         'h' => IntType::unsigned(16).into(),
         'i' => Type::int(),
+        // A `SOCKET` of 64-bit Windows is as wide as a pointer.
+        'k' if model.long < model.pointer => IntType::signed(model.pointer).into(),
+        'k' => Type::int(),
         'u' => IntType::unsigned(32).into(),
         'l' => IntType::signed(model.long).into(),
         'L' => IntType::unsigned(model.long).into(),
@@ -221,6 +226,11 @@ pub fn is_library_function(name: &str) -> bool {
 
 pub fn behaviour(name: &str) -> Option<Behaviour> {
     row(name).map(|(behaviour, _)| behaviour)
+}
+
+/// Whether it is undefined for an argument of zero.
+pub fn refuses_zero(name: &str) -> bool {
+    matches!(name, "__builtin_clz" | "__builtin_ctz")
 }
 
 /// How a function that borrows a pointer gives its caller another into the same object.

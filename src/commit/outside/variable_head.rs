@@ -69,13 +69,13 @@ fn may_be_handed_back(variable: &Definition, parts: &Parts) -> bool {
 
 /// Without `__attribute__((unused))` or a macro for it, if that is all that marks the variable.
 fn without_unused<'t>(head: &[&'t str], name: &str, unit: &Unit) -> Vec<&'t str> {
-    const STORAGE: [&str; 5] = ["static", "extern", "const", "_Thread_local", "__thread"];
+    const UNPROBED: &str = "static extern const volatile _Atomic register _Thread_local __thread";
     let says_so = |word: &&str| {
         *word != name
             && is_harmless(word)
             && word.to_lowercase().contains("unused")
             && markings(unit, name).iter().all(Marking::is_hint)
-            && !STORAGE.iter().any(|it| unit.may_make(&[word], it))
+            && !UNPROBED.split(' ').any(|it| unit.may_make(&[word], it))
     };
     let Some(at) = head.iter().position(says_so) else {
         return head.to_vec();

@@ -8,9 +8,7 @@ pub fn is_constant(name: &str) -> bool {
         name,
         "LINES" | "COLS" | "COLORS" | "COLOR_PAIRS" | "TABSIZE" | "ESCDELAY"
     );
-    is_capitals(name)
-        && !is_of_curses
-        && !matches!(name, "MB_CUR_MAX" | "FLT_ROUNDS" | "__COUNTER__")
+    is_capitals(name) && !is_of_curses && !matches!(name, "MB_CUR_MAX" | "FLT_ROUNDS")
 }
 
 /// Whether it is a register of AVR, MSP430, PIC or 8051 chips that code often reads.

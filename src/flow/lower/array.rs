@@ -7,9 +7,9 @@ use lang_c::span::Node;
 use rustc_hash::FxHashSet;
 
 use super::initializer::{Given, Items, fills};
-use super::{Lowered, Lowerer};
+use super::{Lowered, Lowerer, Value};
 use crate::flow::types::{Kind, Type};
-use crate::value::{Args, IntType, Op, Term};
+use crate::value::{Args, IntType, Op, Root, Term};
 
 impl<'a> Lowerer<'a, '_> {
     /// Gives an array of unknown length the length of its initialiser.
@@ -26,6 +26,26 @@ impl<'a> Lowerer<'a, '_> {
             _ => {}
         }
         Ok(ty)
+    }
+
+    /// Whether a constant index leaves a named array, where no other fixed place can fault.
+    pub(super) fn is_out_of_bounds(
+        &mut self,
+        array: &'a Node<Expression>,
+        start: &Value,
+        index: &Value,
+    ) -> Lowered<bool> {
+        let terms = &self.shared.terms;
+        let is_named = matches!(terms.root(start.term), Some(Root::Global(_)));
+        let Some(index) = terms.constant(index.term).filter(|it| is_named && *it != 0) else {
+            return Ok(false);
+        };
+        Ok(match self.type_of(array)?.kind {
+            Kind::Array(_, Some(length)) => {
+                (self.terms().constant(length)).is_some_and(|it| !(0..it).contains(&index))
+            }
+            _ => false,
+        })
     }
 
     fn length_of(&mut self, text: &'a Node<Expression>) -> Lowered<Term> {

@@ -9,12 +9,12 @@ use super::config::named_call;
 use super::scope::Meaning;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Namespace, digest, marker};
-use crate::flow::Prototype;
 use crate::flow::code::Sequencing;
 use crate::flow::convention;
 use crate::flow::graph::{EventKind, SiteId};
 use crate::flow::library::{self, Behaviour};
 use crate::flow::types::{Kind, Signature, Type};
+use crate::flow::{DIVISION, Prototype};
 use crate::value::{Args, IntType, Op, PURE_CALL, Term};
 
 pub(super) struct Callee<'a> {
@@ -310,6 +310,9 @@ impl<'a> Lowerer<'a, '_> {
                 length
             }
             _ if callee.behaviour == Behaviour::Pure || self.folding.is_some() => {
+                if library::refuses_zero(name) && self.folding.is_none() {
+                    self.risk_of_zero(args[1]);
+                }
                 self.terms().opaque(PURE_CALL, domain, &args)
             }
             _ if callee.behaviour == Behaviour::ReadOnly || is_ignored => {
@@ -327,6 +330,13 @@ impl<'a> Lowerer<'a, '_> {
             _ => return Ok(self.call_event(callee, &args, ty, site)),
         };
         Ok(Value { term, ty })
+    }
+
+    /// Zero is as undefined here as it is for a divisor.
+    fn risk_of_zero(&mut self, argument: Term) {
+        if self.terms().range(argument).low < 1 {
+            self.opaque_risk(DIVISION, &[argument]);
+        }
     }
 
     fn risk_of_reading(&mut self, callee: &Callee, args: &[Term]) {

@@ -6,6 +6,7 @@ use lang_c::span::{Node, Span};
 use super::config::named_call;
 use super::operator::compounded;
 use super::{Location, Lowered, Lowerer, Value};
+use crate::c::is_capitals;
 use crate::c::marker;
 use crate::flow::code::{Instruction, Sequencing, Unsequenced};
 use crate::flow::types::{Kind, Type};
@@ -42,6 +43,12 @@ fn follows_pointer(expression: &Expression) -> bool {
     }
 }
 
+/// Nobody casts a value only to drop it, so the statement `(HOOK)(n);` is no cast.
+fn may_be_call(dropped: &Expression, ty: &Type) -> bool {
+    matches!(dropped, Expression::Cast(_))
+        && matches!(&ty.kind, Kind::Opaque(name) if is_capitals(name) && !name.contains("VOID"))
+}
+
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn value(&mut self, expression: &'a Node<Expression>) -> Lowered<Value> {
         Ok(match self.evaluate(expression, Need::Value)? {
@@ -62,8 +69,15 @@ impl<'a> Lowerer<'a, '_> {
     /// Evaluates for the side effects alone. Compilers drop a load whose value is not used.
     pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
         let need = self.need_of(&expression.node, Need::Value)?;
-        let Operand::Place(mut location) = self.evaluate(expression, need)? else {
-            return Ok(());
+        let mut location = match self.evaluate(expression, need)? {
+            Operand::Place(location) => location,
+            Operand::Value(value) => {
+                if may_be_call(&expression.node, &value.ty) {
+                    let site = self.site(expression.span);
+                    self.effect("call in brackets", &[value.term], Type::void(), site);
+                }
+                return Ok(());
+            }
         };
         // The only reason to read such a thing for nothing is that it is a device's register.
         location.ty.is_volatile |= self.is_outside_member(&location)
@@ -155,7 +169,7 @@ impl<'a> Lowerer<'a, '_> {
             Expression::CompoundLiteral(literal) => return self.compound_literal(literal),
             Expression::UnaryOperator(unary) => return self.unary_expression(&unary.node, span),
             Expression::BinaryOperator(binary) => {
-                return self.binary_expression(expression, &binary.node);
+                return self.binary_expression(expression, &binary.node, need);
             }
             Expression::Conditional(conditional) => {
                 return self.conditional(&conditional.node, need);
@@ -273,6 +287,7 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         whole: &'a Node<Expression>,
         binary: &'a BinaryOperatorExpression,
+        need: Need,
     ) -> Lowered<Operand> {
         let operator = &binary.operator.node;
         if matches!(
@@ -288,8 +303,13 @@ impl<'a> Lowerer<'a, '_> {
         if *operator != BinaryOperator::Index {
             return self.binary(operator, left, right).map(Operand::Value);
         }
+        let is_outside =
+            need == Need::Value && self.is_out_of_bounds(&binary.lhs, &left, &right)?;
         let left = self.as_lanes(left);
         let element = self.binary(&BinaryOperator::Plus, left, right)?;
+        if is_outside {
+            self.opaque_risk("index", &[element.term]);
+        }
         self.reached(&binary.lhs.node, element).map(Operand::Place)
     }
 

@@ -110,6 +110,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             "__FILE__" => return Some(Operand::Place(self.text(name, None))),
             "__LINE__" => self.line_number(span),
+            "__COUNTER__" => self.counter(span),
             _ if convention::is_constant(name)
                 && let Some(register) = self.register(name, need == Need::Target) =>
             {
@@ -129,6 +130,13 @@ impl<'a> Lowerer<'a, '_> {
             term,
             ty: Type::int(),
         }))
+    }
+
+    /// Uses are numbered in the order of the text. The audit counts those of other definitions.
+    fn counter(&mut self, span: Span) -> Term {
+        let before = self.source.syntax.spelled(Span::span(0, span.start));
+        let key = format!("__COUNTER__ {}", before.matches("__COUNTER__").count());
+        self.terms().opaque(&key, IntType::INT, &[])
     }
 
     /// All lines count as equal, but for those of a function that uses them as labels.

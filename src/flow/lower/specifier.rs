@@ -278,8 +278,15 @@ impl<'a> Lowerer<'a, '_> {
         declarator: Option<&'a Declarator>,
     ) -> Lowered<Type> {
         let mut convention = String::new();
-        for (name, attribute) in specifiers.attributes(declarator) {
-            if forms_type(name) || may_form_type(name, attribute) {
+        let attributes = specifiers.attributes(declarator);
+        // In a block an address space is an event. With `noderef`, only a checker reads it.
+        let has_spaces =
+            self.scopes.is_file_scope() && attributes.iter().all(|(name, _)| *name != "noderef");
+        for (name, attribute) in attributes {
+            if forms_type(name)
+                || may_form_type(name, attribute)
+                || has_spaces && name == "address_space"
+            {
                 ty = Type::opaque(&format!(
                     "{} {}",
                     self.type_key(&ty),
