@@ -11,12 +11,13 @@ use super::declarator::Role;
 use super::fingerprint::Companions;
 use super::hash::{self, Digest};
 use super::piece::each_token;
-use super::preprocess::Failure;
+use super::preprocess::{Failure, Table};
 use super::readings::Order;
 use super::repair::Sort;
 use super::site::Site;
+use super::text::Shape;
 use super::vocabulary::Vocabulary;
-use super::{Condition, Item, Namespace, Unit, Unreadable, external};
+use super::{Condition, File, Item, Namespace, Unit, Unreadable, external};
 
 pub(super) type Declared = Arc<[(String, Role)]>;
 
@@ -103,6 +104,24 @@ impl Unit {
             Ok::<_, Infallible>(names.into())
         });
         names
+    }
+
+    /// Visits the items of all its files in the order in which a compiler meets them, whatever their conditions.
+    pub fn each_item(&self, visit: &mut dyn FnMut(&File, &Item)) {
+        self.each_item_of(Table::MAIN, visit);
+    }
+
+    fn each_item_of(&self, inclusion: usize, visit: &mut dyn FnMut(&File, &Item)) {
+        let inclusion = &self.table.inclusions[inclusion];
+        let file = &inclusion.file;
+        for item in file.items() {
+            visit(file, item);
+            if let Shape::Directive(at) | Shape::Inner(at) =
+                file.outline().entries[item.entry].shape
+            {
+                (inclusion.children(at)).for_each(|child| self.each_item_of(child, visit));
+            }
+        }
     }
 
     /// One for each time that the item's file is included.

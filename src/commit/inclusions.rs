@@ -4,9 +4,9 @@ use std::cell::LazyCell;
 
 use super::definition::Definition;
 use super::judge::Judge;
-use super::regions::open_before;
+use super::regions::left_open;
 use super::sources::is_header;
-use super::tokens::{is_word, nesting, spell};
+use super::tokens::{is_word, nesting};
 use crate::c::{ASSEMBLY, File, Item, ItemKind, Namespace, Unit, is_capitals, is_macro_like};
 use crate::pair::{Pair, Side};
 
@@ -34,11 +34,7 @@ pub fn live_definition(paths: Pair<&str>, judge: &Judge) -> Option<String> {
             let live = all
                 .find(|it| matters(it) && stays(it))
                 .map(|it| it.name().to_owned());
-            live.or_else(|| {
-                let open = open_before(&other, other.items().len());
-                let pragma = open.into_iter().find(|it| !it.contains(&"include"))?;
-                Some(spell(&pragma))
-            })
+            live.or_else(|| left_open(&*sources.versions[side].file(path).ok()?, &units[side]))
         })
     })
 }

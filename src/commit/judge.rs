@@ -16,6 +16,7 @@ use super::declared::{agree, is_exported};
 use super::definition::{Definition, Edit, Link};
 use super::namesakes::{Among, Namesake, unlike};
 use super::outside::Probes;
+use super::regions::Regions;
 use super::search::Search;
 use super::sources::Sources;
 use crate::c::{ItemKind, Namespace, Unit, Version};
@@ -37,6 +38,7 @@ pub struct Judge<'a> {
     bindings: Bindings,
     names: Memo<Pair<String>, Arc<Names>>,
     outsides: Memo<Pair<String>, Option<String>>,
+    regions: Memo<(Side, String), Option<Arc<Regions>>>,
     touched: BTreeSet<String>,
     /// The file that defines each exported function, if just one of the known files does.
     definers: Pair<FxHashMap<String, Option<String>>>,
@@ -104,6 +106,7 @@ impl<'a> Judge<'a> {
             bindings: Bindings::new(edits),
             names: Memo::default(),
             outsides: Memo::default(),
+            regions: Memo::default(),
             touched: touched.map(|(_, it)| it.name().to_owned()).collect(),
             definers: Pair::default(),
             progress,
@@ -313,6 +316,11 @@ impl<'a> Judge<'a> {
 
     pub fn units(&self, paths: Pair<&str>) -> Option<Pair<Arc<Unit>>> {
         Pair::try_from_fn(|side| self.unit(side, paths[side]).ok_or(())).ok()
+    }
+
+    pub fn regions(&self, side: Side, unit: &str) -> Option<Arc<Regions>> {
+        let find = || Some(Arc::new(Regions::of(&*self.unit(side, unit)?)));
+        self.regions.get((side, unit.to_owned()), find)
     }
 
     /// Why headers from outside may mean something else in the new unit, to code with these words.

@@ -137,6 +137,8 @@ pub struct Interface {
     pointee: Option<Pointee>,
     parameters: Vec<Parameter>,
     is_variadic: bool,
+    /// It gives its callers no prototype.
+    is_old_style: bool,
     attributes: BTreeSet<String>,
     is_static: bool,
     /// Its head says `static`, for a reader of the tokens to see.
@@ -169,7 +171,8 @@ struct Parameter {
 impl Interface {
     /// Whether callers of this version can call the `other`, newer one in the same way.
     pub fn is_like(&self, other: &Interface) -> bool {
-        if !self.is_static && other.is_static && !other.is_plainly_static {
+        let loses_prototype = other.is_old_style && !self.is_old_style;
+        if loses_prototype || !self.is_static && other.is_static && !other.is_plainly_static {
             return false;
         }
         let classes = [self, other].map(|it| {

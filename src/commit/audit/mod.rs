@@ -6,6 +6,7 @@
 mod census;
 mod hosts;
 mod order;
+mod pragmas;
 mod prototypes;
 mod rivals;
 mod surroundings;
@@ -61,7 +62,7 @@ pub fn audit(
     let proved = Vec::from_iter(functions.entries.iter().filter(|it| it.is_proved()));
     let of_inlining = judge.map(&proved, |entry| {
         checked(&entry.edit.place().path, || {
-            surroundings::of_inlining(entry, judge, search)
+            pragmas::of_inlining(entry, judge)
         })
     });
     changes.extend(of_inlining.into_iter().flatten());
@@ -113,7 +114,19 @@ fn of_edits(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<OtherChange> 
         };
         let constructors = || Some(reordered_constructors(file, edits, judge)?.change);
         checked(file.path(), || {
+            let paths = file.paths.as_ref().map(Option::as_deref);
+            let regions = || {
+                pragmas::of_unit(
+                    paths
+                        .old
+                        .zip(paths.new)
+                        .map(|(old, new)| Pair { old, new })?,
+                    judge,
+                )
+            };
             order::reordered(file, judge)
+                .or_else(regions)
+                .or_else(|| prototypes::lost(file))
                 .or_else(stale)
                 .or_else(constructors)
         })
@@ -123,7 +136,7 @@ fn of_edits(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<OtherChange> 
         let counted = || census::of_move(edit, judge, search);
         checked(&edit.place().path, || {
             (surroundings::of_move(edit, judge).or_else(counted))
-                .or_else(|| surroundings::of_renaming(edit))
+                .or_else(|| pragmas::of_edit(edit, judge))
                 .or_else(|| exports.misfit(edit, judge))
         })
     });

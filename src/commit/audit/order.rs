@@ -4,11 +4,10 @@
 use rustc_hash::FxHashSet;
 
 use super::about_file;
-use crate::c::{File, Item, ItemKind, Unit, digest, is_among};
+use crate::c::{File, Item, ItemKind, Unit, is_among};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::expansions;
 use crate::commit::judge::Judge;
-use crate::commit::regions::{of_operators, starts_region};
 use crate::commit::sources::ChangedFile;
 use crate::commit::tokens::nesting;
 use crate::findings::{OtherChange, Verdict};
@@ -20,10 +19,6 @@ enum Mark {
     Part(Vec<String>),
     /// A macro call that is no whole declaration, and the definition that it may be a part of.
     Loose(u64, Option<String>),
-    /// It sets the packing. With the sum of the hashes of the unedited items before it.
-    Packing(u64, u64),
-    /// A pragma that governs what follows. With the sum of the hashes of the names before it.
-    Region(u64, u64),
     /// A pragma, and the one definition that it governs.
     Prefix(u64, Option<String>),
     /// It uses `__COUNTER__` this often.
@@ -44,8 +39,7 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
     let (mark, line) = marks.new.get(first).or(marks.old.get(first))?;
     let detail = match mark {
         Mark::Part(_) | Mark::Loose(..) => "a run of macro calls changed",
-        Mark::Packing(..) => "the packing applies to other definitions",
-        Mark::Region(..) | Mark::Prefix(..) => "a pragma applies to other definitions",
+        Mark::Prefix(..) => "a pragma applies to other definitions",
         Mark::Counter(..) => "__COUNTER__ gives other numbers",
     };
     let mut change = about_file(changed.path(), detail.to_owned(), Verdict::Changed);
@@ -56,22 +50,14 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
 /// With their lines.
 fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     let others = FxHashSet::from_iter(other.items().iter().map(|it| it.hash));
-    let name = |item: &Item| digest(&(item.kind, &item.name));
-    let (other_names, mut names) = (FxHashSet::from_iter(other.items().iter().map(name)), 0u64);
     let may_count = unit.may_spell("__COUNTER__");
-    let may_open_with_pragma = |item: &Item| {
-        let first = Vec::from_iter(file.code(item).take(1));
-        unit.reach(&first)("_Pragma")
-    };
-    let (mut marks, mut is_open, mut before) = (Vec::new(), false, 0u64);
+    let (mut marks, mut is_open) = (Vec::new(), false);
     for (at, item) in file.items().iter().enumerate() {
         let mut mark = |mark| marks.push((mark, item.line));
         let is_unedited = others.contains(&item.hash);
         let tokens = match item.kind {
             _ if file.tokens(item).next() == Some("#") => Vec::new(),
-            ItemKind::Function if !is_open && !may_count && !may_open_with_pragma(item) => {
-                Vec::new()
-            }
+            ItemKind::Function if !is_open && !may_count => Vec::new(),
             _ => expansions(file, item, unit).concat(),
         };
         let opened = tokens.iter().map(|it| nesting(it)).sum::<isize>();
@@ -82,18 +68,7 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
             0 => {}
             count => mark(Mark::Counter(item.name.clone(), count)),
         }
-        let head = tokens
-            .iter()
-            .map(String::as_str)
-            .take_while(|it| *it != "{");
-        for words in of_operators(head).filter(|it| it[0] != "pack") {
-            mark(Mark::Region(digest(&words), names));
-        }
-        if sets_packing(item, &tokens) {
-            mark(Mark::Packing(item.hash, before));
-        } else if starts_region(item, file) {
-            mark(Mark::Region(item.hash, names));
-        } else if item.kind == ItemKind::Pragma && file.tokens(item).any(governs_next) {
+        if item.kind == ItemKind::Pragma && file.tokens(item).any(governs_next) {
             let next = file.items()[at..].iter().find(|it| is_symbol(it.kind));
             mark(Mark::Prefix(item.hash, next.map(|it| it.name.clone())));
         } else if is_open && !tokens.is_empty() {
@@ -106,12 +81,6 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
             mark(Mark::Loose(item.hash, next.map(|it| it.name.clone())));
         }
         is_open &= opened >= 0;
-        if item.kind != ItemKind::Macro && other_names.contains(&name(item)) {
-            names = names.wrapping_add(name(item));
-        }
-        if is_unedited && matches!(item.kind, ItemKind::Type | ItemKind::Data) {
-            before = before.wrapping_add(item.hash);
-        }
     }
     marks
 }
@@ -129,20 +98,4 @@ fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
 fn governs_next(word: &str) -> bool {
     const WORDS: &str = "location vector data_alignment object_attribute type_attribute";
     is_among(WORDS, word)
-}
-
-/// Through a macro, or through one of the Windows headers that do nothing else.
-fn sets_packing(item: &Item, tokens: &[String]) -> bool {
-    let is_pack = |window: &[String]| {
-        matches!(window[0].as_str(), "_Pragma" | "__pragma")
-            && window[2].trim_start_matches(['"', ' ']).starts_with("pack")
-    };
-    match item.kind {
-        ItemKind::Include => {
-            let name = item.name.to_lowercase();
-            name.starts_with("pshpack") || name.starts_with("poppack")
-        }
-        ItemKind::Other if item.name.split('_').any(|it| it == "PACK") => true,
-        _ => tokens.windows(3).any(is_pack),
-    }
 }

@@ -3,14 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::c::{ItemKind, Namespace, Unit};
+use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::{is_called_otherwise, linkage, marked_elsewhere, markings};
 use crate::commit::definition::{Definition, Edit};
-use crate::commit::functions::Entry;
 use crate::commit::judge::Judge;
-use crate::commit::regions::open_before;
-use crate::commit::search::Search;
 use crate::commit::tokens::is_word;
 use crate::commit::users::carried;
 use crate::findings::OtherChange;
@@ -23,43 +20,8 @@ pub fn of_move(edit: &Edit, judge: &Judge) -> Option<OtherChange> {
     let units = judge.units(paths)?;
     let differs = is_built_anew(both, &units)
         || edit.kind() == ItemKind::Data && !is_marked_alike(both.new, &units)
-        || names_others(both, &units)
-        || regions(both.old) != regions(both.new);
+        || names_others(both, &units);
     differs.then(|| carried(both.new, &format!("the rest of {}", paths.new)))
-}
-
-/// A definition that got another name, and a place under other pragmas.
-pub fn of_renaming(edit: &Edit) -> Option<OtherChange> {
-    let both = (edit.both()).filter(|_| edit.is_renamed() && is_symbol(edit.kind()))?;
-    (regions(both.old) != regions(both.new)).then(|| carried(both.new, "a pragma"))
-}
-
-/// A proof that takes code to or from a helper that stands under other pragmas.
-pub fn of_inlining(entry: &Entry, judge: &Judge, search: &Search) -> Option<OtherChange> {
-    let (both, inlined) = (entry.edit.both()?, &entry.outcome.inlined);
-    let of_code = |function: &Definition| {
-        let all = regions(function).into_iter();
-        Vec::from_iter(
-            all.filter(|it| !it.contains(&"visibility"))
-                .map(|it| it.concat()),
-        )
-    };
-    let differs = |side: Side| {
-        let mut names = inlined[side].difference(&inlined[side.other()]);
-        names.any(|name| {
-            let unit = judge.unit(side, &both[side].path);
-            let declarations = unit.map(|it| it.lookup(Namespace::Ordinary, name));
-            let homes = declarations.iter().flat_map(|it| it.iter());
-            let mut homes =
-                (homes.map(|it| it.place.path.as_str())).chain(judge.definer(side, name));
-            let helper = homes.find_map(|path| search.index(side, path)?.function(name));
-            helper.map_or(Vec::new(), |it| of_code(&it)) != of_code(both[side])
-        })
-    };
-    Side::BOTH
-        .into_iter()
-        .any(differs)
-        .then(|| carried(both.new, "a pragma"))
 }
 
 /// Whether its unit packs or names it otherwise than before.
@@ -121,11 +83,6 @@ fn names_others(both: Pair<&Definition>, units: &Pair<Arc<Unit>>) -> bool {
             && !(units.old.defines(name) || units.new.defines(name))
             || is_called_otherwise(&all)
     })
-}
-
-/// The pragmas of its own file that govern it.
-fn regions(definition: &Definition) -> Vec<Vec<&str>> {
-    open_before(&definition.file, definition.positions[0])
 }
 
 fn heading(tokens: &[String]) -> impl Iterator<Item = &String> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::surroundings::{
     is_built_anew, is_exported_anew, is_marked_alike, is_relinked, is_repacked,
 };
-use super::{Doubt, about_file, rivals};
+use super::{Doubt, about_file, pragmas, rivals};
 use crate::c::{ItemKind, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::{is_always_static, is_called_otherwise, markings};
@@ -45,7 +45,9 @@ impl<'a> Host<'a> {
         let of_names = || rivals::between(self.paths, self.judge).map(Doubt::Other);
         let of_rest = || (self.whole(), self.doubts_of_code(causes, functions));
         let (of_names, (whole, of_code)) = rayon::join(of_names, of_rest);
-        whole.into_iter().chain(of_names).chain(of_code).collect()
+        let of_pragmas = || pragmas::of_unit(self.paths, self.judge).map(Doubt::Other);
+        let of_unit = whole.or_else(of_pragmas).into_iter();
+        of_unit.chain(of_names).chain(of_code).collect()
     }
 
     fn doubts_of_code(&self, causes: &[Cause], functions: &Functions) -> Vec<Doubt> {

@@ -9,6 +9,7 @@ use crate::c::{File, Item, ItemKind, steers_outside};
 use crate::commit::bindings::is_symbol;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::edits::displaced;
+use crate::commit::regions::is_harmless_pragma;
 use crate::commit::search::Sense;
 use crate::commit::sources::{ChangedFile, is_header};
 use crate::commit::tokens::{braced, callee_around, shorten, spell};
@@ -133,17 +134,7 @@ fn is_fragment(path: &str, files: Pair<&Arc<File>>, setting: &Setting) -> bool {
 
 pub fn of_pragma(edit: &Edit) -> Cause {
     let is_harmless = |(_, pragma): (Side, &Definition)| {
-        pragma.items().all(|item| {
-            let tokens = pragma.file.tokens(item).skip_while(|it| *it != "pragma");
-            matches!(
-                Vec::from_iter(tokens.skip(1).take(2))[..],
-                ["GCC" | "clang", "diagnostic"]
-                    | [
-                        "once" | "warning" | "message" | "region" | "endregion" | "mark",
-                        ..
-                    ]
-            )
-        })
+        (pragma.items()).all(|item| is_harmless_pragma(item, &pragma.file))
     };
     let mut cause = Cause::new(edit, retold(edit));
     if !edit.each().all(is_harmless) {

@@ -52,8 +52,13 @@ impl<'a> Lowerer<'a, '_> {
         if let Kind::Array(_, Some(length)) = self.type_of(text)?.kind {
             return Ok(length);
         }
-        let text = self.constant(text)?.term;
-        Ok(self.terms().positive(&format!("length of {text:?}")))
+        let (value, terms) = (self.constant(text)?.term, &self.shared.terms);
+        // The two versions share no local.
+        let key = match terms.has_object(value) || terms.has_placeholder(value) {
+            true => self.text_key(text.span),
+            false => format!("{value:?}"),
+        };
+        Ok(self.terms().positive(&format!("length of {key}")))
     }
 
     /// The only item, if it may be a string, as a macro may in `char name[] = { NAME }`.
@@ -67,7 +72,10 @@ impl<'a> Lowerer<'a, '_> {
             && element.is_integer()
             && !self.has_open_count(only)
         {
-            return Ok((!self.type_of(value)?.is_integer()).then_some(value));
+            let (ty, is_byte) = (self.type_of(value)?, element.bytes(self.model) == Some(1));
+            let may_be_text = matches!(ty.kind, Kind::Array(..))
+                || !ty.is_integer() && (is_byte || !self.folded(|this| this.value(value))?.1);
+            return Ok(may_be_text.then_some(value));
         }
         Ok(None)
     }

@@ -284,6 +284,7 @@ impl<'a> Lowerer<'a, '_> {
             pointee,
             parameters: parameters.iter().enumerate().map(parameter).collect(),
             is_variadic: signature.is_variadic && !signature.parameters.is_empty(),
+            is_old_style: is_old_style && !parameters.is_empty(),
             attributes: attributes
                 .map(|(_, attribute)| self.attribute_key(attribute))
                 .chain(self.types_defined_in_head(definition))

@@ -4,6 +4,7 @@ use super::global::{BuildMarks, is_weak, makes_promises};
 use super::{Halt, Lowered, Lowerer, Source, Value};
 use crate::c::{self, Syntax, Unit};
 use crate::flow::graph::SiteId;
+use crate::flow::types::{Kind, Type};
 use crate::limits::Limit;
 use lang_c::ast::*;
 
@@ -71,8 +72,19 @@ impl<'a> Lowerer<'a, '_> {
             term: it.term,
             ty: it.ty.decayed(),
         };
-        let result = self.in_function(name, &definition.node, Some(exit), |_, interface| {
-            let is_plain = !interface.is_variadic
+        let result = self.in_function(name, &definition.node, Some(exit), |this, interface| {
+            // With no prototype, an argument is promoted and not converted.
+            let passed = |ty: &Type| match ty.decayed().promoted() {
+                ty @ Type {
+                    kind: Kind::Int(_), ..
+                } => this.type_key(&ty).replace('u', "i"),
+                ty => this.type_key(&ty),
+            };
+            let mut pairs = interface.parameters.iter().zip(arguments);
+            let fits = !interface.is_old_style
+                || pairs.all(|(parameter, it)| passed(&parameter.ty) == passed(&it.ty));
+            let is_plain = fits
+                && !interface.is_variadic
                 && interface.attributes.is_empty()
                 && !interface.parameters.iter().any(|it| it.is_marked);
             (is_plain && interface.parameters.len() == arguments.len())

@@ -3,10 +3,10 @@
 use lang_c::ast::{Attribute, ParameterDeclaration};
 use lang_c::span::Span;
 
-use super::Lowerer;
 use super::pragma::words;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
+use super::{Location, Lowerer};
 use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 
@@ -22,8 +22,10 @@ impl<'a> Lowerer<'a, '_> {
         let mut text = self.source.syntax.expanded(span);
         let locals = words(&text).filter_map(|it| match self.scopes.innermost(it)? {
             Meaning::Constant(value) => Some(format!(" {:?}", value.term)),
-            Meaning::Type(ty) => Some(format!(" {}", self.full_type_key(ty))),
-            Meaning::Variable(..) | Meaning::Extern(_) => None,
+            Meaning::Type(ty) | Meaning::Variable(_, Location { ty, .. }) => {
+                Some(format!(" {}", self.full_type_key(ty)))
+            }
+            Meaning::Extern(_) => None,
         });
         text += &String::from_iter(locals);
         match self.source.unit.meanings_in(&text) {

@@ -1,11 +1,12 @@
 //! Sizes, and the digests that stand for layouts where only a build knows the size.
 
 use lang_c::ast::TypeSpecifier;
+use lang_c::span::Span;
 
 use super::record::Member;
 use super::specifier::Specifiers;
 use super::{Lowered, Lowerer};
-use crate::c::{Namespace, Syntax, digest};
+use crate::c::{Namespace, Syntax, digest, is_harmless, marker};
 use crate::flow::types::{Kind, RecordId, Type};
 use crate::value::{IntType, Term};
 
@@ -26,6 +27,17 @@ impl Lowerer<'_, '_> {
         digest(&Vec::from_iter(
             (0..words.len()).filter(is_mark).map(around),
         ))
+    }
+
+    /// A hash of what lays out a local struct from outside its braces.
+    pub(super) fn local_layout(&self, record: Span, specifiers: &Specifiers) -> u64 {
+        let attributes = specifiers.attributes(None).into_iter();
+        let acting = attributes.filter(|(name, _)| !is_harmless(name));
+        let keys = Vec::from_iter(acting.map(|(_, it)| self.attribute_key(it)));
+        let before = self.source.syntax.spelled(Span::span(0, record.start));
+        let pragmas = before.split(marker::PRAGMA).skip(1);
+        let pragmas = Vec::from_iter(pragmas.filter_map(|it| it.split(';').next()));
+        digest(&(self.layout_attributes(), keys, pragmas))
     }
 
     /// Like the type's key, but also differs wherever its layout does.

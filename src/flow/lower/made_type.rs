@@ -43,8 +43,10 @@ impl<'a> Lowerer<'a, '_> {
 
     /// What the word means in a block, or as a type or an enumerator of file scope.
     fn meaning(&mut self, word: &str) -> Lowered<Option<Meaning>> {
-        if let Some(meaning) = self.local_meaning(Namespace::Ordinary, word)? {
-            return Ok(Some(meaning));
+        for space in [Namespace::Ordinary, Namespace::Tag] {
+            if let Some(meaning) = self.local_meaning(space, word)? {
+                return Ok(Some(meaning));
+            }
         }
         let (all, _) = self.declarations(self.source.unit, Namespace::Ordinary, word);
         let typedef = all

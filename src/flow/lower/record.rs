@@ -127,6 +127,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn record_type(
         &mut self,
         record: &'a Node<StructType>,
+        specifiers: &Specifiers<'a>,
         owner: &str,
     ) -> Lowered<Type> {
         let tag = record
@@ -136,7 +137,7 @@ impl<'a> Lowerer<'a, '_> {
             .map(|tag| tag.node.name.as_str());
         let is_defined = record.node.declarations.is_some();
         if is_defined && !self.scopes.is_file_scope() {
-            return self.local_record(record, tag);
+            return self.local_record(record, tag, self.local_layout(record.span, specifiers));
         }
         if let Some(tag) = tag
             && let Some(Meaning::Type(ty)) = self.local_meaning(Namespace::Tag, tag)?
@@ -176,11 +177,9 @@ impl<'a> Lowerer<'a, '_> {
         &mut self,
         record: &'a Node<StructType>,
         tag: Option<&'a str>,
+        layout: u64,
     ) -> Lowered<Type> {
-        let text = digest(&(
-            self.source.syntax.expanded(record.span),
-            self.layout_attributes(),
-        ));
+        let text = digest(&(self.source.syntax.expanded(record.span), layout));
         let mut body = Body::default();
         body.add(self.source, &record.node, text);
         let count = body.members.len();

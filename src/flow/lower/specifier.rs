@@ -168,7 +168,7 @@ impl<'a> Lowerer<'a, '_> {
             let is_local = has_body(&specifier.node) && !self.scopes.is_file_scope();
             self.definitions += usize::from(is_local);
             named = Some(match &specifier.node {
-                TypeSpecifier::Struct(record) => self.record_type(record, owner)?,
+                TypeSpecifier::Struct(record) => self.record_type(record, specifiers, owner)?,
                 TypeSpecifier::Enum(enumeration) => {
                     self.enum_type(&enumeration.node, specifiers)?
                 }
