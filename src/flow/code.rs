@@ -72,6 +72,16 @@ pub struct Object {
     pub is_parameter: bool,
     /// For a static variable.
     pub first_value: Option<Term>,
+    pub constancy: Constancy,
+}
+
+/// Whether a static variable is `const`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Constancy {
+    None,
+    Declared,
+    /// It is automatic, and only taken for a static because its new version is a constant one.
+    Presumed,
 }
 
 /// Operands that C may evaluate in any order. Each starts at a `Skip`, and one follows the last.

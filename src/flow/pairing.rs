@@ -4,7 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Code, Object};
+use super::code::{Code, Constancy, Object};
 use super::escape::Escapes;
 use super::graph::{SiteId, Variable};
 use crate::pair::{Pair, Side};
@@ -29,7 +29,9 @@ pub fn pair(codes: Pair<&Code>, escapes: Pair<&Escapes>) -> (Pair<Identities>, V
     };
     let (mut identities, mut retyped) = (Pair::from_fn(own), Vec::new());
     let is_like = |old: &Object, new: &Object| {
-        old.layout == new.layout && old.first_value.is_some() == new.first_value.is_some()
+        old.layout == new.layout
+            && old.first_value.is_some() == new.first_value.is_some()
+            && (old.constancy != Constancy::Presumed || new.constancy == Constancy::Declared)
     };
     for (by_name, by_type) in [(true, true), (false, true), (true, false)] {
         unpaired.new.retain(|&index| {

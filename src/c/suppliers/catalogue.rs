@@ -145,6 +145,26 @@ pub fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
     all.map(|(gives, headers)| Supplier { gives, headers })
 }
 
+/// The first words that several of the repository's include guards have, as in `JANSSON_PRIVATE_H`.
+/// No other project's header gives a macro that starts so.
+pub fn own_prefixes(table: &Table) -> BTreeSet<&str> {
+    let mut counts = BTreeMap::<&str, BTreeSet<&str>>::new();
+    for guard in table.inclusions.iter().filter_map(|it| it.file.guard()) {
+        let prefix = guard.trim_start_matches('_').split('_').next();
+        counts
+            .entry(prefix.unwrap_or_default())
+            .or_default()
+            .insert(guard);
+    }
+    let is_standard = |prefix: &str| {
+        let mut macros = TESTED.iter().flat_map(|it| it.1.split(' '));
+        is_among("SYS LINUX ASM NET NETINET ARPA BSD", prefix)
+            || macros.any(|it| it.split('_').next() == Some(prefix))
+    };
+    counts.retain(|prefix, guards| guards.len() > 1 && !is_standard(prefix));
+    counts.into_keys().collect()
+}
+
 /// A bit for each row of [`TESTED`] that has a header in both versions.
 fn rows_in_both(tables: [&Table; 2]) -> u64 {
     const { assert!(TESTED.len() <= u64::BITS as usize) };

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::preprocess::{Moment, Precedence, Table};
 use super::words::is_name;
-use catalogue::{Gives, Supplier, suppliers};
+use catalogue::{Gives, Supplier, own_prefixes, suppliers};
 pub use catalogue::{is_generated_config, is_listed_for};
 
 /// The places that ask for one macro in one file.
@@ -75,12 +75,21 @@ pub fn unlike<'t>(
     let words = LazyCell::new(|| {
         tables.map(|it| Vec::from_iter(tested_words(it).into_iter().filter(|it| matters(it.0))))
     });
-    let mut asked = BTreeMap::new();
+    let (mut asked, prefixes) = (BTreeMap::new(), LazyCell::new(|| own_prefixes(tables[1])));
     suppliers(tables).find_map(|supplier| {
         let header = supplier.headers.iter().copied().find(has_moved)?;
         let open = || [0, 1].map(|it| open_among(&words[it], supplier.gives, tables[it]));
         let open = asked.entry(supplier.gives).or_insert_with(open);
-        let answers = [0, 1].map(|it| supplier.answers(tables[it], &open[it]));
+        let may_give = |word: &str| {
+            let prefix = word.split_once('_').map_or("", |it| it.0);
+            !matches!(supplier.gives, Gives::Unclaimed(_))
+                || !prefixes.contains(prefix)
+                || header.to_uppercase().contains(prefix)
+        };
+        let answers = [0, 1].map(|it| {
+            let words = open[it].iter().copied().filter(|it| may_give(it.0));
+            supplier.answers(tables[it], &Vec::from_iter(words))
+        });
         Some((header, first_unlike(answers)?))
     })
 }

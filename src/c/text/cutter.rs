@@ -249,7 +249,11 @@ impl Cutter<'_> {
             let source = &self.file.source;
             if source.slice(lexeme.start.saturating_sub(1), lexeme.end) == "\n}" {
                 self.state.depth = 0;
-            } else if self.state.depth == 0 && self.has_choice && self.is_deeper_than_body(token) {
+            } else if self.state.depth == 0
+                && self.has_choice
+                && self.is_deeper_than_body(token)
+                && self.is_closed_later(token)
+            {
                 self.state.depth = 1;
             }
         }
@@ -263,6 +267,13 @@ impl Cutter<'_> {
     fn is_deeper_than_body(&self, token: usize) -> bool {
         let indent = |token: usize| self.file.source.indent(self.file.lexemes[token].start);
         self.body.is_some_and(|body| indent(token) > indent(body))
+    }
+
+    /// Whether the next brace in the first column closes a body. Some styles indent that brace.
+    fn is_closed_later(&self, token: usize) -> bool {
+        let rest = &self.file.source.text[self.file.lexemes[token].end as usize..];
+        let mut firsts = rest.split('\n').skip(1).filter_map(|it| it.bytes().next());
+        firsts.find(|it| b"{}".contains(it)) != Some(b'{')
     }
 
     fn blank_line_follows(&self, token: usize) -> bool {
@@ -314,6 +325,14 @@ impl Cutter<'_> {
             Kind::Name if self.blank_line_follows(token) => true,
             Kind::Name if file.spelling(token + 2) == "(" => {
                 words::is_capitals(following) || following == file.spelling(name)
+            }
+            // `LIST_HEAD(head, node)` may be the type of a variable on the next line.
+            Kind::Name
+                if !words::is_keyword(following)
+                    && !words::is_capitals(following)
+                    && matches!(file.spelling(token + 2), ";" | "=" | "[" | ",") =>
+            {
+                false
             }
             Kind::Name => is_macro && name == start,
             _ => false,

@@ -68,6 +68,16 @@ impl File {
         Lexer::words(line).chain(code.map(|it| it.text(text)))
     }
 
+    /// As [`Self::code`], with each `#if`, `#else` or `#endif` line as one token.
+    pub fn code_with_choices(&self, item: &Item) -> impl Iterator<Item = &str> {
+        let is_kept = |&at: &usize| {
+            self.lexemes[at].kind != Kind::Directive
+                || self.directives[self.directives_before(at)].is_conditional()
+        };
+        let tokens = self.outline().entries[item.entry].tokens.clone();
+        tokens.filter(is_kept).map(|at| self.spelling(at))
+    }
+
     /// In tokens, of which a directive is one.
     pub fn length(&self, item: &Item) -> usize {
         self.outline().entries[item.entry].tokens.len()
@@ -140,6 +150,13 @@ impl File {
     /// The item on one line.
     pub fn text(&self, item: &Item) -> String {
         self.written(self.outline().entries[item.entry].tokens.clone())
+    }
+
+    /// The macro of its include guard.
+    pub(in crate::c) fn guard(&self) -> Option<&str> {
+        let guard = self.directives.iter().find(|it| it.verb == Verb::Guard)?;
+        let mut words = Lexer::words(guard.operand(&self.source.text));
+        words.find(|it| words::is_name(it) && *it != "defined")
     }
 
     /// In bytes.

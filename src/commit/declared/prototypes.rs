@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use lang_c::ast::{Declarator, DeclaratorKind, ExternalDeclaration, ParameterDeclaration};
-use lang_c::span::Span;
+use lang_c::ast::{
+    DeclarationSpecifier, Declarator, DeclaratorKind, ExternalDeclaration, ParameterDeclaration,
+    TypeQualifier,
+};
+use lang_c::span::{Node, Span};
 use lang_c::visit::{self, Visit};
 
-use crate::c::{Namespace, Syntax, Unit, declared_name, is_harmless};
+use crate::c::{Namespace, Syntax, Unit, declared_name, is_harmless, nested};
 use crate::commit::tokens::is_word;
 
 /// The text of each declaration of `name` in the file at `path`, with its condition. `None` if one
@@ -109,6 +112,7 @@ fn drop_hints(words: &mut Vec<&str>) {
     }
 }
 
+/// Finds what no caller sees: the name of a parameter, and the `const` of one that is passed by value.
 #[derive(Default)]
 struct ParameterNames {
     inside: bool,
@@ -117,6 +121,15 @@ struct ParameterNames {
 
 impl<'ast> Visit<'ast> for ParameterNames {
     fn visit_parameter_declaration(&mut self, node: &'ast ParameterDeclaration, span: &'ast Span) {
+        let declarator = node.declarator.as_ref().map(|it| &it.node);
+        if declarator
+            .into_iter()
+            .flat_map(nested)
+            .all(|it| it.derived.is_empty())
+        {
+            let is_const = |it: &&Node<DeclarationSpecifier>| matches!(&it.node, DeclarationSpecifier::TypeQualifier(it) if it.node == TypeQualifier::Const);
+            (self.spans).extend(node.specifiers.iter().filter(is_const).map(|it| it.span));
+        }
         let outer = std::mem::replace(&mut self.inside, true);
         visit::visit_parameter_declaration(self, node, span);
         self.inside = outer;

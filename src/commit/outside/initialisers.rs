@@ -6,7 +6,7 @@ use super::variable_head::Head;
 use crate::c::{Namespace, Unit, is_capitals, sees_spelling};
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
-use crate::commit::tokens::split;
+use crate::commit::tokens::{split, words_in};
 use crate::findings::Verdict;
 use crate::pair::{Pair, Side};
 
@@ -31,6 +31,10 @@ impl<'a, 't> Parts<'a, 't> {
         (value.is_empty() || is_zero(value))
             && !self.declarator.windows(2).any(|it| it == ["[", "]"])
     }
+}
+
+fn is_choice(token: &&str) -> bool {
+    token.starts_with('#')
 }
 
 /// Each of these gives zero to any scalar that it can initialise.
@@ -63,11 +67,13 @@ pub fn means_the_same(both: Pair<&Definition>, judge: &Judge) -> bool {
 
 /// `Changed` only where two expressions in the same place are known to differ.
 pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
-    let tokens = both.map(Definition::tokens);
+    let tokens = both.map(|it| Vec::from_iter(it.file.code_with_choices(it.first())));
     let parts = tokens.as_ref().map(|tokens| Parts::of(tokens));
-    let is_plain =
-        |it: &Definition| it.positions.len() == 1 && it.names().len() == 1 && !it.has_choices();
-    let units = (is_plain(both.old) && is_plain(both.new)).then(|| judge.units(paths(both)));
+    let is_plain = |side: Side| {
+        let (it, has_choice) = (both[side], parts[side].declarator.iter().any(is_choice));
+        it.positions.len() == 1 && it.names().len() == 1 && !it.has_includes() && !has_choice
+    };
+    let units = (Side::BOTH.into_iter().all(is_plain)).then(|| judge.units(paths(both)));
     let Some(units) = units.flatten() else {
         return Verdict::Unknown;
     };
@@ -78,13 +84,17 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     let is_zeroed = parts.old.is_zeroed() && parts.new.is_zeroed();
     let leaves =
         (parts.as_ref()).map(|it| Leaves::of(if is_zeroed { &[] } else { it.initialiser }));
-    if may_quote_other_blanks(both, judge)
+    let is_split = |it: &Leaves| it.values.iter().any(|it| it.iter().any(is_choice));
+    if is_split(&leaves.old)
+        || is_split(&leaves.new)
+        || may_quote_other_blanks(both, judge)
         || !judge.has_same_surroundings(both, &[&unprobed[..], &leaves.old.unprobed].concat())
     {
         Verdict::Unknown
     } else if heads.old.words == heads.new.words && leaves.old.shape == leaves.new.shape {
         by_expression(both, &leaves, judge)
-    } else if keeps_its_macros(both, judge)
+    } else if !(both.old.has_choices() || both.new.has_choices())
+        && keeps_its_macros(both, judge)
         && !both
             .new
             .may_expand_so(&units.new, |it| may_hold_lists(it, &heads, &units.new))
@@ -208,7 +218,25 @@ impl<'a, 't> Leaves<'a, 't> {
         leaves
     }
 
+    /// The `#if` lines around an item are a part of the shape.
     fn add(&mut self, piece: &'a [&'t str], end: &'t str) {
+        let (before, rest) = piece.split_at(piece.iter().take_while(|it| is_choice(it)).count());
+        let behind = rest.iter().rev().take_while(|it| is_choice(it)).count();
+        let (piece, behind) = rest.split_at(rest.len() - behind);
+        self.add_choices(before);
+        self.add_item(piece, end);
+        self.add_choices(behind);
+        // A comma tells whether two items under `#if` lines are one.
+        let is_told = end != "," || !behind.is_empty();
+        self.shape.extend(is_told.then_some(end));
+    }
+
+    fn add_choices(&mut self, lines: &[&'t str]) {
+        self.shape.extend(lines);
+        (self.unprobed).extend(lines.iter().flat_map(|it| words_in(it)));
+    }
+
+    fn add_item(&mut self, piece: &'a [&'t str], end: &'t str) {
         match (piece, end) {
             (_, "=" | "{") => {
                 self.shape.extend(piece);
@@ -218,7 +246,9 @@ impl<'a, 't> Leaves<'a, 't> {
                     {
                         self.values.push(index)
                     }
-                    _ => self.unprobed.extend(piece),
+                    _ => self
+                        .unprobed
+                        .extend(piece.iter().flat_map(|it| words_in(it))),
                 }
             }
             ([], _) => {}
@@ -227,6 +257,5 @@ impl<'a, 't> Leaves<'a, 't> {
                 self.values.push(piece);
             }
         }
-        self.shape.extend(Some(end).filter(|end| *end != ","));
     }
 }

@@ -7,6 +7,7 @@ use lang_c::span::{Node, Span};
 
 use super::config::named_call;
 use super::scope::Meaning;
+use super::special::name_of;
 use super::{Lowered, Lowerer, Value};
 use crate::c::{Namespace, digest, marker};
 use crate::flow::code::Sequencing;
@@ -148,12 +149,23 @@ impl<'a> Lowerer<'a, '_> {
         }
         let signature =
             signature_of(&pointer.ty).unwrap_or_else(|| unprototyped(&self.type_key(&pointer.ty)));
+        // A function whose type depends on the configuration is called like a pointer.
+        let is_noreturn = match name_of(callee) {
+            Some(name) if self.local_meaning(Namespace::Ordinary, name)?.is_none() => {
+                (self.global(name)?).is_some_and(|it| it.is_noreturn && it.ty.is_opaque())
+            }
+            _ => false,
+        };
         self.apply(
             &Callee {
                 name: None,
                 address: pointer.term,
                 signature,
-                behaviour: Behaviour::Other,
+                behaviour: if is_noreturn {
+                    Behaviour::NoReturn
+                } else {
+                    Behaviour::Other
+                },
                 is_outside: false,
                 is_declared_in_block: false,
                 lacks_brackets: false,

@@ -9,12 +9,13 @@ use super::initializer::Given;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::{Namespace, marker, nested};
-use crate::flow::code::{Instruction, Object};
+use crate::c::{Namespace, Syntax, marker, nested};
+use crate::flow::code::{Constancy, Instruction, Object};
 use crate::flow::convention;
 use crate::flow::graph::SiteId;
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
+use crate::pair::Side;
 use crate::value::{Op, Root};
 
 /// Attributes that change nothing about a variable.
@@ -146,6 +147,9 @@ impl<'a> Lowerer<'a, '_> {
             );
             return Ok(());
         }
+        let becomes_static =
+            !is_static && is_plain && self.becomes_static(&name.node.name, &ty, initializer)?;
+        let is_static = is_static || becomes_static;
         self.here = declared_at;
         let is_constant_text = matches!(&ty.kind, Kind::Array(element, _) if element.is_const && element.kind == Kind::Int(self.char_type()));
         let twin = self.twin(&name.node.name, &ty).filter(|_| !is_static);
@@ -200,6 +204,11 @@ impl<'a> Lowerer<'a, '_> {
             self.code.objects[object].is_pinned |= is_made || !registers.is_empty();
         }
         if is_static {
+            self.code.objects[object].constancy = match (becomes_static, location.ty.is_const) {
+                (true, _) => Constancy::Presumed,
+                (false, true) => Constancy::Declared,
+                (false, false) => Constancy::None,
+            };
             return self.static_variable(object, &location.ty, initializer);
         }
         self.emit(Instruction::Declare(self.code.objects[object].local));
@@ -208,6 +217,32 @@ impl<'a> Lowerer<'a, '_> {
             self.for_each_meaning(|this| this.initialise(object, &location, given, span))?;
         }
         self.note_cleanups(name, &location, specifiers, &attributes)
+    }
+
+    /// Whether it is a table of constants that the new version makes `static`. If that is `const`,
+    /// as the pairing checks, nothing writes the table, and one copy serves all calls.
+    fn becomes_static(&mut self, name: &str, ty: &Type, given: Option<Given<'a>>) -> Lowered<bool> {
+        let is_table = matches!(ty.kind, Kind::Array(..) | Kind::Record(_)) && !ty.is_volatile;
+        let is_own = self.side == Side::Old && self.frames.len() == 1;
+        let Some(given) = given.filter(|_| is_table && is_own) else {
+            return Ok(false);
+        };
+        let declares_it = |syntax: &Syntax| {
+            let words = Vec::from_iter(syntax.all_words());
+            let mut heads = words.split(|it| matches!(*it, ";" | "{" | "=" | "("));
+            heads.any(|it| {
+                ["static", "const", name]
+                    .iter()
+                    .all(|word| it.contains(word))
+            })
+        };
+        let new = self.request.callee(Side::New, self.request.subjects.new.1);
+        if !new.is_some_and(|it| it.variants.iter().all(declares_it)) {
+            return Ok(false);
+        }
+        let (value, is_variable) = self.folded(|this| this.initial_value(ty, given))?;
+        let terms = &self.shared.terms;
+        Ok(!is_variable && !terms.has_object(value) && !terms.has_placeholder(value))
     }
 
     fn static_variable(
@@ -276,6 +311,7 @@ impl<'a> Lowerer<'a, '_> {
             is_assigned: false,
             is_parameter: false,
             first_value: None,
+            constancy: Constancy::None,
         };
         self.code.objects.push(object);
         self.scopes.own(index);

@@ -314,6 +314,13 @@ impl Lowerer<'_, '_> {
                 return Some([left.term, right.term]);
             }
             _ if *operator != Binary::Equals => return None,
+            // No conversion makes another integer equal to a small one that is not negative.
+            _ if a.is_integer()
+                && b.is_integer()
+                && (self.is_small_natural(left) || self.is_small_natural(right)) =>
+            {
+                return Some([left.term, right.term]);
+            }
             // Unlike a type from outside, it is not taken to be signed.
             _ if a.is_integer() && b.is_integer() && [&a, &b].into_iter().any(is_chosen) => {
                 return None;
@@ -330,11 +337,15 @@ impl Lowerer<'_, '_> {
             && self.shared.terms.range(value.term).low >= 0
     }
 
-    fn is_small_int(&self, value: &Value) -> bool {
+    fn is_small_natural(&self, value: &Value) -> bool {
         let range = self.shared.terms.range(value.term);
-        // No conversion makes another number equal to a small one that is not negative.
-        let is_natural = matches!(value.ty.kind, Kind::Int(_)) && range.low >= 0;
-        (is_natural || value.ty.promoted() == Type::int()) && range.within(SMALL)
+        matches!(value.ty.kind, Kind::Int(_)) && range.low >= 0 && range.within(SMALL)
+    }
+
+    fn is_small_int(&self, value: &Value) -> bool {
+        self.is_small_natural(value)
+            || value.ty.promoted() == Type::int()
+                && self.shared.terms.range(value.term).within(SMALL)
     }
 
     fn opaque_comparison(&mut self, operator: &Binary, left: &Value, right: &Value) -> Term {
