@@ -166,7 +166,7 @@ impl Condition {
     }
 
     /// Equal keys mean equal truth.
-    pub(super) fn key(&self) -> u64 {
+    pub fn key(&self) -> u64 {
         match self {
             Self::True => 1,
             Self::False => !1,

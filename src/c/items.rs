@@ -107,11 +107,11 @@ impl Unit {
     }
 
     /// Visits the items of all its files in the order in which a compiler meets them, whatever their conditions.
-    pub fn each_item(&self, visit: &mut dyn FnMut(&File, &Item)) {
+    pub fn each_item<'u>(&'u self, visit: &mut dyn FnMut(&'u File, &'u Item)) {
         self.each_item_of(Table::MAIN, visit);
     }
 
-    fn each_item_of(&self, inclusion: usize, visit: &mut dyn FnMut(&File, &Item)) {
+    fn each_item_of<'u>(&'u self, inclusion: usize, visit: &mut dyn FnMut(&'u File, &'u Item)) {
         let inclusion = &self.table.inclusions[inclusion];
         let file = &inclusion.file;
         for item in file.items() {

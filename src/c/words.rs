@@ -365,3 +365,21 @@ pub fn is_assignment(word: &str) -> bool {
 pub fn assigns(expression: &str) -> bool {
     super::text::Lexer::words(expression).any(is_assignment)
 }
+
+/// Whether the tokens hand the name to a function of the C library through which a `const` object
+/// can be written with no cast: a variadic one, or one that hands a pointer back.
+pub fn hands_to_writer(tokens: &[&str], name: &str) -> bool {
+    const WRITERS: &str = "bsearch lfind memchr memrchr memmem strchr strrchr strchrnul strstr \
+        strcasestr strpbrk wcschr wcsrchr wcsstr wcspbrk wmemchr ioctl fcntl prctl ptrace";
+    let is_writer =
+        |it: &str| is_among(WRITERS, it) || it.ends_with("scanf") || it.starts_with("strto");
+    let mut open = Vec::new();
+    tokens.windows(2).any(|pair| {
+        match pair[1] {
+            "(" => open.push(pair[0]),
+            ")" => drop(open.pop()),
+            _ => {}
+        }
+        pair[1] == name && open.iter().any(|it| is_writer(it))
+    })
+}

@@ -70,6 +70,12 @@ impl Definition {
         self.items().flat_map(|item| self.file.code(item)).collect()
     }
 
+    pub fn tokens_with_directives(&self) -> Vec<&str> {
+        self.items()
+            .flat_map(|item| self.file.tokens(item))
+            .collect()
+    }
+
     /// About how many tokens it has.
     pub fn size(&self) -> usize {
         self.items().map(|item| self.file.length(item)).sum()

@@ -277,9 +277,7 @@ impl<'a> Judge<'a> {
                         .search
                         .index(side, definer.path())
                         .and_then(|it| it.function(name));
-                    let words = function
-                        .iter()
-                        .flat_map(|it| it.items().flat_map(|item| it.file.tokens(item)));
+                    let words = function.iter().flat_map(Definition::tokens_with_directives);
                     units.new.is_outside_unlike_for(units.old, &words.collect())
                 };
                 !is_linked

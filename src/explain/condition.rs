@@ -52,10 +52,8 @@ impl<'a> Explainer<'a> {
         let rest = self.prover.bdds.simplify(path, given);
         let rest = self.pruned(rest, &deciders);
         let phrases = self.atoms_to_name(rest, &deciders, foci, &conjuncts);
-        let rest = self
-            .prover
-            .bdds
-            .exists(rest, &|var| !phrases.contains_key(&var));
+        let named = Vec::from_iter(phrases.keys().copied());
+        let rest = self.prover.bdds.projected(rest, &named);
         for part in self.needed_conjuncts(rest, given) {
             match self.conjunct(part, &phrases) {
                 Some(whole) => conjuncts.push(whole),
@@ -95,12 +93,7 @@ impl<'a> Explainer<'a> {
     /// Whether both versions have a test with its text.
     fn is_in_both(&self, site: SiteId) -> bool {
         let text = self.program.site(site).text;
-        Side::BOTH.into_iter().all(|side| {
-            let mut nodes = self.program.graphs[side].nodes.iter();
-            nodes.any(|it| {
-                matches!(it.step, Step::Branch { .. }) && self.program.site(it.site).text == text
-            })
-        })
+        (Side::BOTH.into_iter()).all(|side| self.program.has_test(side, text))
     }
 
     fn is_in_sight(&self, site: SiteId) -> bool {
@@ -303,7 +296,10 @@ impl<'a> Explainer<'a> {
             });
             hidden.extend(past.flat_map(|(_, atoms)| atoms));
         }
-        let visible = self.prover.bdds.exists(path, &|var| hidden.contains(&var));
+        let visible = match hidden.is_empty() {
+            true => path,
+            false => self.prover.bdds.exists(path, &|var| hidden.contains(&var)),
+        };
         let last = formula::conjuncts(&mut self.prover.bdds, visible)
             .first()
             .map(|&last| self.prover.bdds.support(last));

@@ -90,14 +90,12 @@ impl Explainer<'_> {
         part: Bdd,
         phrases: &FxHashMap<Var, Phrase>,
     ) -> Vec<Conjunct> {
-        let bdds = &mut self.prover.bdds;
-        let atoms = Vec::from_iter(bdds.support(part).into_iter().map(|it| bdds.var(it)));
-        let mut literals = Vec::from_iter(atoms.into_iter().flat_map(|it| [it, !it]));
-        literals.retain(|&it| bdds.implies(part, it));
-        (literals
-            .into_iter()
-            .filter_map(|it| self.conjunct(it, phrases)))
-        .collect()
+        let atoms = self.prover.bdds.support(part);
+        let implied = |var| {
+            let literal = formula::implied_literal(&mut self.prover.bdds, part, var)?;
+            self.conjunct(literal, phrases)
+        };
+        atoms.into_iter().filter_map(implied).collect()
     }
 
     /// A sum of products, without what the values rule out or imply.

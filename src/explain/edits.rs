@@ -2,7 +2,7 @@
 
 use super::Explainer;
 use crate::findings::Role;
-use crate::flow::{EventKind, NodeId, SiteId};
+use crate::flow::{EventKind, Node, NodeId, SiteId};
 use crate::logic::Bdd;
 use crate::pair::{Pair, Side};
 use crate::translate::{Edit, EditKind};
@@ -40,8 +40,7 @@ impl<'a> Explainer<'a> {
             Vec::new(),
         );
         for (edit, &is_plain) in all() {
-            if self.is_of_redeclared(edit) || heads.is_some_and(|it| self.is_of_new_head(edit, it))
-            {
+            if self.is_of_redeclared(edit, heads) {
                 continue;
             }
             let is_idle = match edit.kind {
@@ -65,36 +64,24 @@ impl<'a> Explainer<'a> {
         edits
     }
 
-    /// Whether it only fills a parameter, where the heads are told apart.
-    fn is_of_new_head(&self, edit: &Edit, heads: Pair<SiteId>) -> bool {
-        let is_told = |side: Side, node: NodeId| {
-            let node = self.program.node(side, node);
-            self.program
-                .site(heads[side])
-                .contains(self.program.site(node.site))
-                && !node.ends_run()
-        };
-        (Side::BOTH.into_iter()).all(|side| edit.nodes[side].is_none_or(|it| is_told(side, it)))
-    }
-
-    /// Whether it only fills a variable whose declarations are told apart.
-    fn is_of_redeclared(&self, edit: &Edit) -> bool {
-        let is_told = |side: Side, node: NodeId| {
-            let node = self.program.node(side, node);
-            let is_filling = node
-                .event()
-                .is_none_or(|it| matches!(it.kind, EventKind::Store(_) | EventKind::Static));
-            let holds = |sites: &Pair<SiteId>| {
-                self.program
-                    .site(sites[side])
-                    .contains(self.program.site(node.site))
+    /// Whether it only fills a parameter or a variable whose declarations are told apart.
+    fn is_of_redeclared(&self, edit: &Edit, heads: Option<Pair<SiteId>>) -> bool {
+        let lies_in = |declarations: &[Pair<SiteId>], fills: fn(&Node) -> bool| {
+            let is_told = |side: Side, node: &Node| {
+                let site = self.program.site(node.site);
+                let holds = |it: &Pair<SiteId>| self.program.site(it[side]).contains(site);
+                fills(node) && declarations.iter().any(holds)
             };
-            is_filling && self.program.retyped.iter().any(holds)
+            !declarations.is_empty()
+                && Side::BOTH.into_iter().all(|side| {
+                    edit.nodes[side].is_none_or(|it| is_told(side, self.program.node(side, it)))
+                })
         };
-        !self.program.retyped.is_empty()
-            && Side::BOTH
-                .into_iter()
-                .all(|side| edit.nodes[side].is_none_or(|it| is_told(side, it)))
+        let stores = |node: &Node| {
+            (node.event())
+                .is_none_or(|it| matches!(it.kind, EventKind::Store(_) | EventKind::Static))
+        };
+        lies_in(&self.program.retyped, stores) || lies_in(heads.as_slice(), |it| !it.ends_run())
     }
 
     /// Whether the function tests the pointer somewhere, but not on this path.

@@ -19,13 +19,9 @@ pub fn conjuncts(bdds: &mut Bdds, mut f: Bdd) -> Vec<Bdd> {
             .iter()
             .filter(|_| (2..=MOST_SEARCHED_ATOMS).contains(&atoms.len()))
         {
-            let literal = bdds.var(var);
-            if let Some(implied) = [literal, !literal]
-                .into_iter()
-                .find(|&literal| bdds.implies(part, literal))
-            {
+            if let Some(implied) = implied_literal(bdds, part, var) {
                 found.push(implied);
-                part = bdds.exists(part, &|other| other == var);
+                part = bdds.exists_among(part, &[var]);
             }
         }
         found.extend((!part.is_constant()).then_some(part));
@@ -33,6 +29,12 @@ pub fn conjuncts(bdds: &mut Bdds, mut f: Bdd) -> Vec<Bdd> {
     }
     found.sort_by_cached_key(|&part| std::cmp::Reverse(bdds.support(part).pop()));
     found
+}
+
+/// The atom or its negation, if `f` implies either.
+pub fn implied_literal(bdds: &mut Bdds, f: Bdd, var: Var) -> Option<Bdd> {
+    let atom = bdds.var(var);
+    [atom, !atom].into_iter().find(|&it| bdds.implies(f, it))
 }
 
 /// The first function below `f` that every path to true goes through, and the atoms above it.

@@ -21,6 +21,7 @@ mod prototype;
 mod types;
 mod wording;
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -216,6 +217,7 @@ pub struct Program {
     pub retyped: Vec<Pair<SiteId>>,
     /// A variable of the new version that is used after its life, if the old has fewer such.
     pub dangling: Option<SiteId>,
+    last_tests: OnceCell<Pair<FxHashMap<Name, NodeId>>>,
 }
 
 impl Program {
@@ -241,6 +243,20 @@ impl Program {
         let value = self.node(side, node).terms().last();
         matches!(value.and_then(|&it| terms.op(it)), Some(Op::Opaque(name, _))
             if terms.text(name).starts_with(promote::INDETERMINATE))
+    }
+
+    pub fn has_test(&self, side: Side, text: Name) -> bool {
+        self.last_test(side, text).is_some()
+    }
+
+    pub fn last_test(&self, side: Side, text: Name) -> Option<NodeId> {
+        let by_text = |graph: &Graph| {
+            let nodes = graph.nodes.iter().enumerate();
+            let tests = nodes.filter(|(_, node)| matches!(node.step, Step::Branch { .. }));
+            (tests.map(|(at, node)| (self.site(node.site).text, at))).collect()
+        };
+        let all = (self.last_tests).get_or_init(|| self.graphs.as_ref().map(by_text));
+        all[side].get(&text).copied()
     }
 
     /// What a report shows for the node.
@@ -288,6 +304,7 @@ fn build_with(request: &Request, registers: BTreeSet<String>) -> Result<(Program
         },
     );
     pairing::note_namesakes(codes.as_ref(), &mut shared.variables);
+    pairing::share_assignments(&mut codes, &mut shared.configurations.bdds);
     let escapes = Pair::from_fn(|side| escape::analyse(&mut codes[side], &mut shared));
     let (identities, retyped) = pairing::pair(codes.as_ref(), escapes.as_ref());
     let graphs = Pair::from_fn(|side| {
@@ -310,6 +327,7 @@ fn build_with(request: &Request, registers: BTreeSet<String>) -> Result<(Program
     Ok((
         Program {
             captures: captured::Captures::new(&graphs),
+            last_tests: OnceCell::new(),
             graphs,
             usage,
             sites,

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::code::{Code, Constancy, Object};
 use super::escape::Escapes;
 use super::graph::{SiteId, Variable};
+use crate::logic::{Bdd, Bdds};
 use crate::pair::{Pair, Side};
 
 /// The number of each variable's address, by its position among the code's objects.
@@ -64,6 +65,21 @@ pub fn note_namesakes(codes: Pair<&Code>, variables: &mut [Variable]) {
         for object in &codes[side].objects {
             variables[object.local.0 as usize].has_namesake =
                 names[side.other()].contains(&object.name);
+        }
+    }
+}
+
+/// A variable of an outside type that one version assigns as a whole is no array in the other either.
+pub fn share_assignments(codes: &mut Pair<Code>, bdds: &mut Bdds) {
+    for side in Side::BOTH {
+        let others = codes[side.other()].objects.iter();
+        let assigned = others.filter(|it| it.is_assigned && !it.is_parameter);
+        let assigned =
+            FxHashMap::from_iter(assigned.map(|it| ((it.name, it.access), it.assigned_in)));
+        for object in codes[side].objects.iter_mut().filter(|it| !it.is_assigned) {
+            let wherever = assigned.get(&(object.name, object.access));
+            object.is_assigned =
+                wherever.is_some_and(|&it| it != Bdd::FALSE && bdds.implies(object.named_in, it));
         }
     }
 }

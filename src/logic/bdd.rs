@@ -53,6 +53,32 @@ impl std::ops::Not for Bdd {
 
 type Node = (Var, Bdd, Bdd);
 
+/// Which variables to hide.
+struct Quantifier<'h> {
+    hides: &'h dyn Fn(Var) -> bool,
+    /// Below this level it hides all variables, or none.
+    floor: u32,
+    hides_below: bool,
+    done: FxHashMap<Bdd, Bdd>,
+}
+
+impl<'h> Quantifier<'h> {
+    fn new(hides: &'h dyn Fn(Var) -> bool, floor: u32, hides_below: bool) -> Self {
+        let done = FxHashMap::default();
+        Quantifier {
+            hides,
+            floor,
+            hides_below,
+            done,
+        }
+    }
+}
+
+fn lowest(vars: &[Var]) -> u32 {
+    let levels = vars.iter().map(|&it| Bdds::level(it));
+    levels.min().unwrap_or(u32::MAX)
+}
+
 /// The arena. Once [`Bdds::is_exhausted`], results are meaningless and must be thrown away.
 pub struct Bdds {
     nodes: Vec<Node>,
@@ -244,48 +270,42 @@ impl Bdds {
 
     /// `f` with the variables that `hidden` picks quantified existentially.
     pub fn exists(&mut self, f: Bdd, hidden: &dyn Fn(Var) -> bool) -> Bdd {
-        self.exists_with(f, hidden, 0, &mut FxHashMap::default())
+        self.quantified(f, &mut Quantifier::new(hidden, 0, false))
     }
 
     /// As [`Self::exists`], but leaves alone all that lies below these variables.
     pub fn exists_among(&mut self, f: Bdd, hidden: &[Var]) -> Bdd {
-        let floor = hidden
-            .iter()
-            .map(|&it| Bdds::level(it))
-            .min()
-            .unwrap_or(u32::MAX);
-        self.exists_with(
-            f,
-            &|var| hidden.contains(&var),
-            floor,
-            &mut FxHashMap::default(),
-        )
+        let is_hidden = |var| hidden.contains(&var);
+        self.quantified(f, &mut Quantifier::new(&is_hidden, lowest(hidden), false))
     }
 
-    fn exists_with(
-        &mut self,
-        f: Bdd,
-        hidden: &dyn Fn(Var) -> bool,
-        floor: u32,
-        done: &mut FxHashMap<Bdd, Bdd>,
-    ) -> Bdd {
-        let Some((var, low, high)) = self.branch(f).filter(|it| Bdds::level(it.0) >= floor) else {
+    /// What `f` says of these variables alone. It does not look below them.
+    pub fn projected(&mut self, f: Bdd, kept: &[Var]) -> Bdd {
+        let is_hidden = |var| !kept.contains(&var);
+        self.quantified(f, &mut Quantifier::new(&is_hidden, lowest(kept), true))
+    }
+
+    fn quantified(&mut self, f: Bdd, by: &mut Quantifier) -> Bdd {
+        let Some((var, low, high)) = self.branch(f) else {
             return f;
         };
-        if let Some(&known) = done.get(&f) {
+        if Bdds::level(var) < by.floor {
+            return if by.hides_below { Bdd::TRUE } else { f };
+        }
+        if let Some(&known) = by.done.get(&f) {
             return known;
         }
-        let (is_hidden, new_low) = (hidden(var), self.exists_with(low, hidden, floor, done));
+        let (is_hidden, new_low) = ((by.hides)(var), self.quantified(low, by));
         let result = if is_hidden && new_low == Bdd::TRUE {
             Bdd::TRUE
         } else {
-            match self.exists_with(high, hidden, floor, done) {
+            match self.quantified(high, by) {
                 new_high if is_hidden => self.or(new_low, new_high),
                 new_high if (new_low, new_high) == (low, high) => f,
                 new_high => self.node(var, new_low, new_high),
             }
         };
-        done.insert(f, result);
+        by.done.insert(f, result);
         result
     }
 

@@ -105,10 +105,24 @@ fn list(differences: &[Difference], rows: &mut Vec<Row>, style: &Style) -> usize
             Some(previous) if previous.when == each.when => Row::at(6).with(Tone::Faint, "..."),
             _ => difference::heading(each, style),
         });
-        rows.extend(difference::body(each, style));
+        match previous.is_some_and(|it| mirrors(it, each)) && !style.all {
+            true => rows.push(Row::at(6).with(Tone::Plain, "the same lines, the other way round")),
+            false => rows.extend(difference::body(each, style)),
+        }
         previous = Some(each);
     }
     differences.len()
+}
+
+/// Whether one long difference drops what the other adds and the reverse, as where a test was replaced.
+fn mirrors(one: &Difference, other: &Difference) -> bool {
+    const FEWEST_LINES: usize = 5;
+    let of = |it, role| BTreeSet::from_iter(texts(std::slice::from_ref(it), role));
+    let (dropped, added) = (of(one, Role::Removed), of(one, Role::Added));
+    dropped.len() + added.len() >= FEWEST_LINES
+        && dropped != added
+        && (one.when != other.when && one.remark == other.remark && other.witness.is_empty())
+        && (dropped, added) == (of(other, Role::Added), of(other, Role::Removed))
 }
 
 fn texts(differences: &[Difference], role: Role) -> impl Iterator<Item = &str> {

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::flow::{EventKind, Graph, Node, NodeId, Program, Step};
+use crate::flow::{EventKind, Node, NodeId, Program, Step};
 use crate::pair::{Pair, Side};
 use crate::relation::distance::{self, Edit};
 use crate::value::{Name, Op, Terms};
@@ -42,7 +42,6 @@ impl Sort {
 /// Most walks never fall out of step, so nothing is worked out until it is needed.
 pub struct Lazy<'a> {
     program: &'a Program,
-    tests: OnceCell<Pair<FxHashSet<Name>>>,
     alignment: OnceCell<Alignment<'a>>,
 }
 
@@ -50,23 +49,8 @@ impl<'a> Lazy<'a> {
     pub fn new(program: &'a Program) -> Self {
         Lazy {
             program,
-            tests: OnceCell::new(),
             alignment: OnceCell::new(),
         }
-    }
-
-    pub fn has_test(&self, side: Side, text: Name) -> bool {
-        let texts = |graph: &Graph| {
-            graph
-                .nodes
-                .iter()
-                .filter(|node| matches!(node.step, Step::Branch { .. }))
-                .map(|node| self.program.site(node.site).text)
-                .collect()
-        };
-        self.tests
-            .get_or_init(|| self.program.graphs.as_ref().map(texts))[side]
-            .contains(&text)
     }
 
     pub fn get(&self, terms: &Terms) -> &Alignment<'a> {
@@ -250,6 +234,18 @@ impl<'a> Alignment<'a> {
             Some(_) => Prospect::LikePartnerAhead,
             None => Prospect::None,
         }
+    }
+
+    /// Whether nothing that the other version has yet to do may be this side's step, edited or not.
+    pub fn has_no_match_ahead(&self, side: Side, at: Pair<NodeId>) -> bool {
+        let sort = self.symbols[side].get(&at[side]).map(|it| it.sort);
+        let mut others = self.symbols[side.other()].iter();
+        self.prospect(side, at) == Prospect::None
+            && !others.any(|(&node, it)| {
+                node > at[side.other()]
+                    && Some(it.sort) == sort
+                    && self.is_alone(side.other(), node)
+            })
     }
 
     /// The side whose step the other version lacks, or `None` if the two steps correspond.

@@ -73,8 +73,8 @@ impl Walk<'_> {
         self.program.variables[local.0 as usize].name
     }
 
-    /// Records the assignments behind a difference in `region`, if they account for all of it. The
-    /// variables then count as equal, so that the cause is told once.
+    /// Records the assignments behind a difference in `region`, if they and the earlier edits
+    /// account for all of it. The variables then count as equal, so that the cause is told once.
     pub(super) fn blame(
         &mut self,
         state: &mut State,
@@ -101,7 +101,8 @@ impl Walk<'_> {
                 culprits.push((suspect, path));
             }
         }
-        if culprits.is_empty() || self.prover.is_possible(open) {
+        let is_accounted_for = !culprits.is_empty() && !self.prover.is_possible(open);
+        if !is_accounted_for && !self.is_aftermath(state, open) {
             return false;
         }
         culprits.sort_by_key(|(culprit, _)| (culprit.side, culprit.node));

@@ -79,8 +79,7 @@ impl Walk<'_> {
             self.program.text(side.other(), state.at[side.other()]),
         );
         next == awaited
-            || (self.alignment.has_test(side, awaited)
-                && !self.alignment.has_test(side.other(), next))
+            || (self.program.has_test(side, awaited) && !self.program.has_test(side.other(), next))
     }
 
     fn guard(&mut self, state: &State, side: Side) -> Bdd {
@@ -107,7 +106,10 @@ impl Walk<'_> {
         let goes = if is_decided.old || is_decided.new {
             is_decided
         } else {
-            Pair::from_fn(|side| !self.alignment.has_test(side.other(), texts[side]))
+            Pair::from_fn(|side| {
+                let other = side.other();
+                self.program.last_test(other, texts[side]) < Some(state.at[other])
+            })
         };
         if !(is_decided.old || is_decided.new) && self.replaces_test(state, guards) {
             return Pair::from_fn(|_| Some(guards.new));

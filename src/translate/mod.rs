@@ -8,6 +8,7 @@
 //! The states that wait at any one time have disjoint path conditions. So a condition also says
 //! which earlier steps a state came through, and most records here are kept by condition.
 
+mod aftermath;
 mod align;
 mod blame;
 mod branch;
@@ -189,7 +190,7 @@ impl<'a> Walk<'a> {
             }
             (branching, ..) if any(branching) => {
                 let other = if branching.old { Side::New } else { Side::Old };
-                match self.prepares_replacement(&state, other) {
+                match self.prepares_test(&state, other) {
                     true => self.alone(state, other),
                     false => self.branch(state, branching),
                 }

@@ -1,8 +1,8 @@
-//! A test that has taken the place of another, in a loop.
+//! A test that has taken the place of another.
 //!
 //! Where `is_marker(line)` becomes `marker_of(line) == '<'`, nothing relates the two results. To
-//! follow the ways on which they disagree would put the turns out of step, and list the whole loop
-//! as dropped and added. So the two tests are told as the edit, and taken to agree.
+//! follow the ways on which they disagree would list all that the test governs as dropped and
+//! added. So the two tests are told as the edit, and taken to agree.
 
 use super::state::State;
 use super::{EditKind, Goal, Walk};
@@ -25,35 +25,44 @@ impl Walk<'_> {
         is_replaced
     }
 
-    /// Whether the side has only new calls to make before the test that replaces the other's.
-    pub(super) fn prepares_replacement(&self, state: &State, side: Side) -> bool {
-        const FARTHEST: usize = 8;
-        let mut at = state.at;
-        if self.goal != Goal::Explain || self.event(state, side).is_none() {
+    /// Whether the side should run its event before the other makes its test, so that they make it together.
+    pub(super) fn prepares_test(&self, state: &State, side: Side) -> bool {
+        let is_at_event = self.goal == Goal::Explain && self.is_shown(side, state.at[side]);
+        let Some(test) = is_at_event
+            .then(|| self.next_test(side, state.at[side]))
+            .flatten()
+        else {
             return false;
+        };
+        let mut tests = state.at;
+        tests[side] = test;
+        if self.program.text(Side::Old, tests.old) == self.program.text(Side::New, tests.new) {
+            let alignment = self.alignment.get(&self.prover.terms);
+            return alignment.has_no_match_ahead(side, state.at);
         }
+        let mut events = (state.at[side]..test).filter(|&it| self.is_shown(side, it));
+        self.may_be_replacement(tests) && events.all(|it| self.is_new_event(side, it))
+    }
+
+    /// The test that a short straight run of steps leads to.
+    fn next_test(&self, side: Side, mut at: NodeId) -> Option<NodeId> {
+        const FARTHEST: usize = 8;
         for _ in 0..FARTHEST {
-            let node = self.program.node(side, at[side]);
-            match &node.step {
-                Step::Branch { .. } => {
-                    let mut events =
-                        (state.at[side]..at[side]).filter(|&it| self.is_shown(side, it));
-                    return self.may_be_replacement(at)
-                        && self.is_new_event(side, state.at[side])
-                        && events.all(|it| self.is_new_event(side, it));
-                }
+            let node = self.program.node(side, at);
+            match node.step {
+                Step::Branch { .. } => return Some(at),
                 Step::Head { .. } | Step::Latch => break,
                 _ if node.ends_run() => break,
-                _ => at[side] = node.next,
+                _ => at = node.next,
             }
         }
-        false
+        None
     }
 
     fn may_be_replacement(&self, tests: Pair<NodeId>) -> bool {
         let is_own = |side: Side| {
             let text = self.program.text(side, tests[side]);
-            !self.alignment.has_test(side.other(), text) && self.is_in_loop(side, tests[side])
+            !self.program.has_test(side.other(), text)
         };
         // A relation needs every way.
         let may_leave_ways = self.goal == Goal::Explain && self.twins.is_some();
@@ -66,10 +75,6 @@ impl Walk<'_> {
         let is_operand = |it| !matches!(terms.op(it), Some(Op::Load(_)));
         let parts = |var| terms.subterms(self.prover.atom(var), is_operand);
         atoms.into_iter().flat_map(parts).any(is_lone)
-    }
-
-    fn is_in_loop(&self, side: Side, node: NodeId) -> bool {
-        (0..node).any(|head| self.latch_of(side, head).is_some_and(|latch| node < latch))
     }
 
     /// Whether the same text comes next where both hold or where both fail, and not crosswise.

@@ -90,7 +90,7 @@ const PLAIN: &str = "alloca.h assert.h crtdbg.h ctype.h direct.h errno.h inttype
     string.h strings.h sys/types.h tchar.h";
 
 /// A macro with one of these words in its name comes from the build or the compiler.
-const SWITCHES: &str = "HAVE HAS USE WITH WITHOUT ENABLE ENABLED DISABLE DISABLED NO NEED NEEDS CONFIG \
+const SWITCHES: &str = "HAVE HAS USE USING WITH WITHOUT ENABLE ENABLED DISABLE DISABLED NO NEED NEEDS CONFIG \
     INCLUDED SUPPORT SIZEOF BUILD BUILDING TRACE TEST TESTS UNITTESTS FUZZ FUZZING WIN32 WIN64 MSDOS AMIGA NETWARE";
 
 /// Headers, any of which gives the same macros.
@@ -145,9 +145,9 @@ pub fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
     all.map(|(gives, headers)| Supplier { gives, headers })
 }
 
-/// The first words that several of the repository's include guards have, as in `JANSSON_PRIVATE_H`.
+/// The first word of most of the unit's include guards, as in `JANSSON_PRIVATE_H`.
 /// No other project's header gives a macro that starts so.
-pub fn own_prefixes(table: &Table) -> BTreeSet<&str> {
+pub fn own_prefix(table: &Table) -> Option<&str> {
     let mut counts = BTreeMap::<&str, BTreeSet<&str>>::new();
     for guard in table.inclusions.iter().filter_map(|it| it.file.guard()) {
         let prefix = guard.trim_start_matches('_').split('_').next();
@@ -161,8 +161,9 @@ pub fn own_prefixes(table: &Table) -> BTreeSet<&str> {
         is_among("SYS LINUX ASM NET NETINET ARPA BSD", prefix)
             || macros.any(|it| it.split('_').next() == Some(prefix))
     };
-    counts.retain(|prefix, guards| guards.len() > 1 && !is_standard(prefix));
-    counts.into_keys().collect()
+    let all: usize = counts.values().map(BTreeSet::len).sum();
+    let is_usual = |it: &(&str, BTreeSet<_>)| it.1.len() > (all / 2).max(1) && !is_standard(it.0);
+    counts.into_iter().find(is_usual).map(|it| it.0)
 }
 
 /// A bit for each row of [`TESTED`] that has a header in both versions.
@@ -231,8 +232,8 @@ fn is_of_cmsis(word: &str) -> bool {
 /// Whether it is named as a macro of the build or the compiler is: `USE_TLS`, `NDEBUG`, `VMS`, `linux`.
 fn is_switch(word: &str) -> bool {
     const LONGEST_PLATFORM: usize = 4;
-    const LONG_PLATFORMS: &str =
-        "linux sparc ultrix macintosh sequent sinix apollo pyramid convex vxworks";
+    const LONG_PLATFORMS: &str = "linux sparc ultrix macintosh sequent sinix apollo pyramid convex vxworks \
+        ANDROID DIAGNOSTIC UNICODE";
     let is_lower_case = !word.bytes().any(|it| it.is_ascii_uppercase());
     let is_platform = word.len() <= LONGEST_PLATFORM
         || is_among(LONG_PLATFORMS, word)

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::preprocess::{Moment, Precedence, Table};
 use super::words::is_name;
-use catalogue::{Gives, Supplier, own_prefixes, suppliers};
+use catalogue::{Gives, Supplier, own_prefix, suppliers};
 pub use catalogue::{is_generated_config, is_listed_for};
 
 /// The places that ask for one macro in one file.
@@ -75,7 +75,7 @@ pub fn unlike<'t>(
     let words = LazyCell::new(|| {
         tables.map(|it| Vec::from_iter(tested_words(it).into_iter().filter(|it| matters(it.0))))
     });
-    let (mut asked, prefixes) = (BTreeMap::new(), LazyCell::new(|| own_prefixes(tables[1])));
+    let (mut asked, own) = (BTreeMap::new(), LazyCell::new(|| own_prefix(tables[1])));
     suppliers(tables).find_map(|supplier| {
         let header = supplier.headers.iter().copied().find(has_moved)?;
         let open = || [0, 1].map(|it| open_among(&words[it], supplier.gives, tables[it]));
@@ -83,7 +83,8 @@ pub fn unlike<'t>(
         let may_give = |word: &str| {
             let prefix = word.split_once('_').map_or("", |it| it.0);
             !matches!(supplier.gives, Gives::Unclaimed(_))
-                || !prefixes.contains(prefix)
+                || *own != Some(prefix)
+                || Gives::Versions.has(word)
                 || header.to_uppercase().contains(prefix)
         };
         let answers = [0, 1].map(|it| {

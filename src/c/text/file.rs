@@ -141,6 +141,11 @@ impl File {
         }
     }
 
+    /// Whether it is a directive inside another item.
+    pub fn is_inner(&self, item: &Item) -> bool {
+        matches!(self.outline().entries[item.entry].shape, Shape::Inner(_))
+    }
+
     /// Whether code follows it with no line between.
     pub fn runs_on(&self, item: &Item) -> bool {
         let end = self.outline().entries[item.entry].tokens.end;

@@ -114,19 +114,12 @@ fn of_edits(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<OtherChange> 
         };
         let constructors = || Some(reordered_constructors(file, edits, judge)?.change);
         checked(file.path(), || {
-            let paths = file.paths.as_ref().map(Option::as_deref);
-            let regions = || {
-                pragmas::of_unit(
-                    paths
-                        .old
-                        .zip(paths.new)
-                        .map(|(old, new)| Pair { old, new })?,
-                    judge,
-                )
+            let of_unit = || {
+                let paths = Pair::try_from_fn(|side| file.paths[side].as_deref().ok_or(())).ok()?;
+                pragmas::of_unit(paths, judge).or_else(|| prototypes::lost(paths, judge))
             };
             order::reordered(file, judge)
-                .or_else(regions)
-                .or_else(|| prototypes::lost(file))
+                .or_else(of_unit)
                 .or_else(stale)
                 .or_else(constructors)
         })

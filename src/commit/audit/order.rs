@@ -96,6 +96,7 @@ fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
 
 /// Whether a pragma with this word is about the next definition, as in the compilers of IAR and TI.
 fn governs_next(word: &str) -> bool {
-    const WORDS: &str = "location vector data_alignment object_attribute type_attribute";
+    const WORDS: &str = "location vector data_alignment object_attribute type_attribute \
+        interrupt TRAP_PROC";
     is_among(WORDS, word)
 }

@@ -5,18 +5,17 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::about_file;
-use crate::c::{File, ItemKind};
+use crate::c::{ItemKind, Namespace, Unit};
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::agree;
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
-use crate::commit::sources::ChangedFile;
 use crate::commit::users::carried;
 use crate::findings::{OtherChange, Verdict};
-use crate::pair::Side;
+use crate::pair::{Pair, Side};
 
 /// The new versions of the edited definitions that other units can name.
 pub struct Exports<'e>(FxHashMap<&'e str, Vec<&'e Definition>>);
@@ -49,33 +48,42 @@ impl<'e> Exports<'e> {
 }
 
 /// A function that now calls another ahead of its prototype, so that no argument is converted.
-pub fn lost(changed: &ChangedFile) -> Option<OtherChange> {
-    let files = changed.both()?;
-    let calls = files.map(|it| unprototyped_calls(it));
-    let is_old = |name: &str| files.old.items().iter().any(|it| it.name == name);
-    let mut fresh = calls.new.difference(&calls.old);
-    let (caller, callee) = fresh.find(|(caller, callee)| is_old(caller) && is_old(callee))?;
+pub fn lost(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
+    let units = judge.units(paths)?;
+    let calls = units.as_ref().map(|it| unprototyped_calls(it));
+    let was_declared = |name: &str| !units.old.lookup(Namespace::Ordinary, name).is_empty();
+    // A new helper may only have taken over such a call.
+    let is_new = |(caller, callee): &&(&str, &str)| {
+        was_declared(callee) && (was_declared(caller) || calls.old.iter().all(|it| it.1 != *callee))
+    };
+    let (caller, callee) = calls.new.difference(&calls.old).find(is_new)?;
     let detail = format!("{caller} now calls {callee} with no prototype");
-    Some(about_file(changed.path(), detail, Verdict::Changed))
+    Some(about_file(paths.new, detail, Verdict::Changed))
 }
 
-/// Each function, with each that it gives arguments while the file has only declared it with `()`.
-fn unprototyped_calls(file: &File) -> BTreeSet<(&str, &str)> {
-    let (mut is_vague, mut has_vague, mut calls) = (FxHashMap::default(), false, BTreeSet::new());
-    for item in file.items() {
+/// Each function, with each that it gives arguments while the unit has only declared it with `()`.
+fn unprototyped_calls(unit: &Unit) -> BTreeSet<(&str, &str)> {
+    let (mut vague, mut known, mut calls) =
+        (BTreeSet::new(), FxHashSet::default(), BTreeSet::new());
+    unit.each_item(&mut |file, item| {
         if !matches!(item.kind, ItemKind::Declaration | ItemKind::Function) {
-            continue;
+            return;
         }
-        let mut behind = file.code(item).skip_while(|it| *it != item.name).skip(1);
-        let is_empty = [behind.next(), behind.next()] == [Some("("), Some(")")];
-        *is_vague.entry(&*item.name).or_insert(true) &= is_empty;
-        has_vague |= is_empty;
-        if item.kind == ItemKind::Function && has_vague {
+        for name in &item.declares {
+            let mut behind = file.code(item).skip_while(|it| it != name).skip(1);
+            if [behind.next(), behind.next()] != [Some("("), Some(")")] {
+                vague.remove(&**name);
+                known.insert(&**name);
+            } else if !known.contains(&**name) {
+                vague.insert(&**name);
+            }
+        }
+        if item.kind == ItemKind::Function && !vague.is_empty() {
             let tokens = Vec::from_iter(file.code(item));
             let passing = tokens.windows(3).filter(|it| it[1] == "(" && it[2] != ")");
-            let callees = passing.filter(|it| is_vague.get(it[0]) == Some(&true));
-            calls.extend(callees.map(|it| (&*item.name, it[0])));
+            let callees = passing.filter_map(|it| vague.get(it[0]));
+            calls.extend(callees.map(|it| (&*item.name, *it)));
         }
-    }
+    });
     calls
 }

@@ -93,7 +93,7 @@ fn respells_only_ints(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -
 /// Then no byte moves, whatever unions and `#if`s it holds. A macro may see a `const`, though.
 fn differs_only_in_const(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> bool {
     let Pair { old, new } = both.map(|it| {
-        let all = Vec::from_iter(it.items().flat_map(|item| it.file.tokens(item)));
+        let all = it.tokens_with_directives();
         let is_argument = |at: usize| {
             let member = all[..at].rsplit(|it| matches!(*it, "{" | ";")).next();
             member.and_then(callee_around).is_some_and(is_word)
@@ -116,8 +116,7 @@ fn members_renamed(
     added: &[&str],
     setting: &Setting,
 ) -> Option<Cause> {
-    // With the directives, whose tokens must stay as they are.
-    let tokens = both.map(|it| Vec::from_iter(it.items().flat_map(|item| it.file.tokens(item))));
+    let tokens = both.map(Definition::tokens_with_directives);
     let is_kept_or_renamed = |at: usize| {
         let (old, new) = (tokens.old[at], tokens.new[at]);
         let is_renamed = || removed.iter().zip(added).any(|it| it == (&old, &new));

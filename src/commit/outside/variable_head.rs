@@ -2,7 +2,7 @@
 
 use super::initialisers::Parts;
 use super::members::points_to_array;
-use crate::c::{Namespace, Syntax, Unit, is_among, is_harmless, is_standard_type};
+use crate::c::{Namespace, Syntax, Unit, hands_to_writer, is_among, is_harmless, is_standard_type};
 use crate::commit::declared::{Marking, markings};
 use crate::commit::definition::Definition;
 use crate::commit::tokens::{braced, without_idle_int};
@@ -60,11 +60,15 @@ fn may_be_handed_back(variable: &Definition, parts: &Parts) -> bool {
         .initialiser
         .first()
         .is_some_and(|it| it.ends_with('"'));
+    let (name, code) = (variable.name(), |at: usize| {
+        Vec::from_iter(file.code(&file.items()[at]))
+    });
     let mut searchers = ["bsearch", "lfind"]
         .iter()
         .flat_map(|it| file.items_holding(it));
     !words.contains(&"*") && (is_string || words.contains(&"char"))
-        || searchers.any(|at| file.code(&file.items()[at]).any(|it| it == variable.name()))
+        || searchers.any(|at| code(at).contains(&name))
+        || (file.items_holding(name).into_iter()).any(|at| hands_to_writer(&code(at), name))
 }
 
 /// Without `__attribute__((unused))` or a macro for it, if that is all that marks the variable.

@@ -10,17 +10,10 @@ pub fn may_be_macro(name: &str) -> bool {
 
 /// Whether it is named as the macros are that silence a warning about an unused variable.
 pub fn only_mentions(name: &str) -> bool {
-    const NAMES: &str = "UNUSED UNUSED_P NOTUSED NOT_USED AE_NOTUSED ARG_UNUSED";
-    const NOUNS: &str = "ARG ARGUMENT PARAM PARAMETER VAR VARIABLE";
-    let Some((start, noun)) = name.rsplit_once('_').filter(|_| !is_among(NAMES, name)) else {
-        return is_among(NAMES, name);
-    };
-    // At most a project's name may come first, and no verb as in `IS_UNUSED_VAR`.
-    let (prefix, sign) = start.rsplit_once('_').unwrap_or(("", start));
-    is_among(NOUNS, noun)
-        && is_among("UNUSED UNREFERENCED", sign)
-        && !prefix.contains('_')
-        && !is_among("IS HAS GET SET MARK CHECK FREE FIND", prefix)
+    const NAMES: &str = "UNUSED UNUSED_ARG UNUSED_P UNUSED_PARAM UNUSED_PARAMETER UNUSED_VAR \
+        UNUSED_VARIABLE NOTUSED NOT_USED AE_NOTUSED ARG_UNUSED LWIP_UNUSED_ARG PJ_UNUSED_ARG \
+        UNREFERENCED_PARAMETER";
+    is_among(NAMES, name)
 }
 
 /// Whether it is a macro that waits, retries or takes a lock, and evaluates its arguments after that.

@@ -9,13 +9,12 @@ use super::initializer::Given;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::{Namespace, Syntax, marker, nested};
+use crate::c::{Namespace, hands_to_writer, marker, nested};
 use crate::flow::code::{Constancy, Instruction, Object};
 use crate::flow::convention;
 use crate::flow::graph::SiteId;
 use crate::flow::types::{Kind, Type};
 use crate::logic::Bdd;
-use crate::pair::Side;
 use crate::value::{Op, Root};
 
 /// Attributes that change nothing about a variable.
@@ -186,7 +185,13 @@ impl<'a> Lowerer<'a, '_> {
             marks.push(format!("{:?}", self.configuration));
         }
         // `strchr` or the like can hand back a pointer through which it is written.
-        marks.extend((is_static && is_constant_text).then(|| "const".to_owned()));
+        let is_in_danger = || {
+            let words = Vec::from_iter(self.source.syntax.all_words());
+            is_constant_text || hands_to_writer(&words, &name.node.name)
+        };
+        marks.extend(
+            (is_static && location.ty.is_const && is_in_danger()).then(|| "const".to_owned()),
+        );
         // One in a `section` takes effect by being there, once for each place that spells it.
         if is_static && !is_plain {
             marks.push(format!("{:?}", self.configuration));
@@ -217,32 +222,6 @@ impl<'a> Lowerer<'a, '_> {
             self.for_each_meaning(|this| this.initialise(object, &location, given, span))?;
         }
         self.note_cleanups(name, &location, specifiers, &attributes)
-    }
-
-    /// Whether it is a table of constants that the new version makes `static`. If that is `const`,
-    /// as the pairing checks, nothing writes the table, and one copy serves all calls.
-    fn becomes_static(&mut self, name: &str, ty: &Type, given: Option<Given<'a>>) -> Lowered<bool> {
-        let is_table = matches!(ty.kind, Kind::Array(..) | Kind::Record(_)) && !ty.is_volatile;
-        let is_own = self.side == Side::Old && self.frames.len() == 1;
-        let Some(given) = given.filter(|_| is_table && is_own) else {
-            return Ok(false);
-        };
-        let declares_it = |syntax: &Syntax| {
-            let words = Vec::from_iter(syntax.all_words());
-            let mut heads = words.split(|it| matches!(*it, ";" | "{" | "=" | "("));
-            heads.any(|it| {
-                ["static", "const", name]
-                    .iter()
-                    .all(|word| it.contains(word))
-            })
-        };
-        let new = self.request.callee(Side::New, self.request.subjects.new.1);
-        if !new.is_some_and(|it| it.variants.iter().all(declares_it)) {
-            return Ok(false);
-        }
-        let (value, is_variable) = self.folded(|this| this.initial_value(ty, given))?;
-        let terms = &self.shared.terms;
-        Ok(!is_variable && !terms.has_object(value) && !terms.has_placeholder(value))
     }
 
     fn static_variable(

@@ -5,10 +5,12 @@ use lang_c::span::{Node, Span};
 
 use super::config::named_call;
 use super::operator::compounded;
+use super::special::name_of;
 use super::{Location, Lowered, Lowerer, Value};
 use crate::c::is_capitals;
 use crate::c::marker;
 use crate::flow::code::{Instruction, Sequencing, Unsequenced};
+use crate::flow::convention;
 use crate::flow::types::{Kind, Type};
 use crate::value::Term;
 
@@ -68,6 +70,13 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Evaluates for the side effects alone. Compilers drop a load whose value is not used.
     pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Lowered<()> {
+        if let Some((name, [variable])) = named_call(&expression.node)
+            && convention::only_mentions(name)
+            && name_of(variable).is_some()
+            && !self.is_declared(name)?
+        {
+            return self.discard(variable);
+        }
         let need = self.need_of(&expression.node, Need::Value)?;
         let mut location = match self.evaluate(expression, need)? {
             Operand::Place(location) => location,

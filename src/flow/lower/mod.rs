@@ -40,6 +40,7 @@ mod specifier;
 mod split;
 mod statement;
 mod switch;
+mod table;
 mod test;
 
 use std::rc::Rc;

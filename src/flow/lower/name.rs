@@ -134,8 +134,12 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Uses are numbered in the order of the text. The audit counts those of other definitions.
     fn counter(&mut self, span: Span) -> Term {
-        let before = self.source.syntax.spelled(Span::span(0, span.start));
-        let key = format!("__COUNTER__ {}", before.matches("__COUNTER__").count());
+        let syntax = self.source.syntax;
+        let before = syntax.spelled(Span::span(0, span.start));
+        // A macro's argument is counted once, however often it is used.
+        let written = syntax.written(&syntax.origin(Span::span(0, span.end)));
+        let [rank, uses] = [before, &written].map(|it| it.matches("__COUNTER__").count());
+        let key = format!("__COUNTER__ {rank} {uses}");
         self.terms().opaque(&key, IntType::INT, &[])
     }
 

@@ -158,6 +158,9 @@ impl<'a> Lowerer<'a, '_> {
 
     /// `value` has the location's type.
     pub(super) fn write(&mut self, location: &Location, value: Term, site: SiteId) {
+        if let Some(is_variable) = &mut self.folding {
+            *is_variable = true;
+        }
         // `va_arg` changes a list in place, whether that is an array or a pointer.
         let is_list = matches!(&location.ty.kind, Kind::Opaque(name) if name.contains("va_list"));
         if let Some(object) = self.object_at(location.address).filter(|_| !is_list) {

@@ -54,9 +54,6 @@ impl<'a> Lowerer<'a, '_> {
                 .value(inner)
                 .map(|value| self.convert(value, &Kind::Bool.into()))?,
             ("fallthrough" | "__fallthrough" | "G_GNUC_FALLTHROUGH", []) => self.nothing(),
-            (_, [variable]) if convention::only_mentions(name) && name_of(variable).is_some() => {
-                self.discard(variable).map(|()| self.nothing())?
-            }
             ("INT64_C" | "UINT64_C", [number])
                 if matches!(number.node, Expression::Constant(_)) =>
             {

@@ -37,6 +37,30 @@ fn text_with_relations() {
 }
 
 #[test]
+fn a_long_difference_and_its_reverse_are_listed_once() {
+    let differences = |count, role| {
+        let step = |n| line(role, &format!("step({n})"), n);
+        changed("f", (0..count).map(step).collect())
+    };
+    let times_listed = |count, all| {
+        let mut function = differences(count, Role::Removed);
+        let mut reverse = differences(count, Role::Added).differences;
+        reverse[0].when = Some("len <= MAX_FRAME".into());
+        function.differences.extend(reverse);
+        let style = Style {
+            all,
+            ..Style::default()
+        };
+        let text = render(&fixture::only(vec![function]), &style);
+        let is_folded = text.contains("the same lines, the other way round");
+        (text.matches("step(0)").count(), is_folded)
+    };
+    assert_eq!(times_listed(5, false), (1, true));
+    assert_eq!(times_listed(5, true), (2, false));
+    assert_eq!(times_listed(2, false), (2, false));
+}
+
+#[test]
 fn github() {
     insta::assert_snapshot!(render(&fixture::findings(), &style(Format::Github)));
 }
