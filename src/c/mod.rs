@@ -59,5 +59,5 @@ pub use version::{Unreadable, Version};
 pub use words::{
     ASSEMBLY, assigns, hands_to_writer, is_among, is_assignment, is_capitals, is_decoration,
     is_harmless, is_keyword, is_known_variable, is_macro_like, is_register_qualifier,
-    is_standard_type, precedence, sees_spelling,
+    is_standard_type, precedence, sees_spelling, writes_what_is_found,
 };

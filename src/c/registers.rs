@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::preprocess::Table;
 use super::text::{Kind, Lexeme};
 use super::words::precedence;
 use super::{File, Unit, hash, is_capitals};
@@ -10,7 +9,7 @@ use super::{File, Unit, hash, is_capitals};
 impl Unit {
     /// Whether the code of its own file assigns to this name in capitals, or waits for it to change.
     pub fn has_register(&self, name: &str) -> bool {
-        let file = &self.table.inclusions[Table::MAIN].file;
+        let file = self.file();
         let registers = file.registers.get_or_init(|| registers(file));
         registers.contains(&hash::of(name))
     }

@@ -18,7 +18,7 @@ use super::repair::{Setting, Sort, repair};
 use super::site::Site;
 use super::syntax::Expanded;
 use super::text::Lexer;
-use super::{Cache, Condition, Syntax, Unreadable, hash};
+use super::{Cache, Condition, File, Syntax, Unreadable, hash};
 use crate::findings::Place;
 use crate::memo::Memo;
 
@@ -58,6 +58,10 @@ impl Unit {
 
     pub fn path(&self) -> &str {
         &self.table.inclusions[Table::MAIN].path
+    }
+
+    pub fn file(&self) -> &File {
+        &self.table.inclusions[Table::MAIN].file
     }
 
     /// The repository's files that it includes in some configuration. A path may repeat.

@@ -20,7 +20,7 @@ impl<'a> Reader<'a> {
             return Ok(widened);
         }
         let Some(choice) = pieces.iter().find_map(unbalanced) else {
-            return match self.file().outline().has_stray_bracket {
+            return match self.file().has_stray_bracket() {
                 true => Err(Failure::new("code whose brackets do not match", None)),
                 false => Ok(Vec::new()),
             };

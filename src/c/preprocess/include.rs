@@ -244,7 +244,7 @@ fn is_of_a_port(path: &str, from: &str) -> bool {
     words_apart(path, from).any(|it| is_among(PORT_FOLDERS, &it.to_ascii_lowercase()))
 }
 
-pub(super) fn is_system(name: &str) -> bool {
+pub fn is_system(name: &str) -> bool {
     let stem = name.strip_suffix(".h").unwrap_or(name);
     SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder)) || is_among(SYSTEM_NAMES, stem)
 }

@@ -25,7 +25,7 @@ mod substitute;
 mod table;
 mod walk;
 
-pub use include::{Includes, Request, is_sample};
+pub use include::{Includes, Request, is_sample, is_system};
 pub use outside::{Moment, OutsideHeader, Precedence};
 pub use prefixes::Prefixes;
 pub use reader::{Failure, Reader, Stop};

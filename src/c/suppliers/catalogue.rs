@@ -146,7 +146,7 @@ pub fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
 }
 
 /// The first word of most of the unit's include guards, as in `JANSSON_PRIVATE_H`.
-/// No other project's header gives a macro that starts so.
+/// No header of the system gives a macro that starts so.
 pub fn own_prefix(table: &Table) -> Option<&str> {
     let mut counts = BTreeMap::<&str, BTreeSet<&str>>::new();
     for guard in table.inclusions.iter().filter_map(|it| it.file.guard()) {

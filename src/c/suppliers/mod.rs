@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::preprocess::{Moment, Precedence, Table};
+use super::preprocess::{Moment, Precedence, Table, is_system};
 use super::words::is_name;
 use catalogue::{Gives, Supplier, own_prefix, suppliers};
 pub use catalogue::{is_generated_config, is_listed_for};
@@ -83,6 +83,7 @@ pub fn unlike<'t>(
         let may_give = |word: &str| {
             let prefix = word.split_once('_').map_or("", |it| it.0);
             !matches!(supplier.gives, Gives::Unclaimed(_))
+                || !is_system(header)
                 || *own != Some(prefix)
                 || Gives::Versions.has(word)
                 || header.to_uppercase().contains(prefix)

@@ -190,6 +190,17 @@ impl File {
             })
     }
 
+    /// Whether it names a function that hands back an entry of a table, as writable.
+    pub fn may_search_tables(&self) -> bool {
+        let text = &self.source.text;
+        text.contains("bsearch") || text.contains("lfind")
+    }
+
+    /// Whether a bracket outside all items closes nothing, so that a body may have ended too early.
+    pub fn has_stray_bracket(&self) -> bool {
+        self.outline().has_stray_bracket
+    }
+
     pub(in crate::c) fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| Outline::new(self))
     }

@@ -11,6 +11,7 @@ mod prototypes;
 mod rivals;
 mod surroundings;
 mod unit;
+mod unprototyped;
 
 use std::collections::BTreeSet;
 
@@ -68,6 +69,9 @@ pub fn audit(
     changes.extend(of_inlining.into_iter().flatten());
     let first = judge.sources.files.first();
     changes.extend(first.and_then(|file| checked(file.path(), || census::of_units(judge))));
+    // A changed file may be an audited unit too.
+    let mut told = BTreeSet::new();
+    changes.retain(|it| told.insert((it.place.path.clone(), it.name.clone(), it.detail.clone())));
     changes.retain(|_| judge.sources.options.functions.is_empty());
     changes.extend(compare(entries, functions, judge));
     changes
@@ -116,7 +120,7 @@ fn of_edits(edits: &[Edit], judge: &Judge, search: &Search) -> Vec<OtherChange> 
         checked(file.path(), || {
             let of_unit = || {
                 let paths = Pair::try_from_fn(|side| file.paths[side].as_deref().ok_or(())).ok()?;
-                pragmas::of_unit(paths, judge).or_else(|| prototypes::lost(paths, judge))
+                pragmas::of_unit(paths, judge).or_else(|| unprototyped::of_unit(paths, judge))
             };
             order::reordered(file, judge)
                 .or_else(of_unit)

@@ -21,6 +21,8 @@ enum Mark {
     Loose(u64, Option<String>),
     /// A pragma, and the one definition that it governs.
     Prefix(u64, Option<String>),
+    /// What may be a statement of a function that was taken to end earlier.
+    Statement(Vec<String>),
     /// It uses `__COUNTER__` this often.
     Counter(String, usize),
 }
@@ -39,10 +41,15 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
     let (mark, line) = marks.new.get(first).or(marks.old.get(first))?;
     let detail = match mark {
         Mark::Part(_) | Mark::Loose(..) => "a run of macro calls changed",
+        Mark::Statement(_) => "code changed ahead of a bracket that closes nothing",
         Mark::Prefix(..) => "a pragma applies to other definitions",
         Mark::Counter(..) => "__COUNTER__ gives other numbers",
     };
-    let mut change = about_file(changed.path(), detail.to_owned(), Verdict::Changed);
+    let verdict = match mark {
+        Mark::Statement(_) => Verdict::Unknown,
+        _ => Verdict::Changed,
+    };
+    let mut change = about_file(changed.path(), detail.to_owned(), verdict);
     (change.kind, change.place.line) = ("other", *line);
     Some(change)
 }
@@ -51,7 +58,7 @@ pub fn reordered(changed: &ChangedFile, judge: &Judge) -> Option<OtherChange> {
 fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     let others = FxHashSet::from_iter(other.items().iter().map(|it| it.hash));
     let may_count = unit.may_spell("__COUNTER__");
-    let (mut marks, mut is_open) = (Vec::new(), false);
+    let (mut marks, mut is_open) = (statements(file), false);
     for (at, item) in file.items().iter().enumerate() {
         let mut mark = |mark| marks.push((mark, item.line));
         let is_unedited = others.contains(&item.hash);
@@ -68,7 +75,8 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
             0 => {}
             count => mark(Mark::Counter(item.name.clone(), count)),
         }
-        if item.kind == ItemKind::Pragma && file.tokens(item).any(governs_next) {
+        let is_prefix = item.kind == ItemKind::Pragma && file.tokens(item).any(governs_next);
+        if is_prefix && !file.is_inner(item) {
             let next = file.items()[at..].iter().find(|it| is_symbol(it.kind));
             mark(Mark::Prefix(item.hash, next.map(|it| it.name.clone())));
         } else if is_open && !tokens.is_empty() {
@@ -85,6 +93,28 @@ fn marks(file: &File, unit: &Unit, other: &File) -> Vec<(Mark, u32)> {
     marks
 }
 
+/// The code between the first function and the last bracket that closes nothing.
+fn statements(file: &File) -> Vec<(Mark, u32)> {
+    if !file.has_stray_bracket() {
+        return Vec::new();
+    }
+    let is_stray = |item: &Item| file.code(item).map(nesting).sum::<isize>() < 0;
+    let end = file
+        .items()
+        .iter()
+        .rposition(is_stray)
+        .map_or(0, |it| it + 1);
+    let items = file.items()[..end].iter();
+    let later = items.skip_while(|it| it.kind != ItemKind::Function);
+    let mark = |item: &Item| match item.kind {
+        ItemKind::Function => vec![item.name.clone()],
+        _ => file.code(item).map(str::to_owned).collect(),
+    };
+    let code = later.filter(|it| file.tokens(it).next() != Some("#"));
+    code.map(|it| (Mark::Statement(mark(it)), it.line))
+        .collect()
+}
+
 /// Whether a loose macro call with this expansion may be an attribute of the next definition.
 fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
     let is_block = ["DECLS", "EXTERN_C", "extern"]
@@ -94,9 +124,9 @@ fn may_lead(item: &Item, tokens: &[String], file: &File) -> bool {
     tokens.first().is_some_and(is_attribute) || file.runs_on(item) && !is_block
 }
 
-/// Whether a pragma with this word is about the next definition, as in the compilers of IAR and TI.
+/// Whether a pragma with this word is about the next definition, as in OpenMP or the compilers of IAR and TI.
 fn governs_next(word: &str) -> bool {
     const WORDS: &str = "location vector data_alignment object_attribute type_attribute \
-        interrupt TRAP_PROC";
+        interrupt TRAP_PROC simd variant routine";
     is_among(WORDS, word)
 }

@@ -1,21 +1,17 @@
-//! Checks that a new prototype or `extern` fits an edited definition whose unit does not see it, and
-//! that no call loses its prototype.
+//! Checks that a new prototype or `extern` fits an edited definition whose unit does not see it.
 //!
 //! A comparison trusts what its unit declares, and so does the compiler.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::about_file;
-use crate::c::{ItemKind, Namespace, Unit};
+use crate::c::ItemKind;
 use crate::commit::bindings::is_symbol;
 use crate::commit::declared::agree;
 use crate::commit::definition::{Definition, Edit};
 use crate::commit::judge::Judge;
 use crate::commit::users::carried;
-use crate::findings::{OtherChange, Verdict};
-use crate::pair::{Pair, Side};
+use crate::findings::OtherChange;
+use crate::pair::Side;
 
 /// The new versions of the edited definitions that other units can name.
 pub struct Exports<'e>(FxHashMap<&'e str, Vec<&'e Definition>>);
@@ -45,45 +41,4 @@ impl<'e> Exports<'e> {
             ..carried(declaration, &definition.path)
         })
     }
-}
-
-/// A function that now calls another ahead of its prototype, so that no argument is converted.
-pub fn lost(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
-    let units = judge.units(paths)?;
-    let calls = units.as_ref().map(|it| unprototyped_calls(it));
-    let was_declared = |name: &str| !units.old.lookup(Namespace::Ordinary, name).is_empty();
-    // A new helper may only have taken over such a call.
-    let is_new = |(caller, callee): &&(&str, &str)| {
-        was_declared(callee) && (was_declared(caller) || calls.old.iter().all(|it| it.1 != *callee))
-    };
-    let (caller, callee) = calls.new.difference(&calls.old).find(is_new)?;
-    let detail = format!("{caller} now calls {callee} with no prototype");
-    Some(about_file(paths.new, detail, Verdict::Changed))
-}
-
-/// Each function, with each that it gives arguments while the unit has only declared it with `()`.
-fn unprototyped_calls(unit: &Unit) -> BTreeSet<(&str, &str)> {
-    let (mut vague, mut known, mut calls) =
-        (BTreeSet::new(), FxHashSet::default(), BTreeSet::new());
-    unit.each_item(&mut |file, item| {
-        if !matches!(item.kind, ItemKind::Declaration | ItemKind::Function) {
-            return;
-        }
-        for name in &item.declares {
-            let mut behind = file.code(item).skip_while(|it| it != name).skip(1);
-            if [behind.next(), behind.next()] != [Some("("), Some(")")] {
-                vague.remove(&**name);
-                known.insert(&**name);
-            } else if !known.contains(&**name) {
-                vague.insert(&**name);
-            }
-        }
-        if item.kind == ItemKind::Function && !vague.is_empty() {
-            let tokens = Vec::from_iter(file.code(item));
-            let passing = tokens.windows(3).filter(|it| it[1] == "(" && it[2] != ")");
-            let callees = passing.filter_map(|it| vague.get(it[0]));
-            calls.extend(callees.map(|it| (&*item.name, *it)));
-        }
-    });
-    calls
 }

@@ -2,9 +2,12 @@
 
 use super::initialisers::Parts;
 use super::members::points_to_array;
-use crate::c::{Namespace, Syntax, Unit, hands_to_writer, is_among, is_harmless, is_standard_type};
+use crate::c::{
+    Namespace, Syntax, Unit, hands_to_writer, is_among, is_harmless, is_standard_type,
+    writes_what_is_found,
+};
 use crate::commit::declared::{Marking, markings};
-use crate::commit::definition::Definition;
+use crate::commit::definition::{Definition, expansions};
 use crate::commit::tokens::{braced, without_idle_int};
 use crate::pair::Pair;
 
@@ -18,7 +21,7 @@ pub struct Head<'u, 't> {
 
 impl<'u, 't> Head<'u, 't> {
     pub fn of(variable: &Definition, parts: &Parts<'_, 't>, unit: &'u Unit) -> Self {
-        let stays_unwritten = || variable.is_static() && !may_be_handed_back(variable, parts);
+        let stays_unwritten = || variable.is_static() && !may_be_handed_back(variable, parts, unit);
         let is_idle = |it: &str| it == "static" || it == "const" && stays_unwritten();
         let all = without_idle_int(&without_unused(parts.declarator, variable.name(), unit));
         let kept = all.into_iter().filter(|it| !is_idle(it));
@@ -54,21 +57,24 @@ impl<'u, 't> Head<'u, 't> {
 }
 
 /// Writing to a constant takes a cast, unless `strchr`, `bsearch` or the like hands it back.
-fn may_be_handed_back(variable: &Definition, parts: &Parts) -> bool {
-    let (file, words) = (&variable.file, outside_brackets(parts.declarator));
-    let is_string = parts
-        .initialiser
-        .first()
-        .is_some_and(|it| it.ends_with('"'));
-    let (name, code) = (variable.name(), |at: usize| {
-        Vec::from_iter(file.code(&file.items()[at]))
-    });
-    let mut searchers = ["bsearch", "lfind"]
-        .iter()
-        .flat_map(|it| file.items_holding(it));
-    !words.contains(&"*") && (is_string || words.contains(&"char"))
-        || searchers.any(|at| code(at).contains(&name))
-        || (file.items_holding(name).into_iter()).any(|at| hands_to_writer(&code(at), name))
+fn may_be_handed_back(variable: &Definition, parts: &Parts, unit: &Unit) -> bool {
+    let (file, name) = (&variable.file, variable.name());
+    let words = outside_brackets(parts.declarator);
+    let is_flat = !words.contains(&"*");
+    let is_table = is_flat && words.len() < parts.declarator.len();
+    let is_string = (parts.initialiser.first()).is_some_and(|it| it.ends_with('"'));
+    let is_given_away = |at: usize| {
+        let expanded = expansions(file, &file.items()[at], unit).concat();
+        let tokens = Vec::from_iter(expanded.iter().map(String::as_str));
+        is_table && writes_what_is_found(&tokens)
+            || hands_to_writer(&tokens, name)
+            || (tokens.windows(3))
+                .any(|it| it[0].contains("alias") && it[2].trim_matches('"') == name)
+    };
+    is_flat && (is_string || words.contains(&"char"))
+        || words.contains(&"section")
+        || is_table && file.may_search_tables()
+        || file.items_holding(name).into_iter().any(is_given_away)
 }
 
 /// Without `__attribute__((unused))` or a macro for it, if that is all that marks the variable.

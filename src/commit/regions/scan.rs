@@ -29,7 +29,15 @@ impl<'u> Scan<'u> {
 
     /// Goes past the item, and gives the switches that act on it.
     pub fn pass(&mut self, item: &Item, file: &File) -> Vec<Switch> {
-        let [before, after] = self.switches(item, file);
+        let mut switches = self.switches(item, file);
+        for switch in switches.iter_mut().flatten() {
+            // An `#if` inside the item may stand around the switch.
+            switch.when = match file.code_with_choices(item).any(|it| it.starts_with('#')) {
+                true => item.hash,
+                false => self.unit.condition_of(item).key(),
+            };
+        }
+        let [before, after] = switches;
         let is_switch = !before.is_empty() && item.kind == ItemKind::Include;
         before.into_iter().for_each(|it| self.turn(it));
         let acting = (self.open.iter()).filter(|it| !is_switch && it.acts_on(item, file));
@@ -86,9 +94,8 @@ impl<'u> Scan<'u> {
         let mut head = file.code(item).take_while(|it| *it != "{");
         head.any(|word| {
             let reaches = || OPERATORS.into_iter().any(unit.reach(&[word]));
-            OPERATORS.contains(&word)
-                || unit.is_macro(word) && *known.entry(word.to_owned()).or_insert_with(reaches)
-        })
+            unit.is_macro(word) && *known.entry(word.to_owned()).or_insert_with(reaches)
+        }) || file.code(item).any(|it| OPERATORS.contains(&it))
     }
 }
 
@@ -98,7 +105,7 @@ fn of_operators(tokens: &[&str]) -> [Vec<Switch>; 2] {
     for (at, token) in tokens.iter().enumerate() {
         depth += nesting(token);
         is_behind |= *token == "{";
-        if depth == 0 && OPERATORS.contains(token) {
+        if OPERATORS.contains(token) {
             let mut inside = 0;
             let operand = tokens[at + 1..].iter().take_while(|it| {
                 inside += nesting(it);
@@ -106,7 +113,8 @@ fn of_operators(tokens: &[&str]) -> [Vec<Switch>; 2] {
             });
             let words = operand.flat_map(|it| words_in(it));
             let words = Vec::from_iter(words.filter(|it| !it.is_empty()));
-            found[usize::from(is_behind)].extend(Switch::of_pragma(&words));
+            let outlasts = |it: &Switch| depth == 0 || it.reach != Reach::Code;
+            found[usize::from(is_behind)].extend(Switch::of_pragma(&words).filter(outlasts));
         }
     }
     found

@@ -1,6 +1,6 @@
 //! A pragma that governs what follows it, or a header or a macro that stands for one.
 
-use crate::c::{File, Item, ItemKind, is_among};
+use crate::c::{Condition, File, Item, ItemKind, is_among};
 use crate::commit::tokens::is_word;
 
 /// What a pragma acts on.
@@ -9,8 +9,8 @@ pub enum Reach {
     Layout,
     /// Like the layout, but no `pack` undoes it.
     ByteOrder,
-    /// Prototypes too.
     Visibility,
+    /// Types too, as `optimize("short-enums")` shows.
     Code,
 }
 
@@ -18,12 +18,15 @@ pub enum Reach {
 pub struct Switch {
     pub words: Vec<String>,
     pub reach: Reach,
+    /// The key of the condition under which it stands.
+    pub when: u64,
 }
 
 impl Switch {
     pub fn new<'w>(reach: Reach, words: impl IntoIterator<Item = &'w str>) -> Switch {
         let words = words.into_iter().map(str::to_owned).collect();
-        Switch { words, reach }
+        let when = Condition::True.key();
+        Switch { words, reach, when }
     }
 
     /// `None` if the pragma is known not to govern what follows it.
@@ -80,9 +83,9 @@ impl Switch {
             (Reach::Layout | Reach::ByteOrder, kind) => {
                 kind == ItemKind::Include || may_lay_out(kind, &Vec::from_iter(file.code(item)))
             }
-            (_, ItemKind::Type | ItemKind::Include) => false,
-            (Reach::Visibility, _) => true,
-            (Reach::Code, kind) => kind != ItemKind::Declaration,
+            (_, ItemKind::Include) | (Reach::Visibility, ItemKind::Type) => false,
+            (Reach::Code, ItemKind::Declaration) => self.says("optimize") || self.says("target"),
+            _ => true,
         }
     }
 }
@@ -113,9 +116,10 @@ pub fn is_harmless_pragma(item: &Item, file: &File) -> bool {
 }
 
 fn is_harmless(words: &[&str]) -> bool {
+    const QUIET: &str = "once warning message region endregion mark hdrstop disable_message";
     match words {
         ["GCC" | "clang", second, ..] => is_among("diagnostic warning", second),
-        [first, ..] => is_among("once warning message region endregion mark", first),
+        [first, ..] => first.starts_with("diag_") || is_among(QUIET, first),
         [] => false,
     }
 }

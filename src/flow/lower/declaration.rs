@@ -9,7 +9,7 @@ use super::initializer::Given;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::{Namespace, hands_to_writer, marker, nested};
+use crate::c::{Namespace, hands_to_writer, marker, nested, writes_what_is_found};
 use crate::flow::code::{Constancy, Instruction, Object};
 use crate::flow::convention;
 use crate::flow::graph::SiteId;
@@ -187,7 +187,12 @@ impl<'a> Lowerer<'a, '_> {
         // `strchr` or the like can hand back a pointer through which it is written.
         let is_in_danger = || {
             let words = Vec::from_iter(self.source.syntax.all_words());
-            is_constant_text || hands_to_writer(&words, &name.node.name)
+            let is_table =
+                matches!(&location.ty.kind, Kind::Array(it, _) if it.pointee().is_none());
+            let is_searched = || self.source.unit.file().may_search_tables();
+            is_constant_text
+                || hands_to_writer(&words, &name.node.name)
+                || is_table && (writes_what_is_found(&words) || is_searched())
         };
         marks.extend(
             (is_static && location.ty.is_const && is_in_danger()).then(|| "const".to_owned()),

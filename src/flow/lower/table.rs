@@ -3,6 +3,7 @@
 use super::initializer::Given;
 use super::{Lowered, Lowerer};
 use crate::c::Syntax;
+use crate::flow::convention::uses_float_state;
 use crate::flow::types::{Kind, Type};
 use crate::pair::Side;
 
@@ -32,6 +33,8 @@ impl<'a> Lowerer<'a, '_> {
         let new = self.request.callee(Side::New, self.request.subjects.new.1);
         if !new.is_some_and(|it| it.variants.iter().all(declares_it))
             || !(ty.is_const || is_only_indexed(self.source.syntax, name, ty))
+            // An automatic table is rounded as the function runs.
+            || self.source.syntax.all_words().any(uses_float_state)
         {
             return Ok(false);
         }
