@@ -9,6 +9,7 @@
 mod ast;
 mod cache;
 mod condition;
+mod constness;
 mod context;
 mod declarator;
 mod definition;
@@ -44,6 +45,7 @@ mod words;
 pub use ast::{declared_name, nested};
 pub use cache::Cache;
 pub use condition::{Atom, Condition};
+pub use constness::Constant;
 pub use definition::{Function, Reading};
 pub use enumerators::Enumerators;
 pub use fingerprint::Companions;
@@ -57,7 +59,7 @@ pub use text::{File, Item, ItemKind};
 pub use unit::{Declaration, Unit};
 pub use version::{Unreadable, Version};
 pub use words::{
-    ASSEMBLY, assigns, hands_to_writer, is_among, is_assignment, is_capitals, is_decoration,
-    is_harmless, is_keyword, is_known_variable, is_macro_like, is_register_qualifier,
-    is_standard_type, precedence, sees_spelling, writes_what_is_found,
+    ASSEMBLY, assigns, is_among, is_assignment, is_capitals, is_decoration, is_harmless,
+    is_keyword, is_known_variable, is_macro_like, is_register_qualifier, is_standard_type,
+    precedence, sees_spelling,
 };

@@ -67,7 +67,27 @@ impl Site {
         reader: &mut Reader<'a>,
         with_body: bool,
     ) -> Result<Vec<Piece<'a>>, Failure> {
-        let tokens = self.tokens(reader.table, with_body);
+        self.expand_part(reader, self.tokens(reader.table, with_body))
+    }
+
+    /// A function with its body left empty, if no `#if` can give it another heading.
+    pub fn expand_sole_heading<'a>(self, reader: &mut Reader<'a>) -> Option<Vec<Piece<'a>>> {
+        let (file, entry) = (self.file(reader.table), self.entry(reader.table));
+        let Shape::Function(body) = entry.shape else {
+            return None;
+        };
+        let (start, name) = (entry.tokens.start, file.spelling(file.name_token(entry)));
+        let namings = file.words(entry.tokens.clone()).filter(|it| *it == name);
+        let is_sole =
+            file.directives_before(start) == file.directives_before(body) && namings.count() == 1;
+        is_sole.then(|| self.expand_part(reader, start..body + 1).ok())?
+    }
+
+    fn expand_part<'a>(
+        self,
+        reader: &mut Reader<'a>,
+        tokens: Range<usize>,
+    ) -> Result<Vec<Piece<'a>>, Failure> {
         let is_whole = tokens == self.entry(reader.table).tokens;
         let mut pieces = reader.read(tokens)?;
         if is_whole {

@@ -272,17 +272,25 @@ impl Unit {
 
     fn declaration(&self, site: Site, part: Option<u64>) -> Declaration {
         let variants = self.variants(site, false, part, |questions| {
-            let (arena, mut variants) = (Bump::new(), Vec::new());
-            let mut reader = site.reader(&self.table, &arena);
-            reader.questions = Some(questions);
-            site.each_external(&mut reader, false, &mut |reader, list| {
-                let own = index::part_of(list);
-                match own.is_some() && (part.is_none() || own == part) {
-                    true => self.parse(reader, site, list, true, &mut variants),
-                    false => Ok(()),
-                }
-            })?;
-            Ok(variants)
+            let read = |only_heading: bool| {
+                let (arena, mut variants) = (Bump::new(), Vec::new());
+                let mut reader = site.reader(&self.table, &arena);
+                reader.questions = Some(questions);
+                let pieces = match only_heading {
+                    true => site.expand_sole_heading(&mut reader).unwrap_or_default(),
+                    false => site.expand(&mut reader, false)?,
+                };
+                Site::each_external_in(pieces, &mut reader, &mut |reader, list| {
+                    let own = index::part_of(list);
+                    match own.is_some() && (part.is_none() || own == part) {
+                        true => self.parse(reader, site, list, true, &mut variants),
+                        false => Ok(()),
+                    }
+                })?;
+                Ok(variants)
+            };
+            // The callers of a function need not read its body.
+            read(false).or_else(|_| read(true))
         });
         if let Some(variants) = variants.ok().filter(|it| !it.is_empty()) {
             return Declaration {

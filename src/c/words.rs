@@ -365,39 +365,3 @@ pub fn is_assignment(word: &str) -> bool {
 pub fn assigns(expression: &str) -> bool {
     super::text::Lexer::words(expression).any(is_assignment)
 }
-
-/// Whether it is a function of the C library through which a `const` object can be written with
-/// no cast: a variadic one, or one that hands a pointer back.
-fn is_writer(word: &str) -> bool {
-    const WRITERS: &str = "bsearch lfind memchr memrchr memmem strchr strrchr strchrnul strstr \
-        strcasestr strpbrk wcschr wcsrchr wcsstr wcspbrk wmemchr ioctl fcntl prctl ptrace syscall";
-    is_among(WRITERS, word) || word.ends_with("scanf") || word.starts_with("strto")
-}
-
-/// Whether the tokens hand the name to such a function.
-pub fn hands_to_writer(tokens: &[&str], name: &str) -> bool {
-    let mut open = Vec::new();
-    tokens.windows(2).any(|pair| {
-        match pair[1] {
-            "(" => open.push(pair[0]),
-            ")" => drop(open.pop()),
-            _ => {}
-        }
-        pair[1] == name && open.iter().any(|it| is_writer(it))
-    })
-}
-
-/// Whether the tokens write through what such a function hands back, whatever it was given.
-pub fn writes_what_is_found(tokens: &[&str]) -> bool {
-    let is_written = |pointer: &str| {
-        tokens.windows(5).any(|it| match *it {
-            [";" | "{" | "}" | ")" | "else", "*", name, operator, _]
-            | [name, "[", _, "]", operator] => name == pointer && is_assignment(operator),
-            _ => false,
-        })
-    };
-    let mut finds = tokens
-        .windows(3)
-        .filter(|it| it[1] == "=" && is_writer(it[2]));
-    finds.any(|it| is_written(it[0]))
-}

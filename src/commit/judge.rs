@@ -28,7 +28,7 @@ use crate::pair::{Pair, Side};
 
 pub struct Judge<'a> {
     pub sources: &'a Sources<'a>,
-    search: &'a Search<'a>,
+    pub search: &'a Search<'a>,
     /// The user's options, without what serves only to explain a difference.
     pub plain: Options,
     /// Those, for finding only where the versions first part.

@@ -77,7 +77,7 @@ pub fn compare(both: Pair<&Definition>, judge: &Judge) -> Verdict {
     let Some(units) = units.flatten() else {
         return Verdict::Unknown;
     };
-    let heads = Pair::from_fn(|side| Head::of(both[side], &parts[side], &units[side]));
+    let heads = Head::both(both, &parts, units.as_ref().map(|it| &**it), judge);
     let Some(unprobed) = Head::unprobed(&heads) else {
         return Verdict::Unknown;
     };

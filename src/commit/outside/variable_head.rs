@@ -2,14 +2,14 @@
 
 use super::initialisers::Parts;
 use super::members::points_to_array;
-use crate::c::{
-    Namespace, Syntax, Unit, hands_to_writer, is_among, is_harmless, is_standard_type,
-    writes_what_is_found,
-};
+use crate::c::{Constant, Namespace, Syntax, Unit, is_among, is_harmless, is_standard_type};
 use crate::commit::declared::{Marking, markings};
-use crate::commit::definition::{Definition, expansions};
+use crate::commit::definition::Definition;
+use crate::commit::judge::Judge;
+use crate::commit::search::Effort;
+use crate::commit::sources::is_header;
 use crate::commit::tokens::{braced, without_idle_int};
-use crate::pair::Pair;
+use crate::pair::{Pair, Side};
 
 const KEYWORDS: &str = "signed unsigned char short int long struct union";
 
@@ -20,9 +20,24 @@ pub struct Head<'u, 't> {
 }
 
 impl<'u, 't> Head<'u, 't> {
-    pub fn of(variable: &Definition, parts: &Parts<'_, 't>, unit: &'u Unit) -> Self {
-        let stays_unwritten = || variable.is_static() && !may_be_handed_back(variable, parts, unit);
-        let is_idle = |it: &str| it == "static" || it == "const" && stays_unwritten();
+    pub fn both(
+        both: Pair<&Definition>,
+        parts: &Pair<Parts<'_, 't>>,
+        units: Pair<&'u Unit>,
+        judge: &Judge,
+    ) -> Pair<Self> {
+        let is_const_idle = constness(&parts.old) != constness(&parts.new)
+            && (Side::BOTH.into_iter()).all(|it| stays_unwritten(it, both[it], &parts[it], judge));
+        Pair::from_fn(|side| Head::of(both[side], &parts[side], units[side], is_const_idle))
+    }
+
+    fn of(
+        variable: &Definition,
+        parts: &Parts<'_, 't>,
+        unit: &'u Unit,
+        is_const_idle: bool,
+    ) -> Self {
+        let is_idle = |it: &str| it == "static" || it == "const" && is_const_idle;
         let all = without_idle_int(&without_unused(parts.declarator, variable.name(), unit));
         let kept = all.into_iter().filter(|it| !is_idle(it));
         let words = Vec::from_iter(kept.map(|it| if it == variable.name() { "" } else { it }));
@@ -56,25 +71,40 @@ impl<'u, 't> Head<'u, 't> {
     }
 }
 
-/// Writing to a constant takes a cast, unless `strchr`, `bsearch` or the like hands it back.
-fn may_be_handed_back(variable: &Definition, parts: &Parts, unit: &Unit) -> bool {
-    let (file, name) = (&variable.file, variable.name());
+/// The declarator from its first `const` on.
+fn constness<'a, 't>(parts: &Parts<'a, 't>) -> &'a [&'t str] {
+    let first = parts.declarator.iter().position(|it| *it == "const");
+    first.map_or(&[], |at| &parts.declarator[at..])
+}
+
+/// Whether it is a static variable that no code can write to, once it is `const`.
+fn stays_unwritten(side: Side, variable: &Definition, parts: &Parts, judge: &Judge) -> bool {
+    let (name, path) = (variable.name(), &variable.path);
     let words = outside_brackets(parts.declarator);
     let is_flat = !words.contains(&"*");
     let is_table = is_flat && words.len() < parts.declarator.len();
     let is_string = (parts.initialiser.first()).is_some_and(|it| it.ends_with('"'));
-    let is_given_away = |at: usize| {
-        let expanded = expansions(file, &file.items()[at], unit).concat();
-        let tokens = Vec::from_iter(expanded.iter().map(String::as_str));
-        is_table && writes_what_is_found(&tokens)
-            || hands_to_writer(&tokens, name)
-            || (tokens.windows(3))
-                .any(|it| it[0].contains("alias") && it[2].trim_matches('"') == name)
+    let is_text = is_flat && (is_string || words.contains(&"char"));
+    if !variable.is_static() || is_text || words.contains(&"section") {
+        return false;
+    }
+    let is_alias = |it: &[&str]| it[0].contains("alias") && it[2].trim_matches('"') == name;
+    let may_write = |user: &Definition| {
+        judge.unit(side, &user.path).is_none_or(|unit| {
+            let expanded = Vec::from_iter(user.expansions(&unit).flatten());
+            let tokens = Vec::from_iter(expanded.iter().map(String::as_str));
+            Constant { name, is_table }.may_be_written_by(&tokens, &unit)
+                || tokens.windows(3).any(is_alias)
+        })
     };
-    is_flat && (is_string || words.contains(&"char"))
-        || words.contains(&"section")
-        || is_table && file.may_search_tables()
-        || file.items_holding(name).into_iter().any(is_given_away)
+    let holders = variable.file.items_holding(name).into_iter();
+    let mut holders = holders.map(|at| Definition::new(path, &variable.file, vec![at]));
+    let is_written_elsewhere = || {
+        let scope = judge.search.around(side, path, Effort::Everywhere);
+        let found = judge.search.symbol_users(side, name, &scope);
+        found.unreadable > 0 || found.users.iter().any(|it| may_write(&it.definition))
+    };
+    !(holders.any(|it| may_write(&it)) || is_header(path) && is_written_elsewhere())
 }
 
 /// Without `__attribute__((unused))` or a macro for it, if that is all that marks the variable.

@@ -9,7 +9,7 @@ use super::initializer::Given;
 use super::scope::Meaning;
 use super::specifier::Specifiers;
 use super::{Location, Lowered, Lowerer, Value};
-use crate::c::{Namespace, hands_to_writer, marker, nested, writes_what_is_found};
+use crate::c::{Constant, Namespace, marker, nested};
 use crate::flow::code::{Constancy, Instruction, Object};
 use crate::flow::convention;
 use crate::flow::graph::SiteId;
@@ -189,10 +189,9 @@ impl<'a> Lowerer<'a, '_> {
             let words = Vec::from_iter(self.source.syntax.all_words());
             let is_table =
                 matches!(&location.ty.kind, Kind::Array(it, _) if it.pointee().is_none());
-            let is_searched = || self.source.unit.file().may_search_tables();
-            is_constant_text
-                || hands_to_writer(&words, &name.node.name)
-                || is_table && (writes_what_is_found(&words) || is_searched())
+            let name = &name.node.name;
+            let constant = Constant { name, is_table };
+            is_constant_text || constant.may_be_written_by(&words, self.source.unit)
         };
         marks.extend(
             (is_static && location.ty.is_const && is_in_danger()).then(|| "const".to_owned()),
