@@ -77,9 +77,13 @@ impl<'a> Repair<'_, 'a> {
             // Taken for a type, `BAD_CAST name` would lose its value.
             _ if after.is_name() && self.holds_value(list) => Some(false),
             _ if after.is("[") => Some(stars > 0 || after.inside().is_empty()),
-            _ if stars > 0 => Some(
-                after.is_name() && words::is_decoration(after.text()) && rest.len() == stars + 1,
-            ),
+            _ if stars > 0 => {
+                // `SCALE * HOT` is a product.
+                let (word, is_constant) = (after.text(), words::is_capitals(first.text()));
+                let is_factor = !word.starts_with('_') && (is_constant || words::is_harmless(word));
+                let is_mark = after.is_name() && words::is_decoration(word) && !is_factor;
+                Some(is_mark && rest.len() == stars + 1)
+            }
             _ => Some(
                 after.is_name()
                     && rest

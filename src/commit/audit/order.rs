@@ -107,7 +107,8 @@ fn statements(file: &File) -> Vec<(Mark, u32)> {
     let items = file.items()[..end].iter();
     let later = items.skip_while(|it| it.kind != ItemKind::Function);
     let mark = |item: &Item| match item.kind {
-        ItemKind::Function => vec![item.name.clone()],
+        // One that a macro call names may be a loop.
+        ItemKind::Function if !item.name.contains('(') => vec![item.name.clone()],
         _ => file.code(item).map(str::to_owned).collect(),
     };
     let code = later.filter(|it| file.tokens(it).next() != Some("#"));

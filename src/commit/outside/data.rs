@@ -1,6 +1,7 @@
 //! Changes to variables and tables.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
@@ -8,7 +9,7 @@ use super::initialisers::{Parts, is_same};
 use super::linkage::{moved_among_other_headers, relinked};
 use super::types::taken_over;
 use super::{Cause, Effect, Setting, became, fate};
-use crate::c::ItemKind;
+use crate::c::{ItemKind, Unit};
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::functions::acts_alone;
 use crate::commit::search::Sense;
@@ -61,9 +62,11 @@ fn regrouped(edit: &Edit, setting: &Setting) -> Cause {
     let (mut details, mut counts) = (BTreeSet::new(), false);
     for (side, definition) in edit.each() {
         for name in definition.names() {
-            let own = variable(definition, name);
             let others = in_other_version(side, definition, name, setting);
-            let is_same = |it: &Definition| own.is_some() && variable(it, name) == own;
+            let variable =
+                |side, it| variable(it, name).filter(|_| !hides_stars(side, it, setting));
+            let own = variable(side, definition);
+            let is_same = |it| own.is_some() && variable(side.other(), it) == own;
             let stands_alike = |other: &Definition| {
                 let both = Pair::from_fn(|at| if at == side { definition } else { other });
                 setting
@@ -120,6 +123,14 @@ fn in_other_version(
 fn is_under_the_same_ifs(one: &Definition, other: &Definition) -> bool {
     let is_plain = |it: &Definition| it.positions.len() == 1 && !it.has_choices();
     is_plain(one) && is_plain(other) && one.first().conditions == other.first().conditions
+}
+
+/// Whether it is a list whose type is a macro for a pointer, which only the first variable gets.
+fn hides_stars(side: Side, list: &Definition, setting: &Setting) -> bool {
+    let written = list.tokens().iter().filter(|it| **it == "*").count();
+    let has_more = |tokens: &[String]| tokens.iter().filter(|it| *it == "*").count() > written;
+    let may_have_more = |unit: Arc<Unit>| list.may_expand_so(&unit, has_more);
+    list.names().len() > 1 && (setting.judge.unit(side, &list.path)).is_none_or(may_have_more)
 }
 
 /// The tokens that define one variable of a list: for `b` in `int a, *b = 0;`, `int *b = 0`.

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::probe::{Probe, observe, observe_pointee};
+use super::macro_uses::{arity, means_the_same};
 use super::{Cause, Setting, became, fate, paths};
 use crate::c::steers_outside;
 use crate::commit::definition::{Definition, Edit, Link};
 use crate::commit::search::Sense;
 use crate::commit::sources::is_header;
-use crate::commit::tokens::{callee_around, spell, split};
-use crate::findings::Verdict;
+use crate::commit::tokens::{callee_around, spell};
 use crate::pair::{Pair, Side};
 
 pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
@@ -129,18 +128,6 @@ pub fn steers_outside_headers((side, definition): (Side, &Definition), setting: 
             && !is_used()
 }
 
-/// The number of its parameters, unless it is object-like.
-fn arity(definition: &Definition) -> Option<usize> {
-    let opening = format!("{}(", definition.name());
-    definition.items().find_map(|item| {
-        let text = definition.file.text(item);
-        let from_name = text.split_once("define")?.1.trim_start();
-        let parameters = from_name.strip_prefix(&opening)?.split(')').next()?;
-        let parameters = Vec::from_iter(parameters.split(',').map(str::trim));
-        Some(split(&parameters, "").concat().len())
-    })
-}
-
 /// What follows the name in one of its variants.
 fn body(definition: &Definition, variant: usize) -> Vec<&str> {
     let item = definition.items().nth(variant).into_iter();
@@ -165,52 +152,4 @@ fn differing_bodies(both: Pair<&Definition>) -> Pair<String> {
         }
         spell(tokens)
     })
-}
-
-/// Whether a use of the macro after these files is proved the same, with arguments that have
-/// effects where it accepts such.
-fn means_the_same(
-    name: &str,
-    paths: Pair<&str>,
-    arity: Pair<Option<usize>>,
-    setting: &Setting,
-) -> bool {
-    let judge = setting.judge;
-    if arity.old != arity.new || setting.has_stopped_probing {
-        return false;
-    }
-    let with = |argument: fn(usize) -> String| match arity.new {
-        Some(count) => format!(
-            "{name}({})",
-            Vec::from_iter((0..count).map(argument)).join(", ")
-        ),
-        None => name.to_owned(),
-    };
-    let verdict = |body: &str| {
-        let mut probe = Probe::new(paths, body);
-        probe.parameters = Pair::from_fn(|_| "int __tdf_left".to_owned());
-        probe.run(judge)
-    };
-    let mut uses = vec![
-        with(|at| format!("(*__tdf_argument{at}())")),
-        with(|at| format!("__tdf_argument{at}")),
-    ];
-    uses.dedup();
-    let statement = |it: &str| format!("if (__tdf_left) {it};\n__tdf_next();\n");
-    let bodies = uses.iter().flat_map(|it| [observe(it), statement(it)]);
-    let decided = bodies
-        .map(|body| verdict(&body))
-        .find(|it| *it != Verdict::Unknown);
-    // These show a type, a bracket or a jump that the value alone does not. Not every macro can stand there.
-    let loose = with(|at| format!("__tdf_test{at} ? __tdf_one{at} : __tdf_other{at}"));
-    let contexts = [
-        observe(&format!("__tdf_left / {}", uses[0])),
-        observe(&format!("sizeof({0}), ({0}) * 0 - 1 < 0", uses[0])),
-        observe(&loose),
-        observe_pointee(&uses[uses.len() - 1]),
-        statement(&uses[0]),
-        format!("if (__tdf_left) {}; else __tdf_next();\n", uses[0]),
-    ];
-    let differs = |context: &String| verdict(context) == Verdict::Changed;
-    decided.is_some_and(Verdict::is_proof) && !contexts.iter().any(differs)
 }

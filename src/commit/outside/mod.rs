@@ -8,6 +8,7 @@ mod includes;
 mod initialisers;
 mod left_out;
 mod linkage;
+mod macro_uses;
 mod macros;
 mod members;
 mod probe;

@@ -253,7 +253,7 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(known.clone());
         }
         let standard = library::named_type(name, self.model);
-        let mut outside = standard.clone().unwrap_or_else(|| Type::opaque(name));
+        let mut outside = standard.unwrap_or_else(|| Type::opaque(name));
         outside.is_volatile = name.starts_with("atomic_");
         self.file.typedefs.insert(key, outside.clone());
         let (declarations, unread) = self.declarations(self.source.unit, Namespace::Ordinary, name);
@@ -271,7 +271,7 @@ impl<'a> Lowerer<'a, '_> {
                 covered = self.bdds().or(covered, exists);
             }
         }
-        // A number type defined only in some configurations stands in for the system's own.
+        // In the other configurations, a number type comes from outside.
         let present = self.present;
         let is_fallback = !self.bdds().implies(present, covered)
             && types
@@ -279,12 +279,27 @@ impl<'a> Lowerer<'a, '_> {
                 .any(|(_, ty)| ty.is_integer() || matches!(ty.kind, Kind::Float(_)));
         let ty = match unread {
             Some(unread) => Type::opaque(&format!("{name} {unread:x}")),
-            None if types.is_empty() || (is_fallback && standard.is_some()) => outside,
+            None if types.is_empty() || is_fallback && self.stands_in(name, &types) => outside,
             None if is_fallback => self.varying_type(name, &types),
             None => self.common_type(types),
         };
         self.file.typedefs.insert(key, ty.clone());
         Ok(ty)
+    }
+
+    /// Whether these definitions only stand in for a well-known type. One that says something else
+    /// must be an unedited fallback for a type of the C library.
+    fn stands_in(&self, name: &str, types: &[(u64, Type)]) -> bool {
+        let Some(standard) = library::named_type(name, self.model) else {
+            return false;
+        };
+        let is_of_library = || match name {
+            "bool" => self.source.unit.includes_outside("stdbool.h"),
+            _ => name.ends_with("_t"),
+        };
+        let meaning = |side: Side| self.request.subjects[side].0.meanings_in(name);
+        types.iter().all(|(_, ty)| *ty == standard)
+            || is_of_library() && meaning(Side::Old) == meaning(Side::New)
     }
 
     pub(super) fn file_record(&mut self, source: Source<'a>, tag: &str) -> Option<Body<'a>> {

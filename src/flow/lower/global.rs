@@ -226,8 +226,13 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Function(signature) => signature.is_variadic && signature.parameters.is_empty(),
             kind => matches!(kind, Kind::Array(_, None)),
         };
-        if types.iter().any(|(_, ty)| !is_vague(ty)) {
-            types.retain(|(_, ty)| !is_vague(ty));
+        let result = |ty: &Type| match &ty.kind {
+            Kind::Function(signature) => Some(signature.result.kind.clone()),
+            _ => None,
+        };
+        if let Some(exact) = types.iter().find(|(_, ty)| !is_vague(ty)) {
+            let exact = result(&exact.1);
+            types.retain(|(_, ty)| !is_vague(ty) || result(ty) != exact);
         }
         let is_weak = is_weak(declarations, name);
         let has_initializer = declarations
