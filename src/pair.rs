@@ -34,6 +34,15 @@ impl<T> Pair<T> {
         }
     }
 
+    /// Makes both at once, if a thread is free. No lock may be held: a thread that waits takes other work.
+    pub fn in_parallel(make: impl Fn(Side) -> T + Sync) -> Self
+    where
+        T: Send,
+    {
+        let (old, new) = rayon::join(|| make(Side::Old), || make(Side::New));
+        Pair { old, new }
+    }
+
     pub fn try_from_fn<E>(mut make: impl FnMut(Side) -> Result<T, E>) -> Result<Self, E> {
         Ok(Pair {
             old: make(Side::Old)?,

@@ -49,7 +49,7 @@ pub use constness::Constant;
 pub use definition::{Function, Reading};
 pub use enumerators::Enumerators;
 pub use fingerprint::Companions;
-pub use hash::{digest, of as hash_of};
+pub use hash::{Digest, digest, of as hash_of};
 pub use index::Namespace;
 pub use outside::steers_outside;
 pub use parse::magnitude;

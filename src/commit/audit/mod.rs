@@ -44,7 +44,11 @@ pub fn audit(
 ) -> Vec<OtherChange> {
     let (mut changes, mut entries, mut seen) =
         (Vec::<OtherChange>::new(), Vec::new(), BTreeSet::new());
-    for doubt in of_units(edits, users, functions, judge, search) {
+    let (doubts, of_edits) = rayon::join(
+        || of_units(edits, users, functions, judge, search),
+        || of_edits(edits, judge, search),
+    );
+    for doubt in doubts {
         match doubt {
             Doubt::Other(change) if changes.iter().all(|it| it.place != change.place) => {
                 changes.push(change)
@@ -59,7 +63,7 @@ pub fn audit(
             _ => {}
         }
     }
-    changes.extend(of_edits(edits, judge, search));
+    changes.extend(of_edits);
     let proved = Vec::from_iter(functions.entries.iter().filter(|it| it.is_proved()));
     let of_inlining = judge.map(&proved, |entry| {
         checked(&entry.edit.place().path, || {

@@ -14,12 +14,16 @@ use crate::findings::{OtherChange, Verdict};
 use crate::pair::{Pair, Side};
 
 fn regions(paths: Pair<&str>, judge: &Judge) -> Option<Pair<Arc<Regions>>> {
-    Pair::try_from_fn(|side| judge.regions(side, paths[side]).ok_or(())).ok()
+    let Pair { old, new } = Pair::in_parallel(|side| judge.regions(side, paths[side]));
+    Some(Pair {
+        old: old?,
+        new: new?,
+    })
 }
 
 /// Any name that the unit has in both versions.
 pub fn of_unit(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
-    let (units, regions) = (judge.units(paths)?, regions(paths, judge)?);
+    let (regions, units) = (regions(paths, judge)?, judge.units(paths)?);
     let name = governed_anew(
         units.as_ref().map(|it| &**it),
         regions.as_ref().map(|it| &**it),

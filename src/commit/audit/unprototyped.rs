@@ -15,7 +15,7 @@ use crate::pair::Pair;
 
 pub fn of_unit(paths: Pair<&str>, judge: &Judge) -> Option<OtherChange> {
     let units = judge.units(paths)?;
-    let Pair { old, new } = units.as_ref().map(|it| Declared::of(it));
+    let Pair { old, new } = Pair::in_parallel(|side| Declared::of(&units[side]));
     let mut callees = (new.vague.iter()).filter(|it| old.prototypes.contains_key(**it));
     let detail = callees.find_map(|callee| {
         let (before, all) = (old.users(callee), old.ahead(callee, usize::MAX));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::switch::{Reach, Switch, pragma_words};
-use crate::c::{Condition, File, Item, ItemKind, Unit};
+use crate::c::{Condition, File, Item, ItemKind, Unit, hash_of};
 use crate::commit::definition::expansions;
 use crate::commit::tokens::{nesting, spell, words_in};
 
@@ -13,8 +13,10 @@ const OPERATORS: [&str; 2] = ["_Pragma", "__pragma"];
 pub struct Scan<'u> {
     unit: &'u Unit,
     open: Vec<Switch>,
-    /// Whether each name may expand to a pragma. `None` if nothing in the unit does.
-    operators: Option<FxHashMap<String, bool>>,
+    /// Those that last acted on an item, as they mostly act on the next too.
+    acting: Vec<Switch>,
+    /// Whether the name with each hash may expand to a pragma. `None` if nothing in the unit does.
+    operators: Option<FxHashMap<u64, bool>>,
 }
 
 impl<'u> Scan<'u> {
@@ -23,12 +25,13 @@ impl<'u> Scan<'u> {
         Scan {
             unit,
             open: Vec::new(),
+            acting: Vec::new(),
             operators: has_operators.then(FxHashMap::default),
         }
     }
 
-    /// Goes past the item, and gives the switches that act on it.
-    pub fn pass(&mut self, item: &Item, file: &File) -> Vec<Switch> {
+    /// Goes past the item, and gives the switches that act on it, if any do.
+    pub fn pass(&mut self, item: &Item, file: &File) -> Option<&[Switch]> {
         let mut switches = self.switches(item, file);
         for switch in switches.iter_mut().flatten() {
             // An `#if` inside the item may stand around the switch.
@@ -41,9 +44,12 @@ impl<'u> Scan<'u> {
         let is_switch = !before.is_empty() && item.kind == ItemKind::Include;
         before.into_iter().for_each(|it| self.turn(it));
         let acting = (self.open.iter()).filter(|it| !is_switch && it.acts_on(item, file));
-        let acting = acting.cloned().collect();
+        let is_empty = acting.clone().next().is_none();
+        if !is_empty && !acting.clone().eq(&self.acting) {
+            self.acting = acting.cloned().collect();
+        }
         after.into_iter().for_each(|it| self.turn(it));
-        acting
+        (!is_empty).then_some(&self.acting)
     }
 
     fn turn(&mut self, switch: Switch) {
@@ -94,7 +100,7 @@ impl<'u> Scan<'u> {
         let mut head = file.code(item).take_while(|it| *it != "{");
         head.any(|word| {
             let reaches = || OPERATORS.into_iter().any(unit.reach(&[word]));
-            unit.is_macro(word) && *known.entry(word.to_owned()).or_insert_with(reaches)
+            *(known.entry(hash_of(word))).or_insert_with(|| unit.is_macro(word) && reaches())
         }) || file.code(item).any(|it| OPERATORS.contains(&it))
     }
 }

@@ -1,6 +1,6 @@
 //! A pragma that governs what follows it, or a header or a macro that stands for one.
 
-use crate::c::{Condition, File, Item, ItemKind, is_among};
+use crate::c::{Condition, Digest, File, Item, ItemKind, is_among};
 use crate::commit::tokens::is_word;
 
 /// What a pragma acts on.
@@ -70,6 +70,13 @@ impl Switch {
             (stands_alone || has("BEGIN START PUSH ON"))
                 .then(|| Switch::new(Reach::Layout, ["push", name]))
         }
+    }
+
+    pub fn key(&self) -> u64 {
+        let words = self.words.iter().map(String::as_str);
+        words
+            .fold(Digest(self.when).number(self.reach as u64), Digest::text)
+            .0
     }
 
     pub fn says(&self, start: &str) -> bool {
