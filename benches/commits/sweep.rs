@@ -84,7 +84,7 @@ impl Sweep<'_> {
                 .env("GIT_EXTERNAL_DIFF", difft)
                 .arg("--")
                 .args(C_FILES);
-            let run = measure::once(&mut command, timeout)?;
+            let run = measure::best(&mut command, runs, timeout)?;
             if run.status.is_some_and(|status| !status.success()) {
                 return Err(format!("difftastic failed: {}", run.stderr).into());
             }
