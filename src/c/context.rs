@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Condition;
-use super::witness::Witness;
+use super::witness::{StandingWitness, Witness};
 use crate::logic::{Bdd, Bdds, Var};
 
 /// Past this many steps a question stays open, which only keeps a branch that cannot be taken.
@@ -17,6 +17,7 @@ const MOST_FACTS: usize = 256;
 pub struct Context {
     facts: Vec<Condition>,
     solver: Option<Solver>,
+    standing: StandingWitness,
     witness: Witness,
 }
 
@@ -44,6 +45,7 @@ impl Context {
 
     pub fn forget(&mut self, mark: usize) {
         self.facts.truncate(mark);
+        self.standing.keep_facts(mark);
         if let Some(solver) = &mut self.solver {
             solver.prefixes.truncate(mark);
         }
@@ -63,10 +65,11 @@ impl Context {
         {
             return None;
         }
-        if [true, false]
-            .into_iter()
-            .all(|answer| self.witness.exists(&self.facts, question, answer))
-        {
+        let mut is_possible = |answer| {
+            self.standing.exists(&self.facts, question, answer)
+                || self.witness.exists(&self.facts, question, answer)
+        };
+        if is_possible(true) && is_possible(false) {
             return None;
         }
         let was_fresh = self.solver.is_none();

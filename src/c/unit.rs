@@ -32,6 +32,7 @@ pub struct Unit {
     functions: Memo<(u64, Reading), Option<Outcome>>,
     declarations: Memo<(Site, Option<u64>), Arc<Declaration>>,
     lookups: Memo<(Namespace, u64), Arc<[Arc<Declaration>]>>,
+    alignments: Memo<u64, Vec<String>>,
 }
 
 /// A declaration at file scope. A function definition appears without its body.
@@ -53,6 +54,7 @@ impl Unit {
             functions: Memo::default(),
             declarations: Memo::default(),
             lookups: Memo::default(),
+            alignments: Memo::default(),
         }
     }
 
@@ -196,7 +198,15 @@ impl Unit {
 
     /// The text of each typedef that sets an alignment, among these words or behind them.
     pub fn alignments<'w>(&self, words: impl IntoIterator<Item = &'w str>) -> Vec<String> {
-        let mut pending = Vec::from_iter(words.into_iter().map(str::to_owned));
+        let of_word = |word| {
+            self.alignments
+                .get(hash::of(word), || self.alignments_behind(word))
+        };
+        words.into_iter().flat_map(of_word).collect()
+    }
+
+    fn alignments_behind(&self, word: &str) -> Vec<String> {
+        let mut pending = vec![word.to_owned()];
         let (mut texts, mut seen) = (Vec::new(), BTreeSet::new());
         while let Some(name) = pending.pop() {
             if !self.is_type(&name) || !seen.insert(name.clone()) {

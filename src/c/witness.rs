@@ -12,10 +12,44 @@ pub struct Witness {
     trail: Vec<u64>,
 }
 
+/// A witness of the facts alone, which is kept from one question to the next.
+#[derive(Default)]
+pub struct StandingWitness {
+    witness: Witness,
+    /// The length of the trail ahead of each fact that holds.
+    marks: Vec<usize>,
+}
+
+impl StandingWitness {
+    /// As [`Witness::exists`]. It is quicker and misses more, as it takes back no choice.
+    pub fn exists(&mut self, facts: &[Condition], question: &Condition, answer: bool) -> bool {
+        while let Some(fact) = facts.get(self.marks.len()) {
+            let mark = self.witness.trail.len();
+            if !self.witness.make(fact, true, true) {
+                self.witness.undo(mark);
+                return false;
+            }
+            self.marks.push(mark);
+        }
+        let mark = self.witness.trail.len();
+        let exists = self.witness.make(question, answer, true);
+        self.witness.undo(mark);
+        exists
+    }
+
+    pub fn keep_facts(&mut self, count: usize) {
+        if let Some(&mark) = self.marks.get(count) {
+            self.witness.undo(mark);
+            self.marks.truncate(count);
+        }
+    }
+}
+
 impl Witness {
     /// Whether it finds a configuration with all the facts, and this answer to the question.
     pub fn exists(&mut self, facts: &[Condition], question: &Condition, answer: bool) -> bool {
-        self.undo(0);
+        self.values.clear();
+        self.trail.clear();
         // What is forced comes first, so that no free choice stands in its way.
         [false, true].into_iter().all(|may_choose| {
             self.make(question, answer, may_choose)

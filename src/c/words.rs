@@ -1,5 +1,7 @@
 //! What a word is likely to be, from its spelling alone.
 
+use std::sync::LazyLock;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     /// `int`, `unsigned`.
@@ -116,10 +118,9 @@ pub fn is_harmless(word: &str) -> bool {
         scanf deprecated warn_unused_result must_check nodiscard sentinel always_inline noinline \
         inline cold hot likely unlikely nonstring flatten artificial leaf nothrow warning user \
         kernel force iomem rcu bitwise nullable null_unspecified acquires releases must_hold";
+    static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| HARMLESS.split(' ').collect());
     let word = word.trim_matches('_');
-    HARMLESS
-        .split(' ')
-        .any(|known| known.eq_ignore_ascii_case(word))
+    WORDS.iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
 /// A name that is surely neither a type nor the thing declared.

@@ -16,6 +16,7 @@ pub struct Configurations {
     vars: FxHashMap<u64, Var>,
     /// The term of each variable.
     atoms: Vec<Term>,
+    known: FxHashMap<Condition, Bdd>,
 }
 
 impl Configurations {
@@ -24,6 +25,7 @@ impl Configurations {
             bdds: Bdds::new(budget),
             vars: FxHashMap::default(),
             atoms: Vec::new(),
+            known: FxHashMap::default(),
         }
     }
 }
@@ -64,12 +66,16 @@ impl<'a> Lowerer<'a, '_> {
             Condition::False => Bdd::FALSE,
             Condition::Not(inner) => !self.configurations(inner),
             Condition::And(parts) | Condition::Or(parts) => {
+                if let Some(&known) = self.shared.configurations.known.get(condition) {
+                    return known;
+                }
                 let is_and = matches!(condition, Condition::And(_));
                 let all = parts.iter().fold(Bdd::TRUE, |all, part| {
                     let part = self.configurations(part).signed(is_and);
                     self.bdds().and(all, part)
                 });
-                all.signed(is_and)
+                let known = &mut self.shared.configurations.known;
+                *known.entry(condition.clone()).or_insert(all.signed(is_and))
             }
             Condition::Atom(atom) => {
                 let known = &mut self.shared.configurations;
