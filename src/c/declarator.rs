@@ -126,14 +126,32 @@ fn is_nested(nodes: &[Node], index: usize, has_type: bool, words: &[usize]) -> b
         "*" => true,
         "(" => !follows_word || is_suffixed,
         first if words::class(first) == Class::Attribute => is_suffixed,
+        _ if holds_marked_name(nodes[index]) => is_suffixed || has_type && words.is_empty(),
         first if words::class(first) != Class::Plain || first.is_empty() => false,
         _ if inside.get(1).is_some_and(|second| second.text() == "*") => is_suffixed,
         _ if !follows_word => {
             let is_function = has_type && wraps_declarator(nodes[index]);
             words.is_empty() && (inside.len() == 1 || is_suffixed || is_function)
         }
-        _ => is_suffixed && !has_type && words.len() == 1,
+        _ => {
+            let (text, marks) = (|at: usize| nodes[at].text(), &words[..words.len() - 1]);
+            let is_only_type = marks.iter().all(|&it| words::is_decoration(text(it)))
+                && (marks.is_empty() || !words::is_macro_like(text(index - 1)));
+            is_suffixed && !has_type && is_only_type
+        }
     }
+}
+
+/// `(WINAPI name)` or `(WINAPI *name)`, where the configuration may choose the calling convention.
+fn holds_marked_name(brackets: Node) -> bool {
+    let is_mark = |it: &Node| match it.choice() {
+        Some(choice) => !choice.has(&|node| node.is(",") || node.class() == Some(Class::Type)),
+        None => it.is_name() && words::is_decoration(it.text()),
+    };
+    let children = brackets.children();
+    let (marks, rest) = children.split_at(children.iter().take_while(|it| is_mark(it)).count());
+    let rest = &rest[usize::from(at(rest, 0).is("*"))..];
+    !marks.is_empty() && matches!(rest, [name] if name.is_name())
 }
 
 /// Whether brackets follow the word that could hold parameters, as `(1, 2)` could not.
@@ -317,7 +335,10 @@ pub fn name_of<'a>(nodes: &[Node<'_, 'a>], has_type: bool) -> Option<(Token<'a>,
             Spot::Macro(index) => return Some((*nodes[index].token()?, Role::Call)),
             Spot::Nested(index) => {
                 is_called = at(nodes, index + 1).is("(");
-                let children = nodes[index].children();
+                let mut children = nodes[index].children();
+                if holds_marked_name(nodes[index]) {
+                    children.retain(|it| it.choice().is_none());
+                }
                 nested = children;
                 (nodes, has_type) = (&nested, true);
             }

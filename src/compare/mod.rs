@@ -120,7 +120,7 @@ fn conclude(mut attempt: Attempt, context: &Context) -> Comparison {
     } else {
         explainer.differences(options.witness)
     };
-    let guarded = verdict.is_proof().then(|| explainer.guarded_risk());
+    let guarded = verdict.is_proof().then(|| explainer.possible_fix());
     let mut signature = explainer.signature_change();
     for difference in differences.iter_mut().filter(|_| model != Model::ALL[0]) {
         difference.remark = Some(format!("only {}", model.description));

@@ -12,8 +12,17 @@ use crate::pair::Side;
 use crate::translate::Risk;
 
 impl<'a> Explainer<'a> {
+    pub fn possible_fix(&mut self) -> Option<String> {
+        self.guarded_risk().or_else(|| {
+            let Place { path, line } = self.program.site(self.trace.prolonged?).place();
+            Some(format!(
+                "the variable at {path}:{line} now lives longer, which may fix a dangling pointer"
+            ))
+        })
+    }
+
     /// A note on the first load or division that the new version still makes, but on fewer paths.
-    pub fn guarded_risk(&mut self) -> Option<String> {
+    fn guarded_risk(&mut self) -> Option<String> {
         let mut by_hazard = BTreeMap::<_, Vec<&Risk>>::new();
         for risk in self.trace.risks.iter().filter(|it| it.path != Bdd::FALSE) {
             by_hazard.entry(risk.hazard).or_default().push(risk);

@@ -3,7 +3,7 @@
 use super::state::State;
 use super::trace::only;
 use super::{EditKind, Walk};
-use crate::flow::Node;
+use crate::flow::{Node, SiteId};
 use crate::pair::{Pair, Side};
 use crate::value::{IntType, Op, Root, Shape, Term};
 
@@ -14,6 +14,9 @@ impl Walk<'_> {
     /// Code that was given a variable's address may use it for as long as the old variable lived.
     /// Where it `may_run` is a call or a wait, in which a handler or a device has its turn.
     pub(super) fn check_lifetimes(&mut self, state: &State, may_run: bool, args: &[Term]) {
+        if may_run && self.trace.prolonged.is_none() {
+            self.trace.prolonged = self.prolonged(state);
+        }
         for (old, new) in self.program.captured_near(Side::Old, state.at.old) {
             let Some(old) = old.filter(|it| it.stage(state.at.old).is_in_scope) else {
                 continue;
@@ -42,6 +45,15 @@ impl Walk<'_> {
                 );
             }
         }
+    }
+
+    fn prolonged(&self, state: &State) -> Option<SiteId> {
+        let mut near = self.program.captured_near(Side::New, state.at.new);
+        let (_, new) = near.find(|(old, new)| {
+            let has_ended = old.is_some_and(|it| !it.stage(state.at.old).is_in_scope);
+            has_ended && new.is_stored && new.stage(state.at.new).is_exposed
+        })?;
+        Some(new.site)
     }
 
     /// A loop that nothing leaves is a wait, even if it has no event.

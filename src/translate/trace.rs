@@ -17,6 +17,8 @@ pub struct Trace {
     /// In the order in which they run. None means that the versions are equivalent.
     pub edits: Vec<Edit>,
     pub risks: Vec<Risk>,
+    /// A variable whose address is kept, and that only the new version has alive at some call.
+    pub prolonged: Option<crate::flow::SiteId>,
     pub goal: super::Goal,
     /// Some paths were left where they could show no more edits.
     pub is_partial: bool,

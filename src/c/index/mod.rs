@@ -6,6 +6,7 @@
 mod expansion;
 mod names;
 
+use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock};
 
 use bumpalo::Bump;
@@ -213,10 +214,18 @@ impl Index {
         let expanded =
             waiting.map(move |waiting| waiting.names.get_or_init(|| waiting.expand(table)));
         let name = hash::of(name);
+        let mut known = self.names.get(space, name);
+        let is_type = LazyCell::new(move || known.any(|it| it.role == Role::Typedef));
+        // Among macros from outside, `T (API f) ARGS((int))` looks like a declaration of `T`.
+        let is_misread = move |it: &Mention| {
+            let is_made = it.part.is_some() && !it.is_definition;
+            is_made && matches!(it.role, Role::Function | Role::Variable) && *is_type
+        };
         [&self.names]
             .into_iter()
             .chain(expanded)
             .flat_map(move |names| names.get(space, name))
+            .filter(move |it| !is_misread(it))
     }
 
     pub fn long_enum(&self, table: &Table, site: Site) -> Option<(&LongEnum, &Contents)> {

@@ -141,15 +141,22 @@ fn differing_bodies(both: Pair<&Definition>) -> Pair<String> {
     let bodies = both.map(|it| Vec::from_iter((0..it.positions.len()).map(|at| body(it, at))));
     let is_paired = bodies.old.len() == bodies.new.len()
         && BTreeSet::from_iter(&bodies.old) != BTreeSet::from_iter(&bodies.new);
-    Pair::from_fn(|side| {
+    let whole = Pair::from_fn(|side| {
         let (own, others) = (&bodies[side], &bodies[side.other()]);
         let in_place = || own.iter().zip(others).find(|(a, b)| is_paired && a != b);
         let own = (own.iter().find(|it| !others.contains(it))).or_else(|| Some(in_place()?.0));
-        let mut tokens = own.map_or(&[][..], Vec::as_slice);
+        own.map_or(&[][..], Vec::as_slice)
+    });
+    let behind_parameters = Pair::from_fn(|side| {
+        let mut tokens = whole[side];
         if arity(both[side]).is_some() {
             let parameters = tokens.iter().position(|token| *token == ")");
             tokens = &tokens[parameters.map_or(0, |end| end + 1)..];
         }
-        spell(tokens)
-    })
+        tokens
+    });
+    match behind_parameters.old == behind_parameters.new {
+        true => whole.map(spell),
+        false => behind_parameters.map(spell),
+    }
 }
