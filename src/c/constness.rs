@@ -19,18 +19,26 @@ impl Constant<'_> {
 
     fn is_handed_to_writer(&self, tokens: &[&str], unit: &Unit) -> bool {
         let counts_output = || tokens.iter().any(|it| is_format_with_n(it));
-        let mut open = Vec::new();
-        tokens.windows(3).any(|it| {
-            match it[1] {
-                "(" => open.push(it[0]),
-                ")" => drop(open.pop()),
+        // Each open call, and whether it has had a format.
+        let mut open = Vec::<(&str, bool)>::new();
+        (1..tokens.len()).any(|at| {
+            match (tokens[at], open.last_mut()) {
+                ("(", _) => open.push((tokens[at - 1], false)),
+                (")", _) => drop(open.pop()),
+                (token, Some(call)) => call.1 |= token.ends_with('"') && token.contains('%'),
                 _ => {}
             }
-            let is_address = it[0] == "&" || self.is_table && it[2] != "[";
-            let may_write = |callee: &&str| {
-                is_writer(callee) || is_address && (is_variadic(callee, unit) || counts_output())
+            let is_address = || {
+                tokens[..at].iter().rfind(|it| **it != "(") == Some(&"&")
+                    || self.is_table && tokens[at + 1..].iter().find(|it| **it != ")") != Some(&"[")
             };
-            it[1] == self.name && open.iter().any(may_write)
+            // A row or a member may be an array too, but beside a format it is only printed.
+            let may_write = |&(callee, has_format): &(&str, bool)| {
+                is_writer(callee)
+                    || (is_address() || !has_format) && is_variadic(callee, unit)
+                    || is_address() && counts_output()
+            };
+            tokens[at] == self.name && open.iter().any(may_write)
         })
     }
 }

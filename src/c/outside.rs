@@ -66,6 +66,11 @@ impl Unit {
         if let Some((header, name)) = suppliers::unlike(tables, &|_| true) {
             return Some(depends_on(name, header));
         }
+        let has_own_bool = |unit: &Unit| unit.is_type("bool");
+        let has_stdbool = tables.map(|it| it.includes_outside("stdbool.h"));
+        if has_stdbool[0] != has_stdbool[1] && has_own_bool(old) && has_own_bool(self) {
+            return Some(depends_on("bool", "stdbool.h"));
+        }
         let header = suppliers::unlike_features(tables)?;
         Some(format!(
             "{header} may choose the C library's features, and comes ahead of its headers in only one version"

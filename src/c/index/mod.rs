@@ -21,7 +21,7 @@ use super::repair::Sort;
 use super::site::Site;
 use super::text::{Name, Shape};
 use super::vocabulary::Vocabulary;
-use super::{Cache, external, hash, words};
+use super::{Cache, Condition, external, hash, words};
 use crate::memo::Memo;
 pub use expansion::Expansion;
 use expansion::may_wait;
@@ -214,12 +214,19 @@ impl Index {
         let expanded =
             waiting.map(move |waiting| waiting.names.get_or_init(|| waiting.expand(table)));
         let name = hash::of(name);
-        let mut known = self.names.get(space, name);
-        let is_type = LazyCell::new(move || known.any(|it| it.role == Role::Typedef));
+        let known = self.names.get(space, name);
+        let typedefs =
+            LazyCell::new(|| Vec::from_iter(known.filter(|it| it.role == Role::Typedef)));
         // Among macros from outside, `T (API f) ARGS((int))` looks like a declaration of `T`.
         let is_misread = move |it: &Mention| {
+            let clashes = |typedef: &&Mention| {
+                let both = [it, typedef].map(|it| it.site.condition(table).clone());
+                Condition::all_of(both) != Condition::False
+            };
             let is_made = it.part.is_some() && !it.is_definition;
-            is_made && matches!(it.role, Role::Function | Role::Variable) && *is_type
+            is_made
+                && matches!(it.role, Role::Function | Role::Variable)
+                && typedefs.iter().any(clashes)
         };
         [&self.names]
             .into_iter()

@@ -20,7 +20,7 @@ impl Table {
                 matches!(body, "0" | "FALSE") || body.ends_with("false")
             }),
             "NULL" => ("NULL", |body| matches!(body, "0" | "void*0")),
-            "bool" => ("bool", |body| matches!(body, "_Bool" | "int")),
+            "bool" => ("bool", |body| body == "_Bool"),
             _ => return None,
         };
         let stands_in = |(_, meaning): &(Condition, Meaning)| match *meaning {

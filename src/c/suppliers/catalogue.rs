@@ -84,7 +84,21 @@ const TESTED: &[(&str, &str)] = &[
     ("unistd.h", "_POSIX_* _SC_* _PC_*"),
 ];
 
-/// Standard headers with no macro that code tests, beyond those of [`TESTED`].
+/// As [`TESTED`], for what only some C libraries give, or what other headers give too. So these
+/// headers never rule out another source.
+const ALSO_TESTED: &[(&str, &str)] = &[
+    (
+        "arpa/inet.h ctype.h endian.h netdb.h netinet/in.h pthread.h stdlib.h sys/param.h sys/socket.h sys/types.h",
+        "BYTE_ORDER BIG_ENDIAN LITTLE_ENDIAN __BYTE_ORDER __BIG_ENDIAN __LITTLE_ENDIAN",
+    ),
+    ("stdalign.h", "alignas alignof"),
+    ("stdbool.h", "true false"),
+    ("stdlib.h sys/select.h sys/time.h sys/types.h", "FD_SETSIZE"),
+    ("stdnoreturn.h", "noreturn"),
+    ("sys/param.h", "MIN MAX NBBY"),
+];
+
+/// Standard headers with no macro that code tests, beyond those of the tables above.
 const PLAIN: &str = "alloca.h assert.h crtdbg.h ctype.h direct.h errno.h inttypes.h io.h libgen.h limits.h \
     malloc.h memory.h process.h setjmp.h stdarg.h stdbool.h stddef.h stdint.h stdio.h stdlib.h \
     string.h strings.h sys/types.h tchar.h";
@@ -136,8 +150,7 @@ pub fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
             }
         }
     }
-    let listed = TESTED
-        .iter()
+    let listed = (TESTED.iter().chain(ALSO_TESTED))
         .map(|&(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
     let named = (libraries.into_iter()).map(|(library, names)| (Gives::Named(library), names));
     let own = (own.into_iter()).map(|(name, gives)| (gives, BTreeSet::from([name])));

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::preprocess::{Moment, Precedence, Table, is_system};
-use super::words::is_name;
+use super::words::{is_among, is_name};
 use catalogue::{Gives, Supplier, own_prefix, suppliers};
 pub use catalogue::{is_generated_config, is_listed_for};
 
@@ -137,7 +137,7 @@ fn tested_words(table: &Table) -> Vec<(&str, Moment)> {
         all.extend(
             words
                 .iter()
-                .filter(|it| is_name(it))
+                .filter(|it| is_name(it) || is_among("alignas alignof", it))
                 .map(|&word| (word, at)),
         );
     }

@@ -91,6 +91,11 @@ pub fn means_the_same(
     if arity.new.is_some_and(|it| it.is_variadic) {
         others.push(call(count + 1, &plain));
     }
+    if count > 0 {
+        // Only an argument that is a macro shows whether it is expanded before `#` or `##` takes it.
+        let of_macros = call(count, &|_| "__tdf_macro".to_owned());
+        others.push(format!("\n#define __tdf_macro __tdf_value\n{of_macros}"));
+    }
     // These show a type, a bracket or a jump that the value alone does not. Not every macro can stand there.
     let contexts = [
         observe(&format!("__tdf_left / {usual}")),

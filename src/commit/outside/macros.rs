@@ -31,7 +31,7 @@ pub fn describe(edit: &Edit, setting: &Setting) -> Cause {
 
 fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     let is_edited = both.old.tokens() != both.new.tokens();
-    let is_hidden = is_edited && (is_head(both.old) || is_head(both.new));
+    let is_hidden = is_edited && escapes_probes(both);
     let is_same = !is_hidden && means_the_same(edit.name(), paths(both), both.map(arity), setting);
     let mut cause = Cause::new(edit, became(edit, differing_bodies(both))).redefining(is_same);
     cause.is_far_reaching = !is_same || is_edited;
@@ -40,6 +40,34 @@ fn redefined(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
         cause.effect = super::Effect::Meaning;
     }
     cause
+}
+
+/// Whether the versions may differ in a way that no probe shows. Each takes `NULL` for the usual one.
+fn escapes_probes(both: Pair<&Definition>) -> bool {
+    is_head(both.old)
+        || is_head(both.new)
+        || both.new.name() == "NULL"
+        || yields_to_postfix(both.old) != yields_to_postfix(both.new)
+}
+
+/// Whether it starts with `*`, `&` or a cast to a pointer, so that a `[0]` or `->` behind it binds first.
+fn yields_to_postfix(definition: &Definition) -> bool {
+    (0..definition.positions.len()).any(|variant| {
+        let body = body(definition, variant);
+        match behind_parameters(definition, &body) {
+            ["*" | "&", _, ..] => true,
+            ["(", rest @ ..] => {
+                let mut brackets = rest.split_inclusive(|it| matches!(*it, "(" | ")"));
+                brackets.next().is_some_and(|it| it.ends_with(&["*", ")"]))
+            }
+            _ => false,
+        }
+    })
+}
+
+fn behind_parameters<'b, 't>(definition: &Definition, body: &'b [&'t str]) -> &'b [&'t str] {
+    let end = arity(definition).and_then(|_| body.iter().position(|token| *token == ")"));
+    &body[end.map_or(0, |end| end + 1)..]
 }
 
 /// Whether it ends in the head of a statement. What that does shows only with its user's body.
@@ -147,16 +175,9 @@ fn differing_bodies(both: Pair<&Definition>) -> Pair<String> {
         let own = (own.iter().find(|it| !others.contains(it))).or_else(|| Some(in_place()?.0));
         own.map_or(&[][..], Vec::as_slice)
     });
-    let behind_parameters = Pair::from_fn(|side| {
-        let mut tokens = whole[side];
-        if arity(both[side]).is_some() {
-            let parameters = tokens.iter().position(|token| *token == ")");
-            tokens = &tokens[parameters.map_or(0, |end| end + 1)..];
-        }
-        tokens
-    });
-    match behind_parameters.old == behind_parameters.new {
+    let rest = Pair::from_fn(|side| behind_parameters(both[side], whole[side]));
+    match rest.old == rest.new {
         true => whole.map(spell),
-        false => behind_parameters.map(spell),
+        false => rest.map(spell),
     }
 }

@@ -197,13 +197,20 @@ fn alias(edit: &Edit, both: Pair<&Definition>, setting: &Setting) -> Cause {
     )
 }
 
-/// Whether a typedef now holds a `restrict`, which no comparison of its users sees.
+/// Whether a typedef now holds a `restrict`, or makes its objects `const`. No comparison of its users sees that.
 fn gains_promise(both: Pair<&Definition>, setting: &Setting) -> bool {
     let promises = |side: Side, name: &str| {
         let unit = setting.judge.unit(side, &both[side].path);
         unit.is_some_and(|unit| is_promising_type(&unit, name))
     };
-    (both.new.names().into_iter()).any(|it| promises(Side::New, it) && !promises(Side::Old, it))
+    let is_constant = both.map(|it| {
+        let tokens = it.tokens();
+        let own = tokens.rsplit(|it| *it == "*").next().unwrap_or_default();
+        own.contains(&"const") && !tokens.contains(&"(") && !tokens.contains(&"{")
+    });
+    is_constant.new && !is_constant.old
+        || (both.new.names().into_iter())
+            .any(|it| promises(Side::New, it) && !promises(Side::Old, it))
 }
 
 /// For a struct whose new file may know more, or less, of what its members point to.

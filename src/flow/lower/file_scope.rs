@@ -293,11 +293,17 @@ impl<'a> Lowerer<'a, '_> {
         let Some(standard) = library::named_type(name, self.model) else {
             return false;
         };
+        let unit = |side: Side| self.request.subjects[side].0;
         let is_of_library = || match name {
-            "bool" => self.source.unit.includes_outside("stdbool.h"),
+            "bool" => (Side::BOTH.into_iter()).all(|it| unit(it).includes_outside("stdbool.h")),
             _ => name.ends_with("_t"),
         };
-        let meaning = |side: Side| self.request.subjects[side].0.meanings_in(name);
+        let meaning = |side: Side| {
+            let declarations = unit(side).lookup(Namespace::Ordinary, name);
+            let variants = declarations.iter().flat_map(|it| &it.variants);
+            let conditions = Vec::from_iter(variants.map(|it| it.condition.key()));
+            (unit(side).meanings_in(name), conditions)
+        };
         types.iter().all(|(_, ty)| *ty == standard)
             || is_of_library() && meaning(Side::Old) == meaning(Side::New)
     }
