@@ -1,6 +1,6 @@
 //! How code can write to an object that gains `const`, with no cast and no word from the compiler.
 
-use super::words::{is_among, is_assignment};
+use super::words::{is_among, is_assignment, precedence};
 use super::{Namespace, Syntax, Unit};
 
 /// A variable, for the question whether `const` would make a write to it undefined.
@@ -25,7 +25,7 @@ impl Constant<'_> {
             match (tokens[at], open.last_mut()) {
                 ("(", _) => open.push((tokens[at - 1], false)),
                 (")", _) => drop(open.pop()),
-                (token, Some(call)) => call.1 |= token.ends_with('"') && token.contains('%'),
+                (token, Some(call)) => call.1 |= token.contains('%') && precedence(token).is_none(),
                 _ => {}
             }
             let is_address = || {
@@ -35,7 +35,7 @@ impl Constant<'_> {
             // A row or a member may be an array too, but beside a format it is only printed.
             let may_write = |&(callee, has_format): &(&str, bool)| {
                 is_writer(callee)
-                    || (is_address() || !has_format) && is_variadic(callee, unit)
+                    || (is_address() || self.is_table && !has_format) && is_variadic(callee, unit)
                     || is_address() && counts_output()
             };
             tokens[at] == self.name && open.iter().any(may_write)
