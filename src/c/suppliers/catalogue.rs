@@ -127,6 +127,10 @@ pub enum Gives<'t> {
     Anything,
 }
 
+fn all_rows() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    TESTED.iter().chain(ALSO_TESTED)
+}
+
 pub fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
     let (mut libraries, mut own) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
     let unclaimed = Gives::Unclaimed(rows_in_both(tables));
@@ -150,8 +154,8 @@ pub fn suppliers(tables: [&Table; 2]) -> impl Iterator<Item = Supplier<'_>> {
             }
         }
     }
-    let listed = (TESTED.iter().chain(ALSO_TESTED))
-        .map(|&(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
+    let listed =
+        all_rows().map(|&(names, macros)| (Gives::Listed(macros), names.split(' ').collect()));
     let named = (libraries.into_iter()).map(|(library, names)| (Gives::Named(library), names));
     let own = (own.into_iter()).map(|(name, gives)| (gives, BTreeSet::from([name])));
     let all = listed.chain(named).chain(own);
@@ -210,7 +214,7 @@ pub fn is_generated_config(header: &str) -> bool {
 
 /// Whether the macro is one of the well-known ones of that header.
 pub fn is_listed_for(header: &str, word: &str) -> bool {
-    let mut rows = TESTED.iter().filter(|it| is_among(it.0, header));
+    let mut rows = all_rows().filter(|it| is_among(it.0, header));
     rows.any(|it| Gives::Listed(it.1).has(word))
 }
 
