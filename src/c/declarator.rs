@@ -126,7 +126,9 @@ fn is_nested(nodes: &[Node], index: usize, has_type: bool, words: &[usize]) -> b
         "*" => true,
         "(" => !follows_word || is_suffixed,
         first if words::class(first) == Class::Attribute => is_suffixed,
-        _ if holds_marked_name(nodes[index]) => is_suffixed || has_type && words.is_empty(),
+        _ if (is_suffixed || has_type && words.is_empty()) && holds_marked_name(nodes[index]) => {
+            true
+        }
         first if words::class(first) != Class::Plain || first.is_empty() => false,
         _ if inside.get(1).is_some_and(|second| second.text() == "*") => is_suffixed,
         _ if !follows_word => {

@@ -124,7 +124,7 @@ impl<'a> Sources<'a> {
             file.as_deref().map(File::items);
             Ok(file)
         };
-        let (old, new) = rayon::join(|| read(Side::Old), || read(Side::New));
+        let Pair { old, new } = Pair::in_parallel(read);
         ChangedFile {
             paths: paths.clone(),
             read: new.and_then(|new| Ok(Pair { old: old?, new })),

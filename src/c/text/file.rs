@@ -26,6 +26,7 @@ pub struct File {
     pub(in crate::c) weak: OnceLock<Vec<String>>,
     /// The hashes of the names in capitals that its code uses as no constant is.
     pub(in crate::c) registers: OnceLock<FxHashSet<u64>>,
+    searches_tables: OnceLock<bool>,
 }
 
 impl File {
@@ -44,6 +45,7 @@ impl File {
             restores_macro: OnceLock::new(),
             weak: OnceLock::new(),
             registers: OnceLock::new(),
+            searches_tables: OnceLock::new(),
         }
     }
 
@@ -193,7 +195,8 @@ impl File {
     /// Whether it names a function that hands back an entry of a table, as writable.
     pub fn may_search_tables(&self) -> bool {
         let text = &self.source.text;
-        text.contains("bsearch") || text.contains("lfind")
+        let find = || text.contains("bsearch") || text.contains("lfind");
+        *self.searches_tables.get_or_init(find)
     }
 
     /// Whether a bracket outside all items closes nothing, so that a body may have ended too early.

@@ -76,7 +76,7 @@ pub fn means_the_same(
         verdicts.find(|it| *it != Verdict::Unknown)
     };
     let (mut usual, named) = (call(count, &with_effect), call(count, &plain));
-    let mut others = vec![call(count, &loose)];
+    let mut others = Vec::new();
     let mut decided = decide(&usual);
     if decided.is_none() && count > 0 {
         // Some parameter takes no expression, so each is tried alone.
@@ -92,6 +92,7 @@ pub fn means_the_same(
         others.push(call(count + 1, &plain));
     }
     if count > 0 {
+        others.push(call(count, &loose));
         // Only an argument that is a macro shows whether it is expanded before `#` or `##` takes it.
         let of_macros = call(count, &|_| "__tdf_macro".to_owned());
         others.push(format!("\n#define __tdf_macro __tdf_value\n{of_macros}"));

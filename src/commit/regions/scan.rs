@@ -44,9 +44,10 @@ impl<'u> Scan<'u> {
         let is_switch = !before.is_empty() && item.kind == ItemKind::Include;
         before.into_iter().for_each(|it| self.turn(it));
         let acting = (self.open.iter()).filter(|it| !is_switch && it.acts_on(item, file));
-        let is_empty = acting.clone().next().is_none();
-        if !is_empty && !acting.clone().eq(&self.acting) {
-            self.acting = acting.cloned().collect();
+        let acting = Vec::from_iter(acting);
+        let is_empty = acting.is_empty();
+        if !is_empty && !acting.iter().copied().eq(&self.acting) {
+            self.acting = acting.into_iter().cloned().collect();
         }
         after.into_iter().for_each(|it| self.turn(it));
         (!is_empty).then_some(&self.acting)
